@@ -1,0 +1,32 @@
+"""A real-time dance practice coach. docs/python.md describes the names below; all else is internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from coach.errors import CoachError
+    from coach.formats import read_motion
+    from coach.messages import Feedback, Report
+    from coach.motion.motion import Frame, Motion
+    from coach.practice.practice import Practice
+    from coach.reference.reference import Reference
+
+__all__ = ["CoachError", "Feedback", "Frame", "Motion", "Practice", "Reference", "Report", "read_motion"]
+
+# Imported on first use: numba takes half a second to load, and `coach --help` has no need of it.
+_HOMES = {
+    "CoachError": "errors",
+    "Feedback": "messages",
+    "Frame": "motion.motion",
+    "Motion": "motion.motion",
+    "Practice": "practice.practice",
+    "Reference": "reference.reference",
+    "Report": "messages",
+    "read_motion": "formats",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'coach' has no attribute {name!r}")
+    return getattr(import_module(f"coach.{_HOMES[name]}"), name)

@@ -1,0 +1,34 @@
+"""The errors that a user can cause and cure."""
+
+
+class CoachError(Exception):
+    """A mistake in what coach was given. The message names the cause and is fit to show as it is."""
+
+
+class FormatError(CoachError):
+    """A file cannot be read as motion."""
+
+
+class MessageError(CoachError):
+    """A message breaks the protocol."""
+
+
+class NotFoundError(CoachError):
+    """There is no reference, take or upload of that name."""
+
+
+class StorageError(CoachError):
+    """The data folder cannot be read or written."""
+
+
+class NewerVersionError(CoachError):
+    """Stored data is in a format that a later coach wrote."""
+
+
+def check_version(found: int, known: int) -> None:
+    """Refuse data whose format version is later than the `known` one."""
+    if found > known:
+        raise NewerVersionError(
+            f"written by a newer coach (format {found}; this one reads up to {known}). "
+            "Upgrade coach to open it; it has been left as it is"
+        )

@@ -1,0 +1,86 @@
+"""A take as its wire messages, one a line."""
+
+import numpy as np
+
+from coach.errors import FormatError, MessageError, check_version
+from coach.formats.capture import Capture
+from coach.formats.layouts import FrameReader
+from coach.formats.names import find_joints
+from coach.formats.text import decode_text
+from coach.messages import Clock, PoseFrame, Start, decode, encode
+from coach.motion.body import JOINT, JOINTS
+from coach.motion.motion import Floats, Frame
+
+#: With a greater share of bad lines than this, the file is refused and not read in part.
+MOST_BAD_LINES = 0.1
+#: What coach writes as `version` in the start line.
+VERSION = 1
+
+
+def read_jsonl(data: bytes) -> Capture:
+    """The file's frames. As on a live stream, a bad line is reported and the rest carry on."""
+    start = Start()
+    reader = FrameReader(start)
+    sources: dict[str, str] = {}
+    times: list[float] = []
+    joints: list[Floats] = []
+    clock: dict[int, list[Clock]] = {}
+    problems: list[str] = []
+    warnings: list[str] = []
+    for number, line in enumerate(decode_text(data).split("\n"), 1):
+        if not line.strip():
+            continue
+        try:
+            message = decode(line)
+            if isinstance(message, Start):
+                if times:
+                    warnings.append(f"another take starts in line {number}; only the first was read")
+                    break
+                check_version(message.version or VERSION, VERSION)
+                start, reader = message, FrameReader(message)
+            elif isinstance(message, Clock):
+                clock.setdefault(len(times), []).append(message)
+            elif isinstance(message, PoseFrame):
+                frame = reader.read(message if start.version else _with_our_names(message, sources))
+                times.append(frame.t)
+                joints.append(frame.joints)
+        except MessageError as error:
+            if not times and '"start"' in line:  # without its settings the take would be misread
+                raise FormatError(f"line {number}: {error}") from None
+            problems.append(f"line {number}: {error}")
+    if len(problems) > max(1, MOST_BAD_LINES * len(times)) or (problems and not times):
+        raise FormatError(problems[0])
+    if not times:
+        raise FormatError('it has no frames; each should be a line such as {"t": 0, "joints": {...}}')
+    if problems:
+        others = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
+        warnings.append(f"read {len(times)} frames; skipped {problems[0]}{others}")
+    return Capture(
+        names=[sources.get(joint, joint) for joint in JOINTS] if sources else list(JOINTS),
+        times=np.array(times),
+        points=np.stack(joints),
+        sensor=reader.sensor,
+        standard_space=True,
+        start=start,
+        clock=clock,
+        warnings=warnings,
+    )
+
+
+def _with_our_names(message: PoseFrame, sources: dict[str, str]) -> PoseFrame:
+    """`message` with a rig's joint names replaced by ours. `sources` collects the names learnt so far."""
+    given = message.joints
+    if not given or (not sources and not JOINT.keys().isdisjoint(given.keys() - {"pelvis", "neck", "head"})):
+        return message
+    if len(sources) < len(JOINTS):
+        names = list(given)
+        found = {joint: names[index] for joint, index in find_joints(names).items()}
+        if not sources and all(joint == name for joint, name in found.items()):
+            return message
+        sources.update(found | sources)
+    return PoseFrame(message.t, {joint: given.get(name) for joint, name in sources.items()})
+
+
+def encode_event(event: Frame | Clock) -> bytes:
+    """The message for a frame or a clock reading, without loss."""
+    return encode({"t": event.t, "joints": event.named()} if isinstance(event, Frame) else event)

@@ -1,0 +1,288 @@
+"""Every message on a socket, defined once. `web/src/messages.ts` is generated from this file.
+
+Times are seconds. docs/protocol.md says when each message is sent.
+"""
+
+import json
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from coach.errors import MessageError
+from coach.motion.body import Limb
+
+Mode = Literal["free", "clock"]
+Level = Literal["beginner", "normal", "strict"]
+State = Literal["waiting", "following", "paused", "lost", "finished"]
+FaultKind = Literal["wrong_move", "wrong_limb", "incomplete", "timing", "facing"]
+
+#: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
+Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
+
+
+# From a sender.
+
+
+class Start(Struct, tag="start", omit_defaults=True, frozen=True):
+    """Begins a take, and ends the one before it."""
+
+    reference: str | None = None
+    mode: Mode = "free"
+    mirror: bool = False
+    level: Level = "normal"
+    layout: str | None = None
+    sensor: Literal["mocap", "camera"] | None = None
+    #: The frames come from a program and not from a person. Viewers say so.
+    simulated: bool = False
+    #: Whether the server may keep the take.
+    record: bool = True
+    #: In a file that coach wrote, the version of its format.
+    version: int | None = None
+
+
+class PoseFrame(Struct, omit_defaults=True):
+    """One frame: `joints` by name, or `points` in the order of the take's layout."""
+
+    t: float | None
+    joints: dict[str, Point | None] | None = None
+    points: list[Point | None] | None = None
+    type: Literal["frame"] = "frame"
+
+
+class Clock(Struct, tag="clock", frozen=True):
+    """At `t` on the frames' clock the dancer hears the music at `position`, going at `rate`; 0 is stopped."""
+
+    t: float
+    position: Annotated[float, Meta(ge=-3600, le=1e6)]
+    rate: Annotated[float, Meta(ge=0, le=2)] = 1.0
+
+
+class Lap(Struct, tag="lap"):
+    """Ends one pass of a loop: viewers get a report on the dancing since the last lap. The take goes on."""
+
+
+class Stop(Struct, tag="stop"):
+    """Ends the take."""
+
+
+Inbound = Start | PoseFrame | Clock | Lap | Stop
+
+
+# To a viewer.
+
+
+class Phrase(Struct, frozen=True):
+    """A stretch of the reference. Repeats of one phrase share a name."""
+
+    name: str
+    start: float
+    end: float
+
+
+class Beat(Struct, frozen=True):
+    """The music's tempo, and the time of its first count of one."""
+
+    bpm: Annotated[float, Meta(ge=20, le=400)]
+    first: Annotated[float, Meta(ge=-3600, le=1e6)]
+
+
+class Attention(Struct, frozen=True):
+    """A joint that leads the movement, from `start` to `end` in the reference."""
+
+    joint: str
+    start: float
+    peak: float
+    end: float
+
+
+class Share(Struct):
+    """A segment's part, from 0 to 1, of the squared difference between dancer and teacher."""
+
+    segment: str
+    share: float
+
+
+class Fault(Struct, frozen=True):
+    """One mistake, from `start` to `end` on the take's clock."""
+
+    start: float
+    end: float
+    kind: FaultKind
+    limb: Limb | None
+    #: Where in the reference it began.
+    position: float
+    #: What a teacher would say.
+    cue: str
+    #: For `timing`: milliseconds late, or early if negative.
+    offset_ms: int | None = None
+    #: For `incomplete`: the size of the movement as a share of the teacher's.
+    reach: float | None = None
+
+
+class Cue(Struct, frozen=True):
+    """The one thing to tell the dancer now."""
+
+    text: str
+    kind: FaultKind | Literal["mirror", "unseen"]
+    limb: Limb | None = None
+    #: The count, from 1 to 8, on which the fault began, if the reference has a tempo.
+    count: int | None = None
+
+
+class Arrow(Struct):
+    """From a joint of the dancer to where it should be: `by` metres, on the dancer's axes."""
+
+    joint: str
+    by: tuple[float, float, float]
+
+
+class Feedback(Struct, tag="feedback"):
+    """The answer to one frame."""
+
+    t: float | None
+    state: State
+    position: float | None = None
+    #: Where the music is, in `clock` mode.
+    due: float | None = None
+    #: An index into the reference's phrases.
+    phrase: int | None = None
+    #: The dancer's pace as a share of the teacher's.
+    tempo: float | None = None
+    #: How sure `position` is, from 0 to 1.
+    confidence: float = 0.0
+    d_star: float | None = None
+    d_sharp: float | None = None
+    segments: list[Share] = []
+    attention: list[Attention] = []
+    #: Milliseconds behind the music, or ahead of it if negative, in `clock` mode.
+    offset_ms: int | None = None
+    fault: Fault | None = None
+    cue: Cue | None = None
+    arrow: Arrow | None = None
+    #: Limbs that are out of sight, and so not judged.
+    unseen: list[Limb] = []
+    #: The take's score so far, from 0 to 100.
+    score: float | None = None
+
+
+class Scores(Struct, kw_only=True):
+    """Marks from 0 to 100. A mark is null where there was nothing to judge it by."""
+
+    score: float
+    shape: float | None
+    timing: float | None
+    reach: float | None
+
+
+class PhraseScores(Scores, kw_only=True):
+    """The marks of one phrase, over every time that it was danced in the take."""
+
+    phrase: int
+    name: str
+    start: float
+    end: float
+    #: Seconds of dancing that were judged.
+    danced: float
+
+
+class Advice(Struct):
+    """One thing to practise next."""
+
+    text: str
+    phrase: int | None
+    kind: FaultKind | None
+    limb: Limb | None
+
+
+class Report(Scores, tag="report", kw_only=True):
+    """What came of a take, or of one pass of it."""
+
+    #: The share of the reference that was danced, from 0 to 1.
+    coverage: float
+    #: The dancer seemed to be doing the mirror image of what was asked.
+    mirror_noticed: bool
+    phrases: list[PhraseScores]
+    faults: list[Fault]
+    practise: list[Advice]
+    #: Whether this is the answer to a `lap`.
+    lap: bool = False
+
+
+class TakeStatus(Struct, tag="take"):
+    """Whose take this is and how it is set up. Sent when it starts and when it ends."""
+
+    dancer: str
+    start: Start
+    live: bool
+    #: The id that the take is being kept under, if it is.
+    id: str | None = None
+    #: Why it is not being kept, if it should be.
+    problem: str | None = None
+
+
+class View(Struct, tag="view"):
+    """A frame's feedback, with the body that it is about."""
+
+    feedback: Feedback
+    #: Base64 of little-endian float32: x, y, z and confidence of each joint in turn. NaN if absent.
+    joints: bytes
+
+
+class Error(Struct, tag="error"):
+    """Why a message or request was refused."""
+
+    message: str
+
+
+Watched = TakeStatus | View | Report | Error
+
+
+encode = msgspec.json.Encoder().encode
+_decode_frame = msgspec.json.Decoder(PoseFrame).decode
+
+
+def decode(data: str | bytes) -> Inbound:
+    """The message in `data`, or a `MessageError` that says what is wrong with it."""
+    try:
+        message: Inbound = _decode_frame(data)
+    except (msgspec.DecodeError, ValueError, RecursionError):
+        message = _decode_slowly(data)
+    if isinstance(message, PoseFrame) and message.joints is None and message.points is None:
+        raise MessageError('a frame needs "joints" or "points"')
+    return message
+
+
+def _decode_slowly(data: str | bytes) -> Inbound:
+    """Everything but a well-formed frame. Many senders write NaN, which JSON lacks: it reads as null."""
+    try:
+        fields = json.loads(data, parse_constant=lambda _: None)
+    except (ValueError, RecursionError) as error:
+        reason = f"{error.msg} at character {error.pos + 1}" if isinstance(error, json.JSONDecodeError) else "unreadable"
+        raise MessageError(f"not JSON: {reason}") from None
+    if not isinstance(fields, dict):
+        raise MessageError('a message is a JSON object, such as {"t": 0, "joints": {}}')
+    kind = fields.get("type", "frame")
+    if not isinstance(kind, str) or kind not in _INBOUND:
+        raise MessageError(f'"type" must be one of {", ".join(_INBOUND)}, not {kind!r:.40}')
+    try:
+        message = msgspec.convert(fields, _INBOUND[kind])
+        encode(message)  # refuses text that is not Unicode, which could not be sent on or stored
+    except (msgspec.ValidationError, ValueError, OverflowError) as error:
+        raise MessageError(f"bad {kind} message: {_name_joint(str(error), fields)}") from None
+    return message
+
+
+def _name_joint(problem: str, fields: dict[str, object]) -> str:
+    """msgspec writes `[...]` for the key of a bad entry; put the joint's name there."""
+    joints = fields.get("joints")
+    if "[...]" in problem and isinstance(joints, dict):
+        for name, point in joints.items():
+            try:
+                msgspec.convert(point, Point | None)
+            except msgspec.ValidationError:
+                return problem.replace("[...]", f"[{name!r:.40}]")
+    return problem
+
+
+_INBOUND: dict[str, type[Inbound]] = {"start": Start, "frame": PoseFrame, "clock": Clock, "lap": Lap, "stop": Stop}

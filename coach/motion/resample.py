@@ -1,0 +1,70 @@
+"""Motion at an even frame rate."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from coach.motion.motion import Floats, Motion
+from coach.motion.timeline import Timeline
+
+#: A joint that is missing for longer than this many seconds stays missing.
+LONGEST_BRIDGE = 0.3
+
+
+def in_order(motion: Motion) -> Motion:
+    """The frames whose stamps can be believed, timed from 0 and strictly rising."""
+    steps = np.diff(motion.times)
+    if len(motion) and np.isfinite(motion.times[0]) and ((steps > 0) & (steps < 0.5)).all():
+        return Motion(motion.times - motion.times[0], motion.joints, motion.sensor)
+    timeline = Timeline()
+    times = np.array([timeline.place(stamp) for stamp in motion.times.tolist()], dtype=np.float64)
+    placed = np.flatnonzero(np.isfinite(times))
+    earliest_after = np.minimum.accumulate(np.append(times[placed], np.inf)[::-1])[::-1][1:]
+    kept = placed[times[placed] < earliest_after]
+    return Motion(times[kept], motion.joints[kept], motion.sensor)
+
+
+def resample(motion: Motion, rate: float) -> Motion:
+    """`motion` from time 0 at `rate` frames a second, with short gaps bridged."""
+    motion = in_order(motion)
+    if not len(motion):
+        return motion
+    times = np.arange(int(motion.times[-1] * rate + 0.01) + 1) / rate
+    return Motion(times, sample(motion, times), motion.sensor)
+
+
+def sample(motion: Motion, times: Floats) -> Floats:
+    """The (len(times), joints, 4) joints of an ordered `motion` at any `times`."""
+    out = np.full((len(times), *motion.joints.shape[1:]), np.nan)
+    out[..., 3] = 0
+    for joint, track in enumerate(motion.joints.swapaxes(0, 1)):
+        seen = np.isfinite(track).all(axis=1)
+        known, track = motion.times[seen], track[seen]
+        if not len(known):
+            continue
+        after = np.minimum(np.searchsorted(known, times), len(known) - 1)
+        before = np.maximum(after - 1, 0)
+        bridged = (known[after] - known[before] <= LONGEST_BRIDGE) & (known[0] <= times) & (times <= known[-1])
+        usable = bridged | (np.minimum(abs(times - known[before]), abs(times - known[after])) < 1e-3)
+        for axis in range(4):
+            out[usable, joint, axis] = np.interp(times[usable], known, track[:, axis])
+    return out
+
+
+def bridge(values: Floats, seen: Floats) -> Floats:
+    """(frames, n, axes) `values` with every gap filled by a straight line, where `seen` (frames, n) is 0.
+
+    What is never seen becomes 0.
+    """
+    out = np.zeros_like(values)
+    frames = np.arange(len(values), dtype=np.float64)
+    for part in range(values.shape[1]):
+        known = seen[:, part] > 0
+        if known.any():
+            for axis in range(values.shape[2]):
+                out[:, part, axis] = np.interp(frames, frames[known], values[known, part, axis])
+    return out
+
+
+def smooth(values: Floats, frames: float) -> Floats:
+    """`values` under a Gaussian of `frames` standard deviation along the first axis."""
+    return np.asarray(gaussian_filter1d(values, frames, axis=0, mode="nearest"), np.float64)
