@@ -1,0 +1,1 @@
+"""What is learned once from the teacher: phrases, their eigenspaces, attention points and turns."""

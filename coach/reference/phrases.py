@@ -1,0 +1,150 @@
+"""Cutting a dance into phrases, from its self-correlation matrix.
+
+In that matrix a phrase is a block on the diagonal, and a repeat is a stripe beside it. Only the parts
+that are needed are ever computed, so a long reference takes little memory.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from coach.messages import Phrase
+from coach.motion.motion import Floats
+from coach.motion.pose import distances, horizontal
+from coach.motion.resample import smooth
+
+#: Seconds. d# tells a wrong pose from a late one only while a phrase is short.
+SHORTEST, USUAL, LONGEST = 2.0, 3.0, 4.0
+#: A gap between repeats that is shorter than this many seconds joins its neighbours.
+SLIVER = 1.2
+#: A repeat differs from its original by less than this share of how much the original differs from itself,
+REPEAT_SHARE = 0.25
+#: and always counts below the first of these distances, and never above the second (about 5° and 20°).
+REPEAT_DISTANCE = (0.004, 0.06)
+#: A teacher with no music repeats a phrase at a slightly different pace.
+REPEAT_TEMPOS = (1.0, 0.92, 1.08)
+
+_STRIDE = 3  # borders are sought on every third frame
+_HORIZON = 20.0  # seconds looked ahead when choosing the next border
+
+
+@dataclass
+class _Span:
+    start: int
+    end: int
+    phrase: int
+
+
+def find_phrases(poses: Floats, rate: float) -> list[Phrase]:
+    """Phrases that cover (frames, lines, 4) `poses` from end to end. Repeats share a name."""
+    coarse, coarse_rate = poses[::_STRIDE], rate / _STRIDE
+    strength = _border_strength(coarse, coarse_rate)
+    owner = np.full(len(coarse), -1)
+    spans: list[_Span] = []
+    start = count = 0
+    while start < len(coarse):
+        taken = np.flatnonzero(owner[start:] >= 0)
+        limit = start + int(taken[0]) if len(taken) else len(coarse)
+        if limit == start:
+            start += 1
+            continue
+        if spans and limit - start < SLIVER * coarse_rate:
+            start = limit
+            continue
+        end = start + _first_length(strength[start : limit + 1], coarse_rate)
+        for first, last in [(start, end), *_repeats(coarse, start, end)]:
+            free = first + np.flatnonzero(owner[first:last] < 0)
+            if len(free) >= 0.85 * (last - first) and free[-1] - free[0] + 1 == len(free):
+                owner[free] = count
+                spans.append(_Span(int(free[0]), int(free[-1]) + 1, count))
+        count += 1
+    spans.sort(key=lambda span: span.start)
+    borders = [0.0, *((a.end + b.start) // 2 / coarse_rate for a, b in pairwise(spans)), (len(poses) - 1) / rate]
+    return [
+        Phrase(_letters(span.phrase), round(start, 3), round(end, 3))
+        for span, (start, end) in zip(spans, pairwise(borders), strict=True)
+    ]
+
+
+def _letters(number: int) -> str:
+    """A, B, … Z, AA, AB, …"""
+    return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
+
+
+def _border_strength(poses: Floats, rate: float) -> Floats:
+    """How good a border the instant before each frame, and after the last, would be."""
+    reach = round(1.5 * rate)
+    novelty = np.zeros(len(poses))
+    for frame in range(1, len(poses)):
+        low = max(frame - reach, 0)
+        block = distances(poses[low : frame + reach], poses[low : frame + reach])
+        cut = frame - low
+        novelty[frame] = block[:cut, cut:].mean() - (block[:cut, :cut].mean() + block[cut:, cut:].mean()) / 2
+    steps = np.linalg.norm(np.diff(poses[..., :3], axis=0, prepend=poses[:1, :, :3]), axis=2).mean(axis=1)
+    speed = smooth(steps, 0.1 * rate)
+    calm = 1 / (1 + speed / max(float(np.median(speed)), 1e-6))
+    edges = _repeat_edges(poses, rate)
+    return np.append(novelty / max(np.percentile(novelty, 95), 1e-3) + calm + 2 * edges, 0)
+
+
+def _repeat_edges(poses: Floats, rate: float) -> Floats:
+    """Near 1 at the frames where a stripe of the matrix begins or ends."""
+    count, length = len(poses), round(SHORTEST * rate)
+    edges = np.zeros(count)
+    flat, height = horizontal(poses).astype(np.complex64), poses[..., 1].astype(np.float32)
+    seen = max(float((poses[..., :3] ** 2).sum(axis=(1, 2)).mean()), 1e-9)
+    longest = np.zeros(count)
+    for lag in range(length, min(count - length, round(300 * rate))):
+        alike = np.abs(np.einsum("tl,tl->t", flat[lag:], flat[:-lag].conj()))
+        alike += np.einsum("tl,tl->t", height[lag:], height[:-lag])
+        close = uniform_filter1d(1 - alike / seen, 3) < REPEAT_DISTANCE[1] / 2
+        for first, last in np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2).tolist():
+            # A held pose matches itself at every lag, and a near miss of the true lag gives a shorter stripe.
+            if last - first >= length and last - first > longest[first + lag : last + lag].max():
+                if distances(poses[first:last:5], poses[first : first + 1]).mean() < 2 * REPEAT_DISTANCE[1]:
+                    continue
+                longest[first + lag : last + lag] = last - first
+                edges[first + lag + 1 : last + lag] = 0
+                edges[[frame for frame in (first, last, first + lag, last + lag) if frame < count]] = 1
+    return edges
+
+
+def _first_length(strength: Floats, rate: float) -> int:
+    """The length of the first phrase in the best cutting of a stretch with these border strengths."""
+    shortest, longest = round(SHORTEST * rate), round(LONGEST * rate)
+    frames = len(strength) - 1
+    if frames <= longest:
+        return frames
+    horizon = min(frames, round(_HORIZON * rate))
+    lengths = np.arange(shortest, longest + 1)
+    # Each border pays the usual strength, so that more borders are not better in themselves.
+    price = np.median(strength[: horizon + 1]) + 0.5 + 0.3 * (lengths / rate - USUAL) ** 2
+    gain = np.full(horizon + longest + 1, -np.inf)
+    gain[horizon : None if horizon < frames else horizon + 1] = 0
+    worth = np.pad(strength, (0, longest))
+    choice = 0
+    for frame in range(horizon - 1, -1, -1):
+        options = gain[frame + lengths] + worth[frame + lengths] - price
+        choice = int(options.argmax())
+        gain[frame] = options[choice]
+    return int(lengths[choice])
+
+
+def _repeats(poses: Floats, start: int, end: int) -> list[tuple[int, int]]:
+    """Later stretches that repeat `poses[start:end]`, the closest first."""
+    phrase = poses[start:end]
+    later = distances(phrase, poses[end - 1 :])
+    limit = np.clip(REPEAT_SHARE * distances(phrase, phrase).mean(), *REPEAT_DISTANCE)
+    found: list[tuple[float, int, int]] = []
+    for tempo in REPEAT_TEMPOS:
+        columns = np.round(np.arange(len(phrase)) / tempo).astype(int)
+        count = later.shape[1] - columns[-1]
+        if count > 0:
+            stripe = np.mean([row[column : column + count] for row, column in zip(later, columns, strict=True)], 0)
+            for at in np.flatnonzero(stripe < limit).tolist():
+                # Rounded, so that of equally good matches (a held pose) the earliest comes first.
+                rank = round(stripe[at] / REPEAT_DISTANCE[0] * 4) + (tempo != 1) / 2
+                found.append((rank, end - 1 + at, end + at + int(columns[-1])))
+    return [(first, last) for _, first, last in sorted(found)]

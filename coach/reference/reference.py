@@ -1,0 +1,87 @@
+"""A reference: the teacher's dance, and all that is learned from it once."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from coach.errors import CoachError
+from coach.messages import Attention, Beat, Phrase
+from coach.motion.motion import Motion
+from coach.motion.pose import N_SEGMENTS, poses, turned
+from coach.motion.resample import bridge, resample, smooth
+from coach.reference.attention import find_attention, schedule
+from coach.reference.eigenspaces import find_eigenspaces
+from coach.reference.phrases import find_phrases
+from coach.reference.table import build_table
+from coach.reference.turns import find_heading, find_turns
+
+#: Frames a second, of every reference and of the coach's own pulse, whatever the source's rate.
+RATE = 30.0
+
+#: Seconds. A shorter motion has nothing to follow.
+SHORTEST_REFERENCE = 0.3
+#: Seconds either side over which the teacher's poses are averaged, to find the centre that they reach from.
+CENTRE_SPAN = 0.7
+#: Radians a second. However slow the dance, less than this is a held pose.
+LEAST_SPEED = 0.03
+
+
+class Reference:
+    """A dance to practise. It never changes, so any number of dancers can share one."""
+
+    def __init__(self, motion: Motion, *, phrases: Sequence[Phrase] | None = None, beat: Beat | None = None) -> None:
+        """Learn from `motion`. `phrases` that cover it from end to end replace those it would find."""
+        #: The teacher, from time 0 at RATE.
+        self.motion = resample(motion, RATE)
+        self.beat = beat
+        self.duration = max(len(self.motion) - 1, 0) / RATE
+        if self.duration < SHORTEST_REFERENCE:
+            raise CoachError(f"a reference needs {SHORTEST_REFERENCE} s of motion, and this has {self.duration:.2f} s")
+        danced = poses(self.motion.joints, camera=motion.sensor == "camera")
+        if (danced[:, :N_SEGMENTS, 3].mean(axis=0) > 0.2).sum() < 2:
+            raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
+        lines = bridge(danced[..., :3], danced[..., 3])
+        danced[..., :3] = lines / np.maximum(np.linalg.norm(lines, axis=2, keepdims=True), 1e-9)
+
+        #: (frames,) radians turned to the left.
+        self.heading = find_heading(danced, RATE)
+        self.turns = find_turns(self.heading, RATE)
+        #: (frames, lines, 4) with the heading removed: the teacher always faces +Z.
+        self.poses = turned(danced, np.exp(1j * self.heading))
+        #: (frames, lines, 3)
+        self.centres = smooth(np.ascontiguousarray(self.poses[..., :3]), CENTRE_SPAN * RATE)
+        speed = np.linalg.norm(np.gradient(smooth(danced[..., :3], 0.15 * RATE), axis=0), axis=2).mean(axis=1) * RATE
+        #: For each frame, how much is going on by this dance's own standard: 0 in a held pose, up to 1.
+        self.activity: list[float] = (speed**2 / (speed**2 + max(speed.mean() / 2, LEAST_SPEED) ** 2)).tolist()
+        self.table = build_table(danced)
+        self.phrases = list(phrases or find_phrases(self.poses, RATE))
+        self.eigenspaces = find_eigenspaces(self.poses, self.phrases, RATE)
+        self._borders = [phrase.start for phrase in self.phrases[1:]]
+
+        weighed = find_attention(self.motion, RATE)
+        self.attention = [point for point, _ in weighed]
+        self._watch_from, self._watch = schedule(weighed)
+
+    @cached_property
+    def mirrored(self) -> Reference:
+        """The mirror image, with the same phrases."""
+        return Reference(self.motion.mirrored(), phrases=self.phrases, beat=self.beat)
+
+    def phrase_at(self, position: float) -> int:
+        """The index of the phrase at `position` seconds."""
+        return bisect_right(self._borders, position)
+
+    def count_at(self, position: float) -> tuple[int, int] | None:
+        """Which eight, and which count of it from 1 to 8, is nearest to `position`, if the tempo is known."""
+        if self.beat is None:
+            return None
+        eight, count = divmod(round((position - self.beat.first) * self.beat.bpm / 60), 8)
+        return eight + 1, count + 1
+
+    def attention_at(self, position: float) -> list[Attention]:
+        """The attention points that are moving at `position` or are about to, the largest first."""
+        return self._watch[bisect_right(self._watch_from, position)]
