@@ -1,0 +1,36 @@
+"""Noticing a dancer who is doing the mirror image of what was asked."""
+
+from coach.motion.motion import Floats
+from coach.motion.pose import mirrored_lines
+from coach.practice.follower import Follower, Match
+from coach.practice.place import evidence_of
+from coach.reference.reference import Reference
+
+#: The mirror image is tried only while the evidence a tick for the dance as asked is below this.
+POOR_FIT = 0.35
+#: How much better its evidence must be in all: some two seconds of clearly one-sided movement.
+CONVINCING = 70.0
+
+
+class MirrorWatch:
+    """A second follower, fed the dancer's reflection while the first is struggling."""
+
+    def __init__(self, reference: Reference, *, camera: bool) -> None:
+        self.noticed = False
+        self._follower = Follower(reference, camera=camera)
+        self._lead = self._frame = 0.0
+        self._awake = False
+
+    def update(self, pose: Floats, match: Match, fit: float) -> None:
+        """Take a tick, with the first follower's `match` and its recent `fit`."""
+        if self.noticed or (self._lead <= 0 and (fit > POOR_FIT or match.moving < 0.1)):
+            self._awake = False
+            return
+        if not self._awake:
+            self._follower.loosen()
+            self._awake = True
+        other = self._follower.step(mirrored_lines(pose))
+        lead = evidence_of(other) - max(evidence_of(match), 0)
+        self._lead = max(self._lead + lead - 0.05 - 10 * (abs(other.frame - self._frame) > 10), 0)
+        self._frame = other.frame
+        self.noticed = self._lead > CONVINCING

@@ -1,0 +1,222 @@
+"""A take in progress: frames in, feedback out."""
+
+import math
+
+import numpy as np
+from msgspec.structs import replace
+
+from coach.messages import Arrow, Clock, Feedback, Level, Mode, Report, Share, State
+from coach.motion.body import JOINT, LIMBS, SEGMENT_LIMB, SEGMENTS, Limb
+from coach.motion.motion import Floats, Frame, Sensor
+from coach.motion.pose import N_SEGMENTS
+from coach.motion.timeline import Timeline
+from coach.practice.compare import measure, refine
+from coach.practice.cues import MIRROR_NOTICE
+from coach.practice.diagnosis import Diagnosis
+from coach.practice.follower import Follower
+from coach.practice.marks import Marks
+from coach.practice.mirror import MirrorWatch
+from coach.practice.music import Music
+from coach.practice.place import Place
+from coach.practice.sight import LONGEST_GAP, Sight
+from coach.practice.tolerances import LEVELS
+from coach.reference.reference import RATE, Reference
+
+#: Seconds after the music starts or leaps in which the dancer is finding their feet, and is not judged.
+SETTLING = 0.7
+#: Segments with a smaller share of the difference are not listed.
+LEAST_SHARE = 0.1
+
+_SEGMENT_NAMES = list(SEGMENTS)
+_LIMB_SEGMENTS = {limb: [s for s, of in enumerate(SEGMENT_LIMB) if LIMBS[of] == limb] for limb in LIMBS}
+
+
+class Practice:
+    """One dancer's take against one reference.
+
+    It touches no socket, file or wall clock, so the same frames always give the same feedback.
+
+        practice = Practice(reference)
+        for frame in take:
+            feedback = practice.step(frame)
+        report = practice.report()
+    """
+
+    def __init__(
+        self,
+        reference: Reference,
+        *,
+        mode: Mode = "free",
+        mirror: bool = False,
+        sensor: Sensor = "mocap",
+        level: Level = "normal",
+    ) -> None:
+        """In `clock` mode the music starts with the first frame, unless `sync` says otherwise."""
+        reference = self._reference = reference.mirrored if mirror else reference
+        camera = sensor == "camera"
+        self._timeline = Timeline()
+        self._music = Music() if mode == "clock" else None
+        self._sight = Sight(camera=camera)
+        self._follower = Follower(reference, camera=camera)
+        self._place = Place(reference, camera=camera)
+        self._mirror = MirrorWatch(reference, camera=camera)
+        self._diagnosis = Diagnosis(reference, LEVELS[level], camera=camera)
+        self._marks = Marks(reference, LEVELS[level])
+        self._last = Feedback(t=None, state="waiting")
+        self._seen_at = self._settled_at = -math.inf
+        self._frame = 0.0
+        self._faults_at_lap = 0
+        self._shares, self._wanted = np.zeros(N_SEGMENTS), np.zeros((N_SEGMENTS, 3))
+        self._measuring = (
+            reference.poses,
+            reference.heading,
+            *reference.eigenspaces,
+            self._diagnosis.evidence.depths,
+            self._shares,
+            self._wanted,
+        )
+
+    @property
+    def seconds(self) -> float:
+        """How long the take has lasted."""
+        return round(self._timeline.now, 3)
+
+    def sync(self, clock: Clock) -> None:
+        """Say where the music is, whenever it starts, stops, leaps or changes speed. Ignored in `free` mode."""
+        if self._music:
+            self._music.sync(clock)
+
+    def step(self, frame: Frame) -> Feedback:
+        """Take the next frame, and say where the dancer is and how they are doing."""
+        time = self._timeline.place(frame.t)
+        if time is None:
+            return replace(self._last, t=frame.t if math.isfinite(frame.t) else None)
+        leapt = self._music is not None and self._music.advance(time, self._timeline.origin)
+        seen = self._sight.look(frame.joints, time)
+        if leapt or (seen and self._sight.resumed):
+            self._start_afresh()
+            self._settled_at = time + SETTLING * leapt
+        if not seen:
+            if time - self._seen_at > LONGEST_GAP:
+                self._diagnosis.rest()
+                state: State = "finished" if self._last.state == "finished" else "waiting"
+                self._last = Feedback(t=None, state=state, unseen=list(LIMBS), score=self._last.score)
+            return replace(self._last, t=frame.t)
+        self._seen_at = time
+        while (pose := self._sight.next_tick()) is not None:
+            self._tick(pose, self._sight.tick_time)
+        self._last = self._feedback(frame, time)
+        return self._last
+
+    def report(self) -> Report:
+        """The marks, faults and advice for the frames so far."""
+        return self._marks.report(self._diagnosis.faults.all(), mirror_noticed=self._mirror.noticed)
+
+    def lap(self) -> Report:
+        """The report for the frames since the last lap. It changes no feedback."""
+        faults = self._diagnosis.faults.all()
+        report = self._marks.lap().report(faults[self._faults_at_lap :], mirror_noticed=self._mirror.noticed)
+        self._faults_at_lap = len(faults)
+        return replace(report, lap=True)
+
+    def _start_afresh(self) -> None:
+        self._follower.loosen()
+        self._place.lose_sight()
+        self._diagnosis.rest()
+
+    def _hush(self, time: float) -> State | None:
+        """The state that the music imposes, while it is not playing the dance."""
+        if self._music is None:
+            return None
+        due = self._music.at(time)
+        if due - max(self._diagnosis.late, 0) > self._reference.duration + 0.5 / RATE:
+            return "finished"
+        return "waiting" if due < 0 else "paused" if self._music.rate == 0 else None
+
+    def _tick(self, pose: Floats, time: float) -> None:
+        place, diagnosis = self._place, self._diagnosis
+        diagnosis.watch(pose[:N_SEGMENTS, 3].tolist())
+        if self._hush(time):
+            diagnosis.rest()
+            return
+        due, pace = (self._music.at(time) * RATE, self._music.rate) if self._music else (math.nan, math.nan)
+        match = self._follower.step(pose, due if self._music else place.expected + place.tempo, pace)
+        place.update(match, due)
+        noticed = self._mirror.noticed
+        self._mirror.update(pose, match, place.fit)
+        if self._mirror.noticed and not noticed:
+            diagnosis.notice(MIRROR_NOTICE)
+        if place.jumped and not self._music:
+            diagnosis.rest()
+        self._frame = refine(pose, self._reference.poses, place.frame) if place.aligned else place.frame
+
+        activity = self._reference.activity
+        stamp = time + self._timeline.origin
+        if time < self._settled_at:
+            return
+        if place.state == "following":
+            diagnosis.update(pose, place, self._frame, due, pace, stamp)
+            self._marks.add(self._frame, diagnosis.limbs, diagnosis.late if self._music else None)
+        elif self._music and place.state != "finished":
+            due = min(due, len(activity) - 1)
+            diagnosis.update(pose, place, due, due, pace, stamp)
+            self._marks.miss(due, activity[int(due)])
+        else:
+            diagnosis.rest()
+            if place.state in ("waiting", "lost"):
+                self._marks.miss(None, place.stirring)
+
+    def _feedback(self, frame: Frame, time: float) -> Feedback:
+        place, diagnosis, reference = self._place, self._diagnosis, self._reference
+        hush = self._hush(time)
+        feedback = Feedback(
+            frame.t,
+            hush or place.state,
+            fault=diagnosis.faults.present,
+            cue=diagnosis.speak(time),
+            unseen=diagnosis.unseen,
+            score=self._marks.score(),
+        )
+        compared = None
+        if place.known and (not hush or hush == "finished"):
+            compared = self._frame
+            ahead = (time - self._sight.tick_time) * RATE
+            if abs(ahead) > 0.02 and place.state == "following":
+                compared += ahead * place.tempo
+                compared = refine(self._sight.pose, reference.poses, compared) if place.aligned else compared
+            feedback.position = round(min(max(compared / RATE, 0), reference.duration), 4)
+            feedback.phrase = reference.phrase_at(feedback.position)
+            feedback.tempo = round(place.tempo, 2) if feedback.state == "following" else 0.0
+            feedback.confidence = round(place.confidence, 2)
+        if self._music and math.isfinite(due := self._music.at(time)):
+            feedback.due = round(due, 4)
+            compared = due * RATE
+            if feedback.state == "following":
+                feedback.offset_ms = round(1000 * diagnosis.late)
+        if compared is not None:
+            self._measure(feedback, frame, compared)
+        return feedback
+
+    def _measure(self, feedback: Feedback, frame: Frame, compared: float) -> None:
+        d_star, d_sharp = measure(self._sight.pose, compared, *self._measuring)
+        feedback.d_star, feedback.d_sharp = round(d_star, 5), round(d_sharp, 5)
+        ranked = sorted(zip(self._shares.tolist(), _SEGMENT_NAMES, strict=True), reverse=True)[:3]
+        feedback.segments = [Share(name, round(share, 2)) for share, name in ranked if share >= LEAST_SHARE]
+        if feedback.state != "finished":
+            feedback.attention = self._reference.attention_at(compared / RATE)
+        cue, fault = feedback.cue, feedback.fault
+        if cue and cue.limb and fault and fault.kind == cue.kind:
+            if self._music and feedback.position is not None:  # point at the pose, and leave timing out of it
+                measure(self._sight.pose, feedback.position * RATE, *self._measuring)
+            feedback.arrow = self._arrow(frame.joints, cue.limb)
+
+    def _arrow(self, joints: Floats, limb: Limb) -> Arrow | None:
+        """From the limb's tip to where the teacher's directions would put it, with the dancer's own bones."""
+        by = [0.0, 0.0, 0.0]
+        tip = ""
+        for segment in _LIMB_SEGMENTS[limb]:
+            root, tip = SEGMENTS[_SEGMENT_NAMES[segment]]
+            length = math.dist(joints[JOINT[root], :3].tolist(), joints[JOINT[tip], :3].tolist())
+            moves = zip(by, self._wanted[segment].tolist(), self._sight.pose[segment].tolist(), strict=False)
+            by = [so_far + length * (wanted - actual) for so_far, wanted, actual in moves]
+        return Arrow(tip, (round(by[0], 3), round(by[1], 3), round(by[2], 3))) if math.isfinite(sum(by)) else None
