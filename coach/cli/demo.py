@@ -1,0 +1,32 @@
+"""`coach demo`."""
+
+import socket
+
+import click
+
+from coach.cli.options import DEFAULT_PORT, data_option, open_library
+
+
+@click.command("demo")
+@click.option("--port", type=click.IntRange(0, 65535), help=f"Default: {DEFAULT_PORT}, or any free port if that is busy.")
+@click.option("--open/--no-open", "open_page", default=True, help="Open the page in a browser.")
+@data_option
+def command(port: int | None, open_page: bool) -> None:
+    """Watch a simulated student being coached, then try it yourself."""
+    click.echo("Getting ready. The first start takes about half a minute.", err=True)
+    from msgspec.structs import replace
+
+    from coach.cli.running import run_server
+    from coach.library.cards import card_for
+    from coach.replay import dance, student
+    from coach.server.serve import Settings
+
+    motion = dance.demo_dance()
+    card = replace(card_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
+    settings = Settings(open_library().folder, port=_usual_port() if port is None else port, references=[(card, motion)])
+    run_server(settings, open_page=open_page, beside=lambda running: student.attend(f"ws://127.0.0.1:{running.port}"))
+
+
+def _usual_port() -> int:
+    with socket.socket() as probe:
+        return 0 if probe.connect_ex(("127.0.0.1", DEFAULT_PORT)) == 0 else DEFAULT_PORT

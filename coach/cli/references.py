@@ -1,0 +1,64 @@
+"""`coach references`."""
+
+from pathlib import Path
+
+import click
+
+from coach.cli.options import FILE, data_option, json_option, open_library
+from coach.cli.output import clock_time, say, table, warn, write_json
+
+
+@click.group("references", invoke_without_command=True)
+@json_option
+@data_option
+@click.pass_context
+def command(context: click.Context, as_json: bool) -> None:
+    """List, add and remove the dances in the library."""
+    if context.invoked_subcommand is None:
+        context.invoke(list_references, as_json=as_json)
+
+
+@command.command("list")
+@json_option
+@data_option
+def list_references(as_json: bool) -> None:
+    """List the library's references."""
+    summaries = open_library().references.summaries()
+    for summary in summaries:
+        if summary.problem:
+            warn(summary.problem)
+    readable = [summary for summary in summaries if not summary.problem]
+    if as_json:
+        write_json(readable)
+    elif readable:
+        table(["Id", "Name", "Length", "With"], ([s.id, s.name, clock_time(s.duration), s.media and s.media.kind] for s in readable))
+    else:
+        say("The library is empty. Add a dance with `coach references add FILE`, or in the library page.")
+
+
+@command.command("add")
+@click.argument("file")
+@click.option("--name", help="Default: the file's name.")
+@click.option("--music", type=FILE, help="Music or a video to play with it.")
+@click.option("--offset", type=click.FloatRange(-1e6, 1e6), default=0.0, help="Seconds into the music at which the motion starts.")
+@data_option
+def add(file: str, name: str | None, music: Path | None, offset: float) -> None:
+    """Add a motion file or a recorded take. To track a video, drop it on the library page."""
+    from coach.cli.sources import learn, open_motion
+    from coach.library.cards import card_for
+
+    references = open_library().references
+    recording = open_motion(file)[0]
+    learn(recording, file)
+    name = name or Path(file).stem
+    card = references.add(card_for(recording.motion, references.free_id(name), name), recording.motion, music, offset)
+    say(f"Added {card.name} ({clock_time(card.length)}) with the id {card.id}")
+
+
+@command.command("remove")
+@click.argument("reference_id", metavar="ID")
+@data_option
+def remove(reference_id: str) -> None:
+    """Delete a reference. Takes that were danced against it still open."""
+    open_library().remove_reference(reference_id)
+    say(f"Removed {reference_id}")

@@ -1,0 +1,59 @@
+"""`coach replay`."""
+
+from pathlib import Path
+
+import click
+
+from coach.cli.options import data_option, practice_options, settings_from, url_option
+from coach.cli.output import say, warn
+
+
+@click.command("replay")
+@click.argument("file")
+@url_option
+@click.option("--reference", metavar="ID", help="The dance, by its id on the server. Default: the file's own.")
+@click.option("--dancer", metavar="NAME", help="Default: the file's name.")
+@click.option("--speed", type=float, default=1.0, show_default=True, help="Times real pace; inf for no waiting.")
+@practice_options
+@data_option
+def command(
+    file: str, url: str, reference: str | None, dancer: str | None, speed: float, clock: bool | None, mirror: bool | None, level: str | None
+) -> None:
+    """Stream a motion file, or a recorded take by its id, to a server as if live."""
+    import asyncio
+
+    from msgspec.structs import replace
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from coach.cli.sources import open_motion
+    from coach.messages import Report
+    from coach.replay.link import open_link
+    from coach.replay.player import play
+
+    if not speed > 0:
+        raise click.BadParameter("must be more than 0", param_hint="--speed")
+    recording = open_motion(file)[0]
+    start = replace(
+        recording.start,
+        reference=reference or recording.start.reference,
+        layout=None,
+        sensor=recording.motion.sensor,
+        version=None,
+        **settings_from(clock, mirror, level),
+    )
+    if not start.reference:
+        raise click.UsageError("say which dance this is, with --reference ID")
+    errors: dict[str, None] = {}
+
+    async def send() -> Report | None:
+        console = Console(stderr=True)
+        async with open_link(url, dancer or Path(file).stem) as link:
+            with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+                task = progress.add_task("Dancing", total=len(recording.motion))
+                return await play(link, recording, start, speed=speed, on_frame=lambda: progress.advance(task), on_error=errors.setdefault)
+
+    report = asyncio.run(send())
+    for error in list(errors)[:5]:
+        warn(f"the server refused frames: {error}")
+    say(f"Sent {len(recording.motion)} frames." + (f" Score {report.score:.0f} of 100." if report else ""))

@@ -1,0 +1,86 @@
+"""Running a server from a terminal, until Ctrl-C or SIGTERM."""
+
+import asyncio
+import logging
+import signal
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from typing import Any
+from urllib.parse import quote
+
+from coach.cli.output import say
+from coach.server.guard import is_loopback
+from coach.server.serve import Running, Settings, serving
+
+
+def run_server(
+    settings: Settings, *, open_page: bool, beside: Callable[[Running], Coroutine[Any, Any, None]] | None = None
+) -> None:
+    """Serve, with `beside` running too if it is given."""
+    logging.basicConfig(level=logging.WARNING, format="%(message)s")
+    logging.getLogger("coach").setLevel(logging.INFO)
+
+    async def main() -> None:
+        async with serving(settings) as running:
+            stop = _stop_on_signals()
+            link = _announce(settings, running)
+            if open_page:  # in a thread, since a browser in the terminal does not return
+                threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+            task = asyncio.create_task(beside(running)) if beside else None
+            await stop.wait()
+            if task:
+                task.cancel()
+                await asyncio.wait([task])
+
+    with asyncio.Runner(loop_factory=_new_loop) as runner, suppress(KeyboardInterrupt):
+        runner.run(main())
+
+
+def _new_loop() -> asyncio.AbstractEventLoop:
+    try:
+        import uvloop
+    except ImportError:
+        return asyncio.new_event_loop()
+    return uvloop.new_event_loop()
+
+
+def _stop_on_signals() -> asyncio.Event:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        try:
+            loop.add_signal_handler(number, stop.set)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    return stop
+
+
+def _announce(settings: Settings, running: Running) -> str:
+    """Say where the server is, and return that link."""
+    host = _own_address() if settings.host in ("0.0.0.0", "::") else settings.host
+    link = f"{'https' if settings.certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{running.port}/"
+    if running.token:
+        link += f"?token={quote(running.token, safe='')}"
+    say(f"coach is ready at {link}")
+    if not is_loopback(settings.host):
+        import segno
+
+        segno.make(link, error="l").terminal(compact=True, border=2)
+        say("Anyone with this link can watch and change everything here.")
+        if not settings.certificate:
+            say("Cameras on other devices need HTTPS: see --tls-cert.")
+    say(f"Takes are kept in {settings.data}." if settings.recording else "Takes are not being kept.")
+    say("Press Ctrl-C to stop.")
+    return link
+
+
+def _own_address() -> str:
+    """This machine's address on its network, from the system's list of interfaces."""
+    import ifaddr
+
+    addresses = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if isinstance(ip.ip, str)]
+    others = [address for address in addresses if not is_loopback(address) and not address.startswith("169.254.")]
+    # Containers' bridges are usually in 172.16/12, and a home or studio network usually is not.
+    return min(others, key=lambda address: address.startswith("172."), default=socket.gethostname())

@@ -1,0 +1,46 @@
+"""`coach serve`."""
+
+from pathlib import Path
+
+import click
+
+from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
+
+
+@click.command("serve")
+@click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network, behind a token.")
+@click.option("--reference", "files", type=FILE, multiple=True, help="A dance to offer; its id is the file's stem.")
+@click.option("--record/--no-record", default=True, show_default=True, help="Keep every take.")
+@click.option("--open", "open_page", is_flag=True, help="Open the page in a browser.")
+@click.option("--token", envvar="COACH_TOKEN", help="The access token, or $COACH_TOKEN. Default: one is made.")
+@click.option("--allow-host", "names", multiple=True, metavar="NAME", help="Another host name to answer to.")
+@click.option("--tls-cert", type=FILE, help="A PEM certificate, to serve HTTPS.")
+@click.option("--tls-key", type=FILE, help="Its private key, if that is in another file.")
+@data_option
+def command(
+    port: int,
+    host: str,
+    files: tuple[Path, ...],
+    record: bool,
+    open_page: bool,
+    token: str | None,
+    names: tuple[str, ...],
+    tls_cert: Path | None,
+    tls_key: Path | None,
+) -> None:
+    """Run the server and its pages."""
+    from coach.cli.running import run_server
+    from coach.cli.sources import open_motion
+    from coach.library.cards import card_for
+    from coach.server.serve import Settings
+
+    if tls_key and not tls_cert:
+        raise click.UsageError("--tls-key needs --tls-cert")
+    stems = [file.stem for file in files]
+    if twice := next((stem for stem in stems if stems.count(stem) > 1), None):
+        raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
+    motions = [open_motion(file)[0].motion for file in files]
+    references = [(card_for(motion, stem), motion) for stem, motion in zip(stems, motions, strict=True)]
+    settings = Settings(open_library().folder, host, port, references, record, token, names, tls_cert, tls_key)
+    run_server(settings, open_page=open_page)

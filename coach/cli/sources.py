@@ -1,0 +1,48 @@
+"""What an argument names: a file, a recorded take, or a reference in the library."""
+
+from pathlib import Path
+
+from coach.cli.options import open_library
+from coach.cli.output import warn
+from coach.errors import CoachError
+from coach.formats import read_recording
+from coach.formats.capture import Recording
+from coach.library.cards import Card
+from coach.library.takes import is_id
+from coach.reference.reference import Reference
+
+
+def is_take(name: str) -> bool:
+    """Whether `name` is a take's id, and no file."""
+    return is_id(name) and not Path(name).exists()
+
+
+def open_motion(name: str | Path) -> tuple[Recording, Card | None]:
+    """The motion in a file or a take; for a take, also the card that it was danced against."""
+    card = None
+    if is_take(str(name)):
+        recording, header = open_library().takes.open(str(name))
+        card = header.card
+    else:
+        recording = read_recording(name)
+    for warning in recording.warnings:
+        warn(warning)
+    return recording, card
+
+
+def open_reference(name: str, danced_against: Card | None = None) -> Reference:
+    """The reference in a file, in a take or in the library. A take's own card is preferred to the library's."""
+    references = open_library().references
+    if not Path(name).is_file() and not is_take(name):
+        card = danced_against if danced_against and danced_against.id == name else references.find(name)
+        if card:
+            return references.open(card)
+    return learn(open_motion(name)[0], name)
+
+
+def learn(recording: Recording, name: str | Path) -> Reference:
+    """The reference that `recording` makes."""
+    try:
+        return Reference(recording.motion)
+    except CoachError as error:
+        raise CoachError(f"{name}: {error}") from None

@@ -1,0 +1,57 @@
+"""`coach takes`."""
+
+import time
+
+import click
+
+from coach.cli.options import data_option, json_option, open_library
+from coach.cli.output import clock_time, say, table, warn, write_json
+
+
+@click.group("takes", invoke_without_command=True)
+@click.option("--dancer", metavar="NAME", help="Only this dancer's.")
+@json_option
+@data_option
+@click.pass_context
+def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
+    """List and delete recorded takes."""
+    if context.invoked_subcommand is not None:
+        return
+    takes = open_library().takes.summaries(dancer)
+    for take in takes:
+        if take.problem:
+            warn(take.problem)
+    takes = [take for take in takes if not take.problem]
+    if as_json:
+        fields = ("id", "dancer", "reference", "frames", "seconds", "started")
+        write_json([{f: getattr(take, f) for f in fields} | {"score": take.report and take.report.score} for take in takes])
+    elif takes:
+        table(
+            ["Id", "When", "Dancer", "Reference", "Length", "Score"],
+            (
+                [t.id, time.strftime("%Y-%m-%d %H:%M", time.localtime(t.started)), t.dancer, t.reference, clock_time(t.seconds), t.report and round(t.report.score)]
+                for t in takes
+            ),
+        )
+    else:
+        say("No takes have been recorded.")
+
+
+@command.command("delete")
+@click.argument("take_ids", nargs=-1, metavar="[ID]...")
+@click.option("--dancer", metavar="NAME", help="Delete all of this dancer's takes.")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+@data_option
+def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
+    """Delete takes for good."""
+    if bool(take_ids) == bool(dancer):
+        raise click.UsageError("give either the ids of takes, or --dancer NAME")
+    library = open_library()
+    ids = [library.takes.path(take_id).stem for take_id in dict.fromkeys(take_ids)]
+    ids += [take.id for take in library.takes.summaries(dancer)] if dancer else []
+    if not ids:
+        raise click.ClickException(f"{dancer!r} has no takes")
+    if not yes and not take_ids:
+        click.confirm(f"Delete {len(ids)} takes?", abort=True)
+    library.delete_takes(ids)
+    say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")

@@ -1,0 +1,67 @@
+"""Teachers' motions, each in a file named after its content. They never change, so takes can rely on them."""
+
+import hashlib
+import io
+import zipfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from coach.errors import StorageError, check_version
+from coach.library.folder import replacing, storing
+from coach.motion.body import JOINTS
+from coach.motion.motion import Motion
+
+VERSION = 1
+
+
+def digest_of(motion: Motion) -> str:
+    """A name that only this motion has."""
+    digest = hashlib.sha256(motion.sensor.encode())
+    for array in (motion.times, motion.joints):
+        digest.update(np.ascontiguousarray(array, "<f8").tobytes())
+    return digest.hexdigest()[:32]
+
+
+def pack(motion: Motion) -> bytes:
+    """`motion` as a NumPy archive."""
+    out = io.BytesIO()
+    np.savez_compressed(out, version=VERSION, times=motion.times, joints=motion.joints, sensor=motion.sensor)
+    return out.getvalue()
+
+
+def unpack(data: bytes) -> Motion:
+    """The motion that `pack` packed."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            check_version(int(archive["version"]), VERSION)
+            times, joints = archive["times"].astype(np.float64), archive["joints"].astype(np.float64)
+            sensor = str(archive["sensor"])
+        joints = joints.reshape(len(times), len(JOINTS), 4)
+    except (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise StorageError("a reference's stored motion is damaged; add the reference again") from None
+    return Motion(times, joints, "camera" if sensor == "camera" else "mocap")
+
+
+class Motions:
+    """The `motions` folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder / "motions"
+
+    def path(self, digest: str) -> Path:
+        """Where the motion with this digest is kept."""
+        return self._folder / f"{digest}.npz"
+
+    def keep(self, digest: str, motion: Motion) -> None:
+        """Store `motion`, unless it is stored already."""
+        with storing("save the teacher's motion", self._folder):
+            if not self.path(digest).exists():
+                with replacing(self.path(digest)) as scratch:
+                    scratch.write_bytes(pack(motion))
+
+    def load(self, digest: str) -> Motion:
+        """The motion with this digest."""
+        with storing("read the teacher's motion", self._folder):
+            return unpack(self.path(digest).read_bytes())

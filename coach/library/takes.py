@@ -1,0 +1,238 @@
+"""Recorded takes: a journal of messages for each, and an SQLite index that can be rebuilt from them."""
+
+import os
+import re
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from coach.api import TakeSummary
+from coach.errors import CoachError, MessageError, NotFoundError, StorageError, check_version
+from coach.formats import jsonl, read_recording
+from coach.formats.capture import Recording
+from coach.library.cards import VERSION as CARD_VERSION
+from coach.library.cards import Card
+from coach.library.folder import storing
+from coach.messages import PoseFrame, Report, Start, decode, encode
+
+INDEX_VERSION = 1
+
+_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
+_SCHEMA = f"""
+CREATE TABLE IF NOT EXISTS takes (
+    id TEXT PRIMARY KEY, dancer TEXT NOT NULL, motion TEXT NOT NULL, header BLOB NOT NULL,
+    frames INTEGER, seconds REAL, report BLOB
+);
+CREATE INDEX IF NOT EXISTS takes_by_dancer ON takes (dancer);
+PRAGMA user_version = {INDEX_VERSION};
+"""
+
+
+class Header(Struct, frozen=True):
+    """What a journal's start line holds beside the take's settings."""
+
+    dancer: str
+    #: Seconds since 1970.
+    started: float
+    #: The reference, as it was when the take was danced.
+    card: Card
+
+
+def new_id() -> str:
+    """An id that sorts by time."""
+    return f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}"
+
+
+def is_id(text: str) -> bool:
+    """Whether `text` has the form of a take's id."""
+    return _ID.fullmatch(text) is not None
+
+
+class Takes:
+    """The `takes` folder and its index. Safe to use from several processes."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._journals = folder / "takes"
+        self._index = folder / "index.sqlite3"
+
+    def path(self, take_id: str) -> Path:
+        """The journal of a take."""
+        path = self._journals / f"{take_id}.jsonl"
+        if not is_id(take_id) or not path.is_file():
+            raise NotFoundError(f"there is no take {take_id!r:.60} in {self._folder}; `coach takes` lists them")
+        return path
+
+    def begin(self, take_id: str, start: Start, header: Header) -> None:
+        """Create a take's journal."""
+        line = encode(msgspec.to_builtins(replace(start, version=jsonl.VERSION)) | msgspec.to_builtins(header))
+        with storing("record the take", self._folder):
+            self._journals.mkdir(parents=True, exist_ok=True)
+            with self._database() as database:
+                path = self._journals / f"{take_id}.jsonl"
+                try:
+                    path.write_bytes(line + b"\n")
+                except OSError:
+                    path.unlink(missing_ok=True)
+                    raise
+                _insert(database, take_id, line, header)
+
+    def append(self, take_id: str, lines: list[str]) -> None:
+        """Add messages to a journal. Once this returns they survive the death of the process."""
+        with storing("record the take", self._folder):
+            descriptor = os.open(self._journals / f"{take_id}.jsonl", os.O_WRONLY | os.O_APPEND)
+            with os.fdopen(descriptor, "ab") as file:
+                file.write("\n".join([*lines, ""]).encode())
+
+    def finish(self, take_id: str, frames: int, seconds: float, report: Report) -> None:
+        """Put a take's results in the index."""
+        with storing("record the take", self._folder), self._database() as database:
+            with self.path(take_id).open("rb+") as file:
+                os.fsync(file.fileno())
+            row = (frames, seconds, encode(report), take_id)
+            database.execute("UPDATE takes SET frames = ?, seconds = ?, report = ? WHERE id = ?", row)
+
+    def open(self, take_id: str) -> tuple[Recording, Header]:
+        """A take's frames and settings, and whose it is."""
+        path = self.path(take_id)
+        header = _read_header(path)[1]
+        return read_recording(path), header
+
+    def summaries(self, dancer: str | None = None) -> list[TakeSummary]:
+        """Every take, or one dancer's, oldest first. One that was cut short has no report."""
+        if not self._journals.is_dir():
+            return []
+        summaries = []
+        with storing("list the takes", self._folder):
+            rows = {row[0]: row[1:] for row in self._rows()}
+            for path in sorted(self._journals.glob("*.jsonl")):
+                if is_id(path.stem):
+                    summaries.append(self._summary(path, rows.get(path.stem)))
+        summaries.sort(key=lambda take: take.started)
+        return [take for take in summaries if dancer in (None, take.dancer)]
+
+    def unfinished(self) -> list[str]:
+        """The takes that have no results in the index."""
+        finished = {take_id for take_id, *_, report in self._rows() if report}
+        return sorted(path.stem for path in self._journals.glob("*.jsonl") if is_id(path.stem) and path.stem not in finished)
+
+    def _rows(self) -> list[tuple[str, bytes, int | None, float | None, bytes | None]]:
+        """The index's rows. It only saves work, so if it is gone or unreadable the journals will do."""
+        if not self._index.exists():
+            return []
+        try:
+            with closing(sqlite3.connect(f"{self._index.resolve().as_uri()}?mode=ro", uri=True, timeout=10)) as database:
+                _check(database, self._index)
+                return database.execute("SELECT id, header, frames, seconds, report FROM takes").fetchall()
+        except sqlite3.Error:
+            return []
+
+    def _summary(self, path: Path, row: tuple[bytes, int | None, float | None, bytes | None] | None) -> TakeSummary:
+        try:
+            line, frames, seconds, report = row or (_read_header(path)[0], None, None, None)
+            start, header = _decode_header(line)
+        except CoachError as error:
+            return TakeSummary(path.stem, "", "", "", 0, 0, path.stat().st_mtime, Start(), problem=str(error))
+        if frames is None or seconds is None:
+            frames, seconds = _count_frames(path)
+        card = header.card
+        scores = msgspec.json.decode(report, type=Report) if report else None
+        return TakeSummary(path.stem, header.dancer, card.id, card.name, frames, seconds, header.started, start, scores)
+
+    def index(self, take_id: str) -> None:
+        """Give a journal a row in the index, if it has none."""
+        with storing("index the take", self._folder), self._database() as database:
+            _insert(database, take_id, *_read_header(self.path(take_id)))
+
+    def delete(self, take_id: str) -> Card:
+        """Delete a take, and return the card that it was danced against."""
+        path = self.path(take_id)
+        card = _read_header(path)[1].card
+        with storing("delete the take", self._folder), self._database() as database:
+            database.execute("PRAGMA secure_delete = ON")
+            database.execute("DELETE FROM takes WHERE id = ?", (take_id,))
+            path.unlink()
+        return card
+
+    def motions_in_use(self) -> set[str]:
+        """The digests of the motions that takes were danced against."""
+        return {_read_header(path)[1].card.motion for path in self._journals.glob("*.jsonl") if is_id(path.stem)}
+
+    @contextmanager
+    def _database(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(self._connect()) as database, database:
+                yield database
+        except sqlite3.Error as error:
+            raise StorageError(f"could not write the index of takes in {self._folder}: {error}") from None
+
+    def _connect(self) -> sqlite3.Connection:
+        database = sqlite3.connect(self._index, timeout=10)
+        try:
+            if not _check(database, self._index):
+                database.executescript(_SCHEMA)
+            database.execute("PRAGMA synchronous = NORMAL")
+        except BaseException as error:
+            database.close()
+            if getattr(error, "sqlite_errorcode", None) not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
+                raise
+            self._index.replace(self._index.with_suffix(".damaged"))
+            return self._connect()
+        return database
+
+
+def _check(database: sqlite3.Connection, path: Path) -> int:
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    try:
+        check_version(version, INDEX_VERSION)
+    except CoachError as error:
+        raise type(error)(f"{path}: {error}") from None
+    return version
+
+
+def _insert(database: sqlite3.Connection, take_id: str, line: bytes, header: Header) -> None:
+    row = (take_id, header.dancer, header.card.motion, line)
+    database.execute("INSERT OR IGNORE INTO takes (id, dancer, motion, header) VALUES (?, ?, ?, ?)", row)
+
+
+def _decode_header(line: bytes) -> tuple[Start, Header]:
+    try:
+        fields = msgspec.json.decode(line)
+        check_version(fields["version"], jsonl.VERSION)
+        check_version(fields["card"]["version"], CARD_VERSION)
+        return msgspec.convert(fields, Start), msgspec.convert(fields, Header)
+    except (msgspec.DecodeError, ValueError, KeyError, TypeError):
+        raise StorageError("its first line is damaged") from None
+
+
+def _read_header(path: Path) -> tuple[bytes, Header]:
+    with storing("read the take", path.parent), path.open("rb") as file:
+        line = file.readline()
+    try:
+        return line, _decode_header(line)[1]
+    except CoachError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def _count_frames(path: Path) -> tuple[int, float]:
+    """The frames in a journal, and the seconds that they span."""
+    frames, seconds, last = 0, 0.0, None
+    with path.open("rb") as file:
+        for line in file:
+            try:
+                message = decode(line)
+            except MessageError:  # the line that was being written when the server died
+                continue
+            if isinstance(message, PoseFrame):
+                frames += 1
+                if message.t is not None:
+                    seconds += message.t - last if last is not None and 0 < message.t - last < 60 else 0
+                    last = message.t
+    return frames, round(seconds, 3)

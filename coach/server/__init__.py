@@ -1,0 +1,1 @@
+"""The asyncio shells around `Practice`: WebSocket, HTTP and MQTT."""

@@ -1,0 +1,47 @@
+"""The ASGI application: one port for the pages, the API and the sockets."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from coach.errors import CoachError
+from coach.server import reference_routes
+from coach.server.guard import Guard
+from coach.server.http import answer, refuse, studio_of
+from coach.server.sockets import Sockets
+from coach.server.studio import Studio
+from coach.server.uploads import Uploads
+
+STATIC = Path(__file__).parent / "static"
+
+
+async def _health(_: Request) -> Response:
+    return PlainTextResponse("ok")
+
+
+async def _dancers(request: Request) -> Response:
+    studio = studio_of(request)
+    return answer(studio.dancers() + (studio.peers.dancers() if studio.peers else []))
+
+
+def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Collection[str]) -> ASGIApp:
+    """The application, behind its guard."""
+    if not (STATIC / "index.html").is_file():
+        raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
+    routes = [
+        *Sockets(studio).routes,
+        Route("/healthz", _health),
+        Route("/api/dancers", _dancers),
+        *reference_routes.ROUTES,
+        *uploads.routes,
+        Mount("/", StaticFiles(directory=STATIC, html=True)),
+    ]
+    app = Starlette(routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse})
+    app.state.studio, app.state.uploads = studio, uploads
+    return Guard(app, token=token, names=names)

@@ -1,0 +1,78 @@
+"""Everything that goes out under one dancer's name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from coach.messages import Feedback, Report, Start, TakeStatus, View, encode
+from coach.motion.motion import Floats
+from coach.server.outbox import Outbox
+
+if TYPE_CHECKING:
+    from coach.server.sender import Sender
+
+
+class Channel:
+    """A dancer's viewers, and the present state for any who join late."""
+
+    def __init__(self, dancer: str) -> None:
+        self.dancer = dancer
+        #: Who sends this dancer's frames to this server, if anyone.
+        self.sender: Sender | None = None
+        self.viewers: list[Outbox] = []
+        self.status: TakeStatus | None = None
+        self.feedback: Feedback | None = None
+        #: The settings that a viewer chose, for a sender that names no reference.
+        self.choice: Start | None = None
+        self._joints: Floats | None = None
+        self._report: Report | None = None
+        #: Also gets each encoded message, with its kind: "feedback", "view" or "news".
+        self.relay: Callable[[Channel, str, bytes], None] | None = None
+
+    def join(self, viewer: Outbox) -> None:
+        """Add a viewer, and tell it the present state."""
+        self.viewers.append(viewer)
+        if viewer.full:
+            for news in (self.status, self._report):
+                if news:
+                    viewer.put(encode(news).decode(), perishable=False)
+        if self.feedback and self._joints is not None:
+            viewer.put(encode(_view(self.feedback, self._joints) if viewer.full else self.feedback).decode())
+
+    def show(self, feedback: Feedback, joints: Floats) -> None:
+        """Send a frame's feedback. Each form is encoded once, and only if someone wants it."""
+        self.feedback, self._joints = feedback, joints
+        plain = full = ""
+        for viewer in self.viewers:
+            if viewer.full:
+                viewer.put(full := full or encode(_view(feedback, joints)).decode())
+            else:
+                viewer.put(plain := plain or encode(feedback).decode())
+        if self.relay and self.sender:
+            self.relay(self, "feedback", encode(feedback))
+            self.relay(self, "view", encode(_view(feedback, joints)))
+
+    def tell(self, news: TakeStatus | Report) -> None:
+        """Send a change of status, or a report."""
+        if isinstance(news, Report):
+            self._report = None if news.lap else news
+        else:
+            began = news.live and not (self.status and self.status.live)
+            self.status = news
+            if began:
+                self._report = None
+            if not news.live:
+                self.feedback = None
+        data = encode(news)
+        for viewer in self.viewers:
+            if viewer.full:
+                viewer.put(data.decode(), perishable=False)
+        if self.relay and self.sender:
+            self.relay(self, "news", data)
+
+
+def _view(feedback: Feedback, joints: Floats) -> View:
+    return View(feedback, np.clip(joints, -1e6, 1e6).astype("<f4").tobytes())

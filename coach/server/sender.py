@@ -1,0 +1,125 @@
+"""One source of frames, whatever carries its messages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from coach.errors import CoachError, MessageError
+from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode
+from coach.server.channel import Channel
+from coach.server.take import LiveTake
+
+if TYPE_CHECKING:
+    from coach.server.studio import Studio
+
+
+class Sender:
+    """The protocol's state for one connection: it starts, feeds and ends takes."""
+
+    def __init__(self, studio: Studio, dancer: str, reply: Callable[[TakeStatus | Report], None] | None = None) -> None:
+        """`reply` is told when a take of this sender's has started, and its report when it stops."""
+        self.dancer = dancer
+        self.take: LiveTake | None = None
+        self.heard_at = monotonic()
+        self._studio = studio
+        self._reply = reply
+        self._channel: Channel | None = None
+        self._own = Start()
+        self._refusal = 'send {"type": "start", "reference": ...} before any frames'
+
+    def read(self, data: str | bytes) -> tuple[Inbound, str]:
+        """The message in `data`, and its text."""
+        self.heard_at = monotonic()
+        if len(data) > self._studio.limits.message_bytes:
+            raise MessageError(f"a message may have at most {self._studio.limits.message_bytes} bytes")
+        try:
+            text = data if isinstance(data, str) else data.decode()
+        except UnicodeDecodeError:
+            raise MessageError("not JSON: a message is UTF-8 text") from None
+        return decode(text), text
+
+    async def receive(self, data: str | bytes) -> bool:
+        """Act on one message, and say whether it was light work. A `CoachError` refuses it and changes nothing."""
+        message, text = self.read(data)
+        if isinstance(message, Start):
+            await self.start(message)
+        elif isinstance(message, Stop):
+            self.close()
+        elif self.take is None:
+            raise MessageError(self._refusal)
+        elif isinstance(message, PoseFrame):
+            self.take.frame(message, text)
+        elif isinstance(message, Clock):
+            self.take.sync(message)
+        else:
+            self.take.lap()
+        return isinstance(message, PoseFrame | Clock)
+
+    async def start(self, start: Start) -> None:
+        """Begin a take with the sender's own settings, or if they name no dance, with a viewer's choice."""
+        choice = self._studio.choice(self.dancer)
+        try:
+            await self._begin(_merged(start, choice) if choice and not start.reference else start)
+        except CoachError as error:
+            self._refusal = f"no take has started: {error}"
+            raise
+        self._own = start
+
+    async def steer(self, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
+        """Act on a viewer's message. `viewer_skew` is our time minus the viewer's."""
+        if self.take is None or self._channel is None:
+            raise MessageError(f"{self.dancer} is not sending frames")
+        if isinstance(message, Lap):
+            self.take.lap()
+        elif isinstance(message, Clock):
+            if math.isfinite(self.take.skew.seconds):
+                self.take.sync(replace(message, t=message.t + viewer_skew - self.take.skew.seconds))
+        else:
+            choice = message if isinstance(message, Start) else Start()
+            await self._begin(_merged(self._own, choice), steered=True)
+            self._channel.choice = choice if choice.reference else None
+
+    async def _begin(self, start: Start, *, steered: bool = False) -> None:
+        studio = self._studio
+        card = studio.shelf.card(start.reference) if start.reference else None
+        reference = card and await studio.shelf.reference(card)
+        if steered and self.take is None:
+            raise MessageError(f"{self.dancer} has stopped sending frames")
+        channel = studio.claim(self)
+        try:
+            take = LiveTake(channel, start, studio.limits.frames_per_second)
+        except CoachError:
+            if self.take is None:
+                studio.release(self)
+            raise
+        if self.take:
+            take.skew = self.take.skew if steered else take.skew
+            self.take.end()
+        if card and reference:
+            take.coach(card, reference)
+            if studio.recording and start.record:
+                take.record(studio.recorder, card, studio.shelf.lent_motion(card))
+        self.take, self._channel = take, channel
+        take.begin()
+        if self._reply and channel.status:
+            self._reply(channel.status)
+
+    def close(self, refusal: str = "the take has stopped; send a new start") -> None:
+        """End any take, and free the dancer's name. Later frames are refused with `refusal`."""
+        if self.take:
+            report = self.take.end()
+            if self._reply and self._channel and self._channel.status:
+                for news in filter(None, (report, self._channel.status)):
+                    self._reply(news)
+            self.take, self._refusal = None, refusal
+            self._studio.release(self)
+
+
+def _merged(own: Start, choice: Start) -> Start:
+    """What to dance, from `choice`; what the frames are like, from the sender's `own`."""
+    return replace(choice, layout=own.layout, sensor=own.sensor, simulated=own.simulated, record=own.record and choice.record)

@@ -1,0 +1,154 @@
+"""Running a server: its port, its start and its end."""
+
+import asyncio
+import errno
+import gc
+import secrets
+import socket
+import ssl
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from coach.errors import CoachError
+from coach.library.cards import Card, build
+from coach.library.library import Library
+from coach.motion.motion import Motion
+from coach.practice.scoring import compile_kernels
+from coach.server.app import make_app
+from coach.server.guard import is_loopback
+from coach.server.limits import Limits
+from coach.server.studio import Studio
+from coach.server.uploads import Uploads
+
+#: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
+SEND_BUFFER = 64 * 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to serve."""
+
+    data: Path
+    host: str = "127.0.0.1"
+    #: 0 takes any free port.
+    port: int = 0
+    #: References for this run, beside those in the library.
+    references: Sequence[tuple[Card, Motion]] = ()
+    recording: bool = True
+    #: Beyond loopback one is made if none is given.
+    token: str | None = None
+    #: Host names to answer to, beside addresses and the machine's own name.
+    names: Sequence[str] = ()
+    certificate: Path | None = None
+    key: Path | None = None
+    limits: Limits = field(default_factory=Limits)
+
+
+@dataclass(frozen=True)
+class Running:
+    """A server that is ready."""
+
+    studio: Studio
+    port: int
+    token: str | None
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Leave signals to the caller, who has takes to finish."""
+        yield
+
+
+@asynccontextmanager
+async def serving(settings: Settings) -> AsyncIterator[Running]:
+    """Serve during the block. The port opens only once kernels are compiled and references built."""
+    with _bound(settings.host, settings.port) as listener:
+        studio = Studio(Library(settings.data), recording=settings.recording, limits=settings.limits)
+        token = settings.token or (None if is_loopback(settings.host) else _stored_token(settings.data))
+        machine = socket.gethostname()
+        names = [*settings.names, *((machine, f"{machine}.local", settings.host) if token else ())]
+        uploads = Uploads()
+        server = _Server(_configure(make_app(studio, uploads, token=token, names=names), settings))
+        compile_kernels()
+        for card, motion in settings.references:
+            try:
+                studio.shelf.lend(card, motion, build(card, motion))
+            except CoachError as error:
+                raise CoachError(f"{card.name}: {error}") from None
+        gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
+        async with studio.running():
+            task = asyncio.create_task(server.serve([listener]))
+            while not server.started:
+                if (await asyncio.wait([task], timeout=0.005))[0]:
+                    task.result()
+                    raise CoachError(f"could not listen on port {settings.port}")
+            try:
+                yield Running(studio, listener.getsockname()[1], token)
+            finally:
+                studio.finish_takes()
+                await studio.recorder.flush()
+                server.should_exit = True
+                await task
+                uploads.close()
+
+
+def _configure(app: ASGIApp, settings: Settings) -> uvicorn.Config:
+    config = uvicorn.Config(
+        app,
+        ws="websockets-sansio",
+        ws_max_size=16 * settings.limits.message_bytes,  # below this, a large message gets an answer and not a hang-up
+        ws_per_message_deflate=False,
+        lifespan="off",
+        log_config=None,
+        access_log=False,  # addresses can hold the token
+        server_header=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=1,
+        ssl_certfile=settings.certificate,
+        ssl_keyfile=settings.key,
+    )
+    try:
+        config.load()
+    except (ssl.SSLError, OSError) as error:
+        raise CoachError(f"{settings.certificate}: not a PEM certificate with its private key ({error})") from None
+    return config
+
+
+@contextmanager
+def _bound(host: str, port: int) -> Iterator[socket.socket]:
+    """A socket that holds the port, so that a busy one is reported at once, but is not yet listening."""
+    try:
+        family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+    except (OSError, UnicodeError):
+        raise CoachError(f"--host {host} is not an address of this machine") from None
+    with socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP) as listener:
+        if hasattr(socket, "SO_REUSEPORT"):  # on Windows, SO_REUSEADDR would share a busy port
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER)
+        try:
+            listener.bind(address)
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise CoachError(f"port {port} is in use, perhaps by another coach; choose another with --port") from None
+            raise CoachError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+        yield listener
+
+
+def _stored_token(data: Path) -> str:
+    """The token that links already carry, or a new one. If it cannot be kept, it lasts for this run."""
+    path = data / "token"
+    with suppress(OSError, ValueError):
+        if len(token := path.read_text("ascii").strip()) >= 16:
+            return token
+    token = secrets.token_urlsafe(16)
+    with suppress(OSError):
+        data.mkdir(parents=True, exist_ok=True)
+        path.touch(0o600)
+        path.write_text(token)
+    return token

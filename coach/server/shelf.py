@@ -1,0 +1,112 @@
+"""The references that a server offers: those in its library, and those that it was started with."""
+
+import asyncio
+from collections import OrderedDict
+from collections.abc import Callable
+
+from msgspec.structs import replace
+
+from coach.api import ReferenceEdit, ReferenceSummary
+from coach.errors import CoachError, NotFoundError
+from coach.library.cards import Card, build, edited, summary_of
+from coach.library.library import Library
+from coach.motion.motion import Motion
+from coach.reference.reference import Reference
+from coach.server.workers import Workers
+
+#: References kept built. A take holds on to its own, so this only bounds those that nobody is dancing.
+MOST_BUILT = 32
+
+
+class Shelf:
+    """Finds cards by id, and builds each reference once."""
+
+    def __init__(self, library: Library, workers: Workers) -> None:
+        #: Called with an id when that reference is added, changed or removed here.
+        self.on_change: Callable[[str], None] = lambda _: None
+        self._library = library
+        self._workers = workers
+        self._lent: dict[str, tuple[Card, Motion]] = {}
+        self._built: OrderedDict[Card, asyncio.Future[Reference]] = OrderedDict()
+
+    def lend(self, card: Card, motion: Motion, reference: Reference | None = None) -> None:
+        """Offer a reference for this run only. If the library has edits of the same motion, they apply."""
+        self._lent[card.id] = card, motion
+        if reference is not None:
+            self._built[_essence(card)] = built = asyncio.get_running_loop().create_future()
+            built.set_result(reference)
+
+    def withdraw(self, reference_id: str) -> bool:
+        """Stop offering a lent reference. False if there was none."""
+        return self._lent.pop(reference_id, None) is not None
+
+    def find(self, reference_id: str) -> Card | None:
+        """The card with this id, if there is one."""
+        if reference_id not in self._lent:
+            return self._library.references.find(reference_id)
+        lent = self._lent[reference_id][0]
+        try:
+            kept = self._library.references.find(reference_id)
+        except CoachError:
+            return lent
+        return kept if kept and kept.motion == lent.motion else lent
+
+    def card(self, reference_id: str) -> Card:
+        """The card with this id."""
+        if card := self.find(reference_id):
+            return card
+        known = ", ".join(card.id for card in self.cards()[:20]) or "none yet; add one in the library page"
+        raise NotFoundError(f"unknown reference {reference_id!r:.130}; this server has: {known}")
+
+    def cards(self) -> list[Card]:
+        """Every card that can be read."""
+        kept = [card for card in self._library.references.cards()[0] if card.id not in self._lent]
+        return [*map(self.card, self._lent), *kept]
+
+    def summaries(self) -> list[ReferenceSummary]:
+        """Every reference, readable or not."""
+        return [*map(summary_of, self.cards()), *self._library.references.cards()[1]]
+
+    def lent_motion(self, card: Card) -> Motion | None:
+        """The motion of `card`, if it is one that the library may not have."""
+        return next((motion for lent, motion in self._lent.values() if lent.motion == card.motion), None)
+
+    async def reference(self, card: Card) -> Reference:
+        """The reference that `card` describes."""
+        key = _essence(card)
+        if key not in self._built:
+            motion = self.lent_motion(card)
+            work = self._workers.compute(build, card, motion) if motion else self._workers.compute(self._library.references.open, card)
+            self._built[key] = asyncio.ensure_future(work)
+            if len(self._built) > MOST_BUILT:
+                self._built.popitem(last=False)
+        self._built.move_to_end(key)
+        try:
+            return await asyncio.shield(self._built[key])
+        except CoachError:
+            self._built.pop(key, None)
+            raise
+
+    async def edit(self, reference_id: str, edit: ReferenceEdit) -> Card:
+        """Change a reference and keep it in the library. A change that leaves it unusable is refused."""
+        card = edited(self.card(reference_id), edit)
+        kept = self._library.references.find(reference_id)
+        if kept and kept.motion != card.motion:
+            raise CoachError(f"the library has another dance with the id {reference_id!r}; rename the file to edit this one")
+        await self.reference(card)
+        await self._workers.disk(self._library.references.save, card, self.lent_motion(card))
+        self.on_change(reference_id)
+        return card
+
+    async def remove(self, reference_id: str) -> None:
+        """Delete a reference."""
+        card = self.card(reference_id)
+        self.withdraw(reference_id)
+        if self._library.references.find(reference_id) == card:
+            await self._workers.disk(self._library.remove_reference, reference_id)
+        self.on_change(reference_id)
+
+
+def _essence(card: Card) -> Card:
+    """`card` without what has no bearing on the reference that is built from it."""
+    return replace(card, id="", name="", media=None)
