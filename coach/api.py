@@ -52,7 +52,7 @@ class ReferenceDetail(Struct):
     trimmed: tuple[float, float]
 
 
-class NewReference(Struct):
+class NewReference(Struct, omit_defaults=True):
     """Makes a reference from the files of an upload, which are named as they were sent."""
 
     name: str
@@ -64,7 +64,7 @@ class NewReference(Struct):
     picture: str | None = None
 
 
-class ReferenceEdit(Struct):
+class ReferenceEdit(Struct, omit_defaults=True):
     """Changes the fields that are given. Null restores what coach found by itself."""
 
     name: str | UnsetType = UNSET

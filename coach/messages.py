@@ -229,13 +229,13 @@ class View(Struct, tag="view"):
     joints: bytes
 
 
-class Error(Struct, tag="error"):
+class Refusal(Struct, tag="error"):
     """Why a message or request was refused."""
 
     message: str
 
 
-Watched = TakeStatus | View | Report | Error
+Watched = TakeStatus | View | Report | Refusal
 
 
 encode = msgspec.json.Encoder().encode

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.errors import MessageError
 from coach.messages import PoseFrame, Start
@@ -26,13 +27,17 @@ class Layout:
     sensor: Sensor = "mocap"
 
     @cached_property
-    def _pairs(self) -> tuple[list[int], list[int]]:
-        pairs = [*self.trunk, *((point, point) for point in self.left + self.right)]
-        return [first for first, _ in pairs], [second for _, second in pairs]
+    def pairs(self) -> list[tuple[int, int]]:
+        """For each of our joints, the two points that it is midway between."""
+        return [*self.trunk, *((point, point) for point in self.left + self.right)]
+
+    @cached_property
+    def _ends(self) -> NDArray[np.intp]:
+        return np.array(self.pairs).T
 
     def joints(self, points: Floats) -> Floats:
         """Our (..., joints, 4) joints from the device's (..., count, 4) points."""
-        first, second = points[..., self._pairs[0], :], points[..., self._pairs[1], :]
+        first, second = points.take(self._ends[0], axis=-2), points.take(self._ends[1], axis=-2)
         joints = np.ascontiguousarray((first / 2 + second / 2) * (*self.scale, 1))
         joints[..., 3] = np.minimum(first[..., 3], second[..., 3])
         return joints

@@ -11,10 +11,10 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
 from coach.errors import CoachError
-from coach.messages import Error, Report, TakeStatus
+from coach.messages import Refusal, Report, TakeStatus
 from coach.names import checked_name
 
-Reply = TakeStatus | Report | Error
+Reply = TakeStatus | Report | Refusal
 
 decode_reply = msgspec.json.Decoder(Reply).decode
 

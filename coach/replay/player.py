@@ -7,7 +7,7 @@ from time import monotonic
 from coach.errors import CoachError
 from coach.formats.capture import Recording
 from coach.formats.jsonl import encode_event
-from coach.messages import Error, Report, Start, Stop, TakeStatus, encode
+from coach.messages import Refusal, Report, Start, Stop, TakeStatus, encode
 from coach.motion.motion import Frame
 from coach.motion.timeline import Timeline
 from coach.replay.link import Link, LinkError
@@ -22,7 +22,7 @@ async def begin(link: Link, start: Start) -> None:
     try:
         async with asyncio.timeout(PATIENCE):
             while not (isinstance(reply := await link.reply(), TakeStatus) and reply.live):
-                if isinstance(reply, Error):
+                if isinstance(reply, Refusal):
                     raise CoachError(reply.message)
     except TimeoutError:
         raise LinkError("no coach server answered the start of the take") from None
@@ -65,6 +65,6 @@ async def _until_the_end(link: Link, on_error: Callable[[str], None]) -> Report 
     while not (isinstance(reply := await link.reply(), TakeStatus) and not reply.live):
         if isinstance(reply, Report):
             report = reply
-        elif isinstance(reply, Error):
+        elif isinstance(reply, Refusal):
             on_error(reply.message)
     return report

@@ -7,7 +7,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from coach.errors import CoachError, NewerVersionError, NotFoundError, StorageError
-from coach.messages import Error, encode
+from coach.messages import Refusal, encode
 from coach.server.studio import Studio
 
 Body = TypeVar("Body")
@@ -53,4 +53,4 @@ async def body_of(request: Request, kind: type[Body]) -> Body:
 async def refuse(_: Request, error: Exception) -> Response:
     """The answer to a `CoachError`, or to a request that was abandoned."""
     message = "the request was cut off" if isinstance(error, ClientDisconnect) else str(error)
-    return answer(Error(message), _STATUS.get(type(error), 400))
+    return answer(Refusal(message), _STATUS.get(type(error), 400))

@@ -1,0 +1,51 @@
+import { get, getFloats, referencePath } from "../api";
+import { JOINTS, type ReferenceDetail } from "../messages";
+import { across, between, type Joints, mirrored, STRIDE } from "./joints";
+
+/** A reference, ready to show. */
+export class Teacher {
+  /** Radians to turn the motion by, so that the teacher mostly faces the viewer. */
+  private readonly front: number;
+
+  constructor(
+    public detail: ReferenceDetail,
+    private readonly motion: Float32Array,
+    private readonly picture: Float32Array | null,
+    readonly mediaUrl: string | null,
+  ) {
+    let [x, z] = [0, 0];
+    for (let at = 0; at + STRIDE <= motion.length && detail.sensor !== "camera"; at += 5 * STRIDE) {
+      const line = across(motion.subarray(at, at + STRIDE));
+      [x, z] = [x + line[0], z + line[1]];
+    }
+    this.front = Math.atan2(z, x);
+  }
+
+  static load(id: string): Promise<Teacher> {
+    return Teacher.from(referencePath(id));
+  }
+
+  static async from(path: string): Promise<Teacher> {
+    const [detail, motion] = await Promise.all([get<ReferenceDetail>(path), getFloats(`${path}/motion`)]);
+    const picture = detail.media?.tracked ? await getFloats(`${path}/picture`).catch(() => null) : null;
+    return new Teacher(detail, motion, picture, detail.media && `/api/${path}/media`);
+  }
+
+  joints(position: number, mirror = false): Joints {
+    const joints = between(this.motion, STRIDE, position * this.detail.rate);
+    return mirror ? mirrored(joints) : joints;
+  }
+
+  turn(mirror: boolean): number {
+    return mirror ? -this.front : this.front;
+  }
+
+  /** Each joint's x and y in the video, as shares of its size. */
+  inPicture(position: number): Float32Array | null {
+    return this.picture?.length ? between(this.picture, JOINTS.length * 2, position * this.detail.rate) : null;
+  }
+
+  phraseAt(position: number): number {
+    return Math.max(this.detail.phrases.findLastIndex((phrase) => phrase.start <= position + 1e-3), 0);
+  }
+}

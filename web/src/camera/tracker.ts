@@ -1,0 +1,48 @@
+import { MEDIAPIPE_PAIRS } from "../messages";
+import type { Answer, Landmarks, Request } from "./protocol";
+
+/** Pixels. The model looks at 256 of them, so a larger picture only costs time. */
+const LONGEST_SIDE = 640;
+
+/** Finds a body in pictures, one at a time. The pictures go to a worker and nowhere else. */
+export class Tracker {
+  /** Use the lighter, less exact model. */
+  light = false;
+  private readonly worker = new Worker("/pose/worker.js");
+  private abandon: (reason: Error) => void = () => {};
+  private at = 0;
+
+  /** The video's present frame, ready for `track`. */
+  static grab(video: HTMLVideoElement): Promise<ImageBitmap> {
+    const scale = Math.min(LONGEST_SIDE / Math.max(video.videoWidth, video.videoHeight), 1);
+    const size = { resizeWidth: Math.round(video.videoWidth * scale), resizeHeight: Math.round(video.videoHeight * scale) };
+    return createImageBitmap(video, size);
+  }
+
+  /** The body in an `image` taken at `seconds`, if there is one. */
+  track(image: ImageBitmap, seconds: number): Promise<Landmarks | null> {
+    return new Promise((resolve, reject) => {
+      const fail = (reason: string) => reject(new Error(`The pose model could not run: ${reason}.`));
+      this.abandon = reject;
+      this.worker.onerror = (event) => fail(event.message || "it did not load");
+      this.worker.onmessage = ({ data }: MessageEvent<Answer>) => ("error" in data ? fail(data.error) : resolve(data.landmarks));
+      this.at = Math.max(this.at + 1, Math.round(seconds * 1000));
+      this.worker.postMessage({ image, at: this.at, light: this.light } satisfies Request, [image]);
+    });
+  }
+
+  close(): void {
+    this.worker.terminate();
+    this.abandon(new DOMException("Tracking was stopped", "AbortError"));
+  }
+}
+
+/** Our joints' x and y as shares of the picture's size; NaN for those that are not seen. */
+export function jointsInPicture(landmarks: Landmarks | null): Float32Array {
+  return Float32Array.from(
+    MEDIAPIPE_PAIRS.flatMap((pair) => {
+      const [a, b] = pair.map((index) => landmarks?.picture[index]);
+      return a && b && Math.min(a[3], b[3]) > 0.4 ? [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2] : [Number.NaN, Number.NaN];
+    }),
+  );
+}

@@ -1,0 +1,1 @@
+export const Dancers = (_: object) => null;

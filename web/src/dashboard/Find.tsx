@@ -1,0 +1,1 @@
+export const Find = (_: object) => null;

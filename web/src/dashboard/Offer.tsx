@@ -1,0 +1,1 @@
+export const Offer = (_: object) => null;

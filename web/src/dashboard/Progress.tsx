@@ -1,0 +1,1 @@
+export const Progress = (_: object) => null;

@@ -1,0 +1,1 @@
+export const Takes = (_: object) => null;

@@ -1,0 +1,75 @@
+import type { ComponentChildren } from "preact";
+import { Problem } from "../ui/parts";
+import { sentence } from "../words";
+import { CueBand } from "./CueBand";
+import type { Feed } from "./feed";
+import { Gauge } from "./Gauge";
+import type { Status } from "./status";
+import { Trace } from "./Trace";
+
+interface HudProps {
+  feed: Feed;
+  status: Status;
+  title: string;
+  clocked: boolean;
+  teacher: ComponentChildren;
+  dancer: ComponentChildren;
+  timeline: ComponentChildren;
+  tools?: ComponentChildren;
+  /** Shown over the stage. */
+  overlay?: ComponentChildren;
+  problem?: string;
+  children?: ComponentChildren;
+}
+
+/** The frame of the live display, which watching and rehearsing share. */
+export function Hud({ feed, status, title, clocked, teacher, dancer, timeline, tools, overlay, problem, children }: HudProps) {
+  const { feedback, take } = feed;
+  const score = feedback?.score ?? null;
+  const unsure = status.name === "following" && (feedback?.confidence ?? 1) < 0.3;
+  return (
+    <section class="hud" data-state={status.name}>
+      <header>
+        <div class="titles">
+          <h1>{title}</h1>
+          <p class="quiet">
+            {take?.start.reference && (clocked ? "To the music" : "At their own pace")}
+            {take?.start.mirror && " · mirror image"}
+            {take?.live && take.id && " · recording"}
+          </p>
+        </div>
+        <div class="row tools">{tools}</div>
+        <p class="state" role="status">
+          {status.label}
+          {unsure && "?"}
+        </p>
+        <p class="score">
+          <span>Score</span> <b>{score === null ? "–" : Math.round(score)}</b>
+        </p>
+      </header>
+      <Problem>{problem || sentence(feed.refusal)}</Problem>
+      <Problem>{take?.problem && `This take is not being saved: ${take.problem}. Coaching goes on.`}</Problem>
+      <div class="stage">
+        <figure>
+          {teacher}
+          <figcaption>Teacher</figcaption>
+        </figure>
+        <figure>
+          {dancer}
+          <figcaption>
+            {feed.dancer} {take?.start.simulated && <mark>Simulated</mark>}
+          </figcaption>
+        </figure>
+        <CueBand feedback={feedback} headline={status.headline} />
+        {overlay}
+      </div>
+      {timeline}
+      {children}
+      <div class="meters">
+        <Gauge feedback={feedback} clocked={clocked} />
+        <Trace measure="d_star" history={feed.history} />
+        <Trace measure="d_sharp" history={feed.history} />
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,52 @@
+import type { ComponentChildren } from "preact";
+import type { Report, Scores } from "../messages";
+
+export function Marks({ scores }: { scores: Scores }) {
+  const parts = [
+    ["Shape", scores.shape],
+    ["Timing", scores.timing],
+    ["Reach", scores.reach],
+  ] as const;
+  return (
+    <div class="marks">
+      <p class="score">
+        <b>{Math.round(scores.score)}</b> <span>of 100</span>
+      </p>
+      {parts.map(
+        ([name, mark]) =>
+          mark !== null && (
+            <label key={name}>
+              <span>{name}</span>
+              <progress max={100} value={mark} />
+              <b>{Math.round(mark)}</b>
+            </label>
+          ),
+      )}
+    </div>
+  );
+}
+
+export function Advice({ report }: { report: Report }) {
+  if (!report.practise.length) return <p class="praise">Nothing to mend. Well danced.</p>;
+  return (
+    <div class="advice">
+      <h3>Practise next</h3>
+      <ol>
+        {report.practise.map(({ text }) => (
+          <li key={text}>{text}</li>
+        ))}
+      </ol>
+    </div>
+  );
+}
+
+/** How a take or a pass went, over the stage. */
+export function Summary({ report, children }: { report: Report; children?: ComponentChildren }) {
+  return (
+    <section class="summary" aria-label="Summary">
+      <Marks scores={report} />
+      <Advice report={report} />
+      {children && <div class="row">{children}</div>}
+    </section>
+  );
+}

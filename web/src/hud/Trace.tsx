@@ -1,0 +1,48 @@
+import { useMemo } from "preact/hooks";
+import { COLOURS } from "../stage/colours";
+import { Plot } from "../ui/Plot";
+import { HISTORY, type Moment } from "./feed";
+
+export const MEASURES = {
+  d_star: { symbol: "d*", words: "Early, late or unfinished", colour: COLOURS.star, top: 2.5 },
+  d_sharp: { symbol: "d#", words: "A shape not in this phrase", colour: COLOURS.sharp, top: 2 },
+};
+
+/** The last few seconds of d* or d#. Low is good. */
+export function Trace({ measure, history }: { measure: keyof typeof MEASURES; history: Moment[] }) {
+  const { symbol, words, colour, top } = MEASURES[measure];
+  const latest = history.at(-1);
+  const data = useMemo(() => {
+    const times: number[] = [];
+    const values: Array<number | null> = [];
+    for (const { feedback } of history) {
+      const ago = (feedback.t ?? Number.NaN) - (latest?.feedback.t ?? 0);
+      if (!(ago <= 0 && ago > (times.at(-1) ?? -HISTORY - 1) + 0.02)) continue;
+      const value = feedback[measure];
+      times.push(ago);
+      values.push(value === null ? null : Math.min(value, top));
+    }
+    return [times, values] as [number[], Array<number | null>];
+  }, [history, latest, measure, top]);
+  return (
+    <section class="panel trace">
+      <header>
+        <h3>
+          <em style={{ color: colour }}>{symbol}</em> {words}
+        </h3>
+        <b data-measure={measure}>{latest?.feedback[measure]?.toFixed(1) ?? "–"}</b>
+      </header>
+      <Plot
+        label={`${symbol} over the last ${HISTORY} seconds`}
+        data={data}
+        options={{
+          cursor: { show: false },
+          padding: [2, 0, 2, 0],
+          axes: [{ show: false }, { show: false }],
+          scales: { x: { time: false, range: [-HISTORY, 0] }, y: { range: [0, top] } },
+          series: [{}, { stroke: colour, fill: `${colour}30`, width: 2.5, points: { show: false } }],
+        }}
+      />
+    </section>
+  );
+}

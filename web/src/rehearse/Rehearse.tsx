@@ -1,0 +1,132 @@
+import { useCallback, useEffect, useMemo, useState } from "preact/hooks";
+import { Teacher } from "../body/teacher";
+import { readiness, SourceView, useSource } from "../camera/SourceView";
+import { Hud } from "../hud/Hud";
+import { Summary } from "../hud/Summary";
+import { type Status, statusOf } from "../hud/status";
+import { Timeline } from "../hud/Timeline";
+import type { PhraseScores, Report } from "../messages";
+import { choose, useSettings } from "../settings";
+import { TeacherBody } from "../stage/bodies";
+import { useKeys, useLoaded, useOwned } from "../ui/hooks";
+import { Pending } from "../ui/parts";
+import { link, toggleFullScreen } from "../ui/route";
+import { phraseName } from "../words";
+import { Calibration } from "./Calibration";
+import { Controls } from "./Controls";
+import { Options } from "./Options";
+import { Rehearsal } from "./rehearsal";
+
+/** A drill starts no faster than this. */
+const DRILL_SPEED = 0.75;
+
+const weakestOf = (report: Report | null): PhraseScores | undefined => report?.phrases.toSorted((a, b) => a.score - b.score)[0];
+
+export function Rehearse({ id, query }: { id: string; query: URLSearchParams }) {
+  const { value: teacher, error } = useLoaded(() => Teacher.load(id), id);
+  useMemo(() => query.has("bridge") && choose({ bridge: query.get("bridge") ?? "" }), [query]);
+  return teacher ? <Room teacher={teacher} query={query} /> : <Pending error={error} />;
+}
+
+function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) {
+  const settings = useSettings();
+  const [source, retry] = useSource();
+  const rehearsal = useOwned(() => new Rehearsal(teacher, source), source);
+  const [dialog, setDialog] = useState<"options" | "calibration" | null>(null);
+  const { player, phase, summary } = rehearsal;
+  const { feed } = source;
+  const feedback = phase === "idle" ? undefined : feed.feedback;
+  rehearsal.busy = dialog !== null;
+
+  useEffect(() => {
+    const [from, to] = [Number(query.get("from")), Number(query.get("to"))];
+    if (to > from) rehearsal.loop([from, Math.min(to, teacher.detail.duration)]);
+  }, [rehearsal, query, teacher]);
+
+  const weakest = weakestOf(summary);
+  const drill = () => {
+    if (!weakest) return;
+    rehearsal.stop();
+    choose({ mode: "clock" });
+    rehearsal.setSpeed(Math.min(player.speed, DRILL_SPEED));
+    rehearsal.loop([weakest.start, weakest.end]);
+    rehearsal.start();
+  };
+  const pick = useCallback((index: number, extend: boolean) => rehearsal.pick(index, extend), [rehearsal]);
+  useKeys({
+    " ": () => rehearsal.toggle(),
+    arrowleft: () => rehearsal.step(-1),
+    arrowright: () => rehearsal.step(1),
+    arrowup: () => rehearsal.setSpeed(player.speed + 0.05),
+    arrowdown: () => rehearsal.setSpeed(player.speed - 0.05),
+    escape: () => rehearsal.dismiss(),
+    l: () => rehearsal.toggleLoop(),
+    d: drill,
+    m: () => choose({ mirrorView: !settings.mirrorView }),
+    f: toggleFullScreen,
+    o: () => setDialog("options"),
+  });
+
+  const drillButton = weakest && <button type="button" class="primary" onClick={drill}>Drill {phraseName(weakest.name)}</button>;
+  const looping = phase !== "idle" && rehearsal.clocked;
+  return (
+    <Hud
+      feed={feed}
+      status={statusFor(rehearsal, settings.handsFree)}
+      title={teacher.detail.name}
+      clocked={rehearsal.clocked}
+      problem={player.problem}
+      tools={
+        <>
+          {feedback?.cue?.kind === "mirror" && (
+            <button type="button" class="primary" onClick={() => choose({ danceMirror: !settings.danceMirror })}>Swap sides</button>
+          )}
+          <button type="button" onClick={() => setDialog("options")}>Options</button>
+          <button type="button" onClick={toggleFullScreen}>Full screen</button>
+        </>
+      }
+      teacher={
+        <TeacherBody teacher={teacher} position={player.position} attention={feedback?.attention} mirror={settings.danceMirror} flip={settings.mirrorView} video={settings.teacherVideo ? player.video : null} />
+      }
+      dancer={
+        <>
+          <SourceView source={source} retry={retry} teacher={teacher} />
+          {rehearsal.pose.held > 0 && <progress class="hold" aria-label="Holding the starting pose" value={rehearsal.pose.held} />}
+        </>
+      }
+      timeline={<Timeline detail={teacher.detail} position={player.position} range={rehearsal.clocked ? rehearsal.range : null} onPhrase={pick} />}
+      overlay={
+        <>
+          {phase === "counting" && rehearsal.count > 0 && <div class="count-in">{rehearsal.count}</div>}
+          {summary && looping && (phase === "counting" || !player.playing) && (
+            <section class="pass" aria-label="Last pass">
+              <b>{Math.round(summary.score)} of 100</b>
+              <span>{summary.practise[0]?.text ?? "Clean pass."}</span>
+              {summary.phrases.length > 1 && drillButton}
+            </section>
+          )}
+          {summary && !looping && (
+            <Summary report={summary}>
+              {rehearsal.takeId && phase === "idle" && <a class="button" href={link("takes", rehearsal.takeId)}>Review</a>}
+              <button type="button" onClick={() => rehearsal.dismiss()}>Close</button>
+              {drillButton}
+            </Summary>
+          )}
+        </>
+      }
+    >
+      <Controls rehearsal={rehearsal} />
+      {dialog === "options" && <Options source={source} onCalibrate={() => setDialog("calibration")} onClose={() => setDialog(null)} />}
+      {dialog === "calibration" && <Calibration source={source} onClose={() => setDialog(null)} />}
+    </Hud>
+  );
+}
+
+function statusFor({ source, phase }: Rehearsal, handsFree: boolean): Status {
+  const status = statusOf(source.feed);
+  if (source.feed.connection !== "open") return status;
+  if (phase === "counting") return { name: "waiting", label: "Get ready", headline: "" };
+  if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
+  const help = readiness(source);
+  return { name: "waiting", label: source.ready ? "Ready" : "Waiting", headline: help || (handsFree ? "Hold both hands up to start" : "Press Start when you're ready") };
+}

@@ -1,0 +1,241 @@
+import type { Teacher } from "../body/teacher";
+import type { Source } from "../camera/source";
+import type { Moment } from "../hud/feed";
+import type { Range } from "../hud/Timeline";
+import type { Clock, Report } from "../messages";
+import { settings } from "../settings";
+import { Observable } from "../ui/hooks";
+import { click, now } from "./clicks";
+import { Speaker, StartingPose } from "./handsFree";
+import { Player } from "./player";
+
+export const SLOWEST = 0.25;
+export const FASTEST = 1.25;
+/** What a clean pass adds to the speed, and the score that such a pass needs beside having no fault. */
+const SPEED_STEP = 0.1;
+const CLEAN_SCORE = 70;
+/** Seconds between readings of the music's clock, and the error that prompts one sooner. */
+const SYNC_EVERY = 0.25;
+const SYNC_ERROR = 0.03;
+/** Milliseconds for the last frames of a pass to reach the server. */
+const LAST_FRAMES = 400;
+
+/** A dancer practising one dance: the music, the loop, and the takes that come of them. */
+export class Rehearsal extends Observable {
+  readonly player: Player;
+  readonly pose = new StartingPose();
+  phase: "idle" | "counting" | "dancing" = "idle";
+  /** The count that is showing during a count-in. */
+  count = 0;
+  /** The stretch to loop. */
+  range: Range | null = null;
+  /** The last pass, and the take that it belongs to. */
+  summary: Report | null = null;
+  takeId: string | null = null;
+  /** While a dialog is open, a raised pair of hands starts nothing. */
+  busy = false;
+  private readonly speaker = new Speaker();
+  private readonly unsubscribe: Array<() => void>;
+  private told: Clock | null = null;
+  private pending: Array<() => void> = [];
+  private laps = 0;
+  private wasFinished = false;
+
+  constructor(
+    readonly teacher: Teacher,
+    readonly source: Source,
+  ) {
+    super();
+    this.player = new Player(teacher);
+    this.player.onPulse = () => this.pulse();
+    source.feed.onMoment = (moment) => this.watch(moment);
+    source.feed.onReport = (report) => this.reported(report);
+    this.unsubscribe = [this.player.subscribe(() => this.notify()), source.subscribe(() => this.checkSource())];
+  }
+
+  get clocked(): boolean {
+    return settings.mode === "clock";
+  }
+
+  start(): void {
+    if (this.phase !== "idle" || !this.source.ready) return;
+    const { mode, level, danceMirror: mirror, record } = settings;
+    this.source.begin({ type: "start", reference: this.teacher.detail.id, mode, level, mirror, record });
+    [this.summary, this.told, this.laps, this.wasFinished] = [null, null, 0, false];
+    this.pose.reset();
+    const [first, last] = this.bounds;
+    const { position } = this.player;
+    if (this.clocked) this.countIn(position > first && position < last - 0.5 && !this.range ? position : first);
+    else this.enter("dancing");
+  }
+
+  stop(): void {
+    if (this.phase === "idle") return;
+    this.callOff();
+    this.enter("idle");
+    this.player.pause();
+    this.player.seek(this.range?.[0] ?? this.phraseStart());
+    this.source.begin();
+  }
+
+  toggle(): void {
+    if (this.phase === "idle") this.start();
+    else this.stop();
+  }
+
+  /** Goes to a phrase; while looping, moves the loop there or, with `extend`, stretches it. */
+  pick(index: number, extend = false): void {
+    const { phrases } = this.teacher.detail;
+    const { start, end } = phrases[Math.min(Math.max(index, 0), phrases.length - 1)];
+    const [first, last] = this.range ?? [this.phraseStart(), end];
+    if (extend) this.loop([Math.min(first, start), Math.max(last, end)]);
+    else if (this.range) this.loop([start, end]);
+    else this.jump(start);
+  }
+
+  step(phrases: number): void {
+    this.pick(this.teacher.phraseAt(this.player.position) + phrases);
+  }
+
+  loop(range: Range | null): void {
+    this.range = range;
+    if (range) this.jump(range[0]);
+    this.notify();
+  }
+
+  toggleLoop(): void {
+    const { start, end } = this.teacher.detail.phrases[this.teacher.phraseAt(this.player.position)];
+    this.loop(this.range ? null : [start, end]);
+  }
+
+  setSpeed(speed: number): void {
+    this.player.setSpeed(Math.min(Math.max(Math.round(speed * 20) / 20, SLOWEST), FASTEST));
+  }
+
+  dismiss(): void {
+    this.summary = null;
+    this.notify();
+  }
+
+  close(): void {
+    this.callOff();
+    for (const unsubscribe of this.unsubscribe) unsubscribe();
+    this.player.close();
+  }
+
+  private get bounds(): Range {
+    return this.range ?? [0, this.teacher.detail.duration];
+  }
+
+  private phraseStart(): number {
+    const { position } = this.player;
+    const { duration, phrases } = this.teacher.detail;
+    return position >= duration - 0.5 ? 0 : phrases[this.teacher.phraseAt(position)].start;
+  }
+
+  private enter(phase: Rehearsal["phase"]): void {
+    this.phase = phase;
+    this.notify();
+  }
+
+  private later(seconds: number, action: () => void): void {
+    const timer = window.setTimeout(action, seconds * 1000);
+    this.pending.push(() => clearTimeout(timer));
+  }
+
+  private callOff(): void {
+    for (const cancel of this.pending.splice(0)) cancel();
+  }
+
+  private jump(position: number): void {
+    if (this.phase !== "idle" && this.clocked) this.countIn(position);
+    else this.player.seek(position);
+  }
+
+  /** Waits at `position` for "five, six, seven, eight", then plays. */
+  private countIn(position: number): void {
+    this.callOff();
+    this.count = 0;
+    this.enter("counting");
+    this.player.pause();
+    this.player.seek(position);
+    const { beat } = this.teacher.detail;
+    const length = Math.min((beat ? 60 / beat.bpm : 0.6) / this.player.speed, 1.5);
+    const counts = settings.countIn ? [5, 6, 7, 8] : [];
+    counts.forEach((count, n) => {
+      this.pending.push(click(now() + 0.2 + n * length));
+      this.later(0.2 + n * length, () => {
+        this.count = count;
+        this.notify();
+      });
+    });
+    this.later(0.2 + counts.length * length, () => {
+      this.enter("dancing");
+      this.player.play();
+    });
+  }
+
+  /** Tells the server what the dancer hears, and notices the end of a pass. */
+  private pulse(): void {
+    if (this.phase === "idle" || !this.clocked) return;
+    const { position, rate, playing } = this.player;
+    const t = now();
+    // Frames trail the movement by the source's delay, so the music is reported as that much further back.
+    const heard = position - rate * (settings.latency[this.source.name] ?? 0);
+    const { told } = this;
+    if (!told || told.rate !== rate || t - told.t > SYNC_EVERY || Math.abs(told.position + (t - told.t) * rate - heard) > SYNC_ERROR) {
+      this.told = { type: "clock", t, position: heard, rate };
+      this.source.tell(this.told);
+    }
+    if (playing && position >= this.bounds[1]) {
+      this.player.pause();
+      this.later(LAST_FRAMES / 1000, () => this.endPass());
+    }
+  }
+
+  private endPass(): void {
+    if (!this.range) {
+      this.stop();
+      return;
+    }
+    this.source.tell({ type: "lap" });
+    this.later(1, () => this.countIn(this.bounds[0])); // time for the report, which may change the speed
+  }
+
+  private watch({ feedback, joints, arrived }: Moment): void {
+    if (this.phase === "idle") {
+      if (settings.handsFree && !this.busy && this.pose.update(joints, arrived)) this.start();
+      return;
+    }
+    if (settings.speak) this.speaker.update(feedback.cue);
+    if (this.clocked || !this.source.feed.take?.start.reference) return;
+    const { state, position, tempo } = feedback;
+    const placed = position !== null && state !== "waiting";
+    this.player.follow(placed ? position : this.player.position, placed ? (tempo ?? 0) : 0);
+    const finished = state === "finished";
+    if (finished && !this.wasFinished) this.source.tell({ type: "lap" });
+    if (this.wasFinished && state === "following") this.summary = null;
+    this.wasFinished = finished;
+  }
+
+  private reported(report: Report): void {
+    this.takeId = this.source.feed.take?.id ?? null;
+    // A take that was stopped before any dancing has nothing to say; one that looped is summed up by its last pass.
+    const danced = report.phrases.length > 0 || report.faults.length > 0;
+    if (!report.lap && (!danced || this.laps > 0 || this.phase !== "idle")) return;
+    this.laps += Number(report.lap);
+    this.summary = report;
+    const clean = !report.faults.length && report.score >= CLEAN_SCORE;
+    if (report.lap && clean && this.clocked && settings.speedUp && this.player.speed < 1) {
+      this.setSpeed(Math.min(this.player.speed + SPEED_STEP, 1));
+    }
+    if (settings.speak) this.speaker.say(`Score ${Math.round(report.score)}`);
+    this.notify();
+  }
+
+  /** Without frames or a server there is no coaching, and the music should not play on as if there were. */
+  private checkSource(): void {
+    const { feed, camera } = this.source;
+    if (feed.connection === "closed" || camera?.state === "failed") this.stop();
+  }
+}

@@ -1,0 +1,56 @@
+/** The dancer's choices, kept in this browser. */
+
+import type { Level, Mode } from "./messages";
+import { Observable, useObserved } from "./ui/hooks";
+
+const KEY = "coach.settings";
+const VERSION = 1;
+
+const DEFAULTS = {
+  dancer: "Me",
+  /** A dancer whose frames come from a bridge, or "" for this page's camera. */
+  bridge: "",
+  camera: "",
+  mode: "clock" as Mode,
+  level: "normal" as Level,
+  /** Show the dancer as a mirror would. It changes nothing that is judged. */
+  mirrorView: true,
+  /** The dancer swaps left and right. */
+  danceMirror: false,
+  teacherVideo: true,
+  countIn: true,
+  speedUp: false,
+  handsFree: true,
+  speak: false,
+  record: true,
+  /** Seconds by which frames trail the music when the dancer is on time, by source. */
+  latency: {} as Record<string, number>,
+};
+
+export type Settings = typeof DEFAULTS;
+
+function stored(): { version?: number } & Partial<Settings> {
+  try {
+    return JSON.parse(localStorage.getItem(KEY) ?? "{}") ?? {};
+  } catch {
+    return {};
+  }
+}
+
+const changes = new Observable();
+export const settings: Settings = { ...DEFAULTS, ...(stored().version === VERSION ? stored() : {}) };
+
+export function choose(changed: Partial<Settings>): void {
+  Object.assign(settings, changed);
+  try {
+    if ((stored().version ?? 0) <= VERSION) localStorage.setItem(KEY, JSON.stringify({ ...settings, version: VERSION }));
+  } catch {
+    // Private browsing: the choices last as long as the page.
+  }
+  changes.notify();
+}
+
+export function useSettings(): Settings {
+  useObserved(changes);
+  return settings;
+}

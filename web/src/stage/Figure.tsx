@@ -1,0 +1,76 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { Vector3 } from "three";
+import { type Joints, jointIndex } from "../body/joints";
+import type { Arrow, Limb } from "../messages";
+import { Footing } from "./footing";
+import { drawMarks, type Point } from "./marks";
+import { FRONT, type Orbit, StageScene } from "./scene";
+import { useSize } from "./useSize";
+
+/** A joint to watch, and the frames that it is about to pass through. */
+export interface Lead<Frame> {
+  joint: number;
+  path: Frame[];
+  coming: boolean;
+}
+
+export interface FigureProps {
+  label: string;
+  joints: Joints | null;
+  /** Radians to turn the body by. */
+  turn: number;
+  grounded: boolean;
+  flip?: boolean;
+  orbit?: Orbit;
+  lit?: Limb | null;
+  arrow?: Arrow | null;
+  leads?: Array<Lead<Joints>>;
+}
+
+/** A body as a solid figure on a floor. */
+export function Figure({ label, joints, turn, grounded, flip = false, orbit = FRONT, lit = null, arrow, leads = [] }: FigureProps) {
+  const box = useRef<HTMLDivElement>(null);
+  const solid = useRef<HTMLCanvasElement>(null);
+  const flat = useRef<HTMLCanvasElement>(null);
+  const stage = useRef<{ scene: StageScene; footing: Footing; drawn: string } | null>(null);
+  const size = useSize(box);
+
+  useLayoutEffect(() => {
+    const scene = new StageScene(solid.current as HTMLCanvasElement);
+    stage.current = { scene, footing: new Footing(), drawn: "" };
+    return () => scene.dispose();
+  }, []);
+
+  useLayoutEffect(() => {
+    if (!stage.current || !flat.current || !size[0] || !size[1]) return;
+    // A page renders more often than its figures move, and without a GPU each drawing is dear.
+    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints?.[20], joints?.[45], joints?.[1]].join();
+    if (wanted === stage.current.drawn) return;
+    stage.current.drawn = wanted;
+    const { scene, footing } = stage.current;
+    const points = joints ? footing.stand(joints, turn, grounded) : [];
+    scene.draw(size, orbit, points, lit, footing.travel, turn);
+    const onCanvas = (frame: Joints, joint: number, by: ArrayLike<number> = [0, 0, 0]): Point =>
+      scene.project(footing.onStage(new Vector3().fromArray(frame, 4 * joint).add(new Vector3().fromArray(by))));
+    const projected = points.map((point) => point && scene.project(point));
+    const tip = arrow ? jointIndex(arrow.joint) : -1;
+    const from = projected[tip];
+    drawMarks(flat.current, size, flip, {
+      points: projected,
+      skeleton: !scene.solid,
+      lit,
+      attention: leads.flatMap(({ joint, path, coming }) => {
+        const at = projected[joint];
+        return at ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)) }] : [];
+      }),
+      arrow: joints && arrow && from ? [from, onCanvas(joints, tip, arrow.by)] : null,
+    });
+  });
+
+  return (
+    <div ref={box} class="layers" role="img" aria-label={label} data-lit={lit} data-leads={leads.length}>
+      <canvas ref={solid} class={flip ? "flipped" : ""} />
+      <canvas ref={flat} />
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { JOINTS, type Limb } from "../messages";
+import type { Lead } from "./Figure";
+import { drawMarks, type Point } from "./marks";
+import { useSize } from "./useSize";
+
+export interface PictureProps {
+  label: string;
+  video: HTMLVideoElement;
+  /** Each joint's x and y as shares of the picture's size; NaN where it is not seen. */
+  points: Float32Array | null;
+  flip: boolean;
+  skeleton?: boolean;
+  lit?: Limb | null;
+  /** From a joint, by this much in heights of the picture. */
+  arrow?: { joint: number; by: Point } | null;
+  leads?: Array<Lead<Float32Array>>;
+}
+
+/** A video, with marks drawn on the body in it. */
+export function Picture({ label, video, points, flip, skeleton = false, lit = null, arrow, leads = [] }: PictureProps) {
+  const box = useRef<HTMLDivElement>(null);
+  const holder = useRef<HTMLDivElement>(null);
+  const flat = useRef<HTMLCanvasElement>(null);
+  const size = useSize(box);
+
+  useLayoutEffect(() => {
+    holder.current?.append(video);
+    // Taking a video out of the page pauses it, which would stop the music or the camera.
+    return () => document.querySelector(".wings")?.append(video);
+  }, [video]);
+
+  useLayoutEffect(() => {
+    if (!flat.current || !size[0] || !video.videoWidth) return;
+    const scale = Math.min(size[0] / video.videoWidth, size[1] / video.videoHeight);
+    const [width, height] = [video.videoWidth * scale, video.videoHeight * scale];
+    const onCanvas = (frame: Float32Array | null, joint: number): Point | null =>
+      frame && Number.isFinite(frame[2 * joint])
+        ? [size[0] / 2 + (frame[2 * joint] - 0.5) * width, size[1] / 2 + (frame[2 * joint + 1] - 0.5) * height]
+        : null;
+    const projected = JOINTS.map((_, joint) => onCanvas(points, joint));
+    const from = arrow && projected[arrow.joint];
+    drawMarks(flat.current, size, flip, {
+      points: skeleton ? projected : [],
+      skeleton,
+      lit,
+      attention: leads.flatMap(({ joint, path, coming }) => {
+        const at = projected[joint];
+        return at ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)).filter((point) => point !== null) }] : [];
+      }),
+      arrow: arrow && from ? [from, [from[0] + arrow.by[0] * height, from[1] + arrow.by[1] * height]] : null,
+    });
+  });
+
+  return (
+    <div ref={box} class="layers" role="img" aria-label={label} data-lit={lit} data-leads={leads.length}>
+      <div ref={holder} class={flip ? "flipped" : ""} />
+      <canvas ref={flat} />
+    </div>
+  );
+}

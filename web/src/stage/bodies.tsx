@@ -1,0 +1,85 @@
+/** The teacher and the dancer, each as a page shows them. */
+
+import { useRef } from "preact/hooks";
+import { across, type Joints, jointIndex, OPPOSITE } from "../body/joints";
+import type { Teacher } from "../body/teacher";
+import type { Attention, Feedback, Limb } from "../messages";
+import { Figure, type Lead } from "./Figure";
+import { Picture } from "./Picture";
+import type { Orbit } from "./scene";
+
+/** More rings than this are clutter from across a room. */
+const MOST_LEADS = 2;
+const PATH_STEPS = 8;
+
+/** The joints to mark at `position`, each with the frames that `frameAt` gives for the rest of its move. */
+export function leadsOf<Frame>(attention: Attention[], position: number, frameAt: (position: number) => Frame | null): Array<Lead<Frame>> {
+  return attention.slice(0, MOST_LEADS).map(({ joint, start, end }) => {
+    const from = Math.min(Math.max(position, start), end);
+    const path = Array.from({ length: PATH_STEPS + 1 }, (_, step) => frameAt(from + ((end - from) * step) / PATH_STEPS));
+    return { joint: jointIndex(joint), path: path.filter((frame) => frame !== null), coming: position < start };
+  });
+}
+
+/** The limb to light: the one that the present cue is about, while its fault lasts. */
+export const litLimb = (feedback: Feedback | undefined): Limb | null =>
+  feedback?.fault && feedback.cue?.kind === feedback.fault.kind ? feedback.cue.limb : null;
+
+interface TeacherProps {
+  teacher: Teacher;
+  position: number;
+  attention?: Attention[];
+  /** The dancer is to do the mirror image, so that is what is shown. */
+  mirror?: boolean;
+  flip?: boolean;
+  orbit?: Orbit;
+  /** Shown in place of the figure. */
+  video?: HTMLVideoElement | null;
+}
+
+export function TeacherBody({ teacher, position, attention = [], mirror = false, flip = false, orbit, video }: TeacherProps) {
+  if (video) {
+    const leads = leadsOf(attention, position, (at) => teacher.inPicture(at));
+    for (const lead of mirror ? leads : []) lead.joint = OPPOSITE[lead.joint];
+    return <Picture label="The teacher's video" video={video} points={teacher.inPicture(position)} flip={flip !== mirror} leads={leads} />;
+  }
+  return (
+    <Figure
+      label="The teacher"
+      joints={teacher.joints(position, mirror)}
+      turn={teacher.turn(mirror)}
+      grounded={teacher.detail.sensor === "camera"}
+      leads={leadsOf(attention, position, (at) => teacher.joints(at, mirror))}
+      flip={flip}
+      orbit={orbit}
+    />
+  );
+}
+
+interface DancerProps {
+  joints: Joints | null;
+  feedback?: Feedback;
+  camera: boolean;
+  teacher?: Teacher | null;
+  mirror?: boolean;
+  flip?: boolean;
+  orbit?: Orbit;
+}
+
+/** A suit's heading is arbitrary, so its dancer is turned to face as the teacher does: slowly, or a missed turn would not show. */
+export function DancerBody({ joints, feedback, camera, teacher, mirror = false, flip, orbit }: DancerProps) {
+  const offset = useRef({ x: 0, z: 0, last: null as Joints | null }).current;
+  if (joints && joints !== offset.last && !camera) {
+    const placed = teacher && feedback?.position != null && feedback.state === "following";
+    const [x, z] = across(joints);
+    const [tx, tz] = placed ? across(teacher.joints(feedback.position ?? 0, mirror)) : [1, 0];
+    const angle = Math.atan2(z, x) - Math.atan2(tz, tx) + (placed ? teacher.turn(mirror) : 0);
+    const weight = placed ? 0.01 : 0.0002;
+    offset.x += weight * (Math.cos(angle) - offset.x);
+    offset.z += weight * (Math.sin(angle) - offset.z);
+    offset.last = joints;
+  }
+  return (
+    <Figure label="The dancer" joints={joints} turn={Math.atan2(offset.z, offset.x)} grounded={camera} lit={litLimb(feedback)} arrow={feedback?.arrow} flip={flip} orbit={orbit} />
+  );
+}

@@ -1,0 +1,112 @@
+import { useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "preact/hooks";
+import { messageOf } from "../words";
+
+/** Something that changes by itself, and says when. */
+export class Observable {
+  private readonly listeners = new Set<() => void>();
+
+  subscribe(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  notify(): void {
+    for (const listener of this.listeners) listener();
+  }
+}
+
+/** Renders again when `source` changes, at most once for each frame of the display. */
+export function useObserved(source: Observable | null): void {
+  const [, render] = useReducer((count: number, _: undefined) => count + 1, 0);
+  useLayoutEffect(() => {
+    let frame = 0;
+    const unsubscribe = source?.subscribe(() => {
+      frame ||= requestAnimationFrame(() => {
+        frame = 0;
+        render(undefined);
+      });
+    });
+    return () => {
+      unsubscribe?.();
+      cancelAnimationFrame(frame);
+    };
+  }, [source]);
+}
+
+/** An object that is made for each `key`, observed, and closed when it is no longer wanted. */
+export function useOwned<T extends Observable & { close(): void }>(make: () => T, key: unknown): T {
+  const latest = useLatest(make);
+  const [owned] = useMemo(() => [latest.current(), key] as const, [key, latest]);
+  useLayoutEffect(() => () => owned.close(), [owned]);
+  useObserved(owned);
+  return owned;
+}
+
+export function useLatest<T>(value: T): { current: T } {
+  const latest = useRef(value);
+  latest.current = value;
+  return latest;
+}
+
+export interface Loaded<T> {
+  value?: T;
+  error?: string;
+  reload(): void;
+}
+
+/** The result of `load`, fetched again when `key` changes, and every `everyMs` if that is given. */
+export function useLoaded<T>(load: () => Promise<T>, key: unknown, everyMs?: number): Loaded<T> {
+  const [state, setState] = useState<{ key?: unknown; value?: T; error?: string }>({});
+  const [round, reload] = useReducer((count: number, _: undefined) => count + 1, 0);
+  const latest = useLatest(load);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a new round is the request to load again
+  useEffect(() => {
+    let wanted = true;
+    let timer = 0;
+    const run = async () => {
+      const outcome = await latest.current().then(
+        (value) => ({ value }),
+        (error) => ({ error: messageOf(error) }),
+      );
+      if (!wanted) return;
+      setState({ key, ...outcome });
+      if (everyMs) timer = window.setTimeout(run, everyMs);
+    };
+    run();
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [key, everyMs, round]);
+  return { ...(state.key === key ? state : {}), reload: () => reload(undefined) };
+}
+
+/** Runs what a button asks for, and keeps the error if it fails. */
+export function useAttempt(): [string, (action: () => Promise<unknown>) => Promise<void>] {
+  const [error, setError] = useState("");
+  const attempt = (action: () => Promise<unknown>) =>
+    action().then(
+      () => setError(""),
+      (failure) => setError(messageOf(failure)),
+    );
+  return [error, attempt];
+}
+
+/** Single-key shortcuts, by `KeyboardEvent.key` in lower case. Keys that a focused control needs are left to it. */
+export function useKeys(keys: Record<string, () => void>): void {
+  const latest = useLatest(keys);
+  useEffect(() => {
+    const press = (event: KeyboardEvent) => {
+      const action = latest.current[event.key.toLowerCase()];
+      const target = event.target as HTMLElement;
+      const typing = target.matches("select, textarea, input:not([type=checkbox], [type=radio], [type=range])");
+      const own = event.key === " " ? "button, input:not([type=range]), summary" : "[type=range], [type=radio]";
+      const needed = typing || ((event.key === " " || event.key.startsWith("Arrow")) && target.matches(own));
+      if (!action || needed || event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog")) return;
+      event.preventDefault();
+      action();
+    };
+    window.addEventListener("keydown", press);
+    return () => window.removeEventListener("keydown", press);
+  }, [latest]);
+}

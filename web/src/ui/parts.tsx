@@ -1,0 +1,98 @@
+/** Small pieces that every page uses. */
+
+import type { ComponentChildren } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+
+export function Problem({ children }: { children?: ComponentChildren }) {
+  return children ? (
+    <p class="problem" role="alert">
+      {children}
+    </p>
+  ) : null;
+}
+
+/** A whole page, while it loads or if it cannot. */
+export function Pending({ error }: { error?: string }) {
+  return <section class="page">{error ? <Problem>{error}</Problem> : <p class="quiet">Loading…</p>}</section>;
+}
+
+export function Empty({ title, children }: { title: string; children: ComponentChildren }) {
+  return (
+    <div class="empty">
+      <h2>{title}</h2>
+      {children}
+    </div>
+  );
+}
+
+export function Dialog(props: { title: string; onClose(): void; children: ComponentChildren }) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+  return (
+    <dialog ref={dialog} aria-label={props.title} onClose={props.onClose}>
+      <h2>{props.title}</h2>
+      {props.children}
+    </dialog>
+  );
+}
+
+export function Confirm(props: { title: string; action: string; onConfirm(): void; onClose(): void; children: ComponentChildren }) {
+  const confirm = () => {
+    props.onClose();
+    props.onConfirm();
+  };
+  return (
+    <Dialog title={props.title} onClose={props.onClose}>
+      <p>{props.children}</p>
+      <div class="row end">
+        <button type="button" onClick={props.onClose}>Cancel</button>
+        <button type="button" class="danger" onClick={confirm}>{props.action}</button>
+      </div>
+    </Dialog>
+  );
+}
+
+export function Toggle(props: { label: string; hint?: string; on: boolean; set(on: boolean): void }) {
+  return (
+    <label class="toggle">
+      <input type="checkbox" checked={props.on} onChange={(event) => props.set(event.currentTarget.checked)} />
+      <span>
+        {props.label}
+        {props.hint && <small>{props.hint}</small>}
+      </span>
+    </label>
+  );
+}
+
+export function Select<T extends string | number>(props: {
+  label: string;
+  value: T;
+  options: Array<readonly [T, string]>;
+  set(value: T): void;
+}) {
+  return (
+    <label class="field">
+      <span>{props.label}</span>
+      <select value={props.value} onChange={(event) => props.set(props.options[event.currentTarget.selectedIndex][0])}>
+        {props.options.map(([value, text]) => (
+          <option key={value} value={value}>{text}</option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+/** A text or number box that reports when editing ends, and is left alone by renders until then. */
+export function Entry(props: { label: string; value: string | number; step?: number; bare?: boolean; set(value: string): void }) {
+  const input = useRef<HTMLInputElement>(null);
+  useLayoutEffect(() => {
+    if (input.current) input.current.value = String(props.value);
+  }, [props.value]);
+  const changed = (event: { currentTarget: HTMLInputElement }) => props.set(event.currentTarget.value);
+  return (
+    <label class="field">
+      <span class={props.bare ? "unseen" : ""}>{props.label}</span>
+      {props.step ? <input ref={input} type="number" step={props.step} onChange={changed} /> : <input ref={input} type="text" maxLength={120} onChange={changed} />}
+    </label>
+  );
+}

@@ -1,0 +1,40 @@
+/** Numbers and names as a person reads them. */
+
+import type { Beat, Fault } from "./messages";
+
+/** Such as 1:04, or 1:04.5 with `tenths`. */
+export function clockTime(seconds: number, tenths = false): string {
+  const whole = Math.max(tenths ? Math.round(seconds * 10) / 10 : Math.floor(seconds + 1e-6), 0);
+  return `${Math.floor(whole / 60)}:${(whole % 60).toFixed(tenths ? 1 : 0).padStart(tenths ? 4 : 2, "0")}`;
+}
+
+/** Which eight `position` is in, and which count of it, both from 1. */
+export function countAt(beat: Beat, position: number): { eight: number; count: number } {
+  const beats = Math.floor(((position - beat.first) * beat.bpm) / 60 + 0.02);
+  return { eight: Math.floor(beats / 8) + 1, count: (((beats % 8) + 8) % 8) + 1 };
+}
+
+export const spoken = (name: string): string => name.replaceAll("_", " ");
+
+export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const phraseName = (name: string): string => (name.length <= 2 ? `Phrase ${name}` : name);
+
+export const dateTime = (seconds: number): string =>
+  new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export const FAULT_NAMES: Record<Fault["kind"], string> = {
+  wrong_move: "Wrong move",
+  wrong_limb: "Wrong limb",
+  incomplete: "Not finished",
+  timing: "Timing",
+  facing: "Turn",
+};
+
+/** How large a fault is, where that can be said. */
+export function measureOf(fault: Fault): string {
+  if (fault.offset_ms !== null) return `${Math.round(Math.abs(fault.offset_ms) / 10) * 10} ms`;
+  return fault.reach === null ? "" : `${Math.round(fault.reach * 20) * 5}% of the movement`;
+}
+
+export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));
