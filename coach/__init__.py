@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     from coach.motion.motion import Frame, Motion
     from coach.practice.practice import Practice
     from coach.reference.reference import Reference
+    from coach.replay.client import Client
 
-__all__ = ["CoachError", "Feedback", "Frame", "Motion", "Practice", "Reference", "Report", "read_motion"]
+__all__ = ["Client", "CoachError", "Feedback", "Frame", "Motion", "Practice", "Reference", "Report", "read_motion"]
 
 # Imported on first use: numba takes half a second to load, and `coach --help` has no need of it.
 _HOMES = {
+    "Client": "replay.client",
     "CoachError": "errors",
     "Feedback": "messages",
     "Frame": "motion.motion",

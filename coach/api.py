@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from coach.messages import Attention, Beat, Feedback, Phrase, Report, Start, TakeStatus
+from coach.messages import Arrow, Attention, Beat, Cue, Feedback, Phrase, PoseFrame, Report, Start, State, TakeStatus
+from coach.motion.body import Limb
 
 Seconds = Annotated[float, Meta(ge=-1e6, le=1e6)]
 
@@ -52,6 +53,63 @@ class ReferenceDetail(Struct):
     trimmed: tuple[float, float]
 
 
+class ReadOptions(Struct, omit_defaults=True, frozen=True):
+    """Overrides what coach would conclude about a file."""
+
+    #: "m", "cm", "mm", "in", "cmu", or the metres in one unit.
+    units: str | None = None
+    up: Literal["+x", "+y", "+z", "-x", "-y", "-z"] | None = None
+    handedness: Literal["right", "left"] | None = None
+    fps: Annotated[float, Meta(ge=0.5, le=10_000)] | None = None
+    layout: str | None = None
+    sensor: Literal["mocap", "camera"] | None = None
+    person: str | None = None
+    #: The picture's width over its height, for landmarks that are shares of it.
+    aspect: Annotated[float, Meta(ge=0.1, le=10)] | None = None
+    #: For some of our joints, the file's name for it.
+    joints: dict[str, str] = {}
+    #: For some bare sensors, the body part.
+    parts: dict[str, str] = {}
+    swap_sides: bool = False
+    keep_calibration: bool = False
+    #: Only this stretch, in seconds from the first frame.
+    stretch: tuple[float, float] | None = None
+    #: The ASF file that goes with an AMC file.
+    skeleton: str | None = None
+
+
+class Inspect(Struct, omit_defaults=True):
+    """Asks how a file of an upload would be understood."""
+
+    upload: str
+    motion: str
+    options: ReadOptions = ReadOptions()
+
+
+class Inspection(Struct):
+    """How a file was understood; or, with a `problem`, as much as is known of why it was not."""
+
+    problem: str | None = None
+    people: list[str] = []
+    format: str = ""
+    frames: int = 0
+    fps: float = 0.0
+    seconds: float = 0.0
+    sensor: str = ""
+    units: str = ""
+    up: str = ""
+    handedness: str = ""
+    calibration: int = 0
+    joints: dict[str, str] = {}
+    missing: list[str] = []
+    parts: dict[str, str] = {}
+    doubtful: list[str] = []
+    warnings: list[str] = []
+    #: Base64 of float32: the first seconds' joints, and any bare sensors' x, y and z, 15 frames a second.
+    preview: bytes = b""
+    sensors: bytes = b""
+
+
 class NewReference(Struct, omit_defaults=True):
     """Makes a reference from the files of an upload, which are named as they were sent."""
 
@@ -62,6 +120,7 @@ class NewReference(Struct, omit_defaults=True):
     offset: Seconds = 0.0
     #: Little-endian float32, 30 frames a second: x and y of each joint as shares of the video's size.
     picture: str | None = None
+    options: ReadOptions = ReadOptions()
 
 
 class ReferenceEdit(Struct, omit_defaults=True):
@@ -107,3 +166,56 @@ class TakeSummary(Struct):
     report: Report | None = None
     #: Why it cannot be opened, if so.
     problem: str | None = None
+
+
+class ReviewFrame(Struct, omit_defaults=True):
+    """What a review shows of one frame's feedback."""
+
+    #: Seconds since the take began.
+    time: float
+    state: State
+    position: float | None = None
+    due: float | None = None
+    d_star: float | None = None
+    d_sharp: float | None = None
+    cue: Cue | None = None
+    lit: Limb | None = None
+    arrow: Arrow | None = None
+
+
+class Review(Struct):
+    """A take, judged again."""
+
+    take: TakeSummary
+    #: Its faults' times count from the start of the take.
+    report: Report
+    frames: list[ReviewFrame]
+    #: Base64 of float32: the joints of each of `frames`.
+    joints: bytes
+    #: For each phrase and limb, the mean degrees that it was off; null where it was not judged.
+    heat: list[list[float | None]]
+    #: Base64 of bytes: how alike take (rows) and reference (columns) are, evenly spaced; 255 is the same pose.
+    matrix: bytes
+    columns: int
+
+
+class Search(Struct, omit_defaults=True):
+    """A movement to look for: some frames, or a stretch of a take."""
+
+    frames: Annotated[list[PoseFrame], Meta(max_length=20_000)] = []
+    take: str | None = None
+    stretch: tuple[Seconds, Seconds] = (0.0, 60.0)
+
+
+class Found(Struct):
+    """Where a movement occurs."""
+
+    reference: str
+    name: str
+    start: float
+    end: float
+    #: The RMS difference of the distances between body parts, in metres.
+    distance: float
+    mirrored: bool
+    #: Whether it is near enough to be the same move, and not only the nearest there is.
+    close: bool

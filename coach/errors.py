@@ -13,6 +13,14 @@ class MessageError(CoachError):
     """A message breaks the protocol."""
 
 
+class NoTakeError(MessageError):
+    """A frame came from a sender who has no take going."""
+
+
+class LinkError(CoachError):
+    """A server or broker cannot be reached, or has gone. Trying again later may work."""
+
+
 class NotFoundError(CoachError):
     """There is no reference, take or upload of that name."""
 
@@ -32,3 +40,9 @@ def check_version(found: int, known: int) -> None:
             f"written by a newer coach (format {found}; this one reads up to {known}). "
             "Upgrade coach to open it; it has been left as it is"
         )
+
+
+def public_part(url: str) -> str:
+    """`url` without any password or token, to show in a message."""
+    scheme, _, rest = url.rpartition("://")
+    return f"{scheme}://" * bool(scheme) + rest.rpartition("@")[2].partition("?")[0]

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from coach.errors import MessageError
+from coach.errors import CoachError, MessageError, NoTakeError
 from coach.motion.body import Limb
 
 Mode = Literal["free", "clock"]
@@ -229,16 +229,25 @@ class View(Struct, tag="view"):
     joints: bytes
 
 
-class Refusal(Struct, tag="error"):
+class Refusal(Struct, tag="error", omit_defaults=True):
     """Why a message or request was refused."""
 
     message: str
+    #: The server has no take for this sender, who should send `start` again.
+    no_take: bool = False
 
 
-Watched = TakeStatus | View | Report | Refusal
+Reply = TakeStatus | Report | Refusal
+Watched = Reply | View
+
+
+def refusal_of(error: CoachError) -> Refusal:
+    """The message that tells a sender of `error`."""
+    return Refusal(str(error), isinstance(error, NoTakeError))
 
 
 encode = msgspec.json.Encoder().encode
+decode_reply = msgspec.json.Decoder(Reply).decode
 _decode_frame = msgspec.json.Decoder(PoseFrame).decode
 
 
@@ -258,7 +267,9 @@ def _decode_slowly(data: str | bytes) -> Inbound:
     try:
         fields = json.loads(data, parse_constant=lambda _: None)
     except (ValueError, RecursionError) as error:
-        reason = f"{error.msg} at character {error.pos + 1}" if isinstance(error, json.JSONDecodeError) else "unreadable"
+        reason = (
+            f"{error.msg} at character {error.pos + 1}" if isinstance(error, json.JSONDecodeError) else "unreadable"
+        )
         raise MessageError(f"not JSON: {reason}") from None
     if not isinstance(fields, dict):
         raise MessageError('a message is a JSON object, such as {"t": 0, "joints": {}}')

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from coach.cli import demo, inspect, references, replay, score, serve, takes
+from coach.cli import bridge, convert, demo, inspect, references, replay, score, search, serve, takes
 from coach.cli.options import data_option
 from coach.cli.output import printable
 from coach.errors import CoachError
@@ -28,7 +28,7 @@ def coach() -> None:
     """A real-time dance practice coach. Start with `coach demo`."""
 
 
-for _module in (demo, serve, replay, score, inspect, references, takes):
+for _module in (demo, serve, replay, bridge, score, inspect, convert, search, references, takes):
     coach.add_command(_module.command)
 
 

@@ -8,7 +8,9 @@ from coach.cli.options import DEFAULT_PORT, data_option, open_library
 
 
 @click.command("demo")
-@click.option("--port", type=click.IntRange(0, 65535), help=f"Default: {DEFAULT_PORT}, or any free port if that is busy.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), help=f"Default: {DEFAULT_PORT}, or any free port if that is busy."
+)
 @click.option("--open/--no-open", "open_page", default=True, help="Open the page in a browser.")
 @data_option
 def command(port: int | None, open_page: bool) -> None:
@@ -23,7 +25,9 @@ def command(port: int | None, open_page: bool) -> None:
 
     motion = dance.demo_dance()
     card = replace(card_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
-    settings = Settings(open_library().folder, port=_usual_port() if port is None else port, references=[(card, motion)])
+    settings = Settings(
+        open_library().folder, port=_usual_port() if port is None else port, references=[(card, motion)]
+    )
     run_server(settings, open_page=open_page, beside=lambda running: student.attend(f"ws://127.0.0.1:{running.port}"))
 
 

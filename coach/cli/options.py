@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
+    from coach.api import ReadOptions
     from coach.library.library import Library
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -43,13 +44,84 @@ url_option = click.option(
 def practice_options(command: Command) -> Command:
     """How a take is danced. Each is None unless it was given."""
     options = [
-        click.option("--clock/--free", default=None, help="Judge timing against the music, or go at the dancer's pace."),
+        click.option(
+            "--clock/--free", default=None, help="Judge timing against the music, or go at the dancer's pace."
+        ),
         click.option("--mirror/--no-mirror", default=None, help="The dancer does the reference's mirror image."),
         click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be."),
     ]
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in pair for pair in given):
+        raise click.BadParameter("write it as NAME=VALUE")
+    return dict(pair.split("=", 1) for pair in given)
+
+
+_READING = [
+    click.option("--units", metavar="UNIT", help="m, cm, mm, in, cmu, or the metres in one unit."),
+    click.option(
+        "--up",
+        type=click.Choice(["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], case_sensitive=False),
+        metavar="AXIS",
+        help="The axis that points up, such as z or -y.",
+    ),
+    click.option("--handedness", type=click.Choice(["right", "left"]), help="Of the file's axes."),
+    click.option("--fps", type=click.FloatRange(0.5, 10_000), metavar="N", help="Frames a second."),
+    click.option(
+        "--layout",
+        metavar="NAME",
+        help="The order of unnamed points: coco, halpe, body_25, smpl, kinect_v2, azure_kinect, mediapipe.",
+    ),
+    click.option("--sensor", type=click.Choice(["mocap", "camera"]), help="camera: depth is a guess."),
+    click.option("--person", metavar="NAME", help="Which person, by name or number, where there are several."),
+    click.option(
+        "--aspect",
+        type=click.FloatRange(0.1, 10),
+        metavar="N",
+        help="The picture's width over its height, for image landmarks.",
+    ),
+    click.option(
+        "--joint",
+        "joints",
+        multiple=True,
+        callback=_pairs,
+        metavar="JOINT=NAME",
+        help="The file's name for one of our joints.",
+    ),
+    click.option(
+        "--part",
+        "parts",
+        multiple=True,
+        callback=_pairs,
+        metavar="SENSOR=PART",
+        help="The body part that a bare sensor is on.",
+    ),
+    click.option("--swap-sides", is_flag=True, help="Left and right are the wrong way round."),
+    click.option("--keep-calibration", is_flag=True, help="A T-pose at the start is part of the dance."),
+    click.option("--skeleton", metavar="FILE", help="The ASF file for an AMC file."),
+    click.option("--from", "first", type=float, metavar="S", help="Start this many seconds into the file."),
+    click.option("--to", "last", type=float, metavar="S", help="End this many seconds into the file."),
+]
+
+
+def reading_options(command: Command) -> Command:
+    """Overrides for what coach concludes about a file. The command takes them as `**reading`."""
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
+def read_options(reading: dict[str, Any]) -> "ReadOptions":
+    """The options that `reading_options` collected."""
+    from coach.api import ReadOptions
+
+    first, last, up = (reading.pop(name) for name in ("first", "last", "up"))
+    stretch = None if first is None and last is None else (first or 0.0, float("inf") if last is None else last)
+    return ReadOptions(**reading, up=up and up.rjust(2, "+"), stretch=stretch)
 
 
 def settings_from(clock: bool | None, mirror: bool | None, level: str | None) -> dict[str, Any]:

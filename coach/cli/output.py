@@ -2,7 +2,9 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
 import click
 
@@ -49,3 +51,25 @@ def clock_time(seconds: float) -> str:
     """Such as 1:04.5."""
     minutes, rest = divmod(round(abs(seconds), 1), 60)
     return f"{'-' * (seconds < 0)}{minutes:.0f}:{rest:04.1f}"
+
+
+@contextmanager
+def progress_bar(doing: str) -> Iterator[Callable[[float], None]]:
+    """A function to tell the share done. On a terminal a bar shows it, once the work proves slow."""
+    began = time.monotonic()
+    with ExitStack() as stack:
+        update: list[Callable[[float], None]] = []
+
+        def report(share: float) -> None:
+            if not update and time.monotonic() - began > 0.2 and sys.stderr.isatty():
+                from rich.console import Console
+                from rich.markup import escape
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+                task = bar.add_task(escape(printable(doing)), total=1)
+                update.append(lambda done: bar.update(task, completed=done))
+            for show in update:
+                show(share)
+
+        yield report

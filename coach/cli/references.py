@@ -1,10 +1,11 @@
 """`coach references`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from coach.cli.options import FILE, data_option, json_option, open_library
+from coach.cli.options import FILE, data_option, json_option, open_library, read_options, reading_options
 from coach.cli.output import clock_time, say, table, warn, write_json
 
 
@@ -31,7 +32,10 @@ def list_references(as_json: bool) -> None:
     if as_json:
         write_json(readable)
     elif readable:
-        table(["Id", "Name", "Length", "With"], ([s.id, s.name, clock_time(s.duration), s.media and s.media.kind] for s in readable))
+        table(
+            ["Id", "Name", "Length", "With"],
+            ([s.id, s.name, clock_time(s.duration), s.media and s.media.kind] for s in readable),
+        )
     else:
         say("The library is empty. Add a dance with `coach references add FILE`, or in the library page.")
 
@@ -40,18 +44,20 @@ def list_references(as_json: bool) -> None:
 @click.argument("file")
 @click.option("--name", help="Default: the file's name.")
 @click.option("--music", type=FILE, help="Music or a video to play with it.")
-@click.option("--offset", type=click.FloatRange(-1e6, 1e6), default=0.0, help="Seconds into the music at which the motion starts.")
+@click.option(
+    "--offset", type=click.FloatRange(-1e6, 1e6), default=0.0, help="Seconds into the music at which the motion starts."
+)
+@reading_options
 @data_option
-def add(file: str, name: str | None, music: Path | None, offset: float) -> None:
+def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
     """Add a motion file or a recorded take. To track a video, drop it on the library page."""
     from coach.cli.sources import learn, open_motion
-    from coach.library.cards import card_for
 
     references = open_library().references
-    recording = open_motion(file)[0]
+    recording = open_motion(file, read_options(reading))[0]
     learn(recording, file)
     name = name or Path(file).stem
-    card = references.add(card_for(recording.motion, references.free_id(name), name), recording.motion, music, offset)
+    card = references.add(recording, name, media=music, offset=offset)
     say(f"Added {card.name} ({clock_time(card.length)}) with the id {card.id}")
 
 

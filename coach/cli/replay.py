@@ -1,11 +1,12 @@
 """`coach replay`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from coach.cli.options import data_option, practice_options, settings_from, url_option
-from coach.cli.output import say, warn
+from coach.cli.options import data_option, practice_options, read_options, reading_options, settings_from, url_option
+from coach.cli.output import progress_bar, say, warn
 
 
 @click.command("replay")
@@ -15,17 +16,23 @@ from coach.cli.output import say, warn
 @click.option("--dancer", metavar="NAME", help="Default: the file's name.")
 @click.option("--speed", type=float, default=1.0, show_default=True, help="Times real pace; inf for no waiting.")
 @practice_options
+@reading_options
 @data_option
 def command(
-    file: str, url: str, reference: str | None, dancer: str | None, speed: float, clock: bool | None, mirror: bool | None, level: str | None
+    file: str,
+    url: str,
+    reference: str | None,
+    dancer: str | None,
+    speed: float,
+    clock: bool | None,
+    mirror: bool | None,
+    level: str | None,
+    **reading: Any,
 ) -> None:
     """Stream a motion file, or a recorded take by its id, to a server as if live."""
-    import asyncio
-
     from msgspec.structs import replace
-    from rich.console import Console
-    from rich.progress import Progress
 
+    from coach.cli.loop import run
     from coach.cli.sources import open_motion
     from coach.messages import Report
     from coach.replay.link import open_link
@@ -33,7 +40,7 @@ def command(
 
     if not speed > 0:
         raise click.BadParameter("must be more than 0", param_hint="--speed")
-    recording = open_motion(file)[0]
+    recording = open_motion(file, read_options(reading))[0]
     start = replace(
         recording.start,
         reference=reference or recording.start.reference,
@@ -47,13 +54,14 @@ def command(
     errors: dict[str, None] = {}
 
     async def send() -> Report | None:
-        console = Console(stderr=True)
         async with open_link(url, dancer or Path(file).stem) as link:
-            with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-                task = progress.add_task("Dancing", total=len(recording.motion))
-                return await play(link, recording, start, speed=speed, on_frame=lambda: progress.advance(task), on_error=errors.setdefault)
+            with progress_bar("Dancing") as progress:
+                return await play(link, recording, start, speed=speed, progress=progress, on_error=errors.setdefault)
 
-    report = asyncio.run(send())
+    report = run(send())
     for error in list(errors)[:5]:
         warn(f"the server refused frames: {error}")
-    say(f"Sent {len(recording.motion)} frames." + (f" Score {report.score:.0f} of 100." if report else ""))
+    say(
+        f"Sent {len(recording.motion)} frames."
+        + (f" Score {report.score:.0f} of 100." if report else " No server reported on them.")
+    )

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import signal
 import socket
 import threading
 import webbrowser
@@ -11,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
+from coach.cli.loop import run, stop_on_signals
 from coach.cli.output import say
 from coach.server.guard import is_loopback
 from coach.server.serve import Running, Settings, serving
@@ -25,7 +25,7 @@ def run_server(
 
     async def main() -> None:
         async with serving(settings) as running:
-            stop = _stop_on_signals()
+            stop = stop_on_signals()
             link = _announce(settings, running)
             if open_page:  # in a thread, since a browser in the terminal does not return
                 threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
@@ -35,26 +35,8 @@ def run_server(
                 task.cancel()
                 await asyncio.wait([task])
 
-    with asyncio.Runner(loop_factory=_new_loop) as runner, suppress(KeyboardInterrupt):
-        runner.run(main())
-
-
-def _new_loop() -> asyncio.AbstractEventLoop:
-    try:
-        import uvloop
-    except ImportError:
-        return asyncio.new_event_loop()
-    return uvloop.new_event_loop()
-
-
-def _stop_on_signals() -> asyncio.Event:
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        try:
-            loop.add_signal_handler(number, stop.set)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    return stop
+    with suppress(KeyboardInterrupt):
+        run(main())
 
 
 def _announce(settings: Settings, running: Running) -> str:

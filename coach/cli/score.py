@@ -1,10 +1,18 @@
 """`coach score`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from coach.cli.options import data_option, json_option, open_library, practice_options, settings_from
+from coach.cli.options import (
+    data_option,
+    json_option,
+    open_library,
+    practice_options,
+    read_options,
+    reading_options,
+    settings_from,
+)
 from coach.cli.output import clock_time, say, table, write_json
 
 if TYPE_CHECKING:
@@ -15,12 +23,16 @@ if TYPE_CHECKING:
 @click.argument("names", nargs=-1, required=True, metavar="REFERENCE TAKE...")
 @practice_options
 @json_option
+@reading_options
 @data_option
-def command(names: tuple[str, ...], clock: bool | None, mirror: bool | None, level: str | None, as_json: bool) -> None:
+def command(
+    names: tuple[str, ...], clock: bool | None, mirror: bool | None, level: str | None, as_json: bool, **reading: Any
+) -> None:
     """Judge takes against a reference, as the live coach would.
 
     REFERENCE is a file or an id in the library. Each TAKE is a file or a recorded take's id. Given
     only takes' ids, each is judged against the reference as it was, with the settings that it had.
+    Options about files apply to the takes.
     """
     import msgspec
 
@@ -30,11 +42,13 @@ def command(names: tuple[str, ...], clock: bool | None, mirror: bool | None, lev
     own_references = all(map(is_take, names))
     if len(names) < 2 and not own_references:
         raise click.UsageError("give a REFERENCE and at least one TAKE, or the id of a recorded take")
-    references = {}
+    references, options = {}, read_options(reading)
     for name in names if own_references else names[1:]:
-        recording, card = open_motion(name)
+        recording, card = open_motion(name, options)
         if card not in references:
-            references[card] = open_library().references.open(card) if card and own_references else open_reference(names[0], card)
+            references[card] = (
+                open_library().references.open(card) if card and own_references else open_reference(names[0], card)
+            )
         start = msgspec.structs.replace(recording.start, **settings_from(clock, mirror, level))
         frames, report = run_take(practice_for(references[card], start, recording.motion.sensor), recording.events())
         if as_json:
@@ -47,14 +61,26 @@ def describe(name: str, report: "Report", origin: float) -> None:
     """Write a report for a person. `origin` is the take's first stamp."""
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
-    say(f"{name}: score {report.score:.0f} of 100" + (f" ({parts}), {report.coverage:.0%} of the dance" if parts else ""))
+    say(
+        f"{name}: score {report.score:.0f} of 100"
+        + (f" ({parts}), {report.coverage:.0%} of the dance" if parts else "")
+    )
     if report.phrases:
         say()
-        marked = ((p, [None if m is None else round(m) for m in (p.score, p.shape, p.timing, p.reach)]) for p in report.phrases)
-        table(["Phrase", "From", "Score", "Shape", "Timing", "Reach"], ([p.name, clock_time(p.start), *m] for p, m in marked))
+        marked = (
+            (p, [None if m is None else round(m) for m in (p.score, p.shape, p.timing, p.reach)])
+            for p in report.phrases
+        )
+        table(
+            ["Phrase", "From", "Score", "Shape", "Timing", "Reach"],
+            ([p.name, clock_time(p.start), *m] for p, m in marked),
+        )
     if report.faults:
         say()
-        rows = ([clock_time(f.start - origin), f"{f.end - f.start:.1f} s", f.kind.replace("_", " "), _said(f)] for f in report.faults)
+        rows = (
+            [clock_time(f.start - origin), f"{f.end - f.start:.1f} s", f.kind.replace("_", " "), _said(f)]
+            for f in report.faults
+        )
         table(["At", "For", "Fault", "Cue"], rows)
     say("\nPractise next:" if report.practise else "\nNothing to mend.")
     for number, advice in enumerate(report.practise, 1):

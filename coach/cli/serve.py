@@ -11,6 +11,12 @@ from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
 @click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True)
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network, behind a token.")
 @click.option("--reference", "files", type=FILE, multiple=True, help="A dance to offer; its id is the file's stem.")
+@click.option(
+    "--mqtt",
+    envvar="COACH_MQTT",
+    metavar="URL",
+    help="A broker, or $COACH_MQTT: mqtt://[USER:PASSWORD@]HOST:PORT, or mqtts://.",
+)
 @click.option("--record/--no-record", default=True, show_default=True, help="Keep every take.")
 @click.option("--open", "open_page", is_flag=True, help="Open the page in a browser.")
 @click.option("--token", envvar="COACH_TOKEN", help="The access token, or $COACH_TOKEN. Default: one is made.")
@@ -22,6 +28,7 @@ def command(
     port: int,
     host: str,
     files: tuple[Path, ...],
+    mqtt: str | None,
     record: bool,
     open_page: bool,
     token: str | None,
@@ -40,7 +47,7 @@ def command(
     stems = [file.stem for file in files]
     if twice := next((stem for stem in stems if stems.count(stem) > 1), None):
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
-    motions = [open_motion(file)[0].motion for file in files]
+    motions = [open_motion(file)[0].dance for file in files]
     references = [(card_for(motion, stem), motion) for stem, motion in zip(stems, motions, strict=True)]
-    settings = Settings(open_library().folder, host, port, references, record, token, names, tls_cert, tls_key)
+    settings = Settings(open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt)
     run_server(settings, open_page=open_page)

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from coach.api import ReadOptions
 from coach.cli.options import open_library
-from coach.cli.output import warn
+from coach.cli.output import progress_bar, warn
 from coach.errors import CoachError
 from coach.formats import read_recording
 from coach.formats.capture import Recording
@@ -17,14 +18,15 @@ def is_take(name: str) -> bool:
     return is_id(name) and not Path(name).exists()
 
 
-def open_motion(name: str | Path) -> tuple[Recording, Card | None]:
+def open_motion(name: str | Path, options: ReadOptions | None = None) -> tuple[Recording, Card | None]:
     """The motion in a file or a take; for a take, also the card that it was danced against."""
     card = None
     if is_take(str(name)):
-        recording, header = open_library().takes.open(str(name))
+        recording, header = open_library().takes.open(str(name), options)
         card = header.card
     else:
-        recording = read_recording(name)
+        with progress_bar(f"Reading {Path(name).name}") as progress:
+            recording = read_recording(name, options, progress)
     for warning in recording.warnings:
         warn(warning)
     return recording, card
@@ -43,6 +45,6 @@ def open_reference(name: str, danced_against: Card | None = None) -> Reference:
 def learn(recording: Recording, name: str | Path) -> Reference:
     """The reference that `recording` makes."""
     try:
-        return Reference(recording.motion)
+        return Reference(recording.dance)
     except CoachError as error:
         raise CoachError(f"{name}: {error}") from None

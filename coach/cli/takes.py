@@ -24,12 +24,21 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
     takes = [take for take in takes if not take.problem]
     if as_json:
         fields = ("id", "dancer", "reference", "frames", "seconds", "started")
-        write_json([{f: getattr(take, f) for f in fields} | {"score": take.report and take.report.score} for take in takes])
+        write_json(
+            [{f: getattr(take, f) for f in fields} | {"score": take.report and take.report.score} for take in takes]
+        )
     elif takes:
         table(
             ["Id", "When", "Dancer", "Reference", "Length", "Score"],
             (
-                [t.id, time.strftime("%Y-%m-%d %H:%M", time.localtime(t.started)), t.dancer, t.reference, clock_time(t.seconds), t.report and round(t.report.score)]
+                [
+                    t.id,
+                    time.strftime("%Y-%m-%d %H:%M", time.localtime(t.started)),
+                    t.dancer,
+                    t.reference,
+                    clock_time(t.seconds),
+                    t.report and round(t.report.score),
+                ]
                 for t in takes
             ),
         )

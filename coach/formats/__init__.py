@@ -1,41 +1,133 @@
 """Motion files. Units and axes are converted here, once; everything above sees metres and Y up."""
 
+import os
+import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
+from coach.api import Inspection, ReadOptions
 from coach.errors import CoachError, FormatError
+from coach.formats import archive
+from coach.formats.amc import read_amc
 from coach.formats.bvh import read_bvh
+from coach.formats.c3d import is_c3d, read_c3d
 from coach.formats.capture import Capture, Recording
 from coach.formats.interpret import interpret
-from coach.formats.jsonl import read_jsonl
+from coach.formats.jsonl import read_jsonl, write_jsonl
+from coach.formats.landmarks import read_json
+from coach.formats.numbered import read_numpy
+from coach.formats.reading import MOST_BYTES, Reading
+from coach.formats.table import read_table, write_csv, write_trc
+from coach.motion.body import JOINTS
 from coach.motion.motion import Motion
+from coach.motion.resample import in_order
 
-READERS: dict[str, Callable[[bytes], Capture]] = {".bvh": read_bvh, ".jsonl": read_jsonl, ".ndjson": read_jsonl}
+READERS: dict[str, Callable[[bytes, Reading], Capture]] = {
+    "amc": read_amc,
+    "bvh": read_bvh,
+    "c3d": read_c3d,
+    "csv": read_table,
+    "dance": archive.read_archive,
+    "json": read_json,
+    "jsonl": read_jsonl,
+    "ndjson": read_jsonl,
+    "npy": read_numpy,
+    "npz": read_numpy,
+    "trc": read_table,
+    "tsv": read_table,
+}
+WRITERS: dict[str, Callable[[Recording], Iterator[bytes]]] = {"jsonl": write_jsonl, "csv": write_csv, "trc": write_trc}
+
+_ELSEWHERE = {
+    "asf": "this is a skeleton with no motion; give the AMC file that goes with it",
+    "fbx|glb|gltf|blend": "coach does not read this format; export the animation as BVH",
+    "xlsx?|ods|numbers": "coach does not read workbooks; save the sheet as CSV",
+    "mp4|mov|webm|mkv|avi|m4v": "a video is tracked in the browser: drop it on the Dances page of `coach serve`",
+}
 
 
-def read_recording(path: str | PathLike[str]) -> Recording:
+def format_of(path: Path, data: bytes) -> str:
+    """The key in READERS: by the content where that is unmistakable, and otherwise by the name."""
+    suffix = path.suffix.lower()[1:]
+    head = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").upper()
+    if data.startswith(archive.MAGIC):
+        return "dance"
+    if head.startswith(b"HIERARCHY"):
+        return "bvh"
+    if suffix in READERS:
+        return suffix
+    for suffixes, advice in _ELSEWHERE.items():
+        if re.fullmatch(suffixes, suffix):
+            raise FormatError(advice)
+    if is_c3d(data):
+        return "c3d"
+    if head[:1] in (b"{", b"["):
+        return "json"
+    if suffix in ("txt", "tab", "dat", ""):
+        return "csv"
+    raise FormatError(f"not a kind of file that coach reads: those are {', '.join(READERS)}")
+
+
+def read_recording(
+    path: str | os.PathLike[str], options: ReadOptions | None = None, progress: Callable[[float], None] = lambda _: None
+) -> Recording:
     """The motion in a file, and how it was understood. Errors and warnings begin with the path."""
-    path = Path(path)
+    reading = Reading(Path(path), options or ReadOptions(), progress)
     try:
-        data = path.read_bytes()
+        if reading.path.stat().st_size > MOST_BYTES:
+            raise FormatError(f"it is larger than {MOST_BYTES // 1024**3} GB, which is the limit; split it")
+        with reading.path.open("rb") as file:
+            data = file.read(MOST_BYTES if not reading.path.is_file() else -1)
+        if not data:
+            raise FormatError("the file is empty")
+        name = format_of(reading.path, data)
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            capture = READERS[name](data, reading)
+            del data
+            if not capture.points.size:
+                raise FormatError("it has no frames")
+            recording = interpret(capture, reading)
     except OSError as error:
         raise FormatError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
-    suffix = path.suffix.lower()
-    try:
-        if suffix not in READERS:
-            raise FormatError(f"coach reads motion from {', '.join(READERS)} files, and this is none of them")
-        recording = interpret(READERS[suffix](data), suffix[1:])
     except CoachError as error:
-        raise type(error)(f"{path}: {error}") from None
-    return replace(recording, warnings=[f"{path}: {warning}" for warning in recording.warnings])
+        error.args = (f"{path}: {error}",)
+        raise
+    return replace(recording, format=name, warnings=[f"{path}: {warning}" for warning in recording.warnings])
 
 
-def read_motion(path: str | PathLike[str]) -> Motion:
-    """The motion in a file. If only part of it could be read, a `UserWarning` says how much."""
+def read_motion(path: str | os.PathLike[str]) -> Motion:
+    """The motion in a file. A `UserWarning` says if only a part could be read, or something had to be assumed."""
     recording = read_recording(path)
     for warning in recording.warnings:
         warnings.warn(warning, stacklevel=2)
     return recording.motion
+
+
+def inspection_of(recording: Recording) -> Inspection:
+    """What was concluded about a file."""
+    motion = recording.motion
+    return Inspection(
+        people=recording.people,
+        format=recording.format,
+        frames=len(motion),
+        fps=round(motion.fps, 3),
+        seconds=round(float(in_order(motion).times.max(initial=0)), 3),
+        sensor=motion.sensor,
+        units=recording.units,
+        up=recording.up,
+        handedness=recording.handedness,
+        calibration=recording.calibration,
+        joints=recording.sources,
+        missing=[
+            joint
+            for joint in JOINTS
+            if joint not in recording.sources and np.isnan(motion.joints[:, JOINTS.index(joint), 0]).all()
+        ],
+        parts=recording.parts,
+        doubtful=recording.doubtful,
+        warnings=recording.warnings,
+    )

@@ -1,8 +1,13 @@
 """What a file holds before it is interpreted, and what is made of it after."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from coach.errors import FormatError
 from coach.messages import Clock, Start
 from coach.motion.motion import Floats, Frame, Motion, Sensor
 
@@ -12,20 +17,33 @@ class Capture:
     """Named points through time, in a file's own units and axes."""
 
     names: list[str]
-    #: (frames,) seconds.
-    times: Floats
-    #: (frames, names, 4): x, y, z and confidence. A missing point is NaN.
-    points: Floats
-    #: Each point's parent, or -1, where the file has a skeleton.
+    #: (frames, names, 3), NaN where missing. Single precision is allowed, to halve a long file's memory.
+    points: NDArray[np.floating[Any]]
+    #: (frames,) seconds, if the file says.
+    times: Floats | None = None
+    #: (frames, names), from 0 to 1.
+    confidence: Floats | None = None
+    #: (frames, names, 4) quaternions x, y, z, w.
+    rotations: Floats | None = None
+    #: Each point's parent, or -1, where the file has a skeleton. Parents come first.
     parents: list[int] | None = None
+    #: The unit that the file states, as a key of `space.UNITS`.
+    units: str | None = None
+    #: The points are in this device's order, whatever their names.
+    layout: str | None = None
+    #: The frame rate that files of this kind usually have.
+    usual_fps: float = 30.0
     sensor: Sensor = "mocap"
-    #: The format prescribes metres and Y up, so only plain evidence overrules them.
-    standard_space: bool = False
+    #: The points are our joints as a sender gave them: metres and Y up unless plainly not, and never mended.
+    live: bool = False
     #: The settings that a recorded take was danced with.
     start: Start = field(default_factory=Start)
     #: Readings of the music's clock, by the number of frames that came before them.
     clock: dict[int, list[Clock]] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    #: The time of the file's first frame, if that frame was not read.
+    origin: float | None = None
+    #: Points in the file that were not read.
+    ignored: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +54,51 @@ class Recording:
     start: Start = field(default_factory=Start)
     clock: dict[int, list[Clock]] = field(default_factory=dict)
     format: str = ""
-    #: For each joint that was found, what the file calls it.
+    #: For each joint that was found, what in the file it comes from.
     sources: dict[str, str] = field(default_factory=dict)
     units: str = "m"
     up: str = "+y"
-    #: What a user should know about the file: frames that were unreadable, cut off or set aside.
+    handedness: str = "right"
+    #: Leading frames that were a calibration pose.
+    calibration: int = 0
+    people: list[str] = field(default_factory=list)
+    #: For bare sensors: each one's body part, and those whose part is in doubt.
+    parts: dict[str, str] = field(default_factory=dict)
+    doubtful: list[str] = field(default_factory=list)
+    #: (frames, parts, 3) the sensors themselves, on the motion's axes.
+    sensors: Floats | None = None
+    #: Points in a file of frames that are not among our joints.
+    ignored: list[str] = field(default_factory=list)
+    #: What a user should know: frames that were unreadable or cut off, and anything that had to be assumed.
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def dance(self) -> Motion:
+        """The motion to learn a reference from. A calibration pose keeps its time, but is not seen."""
+        if not self.calibration:
+            return self.motion
+        joints = self.motion.joints.copy()
+        joints[: self.calibration] = joints[1] if self.calibration == 1 else (np.nan, np.nan, np.nan, 0)
+        return Motion(self.motion.times, joints, self.motion.sensor)
+
+    def stretch(self, first: float, last: float, *, origin: float | None = None) -> "Recording":
+        """The frames from `first` to `last` seconds after `origin`, which is the first frame's time if not given."""
+        times = self.motion.times
+        since = times - (next(iter(times[np.isfinite(times)]), 0) if origin is None else origin)
+        kept = np.flatnonzero((since >= first - 1e-9) & (since <= last + 1e-9))
+        if not len(kept):
+            raise FormatError(f"it has no frames between {first:g} and {last:g} s")
+        clock: dict[int, list[Clock]] = {}
+        for index, readings in self.clock.items():
+            clock.setdefault(int(np.searchsorted(kept, index)), []).extend(readings)
+        sensors = None if self.sensors is None else self.sensors[kept]
+        return replace(
+            self,
+            motion=self.motion[kept],
+            clock=clock,
+            sensors=sensors,
+            calibration=int((kept < self.calibration).sum()),
+        )
 
     def events(self) -> Iterator[Frame | Clock]:
         """The frames and clock readings, in the order that they came."""

@@ -1,60 +1,146 @@
-"""From a file's named points to a dancer's joints, in metres with Y up."""
+"""From a file's points to a dancer's joints, in metres on right-handed axes with Y up."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from coach.errors import FormatError
 from coach.formats.capture import Capture, Recording
-from coach.formats.names import find_joints
-from coach.formats.space import UP_AXES, find_units, find_up
-from coach.motion.body import JOINT, JOINTS
-from coach.motion.motion import Floats, Motion, fill_trunk
+from coach.formats.identify import identify, no_body, one_person
+from coach.formats.landmarks import from_picture, in_picture
+from coach.formats.mending import fill_gaps, find_calibration
+from coach.formats.reading import Reading
+from coach.formats.sensors import FEWEST_SENSORS, MOST_SENSORS, from_sensors
+from coach.formats.space import UP_AXES, chosen_units, find_units, find_up, is_flat, knees_forward, thinned
+from coach.motion.body import JOINT, JOINTS, opposite
+from coach.motion.motion import Floats, Motion, Sensor, fill_trunk, present
 
-#: A first frame is a calibration pose if the body leaves it by this many metres a joint in one step,
-#: and this many times further than in any of the next steps.
-CALIBRATION_LEAP = 0.08
-CALIBRATION_RATIO = 4.0
-
-
-def interpret(capture: Capture, format_name: str) -> Recording:
-    """Find the joints, units and up axis of `capture`."""
-    found = dict(JOINT) if capture.standard_space else find_joints(capture.names, capture.parents)
-    joints = np.full((len(capture.times), len(JOINTS), 4), np.nan)
-    for joint, index in found.items():
-        joints[:, JOINT[joint]] = capture.points[:, index]
-    joints[~np.isfinite(joints).all(axis=2)] = (np.nan, np.nan, np.nan, 0)
-    seen = np.isfinite(joints[..., 0]).any(axis=0)
-    sources = {joint: capture.names[found[joint]] for joint in JOINTS if seen[JOINT[joint]]}
-    if not capture.standard_space:
-        _require_a_limb(sources, capture.names)
-        fill_trunk(joints, replace_given=True)
-
-    whole = joints.copy()
-    fill_trunk(whole)
-    with np.errstate(over="ignore", invalid="ignore"):
-        units, metres, up = "m", 1.0, "+y"
-        if not capture.start.version:  # what coach wrote is read back exactly
-            units, metres = find_units(whole[..., :3], metres_expected=capture.standard_space)
-            up = find_up(whole[..., :3])
-        if (metres, up) != (1, "+y"):
-            joints[..., :3] = joints[..., :3] @ (metres * np.array(UP_AXES[up]).T)
-        warnings = list(capture.warnings)
-        if not capture.standard_space and _starts_with_calibration(joints[..., :3]):
-            joints[0] = joints[1]
-    motion = Motion(capture.times, joints, capture.sensor)
-    return Recording(motion, capture.start, capture.clock, format_name, sources, units, up, warnings)
+#: The axes are left-handed if `knees_forward` is below this.
+KNEES_BACKWARD = -0.45
 
 
-def _require_a_limb(sources: dict[str, str], names: list[str]) -> None:
-    if sum("_" in joint for joint in sources) < 4:
-        listed = ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
-        raise FormatError(
-            f"found no arms or legs among its joints ({listed:.200}); give them names such as LeftUpLeg or left_knee"
+def interpret(capture: Capture, reading: Reading) -> Recording:
+    """Find the person, their joints, and the file's units and axes."""
+    if not capture.live:
+        _mark_missing(capture)
+        capture = one_person(capture, reading)
+    times = _times(capture, reading)
+    if body := None if reading.options.parts else identify(capture, reading):
+        recording = _from_joints(capture, reading, times, *body)
+    elif FEWEST_SENSORS <= len(capture.names) <= MOST_SENSORS and not capture.parents:
+        recording = from_sensors(capture, reading, times)
+    else:
+        raise no_body(capture)
+    motion = recording.motion
+    motion.joints[~present(motion.joints)] = (np.nan, np.nan, np.nan, 0)
+    seen = np.asarray(present(motion.joints).any(axis=0))
+    sources = {joint: recording.sources[joint] for joint in JOINTS if joint in recording.sources and seen[JOINT[joint]]}
+    recording = replace(recording, sources=sources, people=reading.people, warnings=reading.warnings)
+    if capture.live:
+        recording = replace(recording, start=capture.start, clock=capture.clock, ignored=capture.ignored)
+    elif seen.any():
+        fill_gaps(motion)
+    else:
+        raise FormatError("its joints have no positions in any frame")
+    if not reading.options.keep_calibration:
+        recording = _note_calibration(recording, live=capture.live)
+    return recording.stretch(*reading.options.stretch, origin=capture.origin) if reading.options.stretch else recording
+
+
+def _mark_missing(capture: Capture) -> None:
+    """Many programs write 0, 0, 0 for a point that they lost, and states or percentages for confidence."""
+    if capture.parents is None:
+        zero = (capture.points == 0).all(axis=2)
+        # A point that is always at the origin is the origin, as the hips are in much pose data.
+        capture.points[zero & ~(zero.all(axis=0) & (zero.all(axis=0).sum() == 1))] = np.nan
+    if is_flat(thinned(capture.points)) and capture.parents is None:
+        if capture.confidence is None and (capture.points[..., 2] > 0).any():
+            capture.confidence = capture.points[..., 2].astype(np.float64)
+        capture.points[..., 2] = 0
+    if capture.confidence is not None:
+        most = np.nanmax(capture.confidence, initial=0)
+        capture.confidence = np.clip(
+            np.nan_to_num(capture.confidence / (1 if most <= 1.2 else 2 if most <= 3 else 100), nan=1), 0, 1
         )
+        if most <= 0:  # a column that the exporter left at zero
+            capture.confidence = None
 
 
-def _starts_with_calibration(points: Floats) -> bool:
-    """Whether frame 0 is a pose that an exporter put before the movement."""
-    if len(points) < 4:
-        return False
-    steps = np.nan_to_num(np.linalg.norm(np.diff(points[:8], axis=0), axis=2)).mean(axis=1)
-    return bool(steps[0] > max(CALIBRATION_LEAP, CALIBRATION_RATIO * np.median(steps[1:])))
+def _times(capture: Capture, reading: Reading) -> Floats:
+    frames, fps = np.arange(len(capture.points), dtype=np.float64), reading.options.fps
+    if capture.times is None and not fps:
+        fps = capture.usual_fps
+        reading.warnings.append(f"it states no frame rate, so {fps:g} a second was assumed; give another with --fps")
+    if capture.times is None or not fps:
+        return frames / fps if fps else np.asarray(capture.times)
+    own = Motion(capture.times, np.empty((len(frames), 0, 4))).fps
+    return (capture.times - capture.times[0]) * own / fps if own else frames / fps
+
+
+def _from_joints(
+    capture: Capture, reading: Reading, times: Floats, joints: Floats, sources: dict[str, str]
+) -> Recording:
+    options = reading.options
+    if options.swap_sides:
+        joints = np.ascontiguousarray(joints[:, [JOINT[opposite(joint)] for joint in JOINTS]])
+        sources = {opposite(joint): source for joint, source in sources.items()}
+    if not capture.live:
+        fill_trunk(joints, replace_given=True)
+    sensor = capture.sensor if capture.live else _undo_camera(capture, reading, joints)
+    sample = thinned(joints).copy()
+    fill_trunk(sample)
+    exact = capture.start.version is not None  # what coach wrote is read back as it is
+    stated = "m" if capture.live else capture.units
+    units, metres = chosen_units(options.units) or (("m", 1.0) if exact else find_units(sample[..., :3], stated))
+    if stated and units != stated and not options.units:
+        reading.warnings.append(f"a body in it has no likely size in {stated}, so its units were taken as {units}")
+    up = options.up or ("+y" if exact else find_up(sample[..., :3]))
+    handedness = options.handedness or "right"
+    if (
+        not options.handedness
+        and not options.swap_sides
+        and not exact
+        and knees_forward(sample[..., :3]) < KNEES_BACKWARD
+    ):
+        if capture.live or sensor == "camera":
+            reading.warnings.append(
+                "its knees bend backward; if its axes are left-handed, say so with --handedness left"
+            )
+        else:
+            handedness = "left"
+    matrix = metres * np.array(UP_AXES[up]).T * (-1 if handedness == "left" else 1, 1, 1)
+    if not np.array_equal(matrix, np.eye(3)):
+        joints[..., :3] = joints[..., :3] @ matrix
+    return Recording(
+        Motion(times, joints, options.sensor or sensor), sources=sources, units=units, up=up, handedness=handedness
+    )
+
+
+def _undo_camera(capture: Capture, reading: Reading, joints: Floats) -> Sensor:
+    """The sensor that the joints came from. If they are in a picture's coordinates, give them one scale."""
+    mediapipe = capture.layout == "mediapipe" or any("eye_inner" in name.lower() for name in capture.names)
+    if capture.parents is None and not np.nan_to_num(joints[..., 2]).any():
+        reading.warnings.append("it has no depth, so movement toward or away from the camera cannot be judged")
+        return "camera"
+    if mediapipe and in_picture(joints):
+        from_picture(joints, reading)
+        return "camera"
+    # FreeMoCap has MediaPipe's names, but triangulates: its hips travel, where one camera's stay at the origin.
+    centred = np.nan_to_num(np.abs(joints[:, JOINT["pelvis"], :3])).mean() < 0.02
+    return "camera" if mediapipe and centred else capture.sensor
+
+
+def _note_calibration(recording: Recording, *, live: bool) -> Recording:
+    """Frames that an exporter added become copies of the first real one, so that times still match the file's."""
+    motion = recording.motion
+    count, added = find_calibration(motion)
+    if added and not live:
+        motion.joints[:count] = motion.joints[count]
+    elif live and not added:  # a sender's frames are a take, or a dance that someone meant
+        count = 0
+    if count > 1:
+        seconds = motion.times[count] - motion.times[0]
+        recording.warnings.append(
+            f"its first {seconds:.1f} s are a calibration pose, not dance; --keep-calibration overrules that"
+        )
+    return replace(recording, calibration=count)

@@ -1,15 +1,19 @@
 """A take as its wire messages, one a line."""
 
+from collections.abc import Iterator
+
 import numpy as np
+from msgspec.structs import replace
 
 from coach.errors import FormatError, MessageError, check_version
-from coach.formats.capture import Capture
-from coach.formats.layouts import FrameReader
+from coach.formats.capture import Capture, Recording
+from coach.formats.frames import FrameReader
 from coach.formats.names import find_joints
+from coach.formats.reading import Reading, check_size
 from coach.formats.text import decode_text
 from coach.messages import Clock, PoseFrame, Start, decode, encode
 from coach.motion.body import JOINT, JOINTS
-from coach.motion.motion import Floats, Frame
+from coach.motion.motion import Floats, Frame, Motion
 
 #: With a greater share of bad lines than this, the file is refused and not read in part.
 MOST_BAD_LINES = 0.1
@@ -17,17 +21,21 @@ MOST_BAD_LINES = 0.1
 VERSION = 1
 
 
-def read_jsonl(data: bytes) -> Capture:
+def read_jsonl(data: bytes, reading: Reading) -> Capture:
     """The file's frames. As on a live stream, a bad line is reported and the rest carry on."""
-    start = Start()
+    start = Start(layout=reading.options.layout)
     reader = FrameReader(start)
     sources: dict[str, str] = {}
     times: list[float] = []
     joints: list[Floats] = []
     clock: dict[int, list[Clock]] = {}
     problems: list[str] = []
-    warnings: list[str] = []
-    for number, line in enumerate(decode_text(data).split("\n"), 1):
+    others: set[str] = set()
+    warnings, lines = reading.warnings, decode_text(data).split("\n")
+    check_size(len(lines), len(JOINTS))
+    for number, line in enumerate(lines, 1):
+        if number % 4096 == 0:
+            reading.progress(number / len(lines))
         if not line.strip():
             continue
         try:
@@ -42,6 +50,8 @@ def read_jsonl(data: bytes) -> Capture:
                 clock.setdefault(len(times), []).append(message)
             elif isinstance(message, PoseFrame):
                 frame = reader.read(message if start.version else _with_our_names(message, sources))
+                if message.joints and len(others) < 100:
+                    others.update(message.joints)
                 times.append(frame.t)
                 joints.append(frame.joints)
         except MessageError as error:
@@ -53,18 +63,32 @@ def read_jsonl(data: bytes) -> Capture:
     if not times:
         raise FormatError('it has no frames; each should be a line such as {"t": 0, "joints": {...}}')
     if problems:
-        others = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
-        warnings.append(f"read {len(times)} frames; skipped {problems[0]}{others}")
+        more = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
+        warnings.append(f"read {len(times)} frames; skipped {problems[0]}{more}")
+    names = [sources.get(joint, joint) for joint in JOINTS]
+    capture = live_capture(Motion(np.array(times), np.stack(joints), reader.sensor), start, clock)
+    capture.names, capture.ignored = names, sorted(others.difference(names))
+    return capture
+
+
+def live_capture(motion: Motion, start: Start, clock: dict[int, list[Clock]]) -> Capture:
+    """A capture of frames that are already ours."""
+    confidence = motion.joints[..., 3]
     return Capture(
-        names=[sources.get(joint, joint) for joint in JOINTS] if sources else list(JOINTS),
-        times=np.array(times),
-        points=np.stack(joints),
-        sensor=reader.sensor,
-        standard_space=True,
-        start=start,
-        clock=clock,
-        warnings=warnings,
+        list(JOINTS), motion.points, motion.times, confidence, sensor=motion.sensor, live=True, start=start, clock=clock
     )
+
+
+def stored_start(recording: Recording) -> Start:
+    """The start line for a copy of `recording` whose frames are `joints`."""
+    return replace(recording.start, layout=None, sensor=recording.motion.sensor, version=VERSION)
+
+
+def write_jsonl(recording: Recording) -> Iterator[bytes]:
+    """The file's lines, without loss."""
+    yield encode(stored_start(recording)) + b"\n"
+    for event in recording.events():
+        yield encode_event(event) + b"\n"
 
 
 def _with_our_names(message: PoseFrame, sources: dict[str, str]) -> PoseFrame:

@@ -1,4 +1,4 @@
-"""Devices' own point orders, axes and units, and frames from wire messages."""
+"""Devices' own point orders, axes and units."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import MessageError
-from coach.messages import PoseFrame, Start
-from coach.motion.body import JOINT, JOINTS, SIDED_JOINTS, SIDES
-from coach.motion.motion import Floats, Frame, Sensor
+from coach.motion.motion import Floats, Sensor
 
 
 @dataclass(frozen=True)
@@ -23,8 +21,10 @@ class Layout:
     left: tuple[int, ...]
     right: tuple[int, ...]
     #: What x, y and z are multiplied by to give metres on our axes.
-    scale: tuple[float, float, float] = (1, 1, 1)
+    scale: tuple[float, float, float] | None
     sensor: Sensor = "mocap"
+    #: The device's own code for a joint that it tracks well, where it reports states and not confidences.
+    surest: float = 1
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -36,9 +36,9 @@ class Layout:
         return np.array(self.pairs).T
 
     def joints(self, points: Floats) -> Floats:
-        """Our (..., joints, 4) joints from the device's (..., count, 4) points."""
+        """Our (..., joints, 4) joints from the device's (..., count, 4) points, still on the device's axes."""
         first, second = points.take(self._ends[0], axis=-2), points.take(self._ends[1], axis=-2)
-        joints = np.ascontiguousarray((first / 2 + second / 2) * (*self.scale, 1))
+        joints: Floats = first / 2 + second / 2
         joints[..., 3] = np.minimum(first[..., 3], second[..., 3])
         return joints
 
@@ -52,32 +52,32 @@ LAYOUTS = {
         scale=(1, -1, -1),
         sensor="camera",
     ),
+    "kinect_v2": Layout(
+        25, ((12, 16), (4, 8), (3, 3)), (4, 5, 6, 12, 13, 14), (8, 9, 10, 16, 17, 18), (-1, 1, -1), surest=2
+    ),
+    "azure_kinect": Layout(
+        32,
+        ((18, 22), (5, 12), (26, 26)),
+        (5, 6, 7, 18, 19, 20),
+        (12, 13, 14, 22, 23, 24),
+        (1e-3, -1e-3, -1e-3),
+        surest=2,
+    ),
+    # These fix an order but no axes or units, so on a live stream those are worked out from the body.
+    "coco": Layout(17, ((11, 12), (5, 6), (3, 4)), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16), None),
+    "halpe": Layout(26, ((11, 12), (5, 6), (3, 4)), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16), None),
+    "body_25": Layout(25, ((12, 9), (5, 2), (18, 17)), (5, 6, 7, 12, 13, 14), (2, 3, 4, 9, 10, 11), None),
+    "smpl": Layout(24, ((1, 2), (16, 17), (15, 15)), (16, 18, 20, 1, 4, 7), (17, 19, 21, 2, 5, 8), None),
 }
 
+_ALIASES = {"kinect": "kinect_v2", "kinect2": "kinect_v2", "azure": "azure_kinect", "coco17": "coco"}
+_ALIASES |= {"halpe26": "halpe", "openpose": "body_25", "smpl24": "smpl", "blazepose": "mediapipe"}
+_SPELLINGS = {name.replace("_", ""): name for name in LAYOUTS} | _ALIASES
 
-class FrameReader:
-    """Turns the frame messages of one take into frames, by the layout that its `start` named."""
 
-    def __init__(self, start: Start) -> None:
-        self._name = start.layout
-        self._layout = None if start.layout is None else LAYOUTS.get(start.layout.lower())
-        if start.layout is not None and self._layout is None:
-            raise MessageError(f'"layout" must be one of {", ".join(LAYOUTS)}, not {start.layout!r:.40}')
-        self.sensor: Sensor = start.sensor or (self._layout.sensor if self._layout else "mocap")
-
-    def read(self, message: PoseFrame) -> Frame:
-        """The frame in `message`. No joints or no points means that nobody is in view."""
-        t = np.nan if message.t is None else message.t
-        if not message.points:
-            if message.joints and JOINT.keys().isdisjoint(message.joints):
-                raise MessageError(
-                    f'"joints" has no known name, only such as {next(iter(message.joints))!r:.40}; use '
-                    f"{', '.join(JOINTS[:3])}, and {' or '.join(f'{side}_' for side in SIDES)} with {', '.join(SIDED_JOINTS)}"
-                )
-            return Frame.of(t, message.joints or {})
-        if self._layout is None:
-            raise MessageError(f'"points" needs a "layout" in the start message: one of {", ".join(LAYOUTS)}')
-        if len(message.points) != self._layout.count:
-            raise MessageError(f'"points" has {len(message.points)} points; {self._name} has {self._layout.count}')
-        rows = [[None] * 4 if point is None else point if len(point) == 4 else [*point, 1] for point in message.points]
-        return Frame(t, self._layout.joints(np.array(rows, dtype=np.float64)))
+def layout_name(spelling: str) -> str:
+    """The key in LAYOUTS for such as "BODY_25", "kinect-v2" or "COCO-17"."""
+    name = _SPELLINGS.get("".join(filter(str.isalnum, spelling.lower())))
+    if name is None:
+        raise MessageError(f'"layout" must be one of {", ".join(LAYOUTS)}, not {spelling!r:.40}')
+    return name

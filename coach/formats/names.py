@@ -36,7 +36,7 @@ def find_joints(names: Sequence[str], parents: Sequence[int] | None = None) -> d
     """For each of our joints that is among `names`, its index there."""
     named: dict[tuple[str | None, str], int] = {}
     for index, name in enumerate(names):
-        named.setdefault(_read_name(name), index)
+        named.setdefault(read_name(name), index)
     found: dict[str, int] = {}
     wanted = [(f"{side}_{joint}", side, bare) for side in SIDES for joint, bare in _SIDED.items()]
     for joint, side, bare_names in [*wanted, *((joint, None, bare) for joint, bare in _CENTRAL.items())]:
@@ -49,9 +49,9 @@ def find_joints(names: Sequence[str], parents: Sequence[int] | None = None) -> d
     return found
 
 
-def _read_name(name: str) -> tuple[str | None, str]:
+def read_name(name: str) -> tuple[str | None, str]:
     """The side and bare name in such as `mixamorig:LeftUpLeg`, `CC_Base_L_Thigh` or `thigh.L`."""
-    words = [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", name).rsplit(":", 1)[-1])]
+    words = [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", name).rsplit(":", 1)[-1][-80:])]
     if _OTHER_PARTS.intersection(words):
         return None, ""
     side = next((_SIDE_WORDS[word] for word in reversed(words) if word in _SIDE_WORDS), None)
@@ -65,6 +65,11 @@ def _read_name(name: str) -> tuple[str | None, str]:
                 if side is None and candidate.startswith(word) and candidate[len(word) :] in _KNOWN:
                     return glued_side, candidate[len(word) :]
     return None, ""
+
+
+def side_of(name: str) -> str | None:
+    """The side that a name says, whatever else it says."""
+    return next((_SIDE_WORDS[word.lower()] for word in _WORD.findall(name) if word.lower() in _SIDE_WORDS), None)
 
 
 def _add_tips(found: dict[str, int], parents: Sequence[int]) -> None:

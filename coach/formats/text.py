@@ -41,3 +41,8 @@ def _decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
     return data.decode("cp1252", errors="replace")
+
+
+def decode_name(data: bytes) -> str:
+    """A name from a binary file, without its padding."""
+    return _decode(data.rstrip(b"\0 ").replace(b"\0", b" ")).strip()

@@ -80,14 +80,21 @@ def decode_card(data: bytes) -> Card:
         raise StorageError(f"damaged: {error}") from None
 
 
+def trimmed(card: Card, motion: Motion) -> Motion:
+    """The part of `motion` that `card` keeps."""
+    if card.trim is None:
+        return motion
+    motion = in_order(motion)
+    return motion[(motion.times >= card.trim[0] - 1e-6) & (motion.times <= card.trim[1] + 1e-6)]
+
+
 def build(card: Card, motion: Motion) -> Reference:
     """The reference that `card` describes, with its mirror image ready."""
     start, end = card.kept
-    if card.trim:
-        motion = in_order(motion)
-        motion = motion[(motion.times >= start - 1e-6) & (motion.times <= end + 1e-6)]
     beat = card.beat and Beat(card.beat.bpm, card.beat.first - start)
-    reference = Reference(motion, phrases=_within(card.phrases, start, end) if card.phrases else None, beat=beat)
+    reference = Reference(
+        trimmed(card, motion), phrases=_within(card.phrases, start, end) if card.phrases else None, beat=beat
+    )
     _ = reference.mirrored
     return reference
 
@@ -105,7 +112,9 @@ def edited(card: Card, edit: ReferenceEdit) -> Card:
     if edit.name is not UNSET:
         card = replace(card, name=checked_name(edit.name, "a reference's"))
     if edit.phrases is not UNSET:
-        card = replace(card, phrases=edit.phrases and _spliced(card, _checked_phrases(edit.phrases, end - start)) or None)
+        card = replace(
+            card, phrases=(edit.phrases and _spliced(card, _checked_phrases(edit.phrases, end - start))) or None
+        )
     if edit.beat is not UNSET:
         card = replace(card, beat=edit.beat and Beat(edit.beat.bpm, edit.beat.first + start))
     if edit.offset is not UNSET and card.media:
@@ -120,7 +129,10 @@ def edited(card: Card, edit: ReferenceEdit) -> Card:
 
 def _checked_phrases(phrases: list[Phrase], duration: float) -> list[Phrase]:
     ends = [0.0, *(phrase.end for phrase in phrases)]
-    if not all(abs(phrase.start - end) < 0.05 for phrase, end in zip(phrases, ends, strict=False)) or not abs(ends[-1] - duration) < 0.1:
+    if (
+        not all(abs(phrase.start - end) < 0.05 for phrase, end in zip(phrases, ends, strict=False))
+        or not abs(ends[-1] - duration) < 0.1
+    ):
         raise CoachError("phrases must follow one another from the start of the dance to its end")
     if not all(phrase.end - phrase.start >= SHORTEST_PHRASE for phrase in phrases):
         raise CoachError(f"a phrase must last at least {SHORTEST_PHRASE} s")
@@ -139,7 +151,7 @@ def _spliced(card: Card, phrases: list[Phrase]) -> tuple[Phrase, ...]:
 def summary_of(card: Card) -> ReferenceSummary:
     """What a list shows of `card`."""
     start, end = card.kept
-    media = card.media and Media(card.media.kind, card.media.offset + start, card.media.picture is not None)
+    media = Media(card.media.kind, card.media.offset + start, card.media.picture is not None) if card.media else None
     return ReferenceSummary(card.id, card.name, round(end - start, 3), media)
 
 

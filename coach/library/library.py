@@ -4,10 +4,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from coach.errors import CoachError
+from coach.formats.capture import Recording
 from coach.library.cards import Card
 from coach.library.references import References
 from coach.library.takes import Takes
+from coach.practice.practice import Practice
 from coach.practice.scoring import practice_for, run_take
+from coach.reference.reference import Reference
 
 
 class Library:
@@ -26,10 +29,15 @@ class Library:
         """Delete takes, and any motion that only they needed."""
         self._sweep([self.takes.delete(take_id) for take_id in take_ids])
 
+    def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
+        """A take, the reference as it was then, and a practice that will give the same feedback again."""
+        recording, header = self.takes.open(take_id)
+        reference = self.references.open(header.card)
+        return recording, reference, practice_for(reference, recording.start, recording.motion.sensor)
+
     def recover(self, take_id: str) -> None:
         """Work out the results of a take that was cut short."""
-        recording, header = self.takes.open(take_id)
-        practice = practice_for(self.references.open(header.card), recording.start, recording.motion.sensor)
+        recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
         self.takes.index(take_id)
         self.takes.finish(take_id, len(recording.motion), practice.seconds, report)

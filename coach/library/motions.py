@@ -63,5 +63,9 @@ class Motions:
 
     def load(self, digest: str) -> Motion:
         """The motion with this digest."""
+        return unpack(self.packed(digest))
+
+    def packed(self, digest: str) -> bytes:
+        """The same, as it is stored."""
         with storing("read the teacher's motion", self._folder):
-            return unpack(self.path(digest).read_bytes())
+            return self.path(digest).read_bytes()

@@ -12,11 +12,13 @@ from msgspec.structs import replace
 
 from coach.api import ReferenceSummary
 from coach.errors import CoachError, NotFoundError
-from coach.library.cards import Card, StoredMedia, build, decode_card, summary_of
+from coach.formats.capture import Recording
+from coach.library.cards import Card, StoredMedia, build, card_for, decode_card, summary_of, trimmed
 from coach.library.folder import replacing, storing
 from coach.library.motions import Motions
-from coach.motion.motion import Motion
+from coach.motion.motion import Floats, Motion
 from coach.reference.reference import Reference
+from coach.search.codes import features_of
 
 #: The kinds of file that browsers play, and their media types.
 MEDIA_TYPES = {
@@ -79,22 +81,38 @@ class References:
         cards, unreadable = self.cards()
         return [*map(summary_of, cards), *unreadable]
 
-    def free_id(self, name: str, also_taken: Iterable[str] = ()) -> str:
+    def _free_id(self, name: str, also_taken: Iterable[str]) -> str:
         """An id made from `name` that no reference has."""
         taken = set(also_taken)
         stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:80] or "dance"
         ids = (stem if number == 1 else f"{stem}-{number}" for number in range(1, 100_000))
         return next(free for free in ids if free not in taken and not self._path(free).exists())
 
-    def add(self, card: Card, motion: Motion, media: Path | None = None, offset: float = 0.0, picture: Path | None = None) -> Card:
-        """Keep a new reference, with copies of its `media` and `picture`. Nothing is kept unless all is well."""
+    def add(
+        self,
+        recording: Recording,
+        name: str,
+        *,
+        media: Path | None = None,
+        offset: float = 0.0,
+        picture: Path | None = None,
+        taken: Iterable[str] = (),
+    ) -> Card:
+        """Keep a new reference, with copies of its `media` and `picture`. Nothing is kept unless all is well.
+
+        Its id is made from `name`, and is none of those `taken`.
+        """
+        motion = recording.dance
+        card = card_for(motion, self._free_id(name, taken), name)
+        if recording.calibration > 1:
+            card = replace(card, trim=(float(motion.times[recording.calibration] - motion.times[0]), card.length))
         build(card, motion)
         if media is not None:
             suffix = media.suffix.lower()[1:]
             if suffix not in MEDIA_TYPES:
                 raise CoachError(f"{media.name}: music or video must be one of {', '.join(MEDIA_TYPES)}")
             kind: Literal["video", "audio"] = "video" if MEDIA_TYPES[suffix].startswith("video") else "audio"
-            tracked = picture and _stored_name(picture, PICTURE_SUFFIX)
+            tracked = _stored_name(picture, PICTURE_SUFFIX) if picture else None
             card = replace(card, media=StoredMedia(_stored_name(media, suffix), kind, offset, tracked))
         new = [path for path in self._files(card) if not path.exists()]
         try:
@@ -118,9 +136,13 @@ class References:
         with storing("save the reference", self._folder), replacing(self._path(card.id)) as scratch:
             scratch.write_bytes(msgspec.json.format(msgspec.json.encode(card)))
 
-    def open(self, card: Card) -> Reference:
-        """Build the reference that `card` describes."""
-        return build(card, self.motions.load(card.motion))
+    def open(self, card: Card, motion: Motion | None = None) -> Reference:
+        """Build the reference that `card` describes. Its `motion` is needed unless that is stored."""
+        return build(card, motion or self.motions.load(card.motion))
+
+    def features(self, card: Card, motion: Motion | None = None) -> Floats:
+        """What a search needs of that reference."""
+        return features_of(trimmed(card, motion or self.motions.load(card.motion)))
 
     def media_path(self, name: str) -> Path:
         """Where a card's media or picture is kept."""

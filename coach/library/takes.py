@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from coach.api import TakeSummary
+from coach.api import ReadOptions, TakeSummary
 from coach.errors import CoachError, MessageError, NotFoundError, StorageError, check_version
 from coach.formats import jsonl, read_recording
 from coach.formats.capture import Recording
@@ -99,11 +99,10 @@ class Takes:
             row = (frames, seconds, encode(report), take_id)
             database.execute("UPDATE takes SET frames = ?, seconds = ?, report = ? WHERE id = ?", row)
 
-    def open(self, take_id: str) -> tuple[Recording, Header]:
+    def open(self, take_id: str, options: ReadOptions | None = None) -> tuple[Recording, Header]:
         """A take's frames and settings, and whose it is."""
-        path = self.path(take_id)
-        header = _read_header(path)[1]
-        return read_recording(path), header
+        header = self.header(take_id)
+        return read_recording(self.path(take_id), options), header
 
     def summaries(self, dancer: str | None = None) -> list[TakeSummary]:
         """Every take, or one dancer's, oldest first. One that was cut short has no report."""
@@ -118,17 +117,30 @@ class Takes:
         summaries.sort(key=lambda take: take.started)
         return [take for take in summaries if dancer in (None, take.dancer)]
 
+    def summary(self, take_id: str) -> TakeSummary:
+        """One take's entry, worked out from its journal."""
+        with storing("read the take", self._folder):
+            return self._summary(self.path(take_id), None)
+
+    def header(self, take_id: str) -> Header:
+        """Whose a take is, and what it was danced against."""
+        return _read_header(self.path(take_id))[1]
+
     def unfinished(self) -> list[str]:
         """The takes that have no results in the index."""
         finished = {take_id for take_id, *_, report in self._rows() if report}
-        return sorted(path.stem for path in self._journals.glob("*.jsonl") if is_id(path.stem) and path.stem not in finished)
+        return sorted(
+            path.stem for path in self._journals.glob("*.jsonl") if is_id(path.stem) and path.stem not in finished
+        )
 
     def _rows(self) -> list[tuple[str, bytes, int | None, float | None, bytes | None]]:
         """The index's rows. It only saves work, so if it is gone or unreadable the journals will do."""
         if not self._index.exists():
             return []
         try:
-            with closing(sqlite3.connect(f"{self._index.resolve().as_uri()}?mode=ro", uri=True, timeout=10)) as database:
+            with closing(
+                sqlite3.connect(f"{self._index.resolve().as_uri()}?mode=ro", uri=True, timeout=10)
+            ) as database:
                 _check(database, self._index)
                 return database.execute("SELECT id, header, frames, seconds, report FROM takes").fetchall()
         except sqlite3.Error:

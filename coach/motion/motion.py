@@ -19,8 +19,8 @@ Sensor = Literal["mocap", "camera"]
 _ABSENT = (np.nan, np.nan, np.nan, 0.0)
 _OPPOSITE = [JOINT[opposite(name)] for name in JOINTS]
 
-# Typical segment lengths as shares of a leg, for sizing a body of which only a part was seen.
-_SHARE_OF_LEG = np.array([0.58, 0.33, 0.29, 0.33, 0.29, 0.5, 0.5, 0.5, 0.5])
+#: The typical length of each of `body.LINES`, as a share of a leg.
+LINE_LENGTHS = np.array([0.58, 0.33, 0.29, 0.33, 0.29, 0.5, 0.5, 0.5, 0.5, 0.24, 0.4])
 
 
 class Frame(NamedTuple):
@@ -44,10 +44,10 @@ class Frame(NamedTuple):
 
     def named(self) -> dict[str, list[float]]:
         """The joints that are present, by name; a confidence of 1 is left out."""
-        present = np.isfinite(self.joints).all(axis=1).tolist()
+        there = present(self.joints).tolist()
         return {
             name: point[:3] if point[3] == 1 else point
-            for name, point, seen in zip(JOINTS, self.joints.tolist(), present, strict=True)
+            for name, point, seen in zip(JOINTS, self.joints.tolist(), there, strict=True)
             if seen
         }
 
@@ -97,6 +97,16 @@ class Motion:
         return replace(self, joints=np.ascontiguousarray(self.joints[:, _OPPOSITE] * [-1, 1, 1, 1]))
 
 
+def present(values: Floats) -> NDArray[np.bool_]:
+    """For each point in (..., 3 or 4) `values`, whether it is there."""
+    return np.asarray(np.isfinite(values).all(axis=-1))
+
+
+def unit(vectors: Floats) -> Floats:
+    """(..., 3) `vectors` at length 1. Zero stays zero."""
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300))
+
+
 def body_size(points: Floats) -> float:
     """The size of the body in (frames, joints, 3) `points`, where a typical adult in metres is 1.
 
@@ -104,7 +114,7 @@ def body_size(points: Floats) -> float:
     """
     sample = points[:: max(1, len(points) // 2000)]
     seen = typical = 0.0
-    for (inner, outer), share in zip(SEGMENTS.values(), _SHARE_OF_LEG, strict=True):
+    for (inner, outer), share in zip(SEGMENTS.values(), LINE_LENGTHS, strict=False):
         lengths = np.linalg.norm(sample[:, JOINT[outer]] - sample[:, JOINT[inner]], axis=1)
         lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
         if len(lengths):
@@ -120,5 +130,5 @@ def fill_trunk(joints: Floats, *, replace_given: bool = False) -> None:
         middle = (left + right) / 2
         middle[..., 3] = np.minimum(left[..., 3], right[..., 3])
         given = joints[..., JOINT[centre], :]
-        use = np.isfinite(middle).all(axis=-1) & (replace_given | ~np.isfinite(given).all(axis=-1))
+        use = present(middle) & (replace_given | ~present(given))
         np.copyto(given, middle, where=use[..., None])

@@ -1,6 +1,7 @@
 """Motion at an even frame rate."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from coach.motion.motion import Floats, Motion
@@ -50,15 +51,15 @@ def sample(motion: Motion, times: Floats) -> Floats:
     return out
 
 
-def bridge(values: Floats, seen: Floats) -> Floats:
-    """(frames, n, axes) `values` with every gap filled by a straight line, where `seen` (frames, n) is 0.
+def bridge(values: Floats, seen: NDArray[np.bool_]) -> Floats:
+    """(frames, n, axes) `values` with every gap filled by a straight line, where `seen` (frames, n) is false.
 
     What is never seen becomes 0.
     """
     out = np.zeros_like(values)
     frames = np.arange(len(values), dtype=np.float64)
     for part in range(values.shape[1]):
-        known = seen[:, part] > 0
+        known = seen[:, part]
         if known.any():
             for axis in range(values.shape[2]):
                 out[:, part, axis] = np.interp(frames, frames[known], values[known, part, axis])

@@ -31,7 +31,9 @@ def advise(
     for group in sorted(groups.values(), key=lambda group: -sum(map(_cost, group))):
         fault = max(group, key=_cost)
         phrase = _phrase_of(reference, fault)
-        advice.append(Advice(f"{_where(reference, phrase, fault.position)}: {_remedy(fault)}.", phrase, fault.kind, fault.limb))
+        advice.append(
+            Advice(f"{_where(reference, phrase, fault.position)}: {_remedy(fault)}.", phrase, fault.kind, fault.limb)
+        )
     covered = {entry.phrase for entry in advice}
     for weak in sorted(phrases, key=lambda scores: scores.score):
         if weak.score < GOOD_ENOUGH and weak.phrase not in covered:
@@ -62,7 +64,9 @@ def _remedy(fault: Fault) -> str:
         return "watch the teacher's move again, then try it slowly"
     if fault.offset_ms is not None:
         late = fault.offset_ms > 0
-        return f"start {'sooner' if late else 'later'}; you were {abs(fault.offset_ms)} ms {'late' if late else 'early'}"
+        return (
+            f"start {'sooner' if late else 'later'}; you were {abs(fault.offset_ms)} ms {'late' if late else 'early'}"
+        )
     if fault.reach is not None and fault.limb:
         return f"reach further; your {spoken(fault.limb)} made {fault.reach:.0%} of the movement"
     return fault.cue[0].lower() + fault.cue[1:]

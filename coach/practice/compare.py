@@ -29,7 +29,23 @@ TREND_SHARE = 0.017
 
 # The columns of a limb's evidence. `weigh` sums the first group over the window and derives the second.
 (_SEEN, _ANGLE, _EE, _EA, _AA, _XY, _XX, _YY, _WANT_X, _WANT_Y, _WANT_Z, _BEND, _DUE, _PATH, RAW_COLUMNS) = range(15)
-(SEEN, ANGLE, SHORTFALL, REST, SWING, SLOPE, SIZE, DUE_ANGLE, WANT_X, WANT_Y, WANT_Z, BEND, OFF_PATH, TREND, COLUMNS) = range(15)
+(
+    SEEN,
+    ANGLE,
+    SHORTFALL,
+    REST,
+    SWING,
+    SLOPE,
+    SIZE,
+    DUE_ANGLE,
+    WANT_X,
+    WANT_Y,
+    WANT_Z,
+    BEND,
+    OFF_PATH,
+    TREND,
+    COLUMNS,
+) = range(15)
 
 _N_LIMBS = len(LIMBS)
 
@@ -215,6 +231,7 @@ def weigh(pose: Floats, frame: float, due: float, tick: int, poses: Floats, cent
     running means of xy and xx.
     """
     teacher, dancer = np.empty((N_LINES, 4)), np.empty((N_LINES, 4))
+    parts = np.empty((4, 3))  # e, a, x and y
     row = window[tick % WINDOW]
     row[:] = 0
     if np.isfinite(due):
@@ -222,14 +239,14 @@ def weigh(pose: Floats, frame: float, due: float, tick: int, poses: Floats, cent
         cos, sin = _face(pose, teacher, dancer, True)
         _aim_cameras(depths, cos, sin, heading, due)
         for s in range(N_SEGMENTS):
-            ex, ey, ez = _discount(dancer[s, 0] - teacher[s, 0] - memory[s, 6], dancer[s, 1] - teacher[s, 1] - memory[s, 7],
-                                   dancer[s, 2] - teacher[s, 2] - memory[s, 8], depths)  # fmt: skip
+            for axis in range(3):
+                parts[0, axis] = dancer[s, axis] - teacher[s, axis] - memory[s, 6 + axis]
+            ex, ey, ez = _discount(parts[0, 0], parts[0, 1], parts[0, 2], depths)
             row[SEGMENT_LIMB[s], _DUE] += dancer[s, 3] * (ex * ex + ey * ey + ez * ez)
     _teacher_at(poses, frame, teacher)
     cos, sin = _face(pose, teacher, dancer, True)
     _aim_cameras(depths, cos, sin, heading, frame)
     centre = centres[int(min(max(frame + 0.5, 0), len(centres) - 1))]
-    parts = np.empty((4, 3))
     for s in range(N_SEGMENTS):
         limb, weight = row[SEGMENT_LIMB[s]], dancer[s, 3]
         if s % 2 == 0:  # a limb's last segment

@@ -91,9 +91,9 @@ def _wrong_move(limbs: Sequence[LimbEvidence], attention: Sequence[Attention], t
     off = [LIMBS[index] for index, limb in enumerate(limbs) if limb.angle > 0.6 * tolerances.limbs[index]]
     if off == ["left_arm", "right_arm"] and (way := _direction(limbs[1], "left")) == _direction(limbs[2], "right"):
         return f"Both arms {way}"
-    if off == ["left_leg", "right_leg"] and min(abs(limbs[3].bend), abs(limbs[4].bend)) > tolerances.leg:
-        if limbs[3].bend * limbs[4].bend > 0:
-            return "Bend your knees more" if limbs[3].bend > 0 else "Straighten your legs"
+    bends = sorted((limbs[3].bend, limbs[4].bend))
+    if off == ["left_leg", "right_leg"] and (bends[0] > tolerances.leg or bends[1] < -tolerances.leg):
+        return "Bend your knees more" if bends[0] > 0 else "Straighten your legs"
     if not attention:
         return "Wrong move: watch the teacher"
     words = [_WATCHED.get(word, word) for word in attention[0].joint.split("_")]

@@ -52,7 +52,9 @@ class Diagnosis:
         self._idle = place.state != "following" and place.idle
         self.limbs = self.evidence.add(pose, frame, due)
         if clocked:
-            self.late += (0.3 if self.evidence.ticks > 1 and not place.jumped else 1) * ((due - frame) / RATE / pace - self.late)
+            self.late += (0.3 if self.evidence.ticks > 1 and not place.jumped else 1) * (
+                (due - frame) / RATE / pace - self.late
+            )
         if self.evidence.ticks < WINDOW // 2:
             return
         verdict = self._facing.update(pose, frame) if place.state == "following" else None

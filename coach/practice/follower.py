@@ -73,10 +73,26 @@ SWEEP_BLOCKS = (16, 48)
 
 _K = len(TEMPOS)
 _NEVER = np.float32(1e9)
+_FROM_THE_TOP = 210  # starting again is as likely as going back this many frames, however far it is
 _NEAR = 30  # frames within which two cells are the same place
 
 # The slots of the kernel's memory.
-(_FRAME, _TEMPO, _DISTANCE, _AGREEMENT, _MOVING, _MARGIN, _BROKE, _BEST, _STEP, _LOOSE, _CURSOR, _STILL, _LANDED, _SLOTS) = range(14)
+(
+    _FRAME,
+    _TEMPO,
+    _DISTANCE,
+    _AGREEMENT,
+    _MOVING,
+    _MARGIN,
+    _BROKE,
+    _BEST,
+    _STEP,
+    _LOOSE,
+    _CURSOR,
+    _STILL,
+    _LANDED,
+    _SLOTS,
+) = range(14)
 
 
 class Match(NamedTuple):
@@ -185,7 +201,9 @@ def _compare(block: Singles, query: Singles, floor_weight: np.float32, sums: Sin
         x, y, z, weight = query[line, 0], query[line, 1], query[line, 2], query[line, 6]
         if weight == 0:
             continue
-        own += (floor_weight * (x * x + z * z) + y * y) / (np.float32(2) * weight) + floor_weight * weight / np.float32(2)
+        own += (floor_weight * (x * x + z * z) + y * y) / (np.float32(2) * weight) + floor_weight * weight / np.float32(
+            2
+        )
         upright = lift * weight
         for cell in range(BLOCK):
             height = block[line, 1, cell]
@@ -319,7 +337,11 @@ def _step(pose: Floats, expected: float, pace: float, features: Singles, seen: F
         phase = memory[_SLOTS + tempo] + TEMPOS[tempo]
         shifts[tempo] = int(phase + 1e-9)
         memory[_SLOTS + tempo] = phase - shifts[tempo]
-        tolls[tempo] = odd_tempo * (1 if clocked else memory[_MOVING]) * abs(np.log(TEMPOS[tempo] / pace)) if tempo else false_pause * memory[_MOVING] + 0.004
+        tolls[tempo] = (
+            odd_tempo * (1 if clocked else memory[_MOVING]) * abs(np.log(TEMPOS[tempo] / pace))
+            if tempo
+            else false_pause * memory[_MOVING] + 0.004
+        )
 
     _wake(blocks, memory, expected, SWEEP_BLOCKS[1] if loose > 0.1 or memory[_DISTANCE] > half else SWEEP_BLOCKS[0])
     place, beat = np.float32(memory[_FRAME]), np.float32(expected if np.isfinite(expected) else -1e6)
@@ -337,10 +359,15 @@ def _step(pose: Floats, expected: float, pace: float, features: Singles, seen: F
             frame = np.float32(block * BLOCK + cell)
             away, off = abs(frame - place), abs(frame - beat)
             strange = one if min(away, off) > _NEAR else np.float32(0)
-            unlikely = (one - landed) * strange + landed * np.float32(2) * (one - danced[block, cell]) * np.float32(off > _NEAR)
+            unlikely = (one - landed) * strange + landed * np.float32(2) * (one - danced[block, cell]) * np.float32(
+                off > _NEAR
+            )
             cost = weight * (sums[0, cell] / (sums[0, cell] + half) + unlikely * elsewhere) - drift * sums[1, cell]
             sums[2, cell] = cost + pull * min(off / np.float32(15), one) if frame < frames else _NEVER
-            price = jump + strange * (far * away / (away + np.float32(300)) + undanced * (one - danced[block, cell]))
+            length = min(away, np.float32(_FROM_THE_TOP)) if frame < _NEAR / 2 else away
+            price = jump + strange * (
+                far * length / (length + np.float32(300)) + undanced * (one - danced[block, cell])
+            )
             sums[3, cell] = min(price, back + off / np.float32(10)) if clocked or away > _NEAR else price
         least = _advance(cells, block, np.float32(memory[_BEST]), shifts, tolls, change, sums, old)
         at = 0
@@ -364,4 +391,12 @@ def _step(pose: Floats, expected: float, pace: float, features: Singles, seen: F
     for frame_danced in range(max(best_block * BLOCK + at - 8, 0), best_block * BLOCK + at + 1):
         row, column = divmod(frame_danced, BLOCK)
         danced[row, column] = min(danced[row, column] + 0.15, 1.0)
-    return memory[_FRAME], memory[_TEMPO], memory[_DISTANCE], memory[_AGREEMENT], memory[_MOVING], memory[_MARGIN], memory[_BROKE]
+    return (
+        memory[_FRAME],
+        memory[_TEMPO],
+        memory[_DISTANCE],
+        memory[_AGREEMENT],
+        memory[_MOVING],
+        memory[_MARGIN],
+        memory[_BROKE],
+    )

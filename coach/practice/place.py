@@ -72,7 +72,7 @@ class Place:
         self._noise = CAMERA_NOISE if camera else 0.0
         self._enough = min(FROM_NOWHERE, sum(self._activity) / 4)
         self._found = False
-        self._followed = 0.0
+        self._followed = self._sure = 0.0
         self._run = self._belief = self._unmatched = 0.0
         self._since_break = self._resting = 0
         self._trail: deque[float] = deque(maxlen=round(PAUSE_SPAN * RATE))
@@ -101,8 +101,10 @@ class Place:
             self._belief = min(self._belief + gain - DITHER * dithered * self.stirring, FULL_BELIEF)
             self._found = self._belief > 0 or self.state == "finished"
             self._unmatched = PATIENCE
-        if self.aligned and self._run >= (AS_EXPECTED if self._as_expected(match) or self._since_break < RATE else SURE):
-            self.expected, self._reckoned = self.frame, 0
+        if self.aligned and self._run >= (
+            AS_EXPECTED if self._as_expected(match) or self._since_break < RATE else SURE
+        ):
+            self.expected, self._sure, self._reckoned = self.frame, self.frame, 0
         elif self._reckoned < RECKONING * RATE and not match.broke:
             self.expected += self.tempo * (self.moving > STILL)
             self._reckoned += self.moving > STILL
@@ -174,10 +176,17 @@ class Place:
         if near_end and (arrived or self.state == "finished"):
             self.state, self._belief = "finished", FULL_BELIEF / 2
         elif self._resting >= HESITATION:
+            if self._resting == HESITATION and not clocked and 0 < self._reckoned < RECKONING * RATE:
+                # Letting the arms drop can look like some other part of the dance. Wait where they really stopped.
+                self.frame = self.expected = self._sure
+                self.aligned, self._run = False, 0.0
+                self._trail.extend([self.frame] * len(trail))
             self.state = "paused"
         else:
             self.state = "following"
             if self.aligned:
                 self.tempo += 0.04 * (match.tempo - self.tempo)
-        sure = min(0.5 + match.margin / 3, 1.0) * min(0.3 + 0.7 * self._run / FROM_NOWHERE, 1.0) if self.aligned else 0.1
+        sure = (
+            min(0.5 + match.margin / 3, 1.0) * min(0.3 + 0.7 * self._run / FROM_NOWHERE, 1.0) if self.aligned else 0.1
+        )
         self.confidence += 0.2 * (sure - self.confidence)

@@ -20,6 +20,7 @@ from coach.practice.music import Music
 from coach.practice.place import Place
 from coach.practice.sight import LONGEST_GAP, Sight
 from coach.practice.tolerances import LEVELS
+from coach.practice.verdict import LEAST_SEEN
 from coach.reference.reference import RATE, Reference
 
 #: Seconds after the music starts or leaps in which the dancer is finding their feet, and is not judged.
@@ -80,6 +81,12 @@ class Practice:
     def seconds(self) -> float:
         """How long the take has lasted."""
         return round(self._timeline.now, 3)
+
+    @property
+    def limb_angles(self) -> list[float]:
+        """The degrees that each of LIMBS is off just now; NaN for one that is not being judged."""
+        limbs = self._diagnosis.limbs if self._last.state == "following" else []
+        return [limb.angle if limb.seen >= LEAST_SEEN else math.nan for limb in limbs] or [math.nan] * len(LIMBS)
 
     def sync(self, clock: Clock) -> None:
         """Say where the music is, whenever it starts, stops, leaps or changes speed. Ignored in `free` mode."""

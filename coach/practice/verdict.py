@@ -80,16 +80,20 @@ def judge(
         slack = RELEASE if kind == "wrong_move" else 1.0
         several = second > slack * max(SECOND_LIMB[0], SECOND_LIMB[1] * worst)
         limb = limbs[worst_limb]
+        if not several and present and present.kind == "wrong_limb" and present.limb == worst_limb:
+            return present  # a stray limb crosses the teacher's path now and then, and is still the same fault
         if _stops_short(limb) and (not several or _stops_short(limbs[second_limb])):
             return Verdict("incomplete", worst_limb, min(limb.trend, most))
         if several:
             return Verdict("wrong_move")
-        return Verdict("incomplete", worst_limb, limb.slope) if _small(limb, most) else Verdict("wrong_limb", worst_limb)
+        return (
+            Verdict("incomplete", worst_limb, limb.slope) if _small(limb, most) else Verdict("wrong_limb", worst_limb)
+        )
 
     allowed = tolerances.timing * (RELEASE if kind == "timing" else 1.0)
-    if abs(late) > allowed or (abs(drift) > 0.9 * allowed and late * drift > 0 and abs(late) > 0.6 * allowed):
-        if slope > 0.5 and angle < TIMING_LEAVES * due_angle and due_angle - angle > judged * TIMING_REMOVES:
-            return Verdict("timing", None, late) if abs(late) <= LATEST else Verdict("wrong_move")
+    off_beat = abs(late) > allowed or (abs(drift) > 0.9 * allowed and late * drift > 0 and abs(late) > 0.6 * allowed)
+    if off_beat and slope > 0.5 and angle < TIMING_LEAVES * due_angle and due_angle - angle > judged * TIMING_REMOVES:
+        return Verdict("timing", None, late) if abs(late) <= LATEST else Verdict("wrong_move")
 
     index = _shortest(limbs)
     if limbs[index].shortfall > 2.5 * slack * tolerances.shortfall and _small(limbs[index], most - 0.08):
@@ -104,10 +108,20 @@ def _shortest(limbs: Sequence[LimbEvidence]) -> int:
 
 def _small(limb: LimbEvidence, most: float) -> bool:
     """Whether one limb is making the teacher's movement, but smaller."""
-    return limb.swing > LEAST_SWING and LEAST_SLOPE < limb.slope < most and limb.size < most and limb.shortfall > 0.8 * limb.rest
+    return (
+        limb.swing > LEAST_SWING
+        and LEAST_SLOPE < limb.slope < most
+        and limb.size < most
+        and limb.shortfall > 0.8 * limb.rest
+    )
 
 
 def _stops_short(limb: LimbEvidence) -> bool:
     """Whether a limb set out along the teacher's path, and has not gone as far."""
-    went = limb.trend > 2 * LEAST_SLOPE and (limb.swing < LEAST_SWING or LEAST_SLOPE < limb.slope)
-    return went and limb.off_path < ON_PATH * limb.angle and (limb.trend < 0.72 or limb.shortfall > limb.rest) and limb.size < 1
+    went = limb.trend > 2 * LEAST_SLOPE and (limb.swing < LEAST_SWING or limb.slope > LEAST_SLOPE)
+    return (
+        went
+        and limb.off_path < ON_PATH * limb.angle
+        and (limb.trend < 0.72 or limb.shortfall > limb.rest)
+        and limb.size < 1
+    )

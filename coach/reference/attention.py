@@ -44,7 +44,7 @@ def find_attention(motion: Motion, rate: float) -> list[tuple[Attention, float]]
     joints = motion.joints.copy()
     fill_trunk(joints)
     seen = np.isfinite(joints).all(axis=2) & (joints[..., 3] > 0.5)
-    points = smooth(bridge(joints[..., :3], seen * 1.0), SMOOTHING[motion.sensor] * rate) / body_size(joints[..., :3])
+    points = smooth(bridge(joints[..., :3], seen), SMOOTHING[motion.sensor] * rate) / body_size(joints[..., :3])
     if motion.sensor == "camera":
         points[..., 2] *= 0.5  # depth is a guess, and its noise would read as reaches
     steps = np.linalg.norm(np.gradient(points, axis=0), axis=2) * seen
@@ -71,7 +71,9 @@ def find_attention(motion: Motion, rate: float) -> list[tuple[Attention, float]]
         # One long reach of a hand can span two bells of its elbow, and only one of them is its nearest.
         for joint, other in ((JOINT[inner], JOINT[outer]), (JOINT[outer], JOINT[inner])):
             if not {inner, outer} & _TRUNK:
-                dependent.update(b for b in bells[joint] if path(other, b.start, b.end) > LEAD * path(joint, b.start, b.end))
+                dependent.update(
+                    b for b in bells[joint] if path(other, b.start, b.end) > LEAD * path(joint, b.start, b.end)
+                )
     kept = [bell for own in bells for bell in own if bell not in dependent and JOINTS[bell.joint] not in _TRUNK]
     return [
         (Attention(JOINTS[joint], *(round(frame / rate, 3) for frame in (start, peak, end))), path(joint, start, end))

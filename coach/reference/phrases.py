@@ -25,6 +25,8 @@ REPEAT_SHARE = 0.25
 REPEAT_DISTANCE = (0.004, 0.06)
 #: A teacher with no music repeats a phrase at a slightly different pace.
 REPEAT_TEMPOS = (1.0, 0.92, 1.08)
+#: Seconds. Repeats are sought no further apart, so that the work grows only in step with the length.
+FURTHEST_REPEAT = 300.0
 
 _STRIDE = 3  # borders are sought on every third frame
 _HORIZON = 20.0  # seconds looked ahead when choosing the next border
@@ -45,16 +47,16 @@ def find_phrases(poses: Floats, rate: float) -> list[Phrase]:
     spans: list[_Span] = []
     start = count = 0
     while start < len(coarse):
-        taken = np.flatnonzero(owner[start:] >= 0)
-        limit = start + int(taken[0]) if len(taken) else len(coarse)
-        if limit == start:
+        if owner[start] >= 0:
             start += 1
             continue
+        taken = np.flatnonzero(owner[start : start + round(2 * _HORIZON * coarse_rate)] >= 0)
+        limit = start + int(taken[0]) if len(taken) else len(coarse)
         if spans and limit - start < SLIVER * coarse_rate:
             start = limit
             continue
         end = start + _first_length(strength[start : limit + 1], coarse_rate)
-        for first, last in [(start, end), *_repeats(coarse, start, end)]:
+        for first, last in [(start, end), *_repeats(coarse[: end + round(FURTHEST_REPEAT * coarse_rate)], start, end)]:
             free = first + np.flatnonzero(owner[first:last] < 0)
             if len(free) >= 0.85 * (last - first) and free[-1] - free[0] + 1 == len(free):
                 owner[free] = count
@@ -85,26 +87,26 @@ def _border_strength(poses: Floats, rate: float) -> Floats:
     steps = np.linalg.norm(np.diff(poses[..., :3], axis=0, prepend=poses[:1, :, :3]), axis=2).mean(axis=1)
     speed = smooth(steps, 0.1 * rate)
     calm = 1 / (1 + speed / max(float(np.median(speed)), 1e-6))
-    edges = _repeat_edges(poses, rate)
+    edges = _repeat_edges(poses, speed, rate)
     return np.append(novelty / max(np.percentile(novelty, 95), 1e-3) + calm + 2 * edges, 0)
 
 
-def _repeat_edges(poses: Floats, rate: float) -> Floats:
+def _repeat_edges(poses: Floats, speed: Floats, rate: float) -> Floats:
     """Near 1 at the frames where a stripe of the matrix begins or ends."""
     count, length = len(poses), round(SHORTEST * rate)
     edges = np.zeros(count)
     flat, height = horizontal(poses).astype(np.complex64), poses[..., 1].astype(np.float32)
     seen = max(float((poses[..., :3] ** 2).sum(axis=(1, 2)).mean()), 1e-9)
     longest = np.zeros(count)
-    for lag in range(length, min(count - length, round(300 * rate))):
+    travelled = np.cumsum(speed)  # radians a line
+    for lag in range(length, min(count - length, round(FURTHEST_REPEAT * rate))):
         alike = np.abs(np.einsum("tl,tl->t", flat[lag:], flat[:-lag].conj()))
         alike += np.einsum("tl,tl->t", height[lag:], height[:-lag])
         close = uniform_filter1d(1 - alike / seen, 3) < REPEAT_DISTANCE[1] / 2
-        for first, last in np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2).tolist():
+        runs = np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2)
+        for first, last in runs[runs[:, 1] - runs[:, 0] >= length].tolist():
             # A held pose matches itself at every lag, and a near miss of the true lag gives a shorter stripe.
-            if last - first >= length and last - first > longest[first + lag : last + lag].max():
-                if distances(poses[first:last:5], poses[first : first + 1]).mean() < 2 * REPEAT_DISTANCE[1]:
-                    continue
+            if last - first > longest[first + lag : last + lag].max() and travelled[last - 1] - travelled[first] > 1:
                 longest[first + lag : last + lag] = last - first
                 edges[first + lag + 1 : last + lag] = 0
                 edges[[frame for frame in (first, last, first + lag, last + lag) if frame < count]] = 1

@@ -44,7 +44,7 @@ class Reference:
         danced = poses(self.motion.joints, camera=motion.sensor == "camera")
         if (danced[:, :N_SEGMENTS, 3].mean(axis=0) > 0.2).sum() < 2:
             raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
-        lines = bridge(danced[..., :3], danced[..., 3])
+        lines = bridge(danced[..., :3], danced[..., 3] > 0)
         danced[..., :3] = lines / np.maximum(np.linalg.norm(lines, axis=2, keepdims=True), 1e-9)
 
         #: (frames,) radians turned to the left.

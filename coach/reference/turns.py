@@ -1,5 +1,6 @@
 """Which way the teacher faces, and the turns in the dance."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,5 +34,5 @@ def find_turns(heading: Floats, rate: float) -> list[Turn]:
     spin = np.gradient(smooth(heading, 0.2 * rate)) * rate
     way = np.sign(spin) * (np.abs(spin) > np.radians(LEAST_SPIN))
     edges = [0, *(np.flatnonzero(np.diff(way)) + 1).tolist(), len(way)]
-    turns = (Turn(a, b - 1, float(heading[b - 1] - heading[a])) for a, b in zip(edges, edges[1:], strict=False))
+    turns = (Turn(a, b - 1, float(heading[b - 1] - heading[a])) for a, b in pairwise(edges))
     return [turn for turn in turns if way[turn.start] and abs(turn.angle) >= np.radians(LEAST_TURN)]

@@ -1,1 +1,1 @@
-"""Whatever sends frames to a server: the file replayer, and the demo's dance and student."""
+"""Whatever sends frames: the file replayer, device bridges, the Python client, and the demo."""

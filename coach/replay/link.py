@@ -1,6 +1,5 @@
 """A sender's connection to a server."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Protocol
@@ -10,33 +9,32 @@ import msgspec
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
-from coach.errors import CoachError
-from coach.messages import Refusal, Report, TakeStatus
+from coach.errors import CoachError, LinkError, public_part
+from coach.messages import Reply, Start, Stop, decode_reply, encode
 from coach.names import checked_name
-
-Reply = TakeStatus | Report | Refusal
-
-decode_reply = msgspec.json.Decoder(Reply).decode
-
-
-class LinkError(CoachError):
-    """The server cannot be reached, or has gone. Trying again later may work."""
 
 
 class Link(Protocol):
     """Messages to a server, and its replies."""
 
+    #: Whether the server is at the other end. Behind a broker there may be none, or none yet.
+    direct: bool
+    #: Seconds to wait for a server to start a take or to end one.
+    patience: float
+    #: Why messages are not getting through just now, while the link mends itself.
+    trouble: str
+
+    async def start(self, start: Start) -> None:
+        """Ask for a take."""
+
     async def send(self, message: bytes) -> None:
-        """Send one encoded message."""
+        """Send an encoded frame or clock reading."""
+
+    async def stop(self) -> None:
+        """End the take."""
 
     async def reply(self) -> Reply:
         """Wait for the server's next reply."""
-
-
-def public_part(url: str) -> str:
-    """`url` without any password or token, to show in a message."""
-    scheme, _, rest = url.rpartition("://")
-    return f"{scheme}://" * bool(scheme) + rest.rpartition("@")[2].partition("?")[0]
 
 
 def capture_address(url: str, dancer: str) -> str:
@@ -51,7 +49,9 @@ def capture_address(url: str, dancer: str) -> str:
         raise CoachError(f"the URL must be ws://HOST:PORT or mqtt://HOST:PORT, not {public_part(url)!r}")
     name = quote(checked_name(dancer, "a dancer's"), safe="")
     path = f"{parts.path.rstrip('/')}/ws/capture/{name}"
-    return urlunsplit((schemes[parts.scheme], parts.netloc, path, "&".join(filter(None, (parts.query, "detail=full"))), ""))
+    return urlunsplit(
+        (schemes[parts.scheme], parts.netloc, path, "&".join(filter(None, (parts.query, "detail=full"))), "")
+    )
 
 
 def refusal(url: str, error: Exception) -> CoachError:
@@ -65,8 +65,18 @@ def refusal(url: str, error: Exception) -> CoachError:
 
 
 class _SocketLink:
+    direct = True
+    patience = 60.0  # the server may have a long reference to build
+    trouble = ""
+
     def __init__(self, socket: ClientConnection) -> None:
         self._socket = socket
+
+    async def start(self, start: Start) -> None:
+        await self.send(encode(start))
+
+    async def stop(self) -> None:
+        await self.send(encode(Stop()))
 
     async def send(self, message: bytes) -> None:
         try:
@@ -84,10 +94,18 @@ class _SocketLink:
 
 @asynccontextmanager
 async def open_link(url: str, dancer: str) -> AsyncIterator[Link]:
-    """Connect to a server as `dancer`."""
+    """Connect to a server, or to its broker, as `dancer`."""
+    if url.lower().startswith("mqtt"):
+        from coach.replay.broker_link import open_broker_link
+
+        async with open_broker_link(url, checked_name(dancer, "a dancer's")) as link:
+            yield link
+        return
     try:
-        socket = await connect(capture_address(url, dancer), compression=None, proxy=None, open_timeout=5, close_timeout=2)
-    except (OSError, WebSocketException, asyncio.TimeoutError) as error:
+        socket = await connect(
+            capture_address(url, dancer), compression=None, proxy=None, open_timeout=5, close_timeout=2
+        )
+    except (TimeoutError, OSError, WebSocketException) as error:
         raise refusal(url, error) from None
     async with socket:
         yield _SocketLink(socket)

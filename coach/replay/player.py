@@ -4,28 +4,26 @@ import asyncio
 from collections.abc import Callable
 from time import monotonic
 
-from coach.errors import CoachError
+from coach.errors import CoachError, LinkError
 from coach.formats.capture import Recording
 from coach.formats.jsonl import encode_event
-from coach.messages import Refusal, Report, Start, Stop, TakeStatus, encode
+from coach.messages import Refusal, Report, Start, TakeStatus
 from coach.motion.motion import Frame
 from coach.motion.timeline import Timeline
-from coach.replay.link import Link, LinkError
-
-#: Seconds to wait for a server to start a take, which may mean building a long reference, or to end one.
-PATIENCE = 60.0
+from coach.replay.link import Link
 
 
 async def begin(link: Link, start: Start) -> None:
     """Start a take, or raise the server's reason for refusing it."""
-    await link.send(encode(start))
+    await link.start(start)
     try:
-        async with asyncio.timeout(PATIENCE):
+        async with asyncio.timeout(link.patience):
             while not (isinstance(reply := await link.reply(), TakeStatus) and reply.live):
                 if isinstance(reply, Refusal):
                     raise CoachError(reply.message)
     except TimeoutError:
-        raise LinkError("no coach server answered the start of the take") from None
+        if link.direct:
+            raise LinkError("the server did not answer the start of the take") from None
 
 
 async def play(
@@ -34,27 +32,32 @@ async def play(
     start: Start,
     *,
     speed: float = 1.0,
-    on_frame: Callable[[], None] = lambda: None,
+    progress: Callable[[float], None] = lambda _: None,
     on_error: Callable[[str], None] = lambda _: None,
 ) -> Report | None:
     """Send the frames at `speed` times their pace, with their own stamps, and return the server's report."""
     await begin(link, start)
     replies = asyncio.create_task(_until_the_end(link, on_error))
     try:
-        timeline, began = Timeline(), monotonic()
+        timeline, began, sent = Timeline(), monotonic(), 0
         for event in recording.events():
             if isinstance(event, Frame):
                 time = timeline.place(event.t)
                 await asyncio.sleep(0 if time is None else max(began + time / speed - monotonic(), 0))
-                on_frame()
+                sent += 1
+                progress(sent / len(recording.motion))
             if replies.done():
                 replies.result()
-                raise CoachError("the server ended the take")
+                if link.direct:
+                    raise CoachError("the server ended the take")
+                replies = asyncio.create_task(_until_the_end(link, on_error))  # the link starts another
             await link.send(encode_event(event))
-        await link.send(encode(Stop()))
-        return await asyncio.wait_for(replies, PATIENCE)
+        await link.stop()
+        return await asyncio.wait_for(replies, link.patience)
     except TimeoutError:
-        raise LinkError("the server did not answer the end of the take") from None
+        if link.direct:
+            raise LinkError("the server did not answer the end of the take") from None
+        return None
     finally:
         if not replies.cancel() and not replies.cancelled():
             replies.exception()

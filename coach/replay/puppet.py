@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coach.motion.body import JOINT, JOINTS
-from coach.motion.motion import Floats, Motion
+from coach.motion.motion import Floats, Motion, unit
 from coach.motion.pose import turned
 
 Vector = tuple[float, float, float]
@@ -59,12 +59,10 @@ def animate(keys: Sequence[Key], *, bpm: float, rate: float) -> Motion:
         points[:, JOINT[f"{side}_ankle"]] = track(f"{side}_foot")
         points[:, JOINT[f"{side}_ankle"], 1] += ANKLE_HEIGHT + STEP_LIFT * stride * 4 * eased * (1 - eased)
     _place_legs(points, track("weight"), track("sink")[:, 0])
-    _place_upper_body(points, np.radians(track("lean")), np.radians(track("twist")[:, 0]), track("left_arm"), track("right_arm"))
+    _place_upper_body(
+        points, np.radians(track("lean")), np.radians(track("twist")[:, 0]), track("left_arm"), track("right_arm")
+    )
     return Motion.of(times, turned(points, np.exp(-1j * np.radians(track("facing")[:, 0]))))
-
-
-def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
 def _place_legs(points: Floats, weight: Floats, sink: Floats) -> None:
@@ -73,7 +71,8 @@ def _place_legs(points: Floats, weight: Floats, sink: Floats) -> None:
     pelvis = weight * ankles[1] + (1 - weight) * ankles[-1]
     across = np.array([HIP_WIDTH / 2, 0, 0])
     tops = [
-        ankle[:, 1] + np.sqrt((0.995 * (THIGH + SHIN)) ** 2 - ((pelvis + sign * across - ankle)[:, ::2] ** 2).sum(axis=1))
+        ankle[:, 1]
+        + np.sqrt((0.995 * (THIGH + SHIN)) ** 2 - ((pelvis + sign * across - ankle)[:, ::2] ** 2).sum(axis=1))
         for sign, ankle in ankles.items()
     ]
     pelvis[:, 1] = np.minimum(np.minimum(*tops), ANKLE_HEIGHT + THIGH + SHIN - sink)
@@ -84,18 +83,18 @@ def _place_legs(points: Floats, weight: Floats, sink: Floats) -> None:
         down = (ankles[sign] - hip) / span
         forward = np.array([0.45 * sign, 0, 1])
         along = (THIGH**2 - SHIN**2 + span**2) / (2 * span)
-        out = _unit(forward - down * (down @ forward)[:, None])
+        out = unit(forward - down * (down @ forward)[:, None])
         points[:, JOINT[f"{side}_knee"]] = hip + along * down + np.sqrt(THIGH**2 - along**2) * out
 
 
 def _place_upper_body(points: Floats, lean: Floats, twist: Floats, left_arm: Floats, right_arm: Floats) -> None:
-    up = _unit(np.stack([np.tan(lean[:, 0]), np.ones(len(lean)), np.tan(lean[:, 1])], axis=1))
-    left = _unit(np.cross(up, np.stack([np.sin(twist), np.zeros(len(twist)), np.cos(twist)], axis=1)))
+    up = unit(np.stack([np.tan(lean[:, 0]), np.ones(len(lean)), np.tan(lean[:, 1])], axis=1))
+    left = unit(np.cross(up, np.stack([np.sin(twist), np.zeros(len(twist)), np.cos(twist)], axis=1)))
     chest = np.stack([left, up, np.cross(left, up)], axis=1)
     neck = points[:, JOINT["neck"]] = points[:, JOINT["pelvis"]] + TORSO * up
-    points[:, JOINT["head"]] = neck + NECK * _unit(up + [0, 0.5, 0])
+    points[:, JOINT["head"]] = neck + NECK * unit(up + np.array([0, 0.5, 0]))
     for side, sign, arm in (("left", 1, left_arm), ("right", -1, right_arm)):
-        bones = _unit(arm.reshape(-1, 2, 3) * [sign, 1, 1]) @ chest
+        bones = unit(arm.reshape(-1, 2, 3) * [sign, 1, 1]) @ chest
         shoulder = points[:, JOINT[f"{side}_shoulder"]] = neck + sign * SHOULDER_WIDTH / 2 * left
         elbow = points[:, JOINT[f"{side}_elbow"]] = shoulder + UPPER_ARM * bones[:, 0]
         points[:, JOINT[f"{side}_wrist"]] = elbow + FOREARM * bones[:, 1]

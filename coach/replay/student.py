@@ -58,11 +58,15 @@ def at_their_own_pace(teacher: Motion) -> Recording:
     before = mistakes.retimed(student, np.append(np.arange(0, 3.75 * phrase, step), np.full(40, 3.75 * phrase)))
     again = mistakes.retimed(student, np.arange(3 * phrase, teacher.times[-1] + 1, step))
     joints = np.concatenate([before.joints, _walk_back(before, again, 0.5).joints, again.joints])
-    return Recording(Motion(np.arange(len(joints)) / teacher.fps, joints), Start(dance.ID, simulated=True, record=False))
+    return Recording(
+        Motion(np.arange(len(joints)) / teacher.fps, joints), Start(dance.ID, simulated=True, record=False)
+    )
 
 
 def _walk_back(before: Motion, after: Motion, seconds: float) -> Motion:
     """From the end of one motion to the start of another."""
     gone = np.linspace(0, 1, round(seconds * before.fps))
     eased = (gone * gone * (3 - 2 * gone))[:, None, None]
-    return replace(before, times=gone * seconds, joints=before.joints[-1] + eased * (after.joints[0] - before.joints[-1]))
+    return replace(
+        before, times=gone * seconds, joints=before.joints[-1] + eased * (after.joints[0] - before.joints[-1])
+    )

@@ -11,7 +11,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
-from coach.server import reference_routes
+from coach.server import reference_routes, take_routes
 from coach.server.guard import Guard
 from coach.server.http import answer, refuse, studio_of
 from coach.server.sockets import Sockets
@@ -39,6 +39,7 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         Route("/healthz", _health),
         Route("/api/dancers", _dancers),
         *reference_routes.ROUTES,
+        *take_routes.ROUTES,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]

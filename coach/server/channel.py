@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,12 +12,13 @@ from coach.server.outbox import Outbox
 
 if TYPE_CHECKING:
     from coach.server.sender import Sender
+    from coach.server.studio import Peers
 
 
 class Channel:
     """A dancer's viewers, and the present state for any who join late."""
 
-    def __init__(self, dancer: str) -> None:
+    def __init__(self, dancer: str, peers: Peers | None = None) -> None:
         self.dancer = dancer
         #: Who sends this dancer's frames to this server, if anyone.
         self.sender: Sender | None = None
@@ -29,8 +29,7 @@ class Channel:
         self.choice: Start | None = None
         self._joints: Floats | None = None
         self._report: Report | None = None
-        #: Also gets each encoded message, with its kind: "feedback", "view" or "news".
-        self.relay: Callable[[Channel, str, bytes], None] | None = None
+        self._peers = peers
 
     def join(self, viewer: Outbox) -> None:
         """Add a viewer, and tell it the present state."""
@@ -51,9 +50,10 @@ class Channel:
                 viewer.put(full := full or encode(_view(feedback, joints)).decode())
             else:
                 viewer.put(plain := plain or encode(feedback).decode())
-        if self.relay and self.sender:
-            self.relay(self, "feedback", encode(feedback))
-            self.relay(self, "view", encode(_view(feedback, joints)))
+        if self._peers and self.sender:
+            self._peers.relay(self, "feedback", encode(feedback))
+            if self._peers.wants_views():
+                self._peers.relay(self, "view", encode(_view(feedback, joints)))
 
     def tell(self, news: TakeStatus | Report) -> None:
         """Send a change of status, or a report."""
@@ -70,8 +70,8 @@ class Channel:
         for viewer in self.viewers:
             if viewer.full:
                 viewer.put(data.decode(), perishable=False)
-        if self.relay and self.sender:
-            self.relay(self, "news", data)
+        if self._peers and self.sender:
+            self._peers.relay(self, "news", data)
 
 
 def _view(feedback: Feedback, joints: Floats) -> View:

@@ -17,7 +17,12 @@ class TooLargeError(CoachError):
     """A request is past a limit on size."""
 
 
-_STATUS = {NotFoundError: 404, NewerVersionError: 409, TooLargeError: 413, StorageError: 507}
+_STATUS: dict[type[Exception], int] = {
+    NotFoundError: 404,
+    NewerVersionError: 409,
+    TooLargeError: 413,
+    StorageError: 507,
+}
 
 
 def studio_of(request: Request) -> Studio:

@@ -49,7 +49,9 @@ class Recorder:
         self._flushing = asyncio.Lock()
         self._soon = asyncio.Event()
 
-    def open(self, dancer: str, start: Start, card: Card, motion: Motion | None, on_failure: Callable[[str], None]) -> Journal:
+    def open(
+        self, dancer: str, start: Start, card: Card, motion: Motion | None, on_failure: Callable[[str], None]
+    ) -> Journal:
         """Begin a recording. It reaches the disk with its first lines, so an empty take leaves nothing."""
         journal = Journal(start, Header(dancer, round(time.time(), 3), card), motion, on_failure)
         self._open.append(journal)
@@ -65,6 +67,11 @@ class Recorder:
     def is_open(self, take_id: str) -> bool:
         """Whether a take is still being written."""
         return any(journal.id == take_id for journal in self._open)
+
+    def abandon(self, take_ids: list[str]) -> None:
+        """Stop recording takes that are about to be deleted."""
+        for journal in [journal for journal in self._open if journal.id in take_ids]:
+            self._fail(journal, "it was deleted")
 
     async def run(self) -> None:
         """Flush regularly, and as soon as a take ends, until cancelled."""
@@ -84,7 +91,9 @@ class Recorder:
     async def flush(self) -> None:
         """Write all that is waiting."""
         async with self._flushing:
-            batch = [(journal, journal.lines, journal.result) for journal in self._open if journal.lines or journal.result]
+            batch = [
+                (journal, journal.lines, journal.result) for journal in self._open if journal.lines or journal.result
+            ]
             for journal, _, _ in batch:
                 journal.lines = []
             if batch:
@@ -100,7 +109,9 @@ class Recorder:
             self._open.remove(journal)
             journal.on_failure(problem)
 
-    def _write(self, batch: list[tuple[Journal, list[str], tuple[int, float, Report] | None]]) -> list[tuple[Journal, str]]:
+    def _write(
+        self, batch: list[tuple[Journal, list[str], tuple[int, float, Report] | None]]
+    ) -> list[tuple[Journal, str]]:
         """On the disk thread. Returns the journals that failed, and why."""
         takes, failures = self._library.takes, []
         for journal, lines, result in batch:

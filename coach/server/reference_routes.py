@@ -8,20 +8,21 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
-from coach.api import Added, NewReference, ReferenceEdit
-from coach.errors import CoachError, NotFoundError
-from coach.formats import read_recording
-from coach.library.cards import Card, card_for, detail_of
-from coach.library.library import Library
+from coach.api import Inspect, NewReference, ReferenceEdit
+from coach.errors import NotFoundError
+from coach.library.cards import Card, detail_of
 from coach.library.references import MEDIA_TYPES
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
+from coach.server import importing
 from coach.server.http import answer, binary, body_of, studio_of
 from coach.server.uploads import Uploads
 
 
 def _card(request: Request) -> Card:
-    return studio_of(request).shelf.card(request.path_params["id"])
+    """The reference that the address names; for a take, as it was when that was danced."""
+    studio, named = studio_of(request), request.path_params
+    return studio.library.takes.header(named["take"]).card if "take" in named else studio.shelf.card(named["id"])
 
 
 async def _list(request: Request) -> Response:
@@ -47,37 +48,32 @@ def _stored(request: Request, name: str | None) -> Path:
 
 async def _media(request: Request) -> Response:
     media = _card(request).media
-    path = _stored(request, media and media.file)
+    path = _stored(request, media.file if media else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
 
 
 async def _picture(request: Request) -> Response:
     card = _card(request)
-    data = await asyncio.to_thread(_stored(request, card.media and card.media.picture).read_bytes)
+    data = await asyncio.to_thread(_stored(request, card.media.picture if card.media else None).read_bytes)
     return binary(data[round(card.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
 
 
-def _import(library: Library, new: NewReference, taken: list[str], motion: Path, media: Path | None, picture: Path | None) -> Added:
-    """In a worker."""
-    recording = read_recording(motion)
-    card = card_for(recording.motion, library.references.free_id(new.name, taken), new.name)
-    library.references.add(card, recording.motion, media, new.offset, picture)
-    return Added(card.id, [warning.replace(str(motion), new.motion) for warning in recording.warnings])
+async def _inspect(request: Request) -> Response:
+    asked = await body_of(request, Inspect)
+    motion = request.app.state.uploads.path(asked.upload, asked.motion)
+    return answer(await studio_of(request).workers.compute(importing.inspect, motion, asked.options))
 
 
 async def _add(request: Request) -> Response:
     studio, new = studio_of(request), await body_of(request, NewReference)
     uploads: Uploads = request.app.state.uploads
-    try:
-        motion = uploads.path(new.upload, new.motion)
-        media, picture = (uploads.path(new.upload, name) if name else None for name in (new.media, new.picture))
-        taken = [card.id for card in studio.shelf.cards()]
-        try:
-            added = await studio.workers.compute(_import, studio.library, new, taken, motion, media, picture)
-        except CoachError as error:
-            raise type(error)(str(error).replace(str(motion), new.motion)) from None
-    finally:
-        uploads.discard(new.upload)
+    motion = uploads.path(new.upload, new.motion)
+    media, picture = (uploads.path(new.upload, name) if name else None for name in (new.media, new.picture))
+    taken = [card.id for card in studio.shelf.cards()]
+    added = await studio.workers.compute(importing.add, studio.library, new, taken, motion, media, picture)
+    if await request.is_disconnected():  # the user cancelled while the worker was busy
+        await studio.shelf.remove(added.id)
+    uploads.discard(new.upload)
     studio.shelf.on_change(added.id)
     return answer(added, 201)
 
@@ -93,12 +89,14 @@ async def _remove(request: Request) -> Response:
 
 
 ROUTES = [
+    Route("/api/inspect", _inspect, methods=["POST"]),
     Route("/api/references", _list),
     Route("/api/references", _add, methods=["POST"]),
-    Route("/api/references/{id}", _detail),
     Route("/api/references/{id}", _edit, methods=["PATCH"]),
     Route("/api/references/{id}", _remove, methods=["DELETE"]),
-    Route("/api/references/{id}/motion", _motion),
-    Route("/api/references/{id}/media", _media),
-    Route("/api/references/{id}/picture", _picture),
+    *(
+        Route(f"{base}{part}", endpoint)
+        for base in ("/api/references/{id}", "/api/takes/{take}/reference")
+        for part, endpoint in (("", _detail), ("/motion", _motion), ("/media", _media), ("/picture", _picture))
+    ),
 ]

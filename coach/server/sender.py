@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from coach.errors import CoachError, MessageError
+from coach.errors import CoachError, MessageError, NoTakeError
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode
 from coach.server.channel import Channel
 from coach.server.take import LiveTake
@@ -45,13 +45,16 @@ class Sender:
 
     async def receive(self, data: str | bytes) -> bool:
         """Act on one message, and say whether it was light work. A `CoachError` refuses it and changes nothing."""
-        message, text = self.read(data)
+        return await self.act(*self.read(data))
+
+    async def act(self, message: Inbound, text: str) -> bool:
+        """As `receive`, for a message that has been read."""
         if isinstance(message, Start):
             await self.start(message)
         elif isinstance(message, Stop):
             self.close()
         elif self.take is None:
-            raise MessageError(self._refusal)
+            raise NoTakeError(self._refusal)
         elif isinstance(message, PoseFrame):
             self.take.frame(message, text)
         elif isinstance(message, Clock):
@@ -114,12 +117,15 @@ class Sender:
         if self.take:
             report = self.take.end()
             if self._reply and self._channel and self._channel.status:
-                for news in filter(None, (report, self._channel.status)):
-                    self._reply(news)
+                if report:
+                    self._reply(report)
+                self._reply(self._channel.status)
             self.take, self._refusal = None, refusal
             self._studio.release(self)
 
 
 def _merged(own: Start, choice: Start) -> Start:
     """What to dance, from `choice`; what the frames are like, from the sender's `own`."""
-    return replace(choice, layout=own.layout, sensor=own.sensor, simulated=own.simulated, record=own.record and choice.record)
+    return replace(
+        choice, layout=own.layout, sensor=own.sensor, simulated=own.simulated, record=own.record and choice.record
+    )

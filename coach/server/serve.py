@@ -7,7 +7,7 @@ import secrets
 import socket
 import ssl
 from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -46,6 +46,8 @@ class Settings:
     names: Sequence[str] = ()
     certificate: Path | None = None
     key: Path | None = None
+    #: A broker's URL, which may hold a password.
+    mqtt: str | None = field(default=None, repr=False)
     limits: Limits = field(default_factory=Limits)
 
 
@@ -82,7 +84,7 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
             except CoachError as error:
                 raise CoachError(f"{card.name}: {error}") from None
         gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
-        async with studio.running():
+        async with studio.running(), _through_broker(studio, settings.mqtt):
             task = asyncio.create_task(server.serve([listener]))
             while not server.started:
                 if (await asyncio.wait([task], timeout=0.005))[0]:
@@ -96,6 +98,14 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
                 server.should_exit = True
                 await task
                 uploads.close()
+
+
+def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextManager[object]:
+    if url is None:
+        return nullcontext()
+    from coach.server.mqtt.gateway import Gateway
+
+    return Gateway(studio, url).running()
 
 
 def _configure(app: ASGIApp, settings: Settings) -> uvicorn.Config:
@@ -135,7 +145,9 @@ def _bound(host: str, port: int) -> Iterator[socket.socket]:
             listener.bind(address)
         except OSError as error:
             if error.errno == errno.EADDRINUSE:
-                raise CoachError(f"port {port} is in use, perhaps by another coach; choose another with --port") from None
+                raise CoachError(
+                    f"port {port} is in use, perhaps by another coach; choose another with --port"
+                ) from None
             raise CoachError(f"cannot listen on {host} port {port}: {error.strerror}") from None
         yield listener
 

@@ -3,14 +3,15 @@
 import asyncio
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 
 from msgspec.structs import replace
 
 from coach.api import ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, NotFoundError
-from coach.library.cards import Card, build, edited, summary_of
+from coach.library.cards import Card, edited, summary_of
 from coach.library.library import Library
-from coach.motion.motion import Motion
+from coach.motion.motion import Floats, Motion
 from coach.reference.reference import Reference
 from coach.server.workers import Workers
 
@@ -27,6 +28,7 @@ class Shelf:
         self._library = library
         self._workers = workers
         self._lent: dict[str, tuple[Card, Motion]] = {}
+        self._features: dict[Card, Floats] = {}
         self._built: OrderedDict[Card, asyncio.Future[Reference]] = OrderedDict()
 
     def lend(self, card: Card, motion: Motion, reference: Reference | None = None) -> None:
@@ -75,8 +77,7 @@ class Shelf:
         """The reference that `card` describes."""
         key = _essence(card)
         if key not in self._built:
-            motion = self.lent_motion(card)
-            work = self._workers.compute(build, card, motion) if motion else self._workers.compute(self._library.references.open, card)
+            work = self._workers.compute(self._library.references.open, card, self.lent_motion(card))
             self._built[key] = asyncio.ensure_future(work)
             if len(self._built) > MOST_BUILT:
                 self._built.popitem(last=False)
@@ -87,12 +88,26 @@ class Shelf:
             self._built.pop(key, None)
             raise
 
+    async def features(self) -> dict[Card, Floats]:
+        """What a search needs of every reference that can be read."""
+        cards = self.cards()
+        self._features = {card: self._features[card] for card in cards if card in self._features}
+        found = dict(self._features)
+        for card in cards:
+            with suppress(CoachError):
+                if card not in found:
+                    work = self._workers.compute(self._library.references.features, card, self.lent_motion(card))
+                    found[card] = self._features[card] = await work
+        return found
+
     async def edit(self, reference_id: str, edit: ReferenceEdit) -> Card:
         """Change a reference and keep it in the library. A change that leaves it unusable is refused."""
         card = edited(self.card(reference_id), edit)
         kept = self._library.references.find(reference_id)
         if kept and kept.motion != card.motion:
-            raise CoachError(f"the library has another dance with the id {reference_id!r}; rename the file to edit this one")
+            raise CoachError(
+                f"the library has another dance with the id {reference_id!r}; rename the file to edit this one"
+            )
         await self.reference(card)
         await self._workers.disk(self._library.references.save, card, self.lent_motion(card))
         self.on_change(reference_id)

@@ -9,7 +9,7 @@ from starlette.routing import WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from coach.errors import CoachError, MessageError
-from coach.messages import Clock, Refusal, PoseFrame, decode, encode
+from coach.messages import Clock, PoseFrame, decode, encode, refusal_of
 from coach.names import checked_name
 from coach.server.outbox import Outbox
 from coach.server.sender import Sender
@@ -81,7 +81,7 @@ class Sockets:
                 raise CoachError(f"this server is full: it keeps at most {limit} connections open")
         except CoachError as error:
             with suppress(WebSocketDisconnect):
-                await socket.send_text(encode(Refusal(str(error))).decode())
+                await socket.send_text(encode(refusal_of(error)).decode())
                 await socket.close(code)
             yield None
             return
@@ -107,7 +107,7 @@ class Sockets:
             try:
                 light = await act(event["bytes"] if text is None else text)
             except CoachError as error:
-                outbox.put(encode(Refusal(str(error))).decode(), perishable=False)
+                outbox.put(encode(refusal_of(error)).decode(), perishable=False)
                 light = False
             allowed_at = max(allowed_at, began - 1) + interval * (1 if light else HEAVY_MESSAGE)
             if allowed_at > began + 0.005:

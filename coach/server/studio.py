@@ -29,7 +29,10 @@ class Peers(Protocol):
     """The other servers of a studio, as this one sees them."""
 
     def relay(self, channel: Channel, kind: str, data: bytes) -> None:
-        """Pass on a message about one of our dancers."""
+        """Pass on a message about one of our dancers. Its `kind` is "feedback", "view" or "news"."""
+
+    def wants_views(self) -> bool:
+        """Whether there is any other server, whose viewers could want our dancers' bodies."""
 
     def changed(self, channel: Channel) -> None:
         """A channel has gained or lost a viewer or its sender."""
@@ -80,8 +83,7 @@ class Studio:
     def channel(self, dancer: str) -> Channel:
         """The channel of this name, which lasts while it has a sender or a viewer."""
         if dancer not in self.channels:
-            self.channels[dancer] = Channel(dancer)
-            self.channels[dancer].relay = self.peers.relay if self.peers else None
+            self.channels[dancer] = Channel(dancer, self.peers)
         return self.channels[dancer]
 
     def choice(self, dancer: str) -> Start | None:

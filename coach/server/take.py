@@ -6,10 +6,11 @@ from time import monotonic
 from msgspec.structs import replace
 
 from coach.errors import MessageError
-from coach.formats.layouts import FrameReader
+from coach.formats.frames import FrameReader
 from coach.library.cards import Card
 from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, encode
 from coach.motion.motion import Motion
+from coach.practice.practice import Practice
 from coach.practice.scoring import practice_for
 from coach.reference.reference import Reference
 from coach.server.channel import Channel
@@ -30,7 +31,7 @@ class LiveTake:
         self.skew = Skew()
         self._channel = channel
         self._reader = FrameReader(start)
-        self._practice = None
+        self._practice: Practice | None = None
         self._journal: Journal | None = None
         self._recorder: Recorder | None = None
         self._status = TakeStatus(channel.dancer, replace(start, sensor=self._reader.sensor), live=True)

@@ -24,7 +24,9 @@ class Workers:
         self._processes: ProcessPoolExecutor | None = None
         self._disk = ThreadPoolExecutor(1, "disk")
 
-    async def compute(self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+    async def compute(
+        self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result:
         """Run `work` in another process. It, its arguments and its result must pickle."""
         if self._processes is None:
             self._processes = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker)
@@ -34,7 +36,9 @@ class Workers:
             self._processes = None
             raise CoachError("the work stopped unexpectedly, perhaps for want of memory; try a shorter file") from None
 
-    def disk(self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> asyncio.Future[Result]:
+    def disk(
+        self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> asyncio.Future[Result]:
         """Run `work` on the disk thread, after everything that was asked of it before."""
         return asyncio.get_running_loop().run_in_executor(self._disk, partial(work, *args, **kwargs))
 

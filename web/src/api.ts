@@ -35,7 +35,8 @@ export function put(path: string, file: Blob, progress: (share: number) => void,
     const xhr = new XMLHttpRequest();
     xhr.upload.onprogress = (event) => progress(event.loaded / event.total);
     xhr.onload = () => (xhr.status < 300 ? resolve() : reject(new Error(reason(xhr.responseText, xhr.status))));
-    xhr.onerror = () => reject(new Error("The upload broke off, and nothing was added. Check the server and try again."));
+    xhr.onerror = () =>
+      reject(new Error("The upload broke off, and nothing was added. Check the server and try again."));
     xhr.onabort = () => reject(signal.reason);
     signal.addEventListener("abort", () => xhr.abort());
     xhr.open("PUT", `/api/${path}`);

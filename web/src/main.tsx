@@ -54,7 +54,9 @@ function App() {
           coach
         </span>
         {NAVIGATION.map(([page, name]) => (
-          <a key={page} href={link(page)} aria-current={page === section}>{name}</a>
+          <a key={page} href={link(page)} aria-current={page === section}>
+            {name}
+          </a>
         ))}
       </nav>
       <main>

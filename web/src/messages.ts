@@ -160,6 +160,7 @@ export interface View {
 export interface Refusal {
   type: "error";
   message: string;
+  no_take?: boolean;
 }
 
 export interface Media {
@@ -190,6 +191,50 @@ export interface ReferenceDetail {
   trimmed: [number, number];
 }
 
+export interface ReadOptions {
+  units?: string | null;
+  up?: "+x" | "+y" | "+z" | "-x" | "-y" | "-z" | null;
+  handedness?: "left" | "right" | null;
+  fps?: number | null;
+  layout?: string | null;
+  sensor?: "camera" | "mocap" | null;
+  person?: string | null;
+  aspect?: number | null;
+  joints?: Record<string, string>;
+  parts?: Record<string, string>;
+  swap_sides?: boolean;
+  keep_calibration?: boolean;
+  stretch?: [number, number] | null;
+  skeleton?: string | null;
+}
+
+export interface Inspect {
+  upload: string;
+  motion: string;
+  options?: ReadOptions;
+}
+
+export interface Inspection {
+  problem: string | null;
+  people: Array<string>;
+  format: string;
+  frames: number;
+  fps: number;
+  seconds: number;
+  sensor: string;
+  units: string;
+  up: string;
+  handedness: string;
+  calibration: number;
+  joints: Record<string, string>;
+  missing: Array<string>;
+  parts: Record<string, string>;
+  doubtful: Array<string>;
+  warnings: Array<string>;
+  preview: string;
+  sensors: string;
+}
+
 export interface NewReference {
   name: string;
   upload: string;
@@ -197,6 +242,7 @@ export interface NewReference {
   media?: string | null;
   offset?: number;
   picture?: string | null;
+  options?: ReadOptions;
 }
 
 export interface ReferenceEdit {
@@ -232,7 +278,45 @@ export interface TakeSummary {
   problem: string | null;
 }
 
-export type Watched = TakeStatus | View | Report | Refusal;
+export interface ReviewFrame {
+  time: number;
+  state: "finished" | "following" | "lost" | "paused" | "waiting";
+  position?: number | null;
+  due?: number | null;
+  d_star?: number | null;
+  d_sharp?: number | null;
+  cue?: Cue | null;
+  lit?: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
+  arrow?: Arrow | null;
+}
+
+export interface Review {
+  take: TakeSummary;
+  report: Report;
+  frames: Array<ReviewFrame>;
+  joints: string;
+  heat: Array<Array<number | null>>;
+  matrix: string;
+  columns: number;
+}
+
+export interface Search {
+  frames?: Array<PoseFrame>;
+  take?: string | null;
+  stretch?: [number, number];
+}
+
+export interface Found {
+  reference: string;
+  name: string;
+  start: number;
+  end: number;
+  distance: number;
+  mirrored: boolean;
+  close: boolean;
+}
+
+export type Watched = TakeStatus | Report | Refusal | View;
 
 export type Limb = "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso";
 

@@ -43,7 +43,8 @@ export const settings: Settings = { ...DEFAULTS, ...(stored().version === VERSIO
 export function choose(changed: Partial<Settings>): void {
   Object.assign(settings, changed);
   try {
-    if ((stored().version ?? 0) <= VERSION) localStorage.setItem(KEY, JSON.stringify({ ...settings, version: VERSION }));
+    if ((stored().version ?? 0) <= VERSION)
+      localStorage.setItem(KEY, JSON.stringify({ ...settings, version: VERSION }));
   } catch {
     // Private browsing: the choices last as long as the page.
   }

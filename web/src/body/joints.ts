@@ -6,7 +6,10 @@ export type Joints = Float32Array;
 
 export const STRIDE = JOINTS.length * 4;
 
-export const J = Object.fromEntries(JOINTS.map((name, index) => [name, index])) as Record<(typeof JOINTS)[number], number>;
+export const J = Object.fromEntries(JOINTS.map((name, index) => [name, index])) as Record<
+  (typeof JOINTS)[number],
+  number
+>;
 
 export const jointIndex = (name: string): number => (JOINTS as readonly string[]).indexOf(name);
 

@@ -46,6 +46,9 @@ export class Teacher {
   }
 
   phraseAt(position: number): number {
-    return Math.max(this.detail.phrases.findLastIndex((phrase) => phrase.start <= position + 1e-3), 0);
+    return Math.max(
+      this.detail.phrases.findLastIndex((phrase) => phrase.start <= position + 1e-3),
+      0,
+    );
   }
 }

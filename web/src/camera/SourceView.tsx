@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { get } from "../api";
 import { J, jointIndex, span } from "../body/joints";
 import type { Teacher } from "../body/teacher";
@@ -8,21 +9,28 @@ import type { Point } from "../stage/marks";
 import { Picture } from "../stage/Picture";
 import { useLoaded, useOwned } from "../ui/hooks";
 import { Entry, Select } from "../ui/parts";
-import { useState } from "preact/hooks";
 import { Source } from "./source";
 
 /** The source that the settings name, and a way to open it again. */
 export function useSource(): [Source, () => void] {
   const { dancer, bridge, camera } = useSettings();
   const [attempt, setAttempt] = useState(0);
-  const source = useOwned(() => new Source({ dancer, bridge, camera }), JSON.stringify([dancer, bridge, camera, attempt]));
+  const source = useOwned(
+    () => new Source({ dancer, bridge, camera }),
+    JSON.stringify([dancer, bridge, camera, attempt]),
+  );
   return [source, () => setAttempt(attempt + 1)];
 }
 
 /** What a dancer should do before their frames are of use; "" if nothing. */
 export function readiness({ camera, feed, ready }: Source): string {
   if (!camera) return ready ? "" : `Waiting for ${feed.dancer}'s bridge`;
-  return { opening: "Opening the camera…", loading: "Loading the tracker…", running: camera.framing, failed: "No camera" }[camera.state];
+  return {
+    opening: "Opening the camera…",
+    loading: "Loading the tracker…",
+    running: camera.framing,
+    failed: "No camera",
+  }[camera.state];
 }
 
 /** The dancer: their own picture with the coach's marks on it, or a figure if there is no camera. */
@@ -31,13 +39,28 @@ export function SourceView({ source, retry, teacher }: { source: Source; retry()
   const { camera, feed } = source;
   const { feedback, latest } = feed;
   if (!camera) {
-    return <DancerBody joints={latest?.joints ?? null} feedback={feedback} camera={feed.take?.start.sensor === "camera"} teacher={teacher} mirror={danceMirror} flip={mirrorView} />;
+    return (
+      <DancerBody
+        joints={latest?.joints ?? null}
+        place={feedback}
+        lit={litLimb(feedback)}
+        arrow={feedback?.arrow}
+        camera={feed.take?.start.sensor === "camera"}
+        teacher={teacher}
+        mirror={danceMirror}
+        flip={mirrorView}
+      />
+    );
   }
   if (camera.state === "failed") {
     return (
       <div class="aside">
-        <p class="problem" role="alert">{camera.problem}</p>
-        <button type="button" onClick={retry}>Try again</button>
+        <p class="problem" role="alert">
+          {camera.problem}
+        </p>
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
       </div>
     );
   }
@@ -45,13 +68,31 @@ export function SourceView({ source, retry, teacher }: { source: Source; retry()
   let arrow = null;
   if (feedback?.arrow && latest) {
     // Metres become picture by the length of the trunk in both. Toward the camera is drawn as a little downward.
-    const trunk = Math.hypot(((points[2 * J.neck] - points[2 * J.pelvis]) * video.videoWidth) / video.videoHeight, points[2 * J.neck + 1] - points[2 * J.pelvis + 1]);
+    const trunk = Math.hypot(
+      ((points[2 * J.neck] - points[2 * J.pelvis]) * video.videoWidth) / video.videoHeight,
+      points[2 * J.neck + 1] - points[2 * J.pelvis + 1],
+    );
     const scale = trunk / span(latest.joints, J.neck, J.pelvis) || 0.5;
     const [x, y, z] = feedback.arrow.by;
     arrow = { joint: jointIndex(feedback.arrow.joint), by: [scale * x, scale * (0.3 * z - y)] as Point };
   }
-  const leads = leadsOf<Float32Array>(feedback?.attention.slice(0, 1) ?? [], feedback?.due ?? feedback?.position ?? 0, () => null);
-  return <Picture label="Your picture" video={video} points={points} flip={mirrorView} skeleton lit={litLimb(feedback)} arrow={arrow} leads={leads} />;
+  const leads = leadsOf<Float32Array>(
+    feedback?.attention.slice(0, 1) ?? [],
+    feedback?.due ?? feedback?.position ?? 0,
+    () => null,
+  );
+  return (
+    <Picture
+      label="Your picture"
+      video={video}
+      points={points}
+      flip={mirrorView}
+      skeleton
+      lit={litLimb(feedback)}
+      arrow={arrow}
+      leads={leads}
+    />
+  );
 }
 
 /** The choice of camera or bridge, and the dancer's name. */
@@ -60,12 +101,27 @@ export function SourceChoices({ source }: { source: Source }) {
   const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 2000).value ?? [];
   const others = dancers.map(({ take }) => take.dancer).filter((name) => bridge || name !== dancer);
   const bridges = [...new Set([...others, bridge].filter(Boolean))].map((name) => [name, `Bridge: ${name}`] as const);
-  const cameras = source.camera?.devices.map(({ deviceId, label }, n) => [deviceId, label || `Camera ${n + 1}`] as const) ?? [];
+  const cameras =
+    source.camera?.devices.map(({ deviceId, label }, n) => [deviceId, label || `Camera ${n + 1}`] as const) ?? [];
   return (
     <>
-      <Select label="Movement comes from" value={bridge} options={[["", "This device's camera"], ...bridges]} set={(name) => choose({ bridge: name })} />
-      {!bridge && <Select label={source.camera?.light ? "Camera (using the lighter tracker)" : "Camera"} value={camera} options={[["", "The usual one"], ...cameras]} set={(id) => choose({ camera: id })} />}
-      {!bridge && <Entry label="Your name" value={dancer} set={(name) => name.trim() && choose({ dancer: name.trim() })} />}
+      <Select
+        label="Movement comes from"
+        value={bridge}
+        options={[["", "This device's camera"], ...bridges]}
+        set={(name) => choose({ bridge: name })}
+      />
+      {!bridge && (
+        <Select
+          label={source.camera?.light ? "Camera (using the lighter tracker)" : "Camera"}
+          value={camera}
+          options={[["", "The usual one"], ...cameras]}
+          set={(id) => choose({ camera: id })}
+        />
+      )}
+      {!bridge && (
+        <Entry label="Your name" value={dancer} set={(name) => name.trim() && choose({ dancer: name.trim() })} />
+      )}
     </>
   );
 }

@@ -59,7 +59,9 @@ export class Camera extends Observable {
 
   private async run(deviceId: string): Promise<void> {
     if (!isSecureContext) {
-      throw new Error("Browsers allow the camera only over HTTPS or on localhost. Start coach with --tls-cert, or open this page on the machine that runs it.");
+      throw new Error(
+        "Browsers allow the camera only over HTTPS or on localhost. Start coach with --tls-cert, or open this page on the machine that runs it.",
+      );
     }
     this.stream = await this.open(deviceId);
     if (this.closed) return this.close();
@@ -85,7 +87,11 @@ export class Camera extends Observable {
   private async open(deviceId: string): Promise<MediaStream> {
     const video = { width: { ideal: 960 }, frameRate: { ideal: 30 }, facingMode: "user" };
     // The camera that was chosen last time may be gone; then any will do.
-    const chosen = deviceId && (await navigator.mediaDevices.getUserMedia({ video: { ...video, deviceId: { exact: deviceId } } }).catch(() => null));
+    const chosen =
+      deviceId &&
+      (await navigator.mediaDevices
+        .getUserMedia({ video: { ...video, deviceId: { exact: deviceId } } })
+        .catch(() => null));
     return chosen || navigator.mediaDevices.getUserMedia({ video });
   }
 

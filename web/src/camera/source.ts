@@ -45,7 +45,11 @@ export class Source extends Observable {
 
   /** Whether frames are reaching the server. */
   get ready(): boolean {
-    return this.feed.connection === "open" && Boolean(this.feed.take?.live) && (!this.camera || (this.camera.state === "running" && !this.feed.refusal));
+    return (
+      this.feed.connection === "open" &&
+      Boolean(this.feed.take?.live) &&
+      (!this.camera || (this.camera.state === "running" && !this.feed.refusal))
+    );
   }
 
   /** What this source's measured delay is kept under. */

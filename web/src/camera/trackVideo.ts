@@ -16,7 +16,11 @@ export interface TrackedVideo {
 
 /** Opens a media file, or says that this browser cannot play it. Revoke `src` when done. */
 export async function openMedia(file: File): Promise<HTMLVideoElement> {
-  const video = Object.assign(document.createElement("video"), { muted: true, preload: "auto", src: URL.createObjectURL(file) });
+  const video = Object.assign(document.createElement("video"), {
+    muted: true,
+    preload: "auto",
+    src: URL.createObjectURL(file),
+  });
   await settled(video, "loadeddata", file);
   if (video.duration === Number.POSITIVE_INFINITY) await seek(video, 1e9, file); // a screen recording states no length
   return video;
@@ -27,7 +31,11 @@ function settled(video: HTMLVideoElement, event: string, file: File): Promise<un
     video.addEventListener(event, resolve, { once: true });
     video.onerror = () => {
       URL.revokeObjectURL(video.src);
-      reject(new Error(`${file.name} cannot be played in this browser. It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.`));
+      reject(
+        new Error(
+          `${file.name} cannot be played in this browser. It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.`,
+        ),
+      );
     };
   });
 }
@@ -50,13 +58,21 @@ function frameTime(video: HTMLVideoElement): number {
 }
 
 /** Finds the dancer in every frame of a video. */
-export async function trackVideo(file: File, progress: (share: number, video: HTMLVideoElement, points: Float32Array) => void, signal: AbortSignal): Promise<TrackedVideo> {
+export async function trackVideo(
+  file: File,
+  progress: (share: number, video: HTMLVideoElement, points: Float32Array) => void,
+  signal: AbortSignal,
+): Promise<TrackedVideo> {
   const video = await openMedia(file);
   const tracker = new Tracker();
   signal.addEventListener("abort", () => tracker.close());
   try {
-    if (!video.videoWidth) throw new Error(`${file.name} has no picture that this browser can play. Add it as music, together with a motion file.`);
-    if (video.duration > LONGEST) throw new Error(`${file.name} is longer than ${LONGEST / 60} minutes. Cut out the dance first.`);
+    if (!video.videoWidth)
+      throw new Error(
+        `${file.name} has no picture that this browser can play. Add it as music, together with a motion file.`,
+      );
+    if (video.duration > LONGEST)
+      throw new Error(`${file.name} is longer than ${LONGEST / 60} minutes. Cut out the dance first.`);
     const lines = [`${JSON.stringify({ type: "start", layout: "mediapipe" })}\n`];
     const pictures: Float32Array<ArrayBuffer>[] = [];
     const looks = Math.floor(video.duration * RATE);
@@ -78,7 +94,9 @@ export async function trackVideo(file: File, progress: (share: number, video: HT
       progress((look + 1) / looks, video, points);
     }
     if (seen < Math.max(LEAST_SEEN * lines.length, 2)) {
-      throw new Error(`I couldn't find a dancer in ${seen ? "most of " : ""}${file.name}. Use a video that shows one whole person.`);
+      throw new Error(
+        `I couldn't find a dancer in ${seen ? "most of " : ""}${file.name}. Use a video that shows one whole person.`,
+      );
     }
     return { motion: new Blob(lines), picture: new Blob(pictures) };
   } finally {

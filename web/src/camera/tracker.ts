@@ -15,7 +15,10 @@ export class Tracker {
   /** The video's present frame, ready for `track`. */
   static grab(video: HTMLVideoElement): Promise<ImageBitmap> {
     const scale = Math.min(LONGEST_SIDE / Math.max(video.videoWidth, video.videoHeight), 1);
-    const size = { resizeWidth: Math.round(video.videoWidth * scale), resizeHeight: Math.round(video.videoHeight * scale) };
+    const size = {
+      resizeWidth: Math.round(video.videoWidth * scale),
+      resizeHeight: Math.round(video.videoHeight * scale),
+    };
     return createImageBitmap(video, size);
   }
 
@@ -25,7 +28,8 @@ export class Tracker {
       const fail = (reason: string) => reject(new Error(`The pose model could not run: ${reason}.`));
       this.abandon = reject;
       this.worker.onerror = (event) => fail(event.message || "it did not load");
-      this.worker.onmessage = ({ data }: MessageEvent<Answer>) => ("error" in data ? fail(data.error) : resolve(data.landmarks));
+      this.worker.onmessage = ({ data }: MessageEvent<Answer>) =>
+        "error" in data ? fail(data.error) : resolve(data.landmarks);
       this.at = Math.max(this.at + 1, Math.round(seconds * 1000));
       this.worker.postMessage({ image, at: this.at, light: this.light } satisfies Request, [image]);
     });

@@ -11,7 +11,10 @@ export function Gauge({ feedback, clocked }: { feedback?: Feedback; clocked: boo
   let [share, text] = [0, "–"];
   if (clocked && offset !== null) {
     share = offset / RANGE;
-    text = Math.abs(offset) <= ON_TIME ? "On the beat" : `${Math.round(Math.abs(offset) / 20) * 20} ms ${offset > 0 ? "late" : "early"}`;
+    text =
+      Math.abs(offset) <= ON_TIME
+        ? "On the beat"
+        : `${Math.round(Math.abs(offset) / 20) * 20} ms ${offset > 0 ? "late" : "early"}`;
   } else if (!clocked && tempo !== null) {
     share = (tempo - 1) / 0.75;
     text = `${Math.round(tempo * 20) * 5}% speed`;

@@ -23,7 +23,19 @@ interface HudProps {
 }
 
 /** The frame of the live display, which watching and rehearsing share. */
-export function Hud({ feed, status, title, clocked, teacher, dancer, timeline, tools, overlay, problem, children }: HudProps) {
+export function Hud({
+  feed,
+  status,
+  title,
+  clocked,
+  teacher,
+  dancer,
+  timeline,
+  tools,
+  overlay,
+  problem,
+  children,
+}: HudProps) {
   const { feedback, take } = feed;
   const score = feedback?.score ?? null;
   const unsure = status.name === "following" && (feedback?.confidence ?? 1) < 0.3;

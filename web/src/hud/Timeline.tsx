@@ -37,11 +37,19 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
         style: { ...over(start, end, duration), "--hue": String((205 + 137.5 * names.indexOf(name)) % 360) },
       };
       return onPhrase ? (
-        <button key={start} type="button" {...shared} aria-label={shared.title} onClick={(event) => onPhrase(index, event.shiftKey)}>
+        <button
+          key={start}
+          type="button"
+          {...shared}
+          aria-label={shared.title}
+          onClick={(event) => onPhrase(index, event.shiftKey)}
+        >
           {name}
         </button>
       ) : (
-        <span key={start} {...shared}>{name}</span>
+        <span key={start} {...shared}>
+          {name}
+        </span>
       );
     });
   }, [phrases, duration, current, range, onPhrase]);
@@ -50,8 +58,17 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
     const length = 480 / beat.bpm;
     const every = Math.ceil(duration / length / 24);
     const count = Math.max(Math.ceil((duration - beat.first) / length / every), 0);
-    const starts = Array.from({ length: Math.min(count, 2000) }, (_, n) => [n * every + 1, beat.first + n * every * length]);
-    return starts.filter(([, at]) => at >= 0).map(([number, at]) => <span key={number} style={{ left: `${(100 * at) / duration}%` }}>{number}</span>);
+    const starts = Array.from({ length: Math.min(count, 2000) }, (_, n) => [
+      n * every + 1,
+      beat.first + n * every * length,
+    ]);
+    return starts
+      .filter(([, at]) => at >= 0)
+      .map(([number, at]) => (
+        <span key={number} style={{ left: `${(100 * at) / duration}%` }}>
+          {number}
+        </span>
+      ));
   }, [beat, duration]);
   const left = (at: number) => ({ left: `${(100 * Math.min(Math.max(at, 0), duration)) / duration}%` });
   const counted = beat && position !== null ? countAt(beat, position) : null;
@@ -59,11 +76,19 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
     <section class="timeline" aria-label="Phrases">
       <div class="place" data-position={position}>
         <b>{current < 0 ? "–" : phraseName(phrases[current].name)}</b>
-        <span>{counted && counted.eight > 0 ? `Eight ${counted.eight} · count ${counted.count}` : `${clockTime(position ?? 0)} / ${clockTime(duration)}`}</span>
+        <span>
+          {counted && counted.eight > 0
+            ? `Eight ${counted.eight} · count ${counted.count}`
+            : `${clockTime(position ?? 0)} / ${clockTime(duration)}`}
+        </span>
       </div>
       <div class="track">
         <div class="phrases">{blocks}</div>
-        {eights && <div class="eights" aria-hidden="true">{eights}</div>}
+        {eights && (
+          <div class="eights" aria-hidden="true">
+            {eights}
+          </div>
+        )}
         {range && <i class="range" style={over(range[0], range[1], duration)} />}
         {children}
         {due != null && <i class="due" title="The music" style={left(due)} />}

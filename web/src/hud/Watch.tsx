@@ -3,7 +3,7 @@ import { get } from "../api";
 import { Teacher } from "../body/teacher";
 import { Offer } from "../dashboard/Offer";
 import type { DancerSummary } from "../messages";
-import { DancerBody, TeacherBody } from "../stage/bodies";
+import { DancerBody, litLimb, TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Empty } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
@@ -37,21 +37,60 @@ export function Watch({ dancer }: { dancer: string }) {
       problem={loaded.error}
       tools={
         <>
-          <button type="button" aria-pressed={flip} onClick={() => setFlip(!flip)}>Mirror view</button>
-          <button type="button" onClick={toggleFullScreen}>Full screen</button>
+          <button type="button" aria-pressed={flip} onClick={() => setFlip(!flip)}>
+            Mirror view
+          </button>
+          <button type="button" onClick={toggleFullScreen}>
+            Full screen
+          </button>
           {reference && (
-            <a class="button primary" href={link("rehearse", reference, take?.start.simulated ? {} : { bridge: dancer })}>
+            <a
+              class="button primary"
+              href={link("rehearse", reference, take?.start.simulated ? {} : { bridge: dancer })}
+            >
               {take?.start.simulated ? "Try it yourself" : "Rehearse"}
             </a>
           )}
         </>
       }
-      teacher={teacher ? <TeacherBody teacher={teacher} position={position} attention={feedback?.attention} mirror={mirror} flip={flip} /> : take?.live && !reference && <Offer feed={feed} />}
-      dancer={<DancerBody joints={latest?.joints ?? null} feedback={feedback} camera={sensor === "camera"} teacher={teacher} mirror={mirror} flip={flip} />}
-      timeline={teacher && <Timeline detail={teacher.detail} position={feedback?.position ?? null} due={feedback?.due} />}
+      teacher={
+        teacher ? (
+          <TeacherBody
+            teacher={teacher}
+            position={position}
+            attention={feedback?.attention}
+            mirror={mirror}
+            flip={flip}
+          />
+        ) : (
+          take?.live && !reference && <Offer feed={feed} />
+        )
+      }
+      dancer={
+        <DancerBody
+          joints={latest?.joints ?? null}
+          place={feedback}
+          lit={litLimb(feedback)}
+          arrow={feedback?.arrow}
+          camera={sensor === "camera"}
+          teacher={teacher}
+          mirror={mirror}
+          flip={flip}
+        />
+      }
+      timeline={
+        teacher && <Timeline detail={teacher.detail} position={feedback?.position ?? null} due={feedback?.due} />
+      }
       overlay={
-        report && !take?.live && (
-          <Summary report={report}>{take?.id && <a class="button" href={link("takes", take.id)}>Review this take</a>}</Summary>
+        report &&
+        !take?.live && (
+          <Summary report={report}>
+            {take?.id && (
+              <a class="button" href={link("takes", take.id)}>
+                Review this take
+              </a>
+            )}
+          </Summary>
         )
       }
     />
@@ -74,7 +113,9 @@ export function Home() {
       ) : (
         <Empty title="Waiting for a dancer">
           <p>Anyone who starts dancing from a suit, a bridge or a replay appears here.</p>
-          <a class="button primary" href={link("library")}>Rehearse with your webcam</a>
+          <a class="button primary" href={link("library")}>
+            Rehearse with your webcam
+          </a>
         </Empty>
       )}
     </section>

@@ -67,7 +67,11 @@ export class Feed extends Observable {
 
   private receive(message: Watched): void {
     if (message.type === "view") {
-      const moment = { feedback: message.feedback, joints: decodeJoints(message.joints), arrived: performance.now() / 1000 };
+      const moment = {
+        feedback: message.feedback,
+        joints: decodeJoints(message.joints),
+        arrived: performance.now() / 1000,
+      };
       const now = moment.feedback.t ?? 0;
       const stale = (old: Moment) => !(Math.abs(now - (old.feedback.t ?? 0)) <= HISTORY);
       while (this.history.length && (stale(this.history[0]) || this.history.length > 3000)) this.history.shift();

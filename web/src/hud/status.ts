@@ -28,7 +28,8 @@ const HEADLINES: Record<Feedback["state"], string> = {
 /** The state of the dancer, or of our connection to them. */
 export function statusOf(feed: Feed): Status {
   if (feed.connection === "connecting") return { name: "connecting", label: "Connecting", headline: "" };
-  if (feed.connection === "closed") return { name: "disconnected", label: "Disconnected", headline: "Reconnecting to the server…" };
+  if (feed.connection === "closed")
+    return { name: "disconnected", label: "Disconnected", headline: "Reconnecting to the server…" };
   if (feed.take && !feed.take.live) return { name: "finished", label: "Finished", headline: "" };
   if (feed.silent && feed.take) return { name: "silent", label: "No signal", headline: "No frames are arriving" };
   const feedback = feed.feedback;

@@ -18,14 +18,19 @@ export function AddVideo({ file, onAdded, onClose }: { file: File; onAdded(added
   const [step, setStep] = useState<Step>({ doing: "Loading the tracker…" });
   const [error, setError] = useState("");
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: one run for each file
+  // One run for each file.
   useEffect(() => {
     const upload = new Upload();
     let began = 0;
     const tracking = (share: number, video: HTMLVideoElement, points: Float32Array) => {
       began ||= performance.now();
       const left = (((performance.now() - began) / 1000) * (1 - share)) / share;
-      setStep({ doing: `Finding the dancer in each frame${share > 0.03 ? `, about ${clockTime(left)} to go` : ""}`, share, video, points });
+      setStep({
+        doing: `Finding the dancer in each frame${share > 0.03 ? `, about ${clockTime(left)} to go` : ""}`,
+        share,
+        video,
+        points,
+      });
     };
     const add = async () => {
       const { motion, picture } = await trackVideo(file, tracking, upload.signal);
@@ -46,7 +51,13 @@ export function AddVideo({ file, onAdded, onClose }: { file: File; onAdded(added
         <>
           {step.video && (
             <div class="view">
-              <Picture label="The video being tracked" video={step.video} points={step.points ?? null} flip={false} skeleton />
+              <Picture
+                label="The video being tracked"
+                video={step.video}
+                points={step.points ?? null}
+                flip={false}
+                skeleton
+              />
             </div>
           )}
           <label class="stack">
@@ -56,7 +67,9 @@ export function AddVideo({ file, onAdded, onClose }: { file: File; onAdded(added
         </>
       )}
       <div class="row end">
-        <button type="button" onClick={onClose}>{error ? "Close" : "Cancel"}</button>
+        <button type="button" onClick={onClose}>
+          {error ? "Close" : "Cancel"}
+        </button>
       </div>
     </Dialog>
   );

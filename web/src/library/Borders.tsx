@@ -34,7 +34,7 @@ export function Handles({ detail: { phrases, duration }, save, seek }: Props) {
     return (
       index > 0 && (
         <div
-          // biome-ignore lint/suspicious/noArrayIndexKey: a handle must keep its focus as it moves
+          // A handle must keep its focus as it moves.
           key={index}
           class="handle"
           role="slider"
@@ -63,19 +63,48 @@ export function PhraseTable({ detail: { phrases }, save, seek }: Props) {
           <tr>
             <th>Name</th>
             <th>Starts (s)</th>
-            <th><span class="unseen">Actions</span></th>
+            <th>
+              <span class="unseen">Actions</span>
+            </th>
           </tr>
         </thead>
         <tbody>
           {phrases.map(({ name, start }, index) => (
-            // biome-ignore lint/suspicious/noArrayIndexKey: a row must keep its focus as it is edited
+            // A row must keep its focus as it is edited.
             <tr key={index}>
-              <td><Entry bare label={`Name of phrase ${index + 1}`} value={name} set={(text) => save(renamed(phrases, index, text))} /></td>
-              <td>{index ? <Entry bare label={`Start of phrase ${index + 1}`} step={0.1} value={Math.round(start * 100) / 100} set={(text) => save(moved(phrases, index, Number.parseFloat(text)))} /> : "0"}</td>
+              <td>
+                <Entry
+                  bare
+                  label={`Name of phrase ${index + 1}`}
+                  value={name}
+                  set={(text) => save(renamed(phrases, index, text))}
+                />
+              </td>
+              <td>
+                {index ? (
+                  <Entry
+                    bare
+                    label={`Start of phrase ${index + 1}`}
+                    step={0.1}
+                    value={Math.round(start * 100) / 100}
+                    set={(text) => save(moved(phrases, index, Number.parseFloat(text)))}
+                  />
+                ) : (
+                  "0"
+                )}
+              </td>
               <td>
                 <div class="row end">
-                  <button type="button" onClick={() => seek(start)}>Show</button>
-                  <button type="button" disabled={index === phrases.length - 1} onClick={() => save(merged(phrases, index))}>Merge with next</button>
+                  <button type="button" onClick={() => seek(start)}>
+                    Show
+                  </button>
+                  <button
+                    type="button"
+                    disabled={index === phrases.length - 1}
+                    onClick={() => save(merged(phrases, index))}
+                  >
+                    Merge with next
+                  </button>
                 </div>
               </td>
             </tr>

@@ -55,7 +55,12 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
   };
   const halves = split(detail.phrases, Math.round(position * 100) / 100);
   const step = (frames: number) => player.seek(Math.min(Math.max(position + frames / detail.rate, 0), duration));
-  useKeys({ " ": toggle, arrowleft: () => step(-1), arrowright: () => step(1), s: () => halves && borders.save(halves) });
+  useKeys({
+    " ": toggle,
+    arrowleft: () => step(-1),
+    arrowright: () => step(1),
+    s: () => halves && borders.save(halves),
+  });
 
   return (
     <section class="page">
@@ -64,8 +69,12 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
           <Entry label="Name of the dance" value={detail.name} set={(name) => edit({ name })} />
         </div>
         <div class="row spread">
-          <span class="quiet" role="status">{saving ? "Saving…" : error ? "Not saved" : "Saved"}</span>
-          <a class="button primary" href={link("rehearse", detail.id)}>Rehearse</a>
+          <span class="quiet" role="status">
+            {saving ? "Saving…" : error ? "Not saved" : "Saved"}
+          </span>
+          <a class="button primary" href={link("rehearse", detail.id)}>
+            Rehearse
+          </a>
         </div>
       </header>
       <Problem>{error || player.problem}</Problem>
@@ -78,34 +87,69 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
           <section class="panel stack">
             <h2>Trim</h2>
             <div class="row">
-              <button type="button" onClick={() => edit({ trim: [position, duration] })}>Start here</button>
-              <button type="button" onClick={() => edit({ trim: [0, position] })}>End here</button>
-              {trimmed[0] + trimmed[1] > 0.01 && <button type="button" onClick={() => edit({ trim: null })}>Undo trimming</button>}
+              <button type="button" onClick={() => edit({ trim: [position, duration] })}>
+                Start here
+              </button>
+              <button type="button" onClick={() => edit({ trim: [0, position] })}>
+                End here
+              </button>
+              {trimmed[0] + trimmed[1] > 0.01 && (
+                <button type="button" onClick={() => edit({ trim: null })}>
+                  Undo trimming
+                </button>
+              )}
             </div>
-            {media && !media.tracked && <Entry label="The dance starts this many seconds into the music" step={0.01} value={Math.round(media.offset * 100) / 100} set={(text) => edit({ offset: Number(text) })} />}
+            {media && !media.tracked && (
+              <Entry
+                label="The dance starts this many seconds into the music"
+                step={0.01}
+                value={Math.round(media.offset * 100) / 100}
+                set={(text) => edit({ offset: Number(text) })}
+              />
+            )}
             {player.video && <Toggle label="Show the tracked figure" on={showFigure} set={setShowFigure} />}
           </section>
         </div>
       </div>
       <Timeline detail={detail} position={position}>
-        {poor.map(([start, end]) => <i key={start} class="poor" style={over(start, end, duration)} />)}
+        {poor.map(([start, end]) => (
+          <i key={start} class="poor" style={over(start, end, duration)} />
+        ))}
         <Handles detail={detail} {...borders} />
       </Timeline>
       <div class="scrub">
-        <button type="button" class="primary" onClick={toggle}>{player.playing ? "Pause" : "Play"}</button>
-        <input type="range" aria-label="Position" min={0} max={duration} step={0.01} value={position} onInput={(event) => player.seek(event.currentTarget.valueAsNumber)} />
+        <button type="button" class="primary" onClick={toggle}>
+          {player.playing ? "Pause" : "Play"}
+        </button>
+        <input
+          type="range"
+          aria-label="Position"
+          min={0}
+          max={duration}
+          step={0.01}
+          value={position}
+          onInput={(event) => player.seek(event.currentTarget.valueAsNumber)}
+        />
       </div>
       {poor.length > 0 && (
         <p class="note">
-          Tracking was poor in the striped parts ({poor.slice(0, 6).map(([start]) => clockTime(start)).join(", ")}
+          Tracking was poor in the striped parts (
+          {poor
+            .slice(0, 6)
+            .map(([start]) => clockTime(start))
+            .join(", ")}
           {poor.length > 6 && ", …"}). Limbs that could not be seen there are not judged.
         </p>
       )}
       <header class="row spread">
         <h2>Phrases</h2>
         <div class="row">
-          <button type="button" disabled={!halves} onClick={() => halves && borders.save(halves)}>Split here</button>
-          <button type="button" onClick={() => edit({ phrases: null })}>Find phrases again</button>
+          <button type="button" disabled={!halves} onClick={() => halves && borders.save(halves)}>
+            Split here
+          </button>
+          <button type="button" onClick={() => edit({ phrases: null })}>
+            Find phrases again
+          </button>
         </div>
       </header>
       <PhraseTable detail={detail} {...borders} />

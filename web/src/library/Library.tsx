@@ -43,17 +43,25 @@ export function Library() {
       <h1>Dances</h1>
       <div class="drop" data-over={over}>
         <h2>Drop a video of the teacher here</h2>
-        <p class="quiet">Or a motion file (BVH, C3D, TRC, ASF with AMC, CSV, JSON, NumPy), with its music if you have it.</p>
+        <p class="quiet">
+          Or a motion file (BVH, C3D, TRC, ASF with AMC, CSV, JSON, NumPy), with its music if you have it.
+        </p>
         <div class="row">
           <label class="button primary">
             Choose files
             <input class="unseen" type="file" multiple onChange={chosen} />
           </label>
-          <button type="button" onClick={() => setAdding("recording")}>Record a dance</button>
+          <button type="button" onClick={() => setAdding("recording")}>
+            Record a dance
+          </button>
         </div>
       </div>
       <Problem>{references.error ?? error}</Problem>
-      {added?.warnings.map((warning) => <p key={warning} class="note">{warning}</p>)}
+      {added?.warnings.map((warning) => (
+        <p key={warning} class="note">
+          {warning}
+        </p>
+      ))}
       <ul class="cards">
         {references.value?.map((reference) => (
           <li key={reference.id} class="card" data-new={reference.id === added?.id}>
@@ -68,9 +76,15 @@ export function Library() {
                   {reference.id === added?.id && " · just added"}
                 </p>
                 <div class="row">
-                  <a class="button primary" href={link("rehearse", reference.id)}>Rehearse</a>
-                  <a class="button" href={link("library", reference.id)}>Edit</a>
-                  <button type="button" onClick={() => setDoomed(reference)}>Delete</button>
+                  <a class="button primary" href={link("rehearse", reference.id)}>
+                    Rehearse
+                  </a>
+                  <a class="button" href={link("library", reference.id)}>
+                    Edit
+                  </a>
+                  <button type="button" onClick={() => setDoomed(reference)}>
+                    Delete
+                  </button>
                 </div>
               </>
             )}
@@ -78,9 +92,19 @@ export function Library() {
         ))}
       </ul>
       {adding === "recording" && <Record {...dialog} />}
-      {Array.isArray(adding) && (adding.every(isMedia) ? <AddVideo file={adding.find((file) => file.type.startsWith("video")) ?? adding[0]} {...dialog} /> : <AddMotion files={adding} {...dialog} />)}
+      {Array.isArray(adding) &&
+        (adding.every(isMedia) ? (
+          <AddVideo file={adding.find((file) => file.type.startsWith("video")) ?? adding[0]} {...dialog} />
+        ) : (
+          <AddMotion files={adding} {...dialog} />
+        ))}
       {doomed && (
-        <Confirm title={`Delete ${doomed.name}?`} action="Delete the dance" onClose={() => setDoomed(null)} onConfirm={() => attempt(() => remove(referencePath(doomed.id)).then(references.reload))}>
+        <Confirm
+          title={`Delete ${doomed.name}?`}
+          action="Delete the dance"
+          onClose={() => setDoomed(null)}
+          onConfirm={() => attempt(() => remove(referencePath(doomed.id)).then(references.reload))}
+        >
           Its video or music goes with it. Takes that were danced against it can still be reviewed.
         </Confirm>
       )}

@@ -36,7 +36,15 @@ export function useRecording(source: Source): [Recording | null, (on: boolean) =
 }
 
 /** The dancer, with a countdown or the time recorded so far. */
-export function RecordingView({ source, retry, recording }: { source: Source; retry(): void; recording: Recording | null }) {
+export function RecordingView({
+  source,
+  retry,
+  recording,
+}: {
+  source: Source;
+  retry(): void;
+  recording: Recording | null;
+}) {
   const elapsed = recording ? now() - recording.from : 0;
   return (
     <>
@@ -44,7 +52,9 @@ export function RecordingView({ source, retry, recording }: { source: Source; re
         <SourceView source={source} retry={retry} />
         {elapsed < 0 && <div class="count-in">{Math.ceil(-elapsed)}</div>}
       </div>
-      <p class="prompt" role="status">{recording && elapsed >= 0 ? `● Recording ${clockTime(elapsed)}` : readiness(source) || "Ready"}</p>
+      <p class="prompt" role="status">
+        {recording && elapsed >= 0 ? `● Recording ${clockTime(elapsed)}` : readiness(source) || "Ready"}
+      </p>
       <Problem>{source.feed.refusal}</Problem>
     </>
   );
@@ -63,7 +73,10 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
       record(false);
       setUnsaved(danced);
       const lines = [{ type: "start", sensor: source.feed.take?.start.sensor }, ...danced.frames];
-      const file = new File(lines.map((line) => `${JSON.stringify(line)}\n`), "the recording.jsonl");
+      const file = new File(
+        lines.map((line) => `${JSON.stringify(line)}\n`),
+        "the recording.jsonl",
+      );
       const upload = new Upload();
       await upload.put([file]);
       onAdded(await upload.finish({ name, motion: file.name }));
@@ -80,12 +93,22 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
       )}
       <Problem>{error}</Problem>
       <div class="row end">
-        <button type="button" onClick={onClose}>Cancel</button>
-        {error && unsaved && !recording && <button type="button" onClick={() => save(unsaved)}>Save again</button>}
+        <button type="button" onClick={onClose}>
+          Cancel
+        </button>
+        {error && unsaved && !recording && (
+          <button type="button" onClick={() => save(unsaved)}>
+            Save again
+          </button>
+        )}
         {recording ? (
-          <button type="button" class="primary" onClick={() => save(recording)}>Stop and save</button>
+          <button type="button" class="primary" onClick={() => save(recording)}>
+            Stop and save
+          </button>
         ) : (
-          <button type="button" class="primary" disabled={!source.ready} onClick={() => record(true)}>Record</button>
+          <button type="button" class="primary" disabled={!source.ready} onClick={() => record(true)}>
+            Record
+          </button>
         )}
       </div>
     </Dialog>

@@ -32,15 +32,35 @@ export function Tempo({ player, edit }: { player: Player; edit(change: Reference
     <section class="panel stack">
       <h2>Tempo</h2>
       <div class="row">
-        <Entry label="Beats a minute" step={0.1} value={beat?.bpm ?? ""} set={(text) => edit({ beat: text ? { bpm: Number(text), first: beat?.first ?? 0 } : null })} />
-        {beat && <Entry label="First beat (s)" step={0.01} value={Math.round(beat.first * 100) / 100} set={(text) => edit({ beat: { ...beat, first: Number(text) } })} />}
-        <button type="button" onClick={tap}>Tap{taps.length > 0 && ` ${tempoOf(taps) ?? "…"}`}</button>
+        <Entry
+          label="Beats a minute"
+          step={0.1}
+          value={beat?.bpm ?? ""}
+          set={(text) => edit({ beat: text ? { bpm: Number(text), first: beat?.first ?? 0 } : null })}
+        />
+        {beat && (
+          <Entry
+            label="First beat (s)"
+            step={0.01}
+            value={Math.round(beat.first * 100) / 100}
+            set={(text) => edit({ beat: { ...beat, first: Number(text) } })}
+          />
+        )}
+        <button type="button" onClick={tap}>
+          Tap{taps.length > 0 && ` ${tempoOf(taps) ?? "…"}`}
+        </button>
       </div>
-      <p class="quiet">Play the dance and tap each beat, starting on a count of one. <kbd>T</kbd> taps too.</p>
+      <p class="quiet">
+        Play the dance and tap each beat, starting on a count of one. <kbd>T</kbd> taps too.
+      </p>
       {beat && (
         <div class="row">
-          <button type="button" onClick={() => edit({ beat: { ...beat, first: player.position } })}>First beat here</button>
-          <button type="button" onClick={() => edit({ phrases: inEights(beat, duration) })}>One phrase for each eight</button>
+          <button type="button" onClick={() => edit({ beat: { ...beat, first: player.position } })}>
+            First beat here
+          </button>
+          <button type="button" onClick={() => edit({ phrases: inEights(beat, duration) })}>
+            One phrase for each eight
+          </button>
         </div>
       )}
     </section>

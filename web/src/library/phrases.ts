@@ -5,7 +5,8 @@ import type { Beat, Phrase } from "../messages";
 /** Seconds. */
 export const SHORTEST = 0.5;
 
-const letters = (n: number): string => (n >= 26 ? letters(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
+const letters = (n: number): string =>
+  (n >= 26 ? letters(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
 
 /** Moves the border before phrase `index`, as far as its neighbours allow. */
 export function moved(phrases: Phrase[], index: number, to: number): Phrase[] {
@@ -21,12 +22,19 @@ export function split(phrases: Phrase[], at: number): Phrase[] | null {
   if (index < 0) return null;
   let fresh = 0;
   while (phrases.some(({ name }) => name === letters(fresh))) fresh++;
-  return phrases.toSpliced(index, 1, { ...phrases[index], end: at }, { name: letters(fresh), start: at, end: phrases[index].end });
+  return phrases.toSpliced(
+    index,
+    1,
+    { ...phrases[index], end: at },
+    { name: letters(fresh), start: at, end: phrases[index].end },
+  );
 }
 
-export const merged = (phrases: Phrase[], index: number): Phrase[] => phrases.toSpliced(index, 2, { ...phrases[index], end: phrases[index + 1].end });
+export const merged = (phrases: Phrase[], index: number): Phrase[] =>
+  phrases.toSpliced(index, 2, { ...phrases[index], end: phrases[index + 1].end });
 
-export const renamed = (phrases: Phrase[], index: number, name: string): Phrase[] => phrases.with(index, { ...phrases[index], name });
+export const renamed = (phrases: Phrase[], index: number, name: string): Phrase[] =>
+  phrases.with(index, { ...phrases[index], name });
 
 /** One phrase for each count of eight. */
 export function inEights(beat: Beat, duration: number): Phrase[] {
@@ -42,6 +50,7 @@ export function inEights(beat: Beat, duration: number): Phrase[] {
 export function tempoOf(taps: number[]): number | null {
   if (taps.length < 4) return null;
   const middle = (taps.length - 1) / 2;
-  const slope = taps.reduce((sum, tap, n) => sum + (n - middle) * tap, 0) / taps.reduce((sum, _, n) => sum + (n - middle) ** 2, 0);
+  const slope =
+    taps.reduce((sum, tap, n) => sum + (n - middle) * tap, 0) / taps.reduce((sum, _, n) => sum + (n - middle) ** 2, 0);
   return slope > 0.15 && slope < 3 ? Math.round(600 / slope) / 10 : null;
 }

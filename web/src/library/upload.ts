@@ -3,7 +3,9 @@ import type { Added, NewReference } from "../messages";
 
 /** Files on their way to the server. They become a reference all together, or not at all. */
 export class Upload {
-  readonly id = [...crypto.getRandomValues(new Uint8Array(12))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  readonly id = [...crypto.getRandomValues(new Uint8Array(12))]
+    .map((byte) => byte.toString(16).padStart(2, "0"))
+    .join("");
   private readonly controller = new AbortController();
   readonly signal = this.controller.signal;
 
@@ -11,7 +13,12 @@ export class Upload {
     const total = files.reduce((sum, file) => sum + file.size, 1);
     let sent = 0;
     for (const file of files) {
-      await put(`uploads/${this.id}/${encodeURIComponent(file.name)}`, file, (share) => progress((sent + share * file.size) / total), this.signal);
+      await put(
+        `uploads/${this.id}/${encodeURIComponent(file.name)}`,
+        file,
+        (share) => progress((sent + share * file.size) / total),
+        this.signal,
+      );
       sent += file.size;
     }
   }

@@ -13,9 +13,10 @@ export function Calibration({ source, onClose }: { source: Source; onClose(): vo
   const { latency } = useSettings();
   const [first, setFirst] = useState<number | null>(null);
   const [outcome, setOutcome] = useState<"measured" | "failed" | null>(null);
-  const keep = (seconds: number) => choose({ latency: { ...latency, [source.name]: Math.min(Math.max(seconds || 0, -0.3), 1) } });
+  const keep = (seconds: number) =>
+    choose({ latency: { ...latency, [source.name]: Math.min(Math.max(seconds || 0, -0.3), 1) } });
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: one run of clicks for each start
+  // One run of clicks for each start.
   useEffect(() => {
     if (first === null) return;
     const cancels = Array.from({ length: CLICKS }, (_, n) => click(first + n * PERIOD, n === LEAD_IN));
@@ -24,7 +25,9 @@ export function Calibration({ source, onClose }: { source: Source; onClose(): vo
         const time = (source.camera ? (feedback.t ?? 0) : arrived) - first;
         const wrists = [J.left_wrist, J.right_wrist].filter((wrist) => seen(joints, wrist));
         const within = time >= LEAD_IN * PERIOD && time < (CLICKS - 1) * PERIOD;
-        return within && wrists.length === 2 ? [[time, (joints[4 * wrists[0] + 1] + joints[4 * wrists[1] + 1]) / 2]] : [];
+        return within && wrists.length === 2
+          ? [[time, (joints[4 * wrists[0] + 1] + joints[4 * wrists[1] + 1]) / 2]]
+          : [];
       });
       const delay = delayOf(samples);
       if (delay !== null) keep(delay);
@@ -54,13 +57,28 @@ export function Calibration({ source, onClose }: { source: Source; onClose(): vo
           {elapsed < 0 ? "Get ready…" : `Click ${Math.min(Math.floor(elapsed / PERIOD) + 1, CLICKS)} of ${CLICKS}`}
         </p>
       )}
-      <Problem>{outcome === "failed" && "I couldn't see your hands keep the beat. Make the movement larger, and try again."}</Problem>
-      {outcome === "measured" && <p class="praise" role="status">Measured. Timing now allows for it.</p>}
+      <Problem>
+        {outcome === "failed" && "I couldn't see your hands keep the beat. Make the movement larger, and try again."}
+      </Problem>
+      {outcome === "measured" && (
+        <p class="praise" role="status">
+          Measured. Timing now allows for it.
+        </p>
+      )}
       <div class="row spread">
-        <Entry label="Delay in milliseconds" step={10} value={Math.round(1000 * (latency[source.name] ?? 0))} set={(text) => keep(Number(text) / 1000)} />
+        <Entry
+          label="Delay in milliseconds"
+          step={10}
+          value={Math.round(1000 * (latency[source.name] ?? 0))}
+          set={(text) => keep(Number(text) / 1000)}
+        />
         <div class="row">
-          <button type="button" onClick={onClose}>Close</button>
-          <button type="button" class="primary" disabled={first !== null || !source.ready} onClick={start}>Start the clicks</button>
+          <button type="button" onClick={onClose}>
+            Close
+          </button>
+          <button type="button" class="primary" disabled={first !== null || !source.ready} onClick={start}>
+            Start the clicks
+          </button>
         </div>
       </div>
     </Dialog>

@@ -16,27 +16,57 @@ export function Controls({ rehearsal }: { rehearsal: Rehearsal }) {
   const { speed } = player;
   const { ready } = source;
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a take has one set of these, so changing any ends it
+  // A take has one set of these, so changing any ends it.
   useEffect(() => rehearsal.stop(), [mode, level, danceMirror, record]);
 
   // The page renders with every frame; these controls change far less often.
   return useMemo(() => {
-    const named = (edge: "start" | "end") => phrases.map((phrase) => [phrase[edge], `${phraseName(phrase.name)} (${clockTime(phrase[edge])})`] as const);
+    const named = (edge: "start" | "end") =>
+      phrases.map((phrase) => [phrase[edge], `${phraseName(phrase.name)} (${clockTime(phrase[edge])})`] as const);
     const from = range && phrases.findLast((phrase) => phrase.start <= range[0] + 1e-3);
     const to = range && (phrases.find((phrase) => phrase.end >= range[1] - 1e-3) ?? phrases.at(-1));
     const loop = (start: number, end: number) => rehearsal.loop([start, end]);
     return (
       <div class="row controls">
-        <button type="button" class="primary go" disabled={phase === "idle" && !ready} onClick={() => rehearsal.toggle()}>
+        <button
+          type="button"
+          class="primary go"
+          disabled={phase === "idle" && !ready}
+          onClick={() => rehearsal.toggle()}
+        >
           {phase === "idle" ? "Start" : "Stop"}
         </button>
-        <Select label="Pace" value={mode} options={[["clock", "To the music"], ["free", "At my pace"]]} set={(chosen) => choose({ mode: chosen })} />
-        {clocked && <Select label="Speed" value={speed} options={SPEEDS} set={(chosen) => rehearsal.setSpeed(chosen)} />}
-        {clocked && <button type="button" aria-pressed={range !== null} onClick={() => rehearsal.toggleLoop()}>Loop</button>}
+        <Select
+          label="Pace"
+          value={mode}
+          options={[
+            ["clock", "To the music"],
+            ["free", "At my pace"],
+          ]}
+          set={(chosen) => choose({ mode: chosen })}
+        />
+        {clocked && (
+          <Select label="Speed" value={speed} options={SPEEDS} set={(chosen) => rehearsal.setSpeed(chosen)} />
+        )}
+        {clocked && (
+          <button type="button" aria-pressed={range !== null} onClick={() => rehearsal.toggleLoop()}>
+            Loop
+          </button>
+        )}
         {clocked && from && to && (
           <>
-            <Select label="From" value={from.start} options={named("start")} set={(start) => loop(start, Math.max(to.end, phrases[teacher.phraseAt(start)].end))} />
-            <Select label="To" value={to.end} options={named("end").filter(([end]) => end > from.start)} set={(end) => loop(from.start, end)} />
+            <Select
+              label="From"
+              value={from.start}
+              options={named("start")}
+              set={(start) => loop(start, Math.max(to.end, phrases[teacher.phraseAt(start)].end))}
+            />
+            <Select
+              label="To"
+              value={to.end}
+              options={named("end").filter(([end]) => end > from.start)}
+              set={(end) => loop(from.start, end)}
+            />
           </>
         )}
       </div>

@@ -25,7 +25,11 @@ export function Options({ source, onCalibrate, onClose }: { source: Source; onCa
         <Select
           label="How exact"
           value={settings.level}
-          options={[["beginner", "Beginner"], ["normal", "Normal"], ["strict", "Strict"]]}
+          options={[
+            ["beginner", "Beginner"],
+            ["normal", "Normal"],
+            ["strict", "Strict"],
+          ]}
           set={(level) => choose({ level })}
         />
       </div>
@@ -35,12 +39,17 @@ export function Options({ source, onCalibrate, onClose }: { source: Source; onCa
         ))}
       </div>
       <p class="keys">
-        <kbd>Space</kbd> start or stop · <kbd>←</kbd> <kbd>→</kbd> phrase · <kbd>↑</kbd> <kbd>↓</kbd> speed · <kbd>L</kbd> loop ·{" "}
-        <kbd>D</kbd> drill the weakest phrase · <kbd>M</kbd> mirror view · <kbd>F</kbd> full screen · <kbd>O</kbd> options
+        <kbd>Space</kbd> start or stop · <kbd>←</kbd> <kbd>→</kbd> phrase · <kbd>↑</kbd> <kbd>↓</kbd> speed ·{" "}
+        <kbd>L</kbd> loop · <kbd>D</kbd> drill the weakest phrase · <kbd>M</kbd> mirror view · <kbd>F</kbd> full screen
+        · <kbd>O</kbd> options
       </p>
       <div class="row spread">
-        <button type="button" onClick={onCalibrate}>Measure the delay…</button>
-        <button type="button" class="primary" onClick={onClose}>Done</button>
+        <button type="button" onClick={onCalibrate}>
+          Measure the delay…
+        </button>
+        <button type="button" class="primary" onClick={onClose}>
+          Done
+        </button>
       </div>
     </Dialog>
   );

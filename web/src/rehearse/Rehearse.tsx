@@ -20,7 +20,8 @@ import { Rehearsal } from "./rehearsal";
 /** A drill starts no faster than this. */
 const DRILL_SPEED = 0.75;
 
-const weakestOf = (report: Report | null): PhraseScores | undefined => report?.phrases.toSorted((a, b) => a.score - b.score)[0];
+const weakestOf = (report: Report | null): PhraseScores | undefined =>
+  report?.phrases.toSorted((a, b) => a.score - b.score)[0];
 
 export function Rehearse({ id, query }: { id: string; query: URLSearchParams }) {
   const { value: teacher, error } = useLoaded(() => Teacher.load(id), id);
@@ -67,7 +68,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
     o: () => setDialog("options"),
   });
 
-  const drillButton = weakest && <button type="button" class="primary" onClick={drill}>Drill {phraseName(weakest.name)}</button>;
+  const drillButton = weakest && (
+    <button type="button" class="primary" onClick={drill}>
+      Drill {phraseName(weakest.name)}
+    </button>
+  );
   const looping = phase !== "idle" && rehearsal.clocked;
   return (
     <Hud
@@ -79,22 +84,44 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       tools={
         <>
           {feedback?.cue?.kind === "mirror" && (
-            <button type="button" class="primary" onClick={() => choose({ danceMirror: !settings.danceMirror })}>Swap sides</button>
+            <button type="button" class="primary" onClick={() => choose({ danceMirror: !settings.danceMirror })}>
+              Swap sides
+            </button>
           )}
-          <button type="button" onClick={() => setDialog("options")}>Options</button>
-          <button type="button" onClick={toggleFullScreen}>Full screen</button>
+          <button type="button" onClick={() => setDialog("options")}>
+            Options
+          </button>
+          <button type="button" onClick={toggleFullScreen}>
+            Full screen
+          </button>
         </>
       }
       teacher={
-        <TeacherBody teacher={teacher} position={player.position} attention={feedback?.attention} mirror={settings.danceMirror} flip={settings.mirrorView} video={settings.teacherVideo ? player.video : null} />
+        <TeacherBody
+          teacher={teacher}
+          position={player.position}
+          attention={feedback?.attention}
+          mirror={settings.danceMirror}
+          flip={settings.mirrorView}
+          video={settings.teacherVideo ? player.video : null}
+        />
       }
       dancer={
         <>
           <SourceView source={source} retry={retry} teacher={teacher} />
-          {rehearsal.pose.held > 0 && <progress class="hold" aria-label="Holding the starting pose" value={rehearsal.pose.held} />}
+          {rehearsal.pose.held > 0 && (
+            <progress class="hold" aria-label="Holding the starting pose" value={rehearsal.pose.held} />
+          )}
         </>
       }
-      timeline={<Timeline detail={teacher.detail} position={player.position} range={rehearsal.clocked ? rehearsal.range : null} onPhrase={pick} />}
+      timeline={
+        <Timeline
+          detail={teacher.detail}
+          position={player.position}
+          range={rehearsal.clocked ? rehearsal.range : null}
+          onPhrase={pick}
+        />
+      }
       overlay={
         <>
           {phase === "counting" && rehearsal.count > 0 && <div class="count-in">{rehearsal.count}</div>}
@@ -107,8 +134,14 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           )}
           {summary && !looping && (
             <Summary report={summary}>
-              {rehearsal.takeId && phase === "idle" && <a class="button" href={link("takes", rehearsal.takeId)}>Review</a>}
-              <button type="button" onClick={() => rehearsal.dismiss()}>Close</button>
+              {rehearsal.takeId && phase === "idle" && (
+                <a class="button" href={link("takes", rehearsal.takeId)}>
+                  Review
+                </a>
+              )}
+              <button type="button" onClick={() => rehearsal.dismiss()}>
+                Close
+              </button>
               {drillButton}
             </Summary>
           )}
@@ -116,7 +149,9 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       }
     >
       <Controls rehearsal={rehearsal} />
-      {dialog === "options" && <Options source={source} onCalibrate={() => setDialog("calibration")} onClose={() => setDialog(null)} />}
+      {dialog === "options" && (
+        <Options source={source} onCalibrate={() => setDialog("calibration")} onClose={() => setDialog(null)} />
+      )}
       {dialog === "calibration" && <Calibration source={source} onClose={() => setDialog(null)} />}
     </Hud>
   );
@@ -128,5 +163,9 @@ function statusFor({ source, phase }: Rehearsal, handsFree: boolean): Status {
   if (phase === "counting") return { name: "waiting", label: "Get ready", headline: "" };
   if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
   const help = readiness(source);
-  return { name: "waiting", label: source.ready ? "Ready" : "Waiting", headline: help || (handsFree ? "Hold both hands up to start" : "Press Start when you're ready") };
+  return {
+    name: "waiting",
+    label: source.ready ? "Ready" : "Waiting",
+    headline: help || (handsFree ? "Hold both hands up to start" : "Press Start when you're ready"),
+  };
 }

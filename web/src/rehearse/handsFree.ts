@@ -44,7 +44,8 @@ export class Speaker {
     if (!("speechSynthesis" in window)) return;
     const speech = Object.assign(new SpeechSynthesisUtterance(text), { lang: "en", rate: 1.1 });
     // Some voices send their text to a server.
-    speech.voice = speechSynthesis.getVoices().find((voice) => voice.localService && voice.lang.startsWith("en")) ?? null;
+    speech.voice =
+      speechSynthesis.getVoices().find((voice) => voice.localService && voice.lang.startsWith("en")) ?? null;
     speechSynthesis.cancel();
     speechSynthesis.speak(speech);
   }

@@ -26,7 +26,12 @@ export class Player extends Observable {
   constructor(readonly teacher: Teacher) {
     super();
     if (!teacher.mediaUrl) return;
-    const media = Object.assign(document.createElement("video"), { src: teacher.mediaUrl, playsInline: true, preload: "auto", preservesPitch: true });
+    const media = Object.assign(document.createElement("video"), {
+      src: teacher.mediaUrl,
+      playsInline: true,
+      preload: "auto",
+      preservesPitch: true,
+    });
     media.onerror = () => this.report("The music or video cannot be played here, so the dance goes on without it.");
     media.onloadeddata = media.onseeked = () => this.notify();
     media.onloadedmetadata = () => this.seek(this.position);
@@ -83,7 +88,10 @@ export class Player extends Observable {
       const rate = tempo && tempo + 2 * behind;
       if (Math.abs(behind) > (tempo ? 0.6 : 0.15)) video.currentTime = position + this.offset;
       if (rate < 0.1 || video.ended) video.pause();
-      else Object.assign(video, { muted: true, playbackRate: Math.min(Math.round(rate * 10) / 10, 2.5) }).play().catch(() => {});
+      else
+        Object.assign(video, { muted: true, playbackRate: Math.min(Math.round(rate * 10) / 10, 2.5) })
+          .play()
+          .catch(() => {});
     }
     this.notify();
   }

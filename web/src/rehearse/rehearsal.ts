@@ -183,7 +183,12 @@ export class Rehearsal extends Observable {
     // Frames trail the movement by the source's delay, so the music is reported as that much further back.
     const heard = position - rate * (settings.latency[this.source.name] ?? 0);
     const { told } = this;
-    if (!told || told.rate !== rate || t - told.t > SYNC_EVERY || Math.abs(told.position + (t - told.t) * rate - heard) > SYNC_ERROR) {
+    if (
+      !told ||
+      told.rate !== rate ||
+      t - told.t > SYNC_EVERY ||
+      Math.abs(told.position + (t - told.t) * rate - heard) > SYNC_ERROR
+    ) {
       this.told = { type: "clock", t, position: heard, rate };
       this.source.tell(this.told);
     }

@@ -25,10 +25,23 @@ export interface FigureProps {
   lit?: Limb | null;
   arrow?: Arrow | null;
   leads?: Array<Lead<Joints>>;
+  /** Named points in the body's own space, each coloured by the side of its part. */
+  tags?: Array<{ text: string; part: string; at: Float32Array }>;
 }
 
 /** A body as a solid figure on a floor. */
-export function Figure({ label, joints, turn, grounded, flip = false, orbit = FRONT, lit = null, arrow, leads = [] }: FigureProps) {
+export function Figure({
+  label,
+  joints,
+  turn,
+  grounded,
+  flip = false,
+  orbit = FRONT,
+  lit = null,
+  arrow,
+  leads = [],
+  tags = [],
+}: FigureProps) {
   const box = useRef<HTMLDivElement>(null);
   const solid = useRef<HTMLCanvasElement>(null);
   const flat = useRef<HTMLCanvasElement>(null);
@@ -44,7 +57,7 @@ export function Figure({ label, joints, turn, grounded, flip = false, orbit = FR
   useLayoutEffect(() => {
     if (!stage.current || !flat.current || !size[0] || !size[1]) return;
     // A page renders more often than its figures move, and without a GPU each drawing is dear.
-    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints?.[20], joints?.[45], joints?.[1]].join();
+    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints].join();
     if (wanted === stage.current.drawn) return;
     stage.current.drawn = wanted;
     const { scene, footing } = stage.current;
@@ -63,6 +76,7 @@ export function Figure({ label, joints, turn, grounded, flip = false, orbit = FR
         const at = projected[joint];
         return at ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)) }] : [];
       }),
+      tags: tags.map((tag) => ({ ...tag, at: onCanvas(tag.at, 0) })),
       arrow: joints && arrow && from ? [from, onCanvas(joints, tip, arrow.by)] : null,
     });
   });

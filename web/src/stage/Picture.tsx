@@ -46,7 +46,9 @@ export function Picture({ label, video, points, flip, skeleton = false, lit = nu
       lit,
       attention: leads.flatMap(({ joint, path, coming }) => {
         const at = projected[joint];
-        return at ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)).filter((point) => point !== null) }] : [];
+        return at
+          ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)).filter((point) => point !== null) }]
+          : [];
       }),
       arrow: arrow && from ? [from, [from[0] + arrow.by[0] * height, from[1] + arrow.by[1] * height]] : null,
     });

@@ -3,7 +3,7 @@
 import { useRef } from "preact/hooks";
 import { across, type Joints, jointIndex, OPPOSITE } from "../body/joints";
 import type { Teacher } from "../body/teacher";
-import type { Attention, Feedback, Limb } from "../messages";
+import type { Arrow, Attention, Feedback, Limb } from "../messages";
 import { Figure, type Lead } from "./Figure";
 import { Picture } from "./Picture";
 import type { Orbit } from "./scene";
@@ -13,10 +13,16 @@ const MOST_LEADS = 2;
 const PATH_STEPS = 8;
 
 /** The joints to mark at `position`, each with the frames that `frameAt` gives for the rest of its move. */
-export function leadsOf<Frame>(attention: Attention[], position: number, frameAt: (position: number) => Frame | null): Array<Lead<Frame>> {
+export function leadsOf<Frame>(
+  attention: Attention[],
+  position: number,
+  frameAt: (position: number) => Frame | null,
+): Array<Lead<Frame>> {
   return attention.slice(0, MOST_LEADS).map(({ joint, start, end }) => {
     const from = Math.min(Math.max(position, start), end);
-    const path = Array.from({ length: PATH_STEPS + 1 }, (_, step) => frameAt(from + ((end - from) * step) / PATH_STEPS));
+    const path = Array.from({ length: PATH_STEPS + 1 }, (_, step) =>
+      frameAt(from + ((end - from) * step) / PATH_STEPS),
+    );
     return { joint: jointIndex(joint), path: path.filter((frame) => frame !== null), coming: position < start };
   });
 }
@@ -37,11 +43,27 @@ interface TeacherProps {
   video?: HTMLVideoElement | null;
 }
 
-export function TeacherBody({ teacher, position, attention = [], mirror = false, flip = false, orbit, video }: TeacherProps) {
+export function TeacherBody({
+  teacher,
+  position,
+  attention = [],
+  mirror = false,
+  flip = false,
+  orbit,
+  video,
+}: TeacherProps) {
   if (video) {
     const leads = leadsOf(attention, position, (at) => teacher.inPicture(at));
     for (const lead of mirror ? leads : []) lead.joint = OPPOSITE[lead.joint];
-    return <Picture label="The teacher's video" video={video} points={teacher.inPicture(position)} flip={flip !== mirror} leads={leads} />;
+    return (
+      <Picture
+        label="The teacher's video"
+        video={video}
+        points={teacher.inPicture(position)}
+        flip={flip !== mirror}
+        leads={leads}
+      />
+    );
   }
   return (
     <Figure
@@ -58,7 +80,10 @@ export function TeacherBody({ teacher, position, attention = [], mirror = false,
 
 interface DancerProps {
   joints: Joints | null;
-  feedback?: Feedback;
+  /** Where the coach has placed them. */
+  place?: { state: Feedback["state"]; position?: number | null };
+  lit?: Limb | null;
+  arrow?: Arrow | null;
   camera: boolean;
   teacher?: Teacher | null;
   mirror?: boolean;
@@ -67,12 +92,12 @@ interface DancerProps {
 }
 
 /** A suit's heading is arbitrary, so its dancer is turned to face as the teacher does: slowly, or a missed turn would not show. */
-export function DancerBody({ joints, feedback, camera, teacher, mirror = false, flip, orbit }: DancerProps) {
+export function DancerBody({ joints, place, lit, arrow, camera, teacher, mirror = false, flip, orbit }: DancerProps) {
   const offset = useRef({ x: 0, z: 0, last: null as Joints | null }).current;
   if (joints && joints !== offset.last && !camera) {
-    const placed = teacher && feedback?.position != null && feedback.state === "following";
+    const placed = teacher && place?.position != null && place.state === "following";
     const [x, z] = across(joints);
-    const [tx, tz] = placed ? across(teacher.joints(feedback.position ?? 0, mirror)) : [1, 0];
+    const [tx, tz] = placed ? across(teacher.joints(place.position ?? 0, mirror)) : [1, 0];
     const angle = Math.atan2(z, x) - Math.atan2(tz, tx) + (placed ? teacher.turn(mirror) : 0);
     const weight = placed ? 0.01 : 0.0002;
     offset.x += weight * (Math.cos(angle) - offset.x);
@@ -80,6 +105,15 @@ export function DancerBody({ joints, feedback, camera, teacher, mirror = false, 
     offset.last = joints;
   }
   return (
-    <Figure label="The dancer" joints={joints} turn={Math.atan2(offset.z, offset.x)} grounded={camera} lit={litLimb(feedback)} arrow={feedback?.arrow} flip={flip} orbit={orbit} />
+    <Figure
+      label="The dancer"
+      joints={joints}
+      turn={Math.atan2(offset.z, offset.x)}
+      grounded={camera}
+      lit={lit}
+      arrow={arrow}
+      flip={flip}
+      orbit={orbit}
+    />
   );
 }

@@ -57,13 +57,15 @@ export class Footing {
     for (const limb of ["left_leg", "right_leg", "left_arm", "right_arm"] as const) {
       const [root, middle, tip] = CHAINS[limb];
       const length = span(joints, root, middle) + span(joints, middle, tip);
-      if (CHAINS[limb].every((joint) => seen(joints, joint)) && length > 0) return (limb.endsWith("leg") ? LEG : ARM) / length;
+      if (CHAINS[limb].every((joint) => seen(joints, joint)) && length > 0)
+        return (limb.endsWith("leg") ? LEG : ARM) / length;
     }
     return this.scale;
   }
 
   private floorUnder(points: Array<Vector3 | null>, centre: Vector3): number {
-    if (!points[J.left_ankle] && !points[J.right_ankle]) return (points[J.neck] ?? centre).y - SHOULDER_HEIGHT / this.scale;
+    if (!points[J.left_ankle] && !points[J.right_ankle])
+      return (points[J.neck] ?? centre).y - SHOULDER_HEIGHT / this.scale;
     return Math.min(...points.map((point) => point?.y ?? Number.POSITIVE_INFINITY)) - ANKLE_HEIGHT / this.scale;
   }
 }

@@ -1,6 +1,15 @@
 /** A solid figure in two draw calls: tapered bones, and ellipsoids for everything else. */
 
-import { Color, CylinderGeometry, Group, InstancedMesh, Matrix4, MeshLambertMaterial, SphereGeometry, Vector3 } from "three";
+import {
+  Color,
+  CylinderGeometry,
+  Group,
+  InstancedMesh,
+  Matrix4,
+  MeshLambertMaterial,
+  SphereGeometry,
+  Vector3,
+} from "three";
 import { CHAINS, J } from "../body/joints";
 import { LIMBS, type Limb } from "../messages";
 import { COLOURS, sideColour } from "./colours";
@@ -38,9 +47,19 @@ export class Mannequin {
     const line = (left: number, right: number) => points[right] && points[left]?.clone().sub(points[right]);
     const hips = line(J.left_hip, J.right_hip);
     const shoulders = line(J.left_shoulder, J.right_shoulder) ?? hips ?? new Vector3(0.34, 0, 0);
-    this.trunk(points, hips ?? shoulders.clone().multiplyScalar(0.55), shoulders, lit === "torso" ? COLOURS.fault : COLOURS.trunk);
+    this.trunk(
+      points,
+      hips ?? shoulders.clone().multiplyScalar(0.55),
+      shoulders,
+      lit === "torso" ? COLOURS.fault : COLOURS.trunk,
+    );
     for (const limb of LIMBS.slice(1)) {
-      this.limb(limb, CHAINS[limb].map((joint) => points[joint]), hips ?? shoulders, limb === lit);
+      this.limb(
+        limb,
+        CHAINS[limb].map((joint) => points[joint]),
+        hips ?? shoulders,
+        limb === lit,
+      );
     }
     for (const mesh of [this.bones, this.blobs]) {
       mesh.instanceMatrix.needsUpdate = true;
@@ -49,7 +68,8 @@ export class Mannequin {
   }
 
   dispose(): void {
-    for (const part of [this.bones.geometry, this.blobs.geometry, this.bones, this.blobs, this.material]) part.dispose();
+    for (const part of [this.bones.geometry, this.blobs.geometry, this.bones, this.blobs, this.material])
+      part.dispose();
   }
 
   private trunk(points: Array<Vector3 | null>, hips: Vector3, shoulders: Vector3, colour: string): void {
@@ -90,7 +110,12 @@ export class Mannequin {
       this.place(this.blobs, tip.clone().addScaledVector(onward, 0.06), onward, hips, [0.04, 0.075, 0.03], colour);
     } else {
       // A foot on the floor lies flat; in the air it points.
-      const toes = hips.clone().cross(UP).addScaledVector(hips, limb === "left_leg" ? TURNOUT : -TURNOUT).normalize().addScaledVector(onward, Math.min(5 * Math.max(tip.y - 0.12, 0), 1.6));
+      const toes = hips
+        .clone()
+        .cross(UP)
+        .addScaledVector(hips, limb === "left_leg" ? TURNOUT : -TURNOUT)
+        .normalize()
+        .addScaledVector(onward, Math.min(5 * Math.max(tip.y - 0.12, 0), 1.6));
       const centre = tip.clone().addScaledVector(toes.normalize(), 0.055).addScaledVector(onward, 0.028);
       this.place(this.blobs, centre, toes, hips, [0.05, 0.12, 0.042], colour);
     }
@@ -102,7 +127,14 @@ export class Mannequin {
   }
 
   /** Adds an instance at `centre` whose Y axis runs `along` and whose X axis is nearest to `side`. */
-  private place(mesh: InstancedMesh, centre: Vector3, along: Vector3, side: Vector3, size: number[], colour: string): void {
+  private place(
+    mesh: InstancedMesh,
+    centre: Vector3,
+    along: Vector3,
+    side: Vector3,
+    size: number[],
+    colour: string,
+  ): void {
     const [x, y, z] = this.axes;
     y.copy(along).normalize();
     if (z.crossVectors(side, y).lengthSq() < 1e-8) z.set(y.y, y.z, -y.x).cross(y);

@@ -14,6 +14,7 @@ export interface Marks {
   /** Joints to watch: where each is, the path that it is about to take, and whether it has yet to move. */
   attention: Array<{ at: Point; path: Point[]; coming: boolean }>;
   arrow: [Point, Point] | null;
+  tags?: Array<{ text: string; part: string; at: Point }>;
 }
 
 /** Draws `marks` on a canvas that is `size` CSS pixels large, flipped left to right if `flip`. */
@@ -38,6 +39,16 @@ export function drawMarks(canvas: HTMLCanvasElement, size: Point, flip: boolean,
     Object.assign(context, { lineWidth: 0.9 * unit, strokeStyle: COLOURS.attention }).stroke();
     context.setLineDash([]);
   }
+  for (const { text, part, at } of marks.tags ?? []) {
+    const width = context.measureText(text).width + 1.5 * unit;
+    Object.assign(context, { fillStyle: `${COLOURS.ink}d0` }).fillRect(
+      at[0] - width / 2,
+      at[1] - 2.1 * unit,
+      width,
+      4.2 * unit,
+    );
+    Object.assign(context, { fillStyle: sideColour(part) }).fillText(text, ...at);
+  }
   if (marks.arrow) drawArrow(context, unit, ...marks.arrow);
 }
 
@@ -61,7 +72,11 @@ function drawSkeleton(context: CanvasRenderingContext2D, unit: number, { points,
 
 /** A letter beyond each hand, so that left and right are told by more than colour. */
 function drawSides(context: CanvasRenderingContext2D, unit: number, points: Array<Point | null>, flip: boolean): void {
-  Object.assign(context, { font: `800 ${Math.round(3.4 * unit)}px Inter, sans-serif`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, {
+    font: `800 ${Math.round(3.4 * unit)}px Inter, sans-serif`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   for (const limb of ["left_arm", "right_arm"] as const) {
     const [, elbow, wrist] = CHAINS[limb].map((joint) => points[joint]);
     if (!elbow || !wrist) continue;
@@ -79,7 +94,10 @@ function drawSides(context: CanvasRenderingContext2D, unit: number, points: Arra
 function drawArrow(context: CanvasRenderingContext2D, unit: number, from: Point, to: Point): void {
   if (Math.hypot(to[0] - from[0], to[1] - from[1]) < 3 * unit) return;
   const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
-  const barb = (side: number): Point => [to[0] - 4.5 * unit * Math.cos(angle + side), to[1] - 4.5 * unit * Math.sin(angle + side)];
+  const barb = (side: number): Point => [
+    to[0] - 4.5 * unit * Math.cos(angle + side),
+    to[1] - 4.5 * unit * Math.sin(angle + side),
+  ];
   for (const [width, colour] of [
     [2.6, COLOURS.ink],
     [1.6, COLOURS.text],

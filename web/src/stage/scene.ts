@@ -78,7 +78,14 @@ export class StageScene {
     return this.renderer !== null;
   }
 
-  draw(size: Point, orbit: Orbit, points: Array<Vector3 | null>, lit: Limb | null, travel: Vector3, turn: number): void {
+  draw(
+    size: Point,
+    orbit: Orbit,
+    points: Array<Vector3 | null>,
+    lit: Limb | null,
+    travel: Vector3,
+    turn: number,
+  ): void {
     if (size[0] !== this.size[0] || size[1] !== this.size[1]) {
       this.size = size;
       this.renderer?.setPixelRatio(Math.min(devicePixelRatio, 1.5));

@@ -6,7 +6,9 @@ import type { Point } from "./marks";
 export function useSize(element: RefObject<HTMLElement | null>): Point {
   const [size, setSize] = useState<Point>([0, 0]);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([{ contentRect }]) => setSize([Math.round(contentRect.width), Math.round(contentRect.height)]));
+    const observer = new ResizeObserver(([{ contentRect }]) =>
+      setSize([Math.round(contentRect.width), Math.round(contentRect.height)]),
+    );
     if (element.current) observer.observe(element.current);
     return () => observer.disconnect();
   }, [element]);

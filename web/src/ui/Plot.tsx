@@ -26,7 +26,11 @@ export function Plot({ label, options, data }: PlotProps) {
   const [width, height] = useSize(box);
   useLayoutEffect(() => {
     if (!width || !height) return;
-    const made = new uPlot({ legend: { show: false }, ...first.current.options, width, height }, first.current.data, box.current as HTMLElement);
+    const made = new uPlot(
+      { legend: { show: false }, ...first.current.options, width, height },
+      first.current.data,
+      box.current as HTMLElement,
+    );
     plot.current = made;
     return () => {
       plot.current = null;

@@ -59,7 +59,7 @@ export function useLoaded<T>(load: () => Promise<T>, key: unknown, everyMs?: num
   const [state, setState] = useState<{ key?: unknown; value?: T; error?: string }>({});
   const [round, reload] = useReducer((count: number, _: undefined) => count + 1, 0);
   const latest = useLatest(load);
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a new round is the request to load again
+  // A new round is the request to load again.
   useEffect(() => {
     let wanted = true;
     let timer = 0;

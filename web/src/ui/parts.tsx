@@ -36,7 +36,13 @@ export function Dialog(props: { title: string; onClose(): void; children: Compon
   );
 }
 
-export function Confirm(props: { title: string; action: string; onConfirm(): void; onClose(): void; children: ComponentChildren }) {
+export function Confirm(props: {
+  title: string;
+  action: string;
+  onConfirm(): void;
+  onClose(): void;
+  children: ComponentChildren;
+}) {
   const confirm = () => {
     props.onClose();
     props.onConfirm();
@@ -45,8 +51,12 @@ export function Confirm(props: { title: string; action: string; onConfirm(): voi
     <Dialog title={props.title} onClose={props.onClose}>
       <p>{props.children}</p>
       <div class="row end">
-        <button type="button" onClick={props.onClose}>Cancel</button>
-        <button type="button" class="danger" onClick={confirm}>{props.action}</button>
+        <button type="button" onClick={props.onClose}>
+          Cancel
+        </button>
+        <button type="button" class="danger" onClick={confirm}>
+          {props.action}
+        </button>
       </div>
     </Dialog>
   );
@@ -75,7 +85,9 @@ export function Select<T extends string | number>(props: {
       <span>{props.label}</span>
       <select value={props.value} onChange={(event) => props.set(props.options[event.currentTarget.selectedIndex][0])}>
         {props.options.map(([value, text]) => (
-          <option key={value} value={value}>{text}</option>
+          <option key={value} value={value}>
+            {text}
+          </option>
         ))}
       </select>
     </label>
@@ -83,7 +95,13 @@ export function Select<T extends string | number>(props: {
 }
 
 /** A text or number box that reports when editing ends, and is left alone by renders until then. */
-export function Entry(props: { label: string; value: string | number; step?: number; bare?: boolean; set(value: string): void }) {
+export function Entry(props: {
+  label: string;
+  value: string | number;
+  step?: number;
+  bare?: boolean;
+  set(value: string): void;
+}) {
   const input = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => {
     if (input.current) input.current.value = String(props.value);
@@ -92,7 +110,11 @@ export function Entry(props: { label: string; value: string | number; step?: num
   return (
     <label class="field">
       <span class={props.bare ? "unseen" : ""}>{props.label}</span>
-      {props.step ? <input ref={input} type="number" step={props.step} onChange={changed} /> : <input ref={input} type="text" maxLength={120} onChange={changed} />}
+      <input
+        ref={input}
+        {...(props.step ? { type: "number", step: props.step } : { type: "text", maxLength: 120 })}
+        onChange={changed}
+      />
     </label>
   );
 }

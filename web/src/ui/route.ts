@@ -39,6 +39,8 @@ export function go(address: string): void {
 }
 
 export function toggleFullScreen(): void {
-  const change = document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen?.();
+  const change = document.fullscreenElement
+    ? document.exitFullscreen()
+    : document.documentElement.requestFullscreen?.();
   change?.catch(() => {}); // a browser that refuses has told the user itself
 }

@@ -1,0 +1,1 @@
+"""Benchmarks of accuracy, size and speed. `./run bench --help` lists them; docs/figures.md has the results."""

@@ -1,0 +1,71 @@
+"""`coach bridge`."""
+
+import sys
+
+import click
+
+from coach.cli.options import practice_options, settings_from, url_option
+from coach.cli.output import printable
+
+
+@click.command("bridge")
+@click.argument("device", type=click.Choice(["vmc", "mocopi", "rokoko"]))
+@click.option("--listen", metavar="HOST:PORT", help="Where the device sends. Default: its usual port.")
+@url_option
+@click.option("--reference", metavar="ID", help="The dance. Without it, choose one in the HUD.")
+@click.option("--dancer", metavar="NAME", help="Default: the device's name.")
+@click.option("--actor", metavar="NAME", help="For Rokoko: which actor. Default: the first.")
+@practice_options
+def command(
+    device: str,
+    listen: str | None,
+    url: str,
+    reference: str | None,
+    dancer: str | None,
+    actor: str | None,
+    clock: bool | None,
+    mirror: bool | None,
+    level: str | None,
+) -> None:
+    """Forward a capture device's UDP stream to a server."""
+    import asyncio
+
+    from coach.cli.loop import run, stop_on_signals
+    from coach.messages import Start
+    from coach.replay.bridge import Bridge
+    from coach.replay.devices import make_device
+
+    decoder = make_device(device, actor)
+    host, _, port = (listen or decoder.listen).rpartition(":")
+    if not port.isdecimal() or not 0 <= int(port) <= 65535:
+        raise click.BadParameter(f"write it as HOST:PORT, such as {decoder.listen}", param_hint="--listen")
+    bridge = Bridge(
+        decoder, url, dancer or device, Start(reference, **settings_from(clock, mirror, level)), _Display().show
+    )
+
+    async def main() -> None:
+        stop = stop_on_signals()
+        work = asyncio.create_task(bridge.run(host.strip("[]") or "127.0.0.1", int(port)))
+        await asyncio.wait([work, asyncio.create_task(stop.wait())], return_when=asyncio.FIRST_COMPLETED)
+        if work.cancel():
+            await asyncio.wait([work])
+        else:
+            work.result()
+
+    run(main())
+
+
+class _Display:
+    """One line that is rewritten on a terminal; in a log, a line for each change of state and a few for the rate."""
+
+    def __init__(self) -> None:
+        self._state = ""
+        self._repeats = 0
+
+    def show(self, state: str, figures: str) -> None:
+        line, changed = printable(f"{state} {figures}".strip()), state != self._state
+        self._state, self._repeats = state, 0 if changed else self._repeats + 1
+        if sys.stderr.isatty() and figures:
+            click.echo(f"\r\x1b[K{line}", err=True, nl=False)
+        elif changed or (figures and self._repeats % 30 == 1):
+            click.echo(("\r\x1b[K" if sys.stderr.isatty() else "") + line, err=True)

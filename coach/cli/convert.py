@@ -1,0 +1,41 @@
+"""`coach convert`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from coach.cli.options import FILE, data_option, read_options, reading_options
+from coach.cli.output import say, warn
+
+
+@click.command("convert")
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT", type=FILE)
+@click.option(
+    "--tolerance-mm", type=float, metavar="X", help="For .dance: how far a joint may move. Without it nothing is lost."
+)
+@reading_options
+@data_option
+def command(source: str, target: Path, tolerance_mm: float | None, **reading: Any) -> None:
+    """Write a motion file or a take as .jsonl, .csv, .trc or the compact .dance."""
+    from coach.cli.sources import open_motion
+    from coach.formats import WRITERS
+    from coach.formats.archive import write_archive
+    from coach.library.folder import replacing, storing
+
+    kind = target.suffix.lower()[1:]
+    if kind not in (*WRITERS, "dance"):
+        raise click.UsageError(f"{target}: OUT must end in {', '.join(f'.{name}' for name in WRITERS)} or .dance")
+    if tolerance_mm is not None and kind != "dance":
+        raise click.UsageError("--tolerance-mm is for .dance files; the other formats are not compressed")
+    if target.exists() and Path(source).exists() and target.samefile(source):
+        raise click.UsageError(f"{target}: OUT is the same file as IN; give it another name")
+    recording = open_motion(source, read_options(reading))[0]
+    if recording.ignored:
+        warn(f"{source}: only coach's 15 joints are written, and not {', '.join(recording.ignored):.300}")
+    pieces = write_archive(recording, tolerance_mm or 0) if kind == "dance" else WRITERS[kind](recording)
+    with storing(f"write {target.name}", target.parent), replacing(target) as scratch, scratch.open("wb") as file:
+        file.writelines(pieces)
+    within = f", every joint within {tolerance_mm:g} mm" if tolerance_mm else ""
+    say(f"Wrote {target}: {len(recording.motion)} frames in {target.stat().st_size:,} bytes{within}.")

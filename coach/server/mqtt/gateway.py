@@ -1,0 +1,265 @@
+"""One server's connection to the broker: routing what arrives, and its share of the dancers.
+
+The broker does the deciding. Its shared subscription hands an unclaimed dancer's message to one server,
+which repeats it in the lobby; every server sees the lobby in the same order, and the first to speak there
+has the dancer. A server's last will voids its claims, and the next frame starts this again.
+"""
+
+import asyncio
+import logging
+import secrets
+import time
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+from urllib.parse import unquote
+
+import aiomqtt
+import msgspec
+import numpy as np
+
+from coach.api import DancerSummary
+from coach.broker import RETRY, Broker, tags_of, topic
+from coach.errors import CoachError, LinkError
+from coach.messages import Clock, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
+from coach.names import checked_name
+from coach.server.channel import Channel
+from coach.server.mqtt import sharing
+from coach.server.mqtt.post import Post
+from coach.server.mqtt.remote import DIRECT, Letter, RemoteDancer
+from coach.server.mqtt.roster import HEARTBEAT, Roster, Rosters
+from coach.server.studio import Studio
+
+log = logging.getLogger("coach")
+
+#: Seconds that a server waits for its broker at the start, before it opens its port without it.
+FIRST_CONNECTION = 5.0
+#: Heartbeats between looks for references that a command added to the library.
+LIBRARY_EVERY = 5
+
+_decode_view = msgspec.json.Decoder(TakeStatus | View | Report).decode
+
+
+class Gateway:
+    """Implements `studio.Peers`."""
+
+    def __init__(self, studio: Studio, url: str) -> None:
+        self._studio, self._broker = studio, Broker.at(url)
+        self._id = secrets.token_hex(6)
+        self._post = Post()
+        self._rosters = Rosters()
+        self._sharing = sharing.Sharing(studio, self._post)
+        self._mine: dict[str, tuple[RemoteDancer, asyncio.Task[None], float]] = {}
+        self._watched: set[str] = set()
+        self._tasks: set[asyncio.Task[Any]] = set()
+        self._library = asyncio.Lock()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Stay connected during the block. Credentials that are refused at the start raise."""
+        self._studio.peers, self._studio.shelf.on_change = self, self._reference_changed
+        first: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        connection = asyncio.create_task(self._keep_connected(first))
+        try:
+            if (await asyncio.wait([first], timeout=FIRST_CONNECTION))[0]:
+                first.result()
+            yield
+        finally:
+            for task in self._tasks:
+                task.cancel()
+            self._post.publish(f"coach/servers/{self._id}", b"", retain=True)  # a clean exit sends no will
+            if self._post.is_open:
+                await self._post.settled()
+            connection.cancel()
+            await asyncio.wait([connection])
+
+    async def _keep_connected(self, first: asyncio.Future[None]) -> None:
+        will, said = aiomqtt.Will(f"coach/servers/{self._id}", b"", retain=True), ""
+        while True:
+            try:
+                async with (
+                    self._broker.client(will, max_queued_incoming_messages=100_000) as client,
+                    asyncio.TaskGroup() as group,
+                ):
+                    self._post.open()
+                    log.info("Connected to the broker %s.", self._broker.shown)
+                    said = ""
+                    group.create_task(self._post.deliver(client))
+                    group.create_task(self._attend(first))
+                    async for message in client.messages:
+                        with suppress(CoachError, msgspec.DecodeError, ValueError):  # anyone can publish anything
+                            self._route(message)
+            except* aiomqtt.MqttError as errors:
+                assert isinstance(errors.exceptions[0], aiomqtt.MqttError)
+                failure = self._broker.failure(errors.exceptions[0])
+                if not first.done():
+                    first.set_result(None) if isinstance(failure, LinkError) else first.set_exception(failure)
+                if not said and not first.exception():
+                    log.warning("%s. Trying again.", said := str(failure))
+            self._post.close()
+            await asyncio.sleep(RETRY)
+
+    async def _attend(self, first: asyncio.Future[None]) -> None:
+        """State everything afresh, then keep the roster up to date."""
+        self._sharing.forget()
+        for shared in ("coach/servers/+", f"{sharing.TOPIC}/+", "coach/v1/+/steer"):
+            self._post.subscribe(shared, echo=False)
+        self._post.subscribe("coach/v1/+/lobby")
+        for dancer, _, _ in self._mine.values():
+            dancer.subscribe()
+        for name in self._watched:
+            self._post.subscribe(topic(name, "view"), echo=False)
+        self._announce()
+        self._post.subscribe("$share/coach/coach/v1/+/frames")
+        await self._post.settled()
+        await asyncio.sleep(0.05)
+        for beat in range(2**62):
+            if beat % LIBRARY_EVERY == 0:
+                await self._share()
+            if not first.done():
+                first.set_result(None)
+            await asyncio.sleep(HEARTBEAT)
+            self._announce()
+
+    def _route(self, message: aiomqtt.Message) -> None:
+        _, kind, name, *leaf = message.topic.value.split("/")
+        name, payload = unquote(name), bytes(message.payload)
+        if kind == "servers":
+            self._hear_roster(name, payload)
+        elif kind == "references":
+            self._spawn(self._borrow(name, payload))
+        elif leaf == ["view"]:
+            self._hear_view(name, payload)
+        elif leaf == ["steer"]:
+            self._hear_steer(name, payload, message)
+        else:
+            self._hear_dancer(name, leaf[0], payload, message)
+
+    def _hear_dancer(self, name: str, leaf: str, payload: bytes, message: aiomqtt.Message) -> None:
+        direct = DIRECT in getattr(message.properties, "SubscriptionIdentifier", ())
+        mine = self._mine[name][0] if name in self._mine else None
+        if leaf == "frames" and not direct and ((mine and mine.settled) or self._rosters.owner(name)):
+            return
+        tagged = tags_of(message)
+        letter = Letter(tagged.get("sender", ""), payload)
+        if message.retain or leaf == "take":
+            if mine and message.retain:
+                mine.hear_retained(leaf, letter)
+        elif mine and direct:
+            mine.hear(letter)
+        elif leaf == "frames":
+            checked_name(name, "a dancer's")
+            self._post.publish(topic(name, "lobby"), payload, perishable=True, server=self._id, sender=letter.sender)
+        elif mine or (
+            self._rosters.first_in_lobby(name, tagged.get("server", "")) == self._id and (mine := self._claim(name))
+        ):
+            mine.hear_early(letter)
+
+    def _claim(self, name: str) -> RemoteDancer | None:
+        if len(self._mine) >= 2 * self._studio.limits.dancers:
+            return None
+        dancer = RemoteDancer(self._studio, self._post, checked_name(name, "a dancer's"))
+        dancer.subscribe()
+        task = self._spawn(dancer.run(alone=not self._rosters.others()))
+        self._mine[name] = dancer, task, time.time()
+        task.add_done_callback(lambda _: self._release(name))
+        self._announce()
+        return dancer
+
+    def _release(self, name: str) -> None:
+        del self._mine[name]
+        self._announce()
+
+    def _announce(self) -> None:
+        claims = {name: since for name, (_, _, since) in self._mine.items()}
+        self._post.publish(f"coach/servers/{self._id}", encode(Roster(claims, self._studio.dancers())), retain=True)
+
+    def _hear_roster(self, server: str, payload: bytes) -> None:
+        if server == self._id or not (roster := self._rosters.hear(server, payload)):
+            return
+        for name, since in roster.claims.items():
+            if name in self._mine and (since, server) < (self._mine[name][2], self._id):
+                self._mine[name][1].cancel()  # both claimed while the broker was away; the earlier claim stands
+        for summary in roster.dancers:
+            self._show_status(summary)
+        for reference_id in {summary.take.start.reference for summary in roster.dancers}:
+            if reference_id and (card := self._studio.shelf.find(reference_id)):
+                self._spawn(self._studio.shelf.reference(card))  # built already, should we have to take over
+
+    def _show_status(self, summary: DancerSummary) -> None:
+        channel = self._studio.channels.get(summary.take.dancer)
+        if channel and not channel.sender and channel.status != summary.take:
+            channel.tell(summary.take)
+
+    def _hear_view(self, name: str, payload: bytes) -> None:
+        channel = self._studio.channels.get(name)
+        if channel and not channel.sender:
+            if isinstance(message := _decode_view(payload), View):
+                channel.show(message.feedback, np.frombuffer(message.joints, "<f4").astype(np.float64))
+            else:
+                channel.tell(message)
+
+    def _hear_steer(self, name: str, payload: bytes, message: aiomqtt.Message) -> None:
+        channel, order = self._studio.channels.get(name), decode(payload)
+        if channel and channel.sender and not message.retain and not isinstance(order, PoseFrame):
+            # The reading left the other server a moment ago, so its time there is our present.
+            self._spawn(channel.sender.steer(order, time.monotonic() - float(tags_of(message).get("now", "nan"))))
+
+    async def _borrow(self, reference_id: str, payload: bytes) -> None:
+        async with self._library:
+            await self._sharing.hear(reference_id, payload)
+
+    async def _share(self) -> None:
+        async with self._library:
+            await self._sharing.tell()
+
+    def _reference_changed(self, reference_id: str) -> None:
+        if self._studio.shelf.find(reference_id) is None:
+            self._sharing.removed(reference_id)
+        self._spawn(self._share())
+
+    def _spawn(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[None]:
+        async def quietly() -> None:
+            with suppress(CoachError):
+                await work
+
+        task = asyncio.create_task(quietly())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    def relay(self, channel: Channel, kind: str, data: bytes) -> None:
+        """See `Peers`."""
+        self._post.publish(
+            topic(channel.dancer, "feedback" if kind == "feedback" else "view"), data, perishable=kind != "news"
+        )
+        if kind == "news":
+            asyncio.get_running_loop().call_soon(self._announce)
+
+    def wants_views(self) -> bool:
+        """See `Peers`."""
+        return self._rosters.others()
+
+    def changed(self, channel: Channel) -> None:
+        """See `Peers`."""
+        name = channel.dancer
+        if channel.viewers and name not in self._watched:
+            self._watched.add(name)
+            self._post.subscribe(topic(name, "view"), echo=False)
+            for summary in self.dancers():
+                self._show_status(summary)
+        elif not channel.viewers and name in self._watched:
+            self._watched.remove(name)
+            self._post.unsubscribe(topic(name, "view"))
+
+    def dancers(self) -> list[DancerSummary]:
+        """See `Peers`."""
+        return self._rosters.dancers()
+
+    def coaches(self, dancer: str) -> bool:
+        """See `Peers`."""
+        return dancer not in self._mine and self._rosters.dancing(dancer)
+
+    def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
+        """See `Peers`."""
+        self._post.publish(topic(dancer, "steer"), encode(message), now=repr(time.monotonic() - viewer_skew))

@@ -1,0 +1,192 @@
+"""A dancer whose frames come through the broker, and whom this server has claimed."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from collections import OrderedDict, deque
+from contextlib import suppress
+from time import monotonic
+from typing import NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from coach.broker import topic
+from coach.errors import CoachError, MessageError
+from coach.messages import Clock, PoseFrame, Start, Stop, decode, encode, refusal_of
+from coach.server.mqtt.post import Post
+from coach.server.sender import Sender
+from coach.server.studio import Studio
+
+#: Marks the subscription to one dancer's frames, to tell its messages from the shared subscription's.
+DIRECT = 2
+#: Seconds for other servers to pass on what they received before they heard of our claim.
+HANDOVER = 0.15
+#: Seconds of silence that end a take whose sender left no will, and that free a dancer with no take.
+ABANDONED, LINGER = 30.0, 5.0
+#: Messages that may wait to be coached, and that are remembered in order to know a repeat.
+MOST_WAITING, REMEMBERED = 20_000, 512
+
+
+class Letter(NamedTuple):
+    """A message, and which sender it is from; "" for one that does not say."""
+
+    sender: str
+    payload: bytes
+
+
+class Settings(Struct):
+    """Retained on the broker, so that a server which takes over can carry on without the sender's help."""
+
+    sender: str
+    start: Start
+    clock: Clock | None
+    version: int = 1
+
+
+class RemoteDancer:
+    """Puts the dancer's messages in order, drops repeats, and feeds the rest to a `Sender`."""
+
+    def __init__(self, studio: Studio, post: Post, dancer: str) -> None:
+        self._studio, self._post, self._dancer = studio, post, dancer
+        self._early: list[Letter] | None = []
+        self._waiting: deque[Letter] = deque(maxlen=MOST_WAITING)
+        self._ready = asyncio.Event()
+        self._recent: OrderedDict[int, None] = OrderedDict()
+        self._senders: dict[str, Sender] = {}
+        self._settings: Settings | None = None
+        self._repeated: Letter | None = None
+        self._last_start = b""
+        self._last_t = self._refused_at = -math.inf
+
+    @property
+    def settled(self) -> bool:
+        """Whether the claim is complete, so that every message now comes by the dancer's own topic."""
+        return self._early is None
+
+    def subscribe(self) -> None:
+        """Ask for the dancer's frames, and for the settings of any take that was going."""
+        self._post.subscribe(topic(self._dancer, "frames"), identifier=DIRECT)
+        self._post.subscribe(topic(self._dancer, "take"), echo=False)
+        self._settings = None  # a new broker has none: state them again
+
+    def hear(self, letter: Letter) -> None:
+        """A message from the dancer's own topic."""
+        self._waiting.append(letter)
+        self._ready.set()
+
+    def hear_early(self, letter: Letter) -> None:
+        """A message that was passed on because nobody had claimed the dancer."""
+        if self._early is not None and len(self._early) < MOST_WAITING:
+            self._early.append(letter)
+
+    def hear_retained(self, leaf: str, letter: Letter) -> None:
+        """A retained message is old news. Only settings are of use, should frames come with no start."""
+        with suppress(MessageError, msgspec.DecodeError):
+            if leaf == "take" and (settings := msgspec.json.decode(letter.payload, type=Settings)).version == 1:
+                self._settings = settings
+            elif leaf == "frames" and not self._settings and isinstance(start := decode(letter.payload), Start):
+                self._settings = Settings(letter.sender, start, None)
+
+    async def run(self, *, alone: bool) -> None:
+        """Coach until the dancer has been gone for a while. `alone` means that no other server passes messages on."""
+        try:
+            await self._post.settled()
+            await asyncio.sleep(0.01 if alone else HANDOVER)
+            direct = set(self._waiting)
+            early, self._early = [letter for letter in self._early or () if letter not in direct], None
+            self._waiting.extendleft(reversed(early if alone else sorted(early, key=_order)))
+            while True:
+                while self._waiting:
+                    await self._act(self._waiting.popleft())
+                    if len(self._waiting) % 8 == 7:
+                        await asyncio.sleep(0)
+                self._ready.clear()
+                async with asyncio.timeout(
+                    ABANDONED if any(sender.take for sender in self._senders.values()) else LINGER
+                ):
+                    await self._ready.wait()
+        except TimeoutError:
+            pass
+        finally:
+            for sender in self._senders.values():
+                sender.close()
+            for leaf in ("frames", "take"):
+                self._post.unsubscribe(topic(self._dancer, leaf))
+
+    def _sender(self, name: str) -> Sender:
+        if name not in self._senders:
+            self._senders = {known: sender for known, sender in self._senders.items() if sender.take}
+            status = topic(self._dancer, "status")
+            self._senders[name] = Sender(
+                self._studio, self._dancer, lambda news: self._post.publish(status, encode(news), sender=name)
+            )
+        return self._senders[name]
+
+    async def _act(self, letter: Letter) -> None:
+        sender = self._sender(letter.sender)
+        try:
+            message, text = sender.read(letter.payload)
+            if isinstance(message, PoseFrame):
+                if await self._admit(sender, letter, message):
+                    await sender.act(message, text)
+            elif isinstance(message, Start) and sender.take and letter.payload == self._last_start:
+                self._repeated = letter  # a repeat, or a fresh start? The next frame's time will tell
+            else:
+                had_take = sender.take is not None
+                await sender.act(message, text)
+                if isinstance(message, Start):
+                    self._last_start, self._repeated = letter.payload, None
+                    self._recent.clear()
+                elif isinstance(message, Stop) and (
+                    had_take or (self._settings and self._settings.sender == letter.sender)
+                ):
+                    self._settings = None
+                    self._post.publish(topic(self._dancer, "take"), b"", retain=True)
+            self._keep_settings(sender, letter.sender)
+        except CoachError as error:
+            refusal = refusal_of(error)
+            if not refusal.no_take or monotonic() - self._refused_at > 0.5:
+                self._refused_at = monotonic() if refusal.no_take else self._refused_at
+                self._post.publish(
+                    topic(self._dancer, "status"), encode(refusal), perishable=True, sender=letter.sender
+                )
+                self._post.publish(topic(self._dancer, "feedback"), encode(refusal), perishable=True)
+
+    async def _admit(self, sender: Sender, letter: Letter, frame: PoseFrame) -> bool:
+        """False for a frame that has come before. Starts the take that the frame belongs to, if need be."""
+        t = self._last_t if frame.t is None else frame.t
+        if self._repeated and self._repeated.sender == letter.sender:
+            repeated, self._repeated = self._repeated, None
+            if t < self._last_t - 0.5:
+                await sender.receive(repeated.payload)
+                self._recent.clear()
+        if (key := hash(letter)) in self._recent:
+            return False
+        self._recent[key] = None
+        if len(self._recent) > REMEMBERED:
+            self._recent.popitem(last=False)
+        if not sender.take and (settings := self._settings) and settings.sender == letter.sender:
+            await sender.start(settings.start)
+            if settings.clock and settings.start.mode == "clock":
+                await sender.act(settings.clock, "")
+        self._last_t = t if sender.take else self._last_t
+        return True
+
+    def _keep_settings(self, sender: Sender, name: str) -> None:
+        take, kept = sender.take, self._settings
+        if take and not (kept and kept.start is take.start and kept.clock is take.clock):
+            self._settings = Settings(name, take.start, take.clock)
+            self._post.publish(topic(self._dancer, "take"), encode(self._settings), retain=True)
+
+
+def _order(letter: Letter) -> float:
+    """Messages that came by different servers are out of order: a start goes first, then by time."""
+    try:
+        message = decode(letter.payload)
+    except MessageError:
+        return math.inf
+    if isinstance(message, PoseFrame | Clock) and message.t is not None:
+        return message.t
+    return -math.inf if isinstance(message, Start) else math.inf

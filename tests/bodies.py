@@ -1,0 +1,113 @@
+"""Making motions and files for tests, and comparing them."""
+
+import io
+import struct
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from coach import Motion, Practice
+from coach.formats.layouts import LAYOUTS
+from coach.motion.body import JOINT, JOINTS
+from coach.motion.pose import N_SEGMENTS, horizontal, poses, turned
+from coach.practice.scoring import run_take
+
+
+def dance(reference, motion, **settings):
+    return run_take(Practice(reference, sensor=motion.sensor, **settings), motion)
+
+
+def positions(feedback):
+    return np.array([frame.position for frame in feedback], float)
+
+
+def changed(motion, change):
+    """`motion` with `change` applied to a copy of its joints."""
+    joints = motion.joints.copy()
+    change(joints)
+    return Motion(motion.times, joints, motion.sensor)
+
+
+def degrees_apart(a, b):
+    """The mean angle between two motions' segments, at their best heading."""
+    count = min(len(a), len(b))
+    a, b = poses(a.joints[:count])[..., :3], poses(b.joints[:count])[..., :3]
+    b = turned(b, np.exp(1j * np.angle((horizontal(a) * horizontal(b).conj()).sum(axis=1))))
+    return np.degrees(np.arccos(np.clip((a * b).sum(axis=2), -1, 1)))[:, :N_SEGMENTS].mean()
+
+
+def in_layout(motion, name):
+    """(frames, count, 3) points as a device would list them, on its own axes if it has any."""
+    layout = LAYOUTS[name]
+    points = np.repeat(motion.points[:, [JOINT["neck"]]], layout.count, axis=1)
+    for joint in [2, *range(3, len(JOINTS))]:
+        points[:, list(layout.pairs[joint])] = motion.points[:, [joint]]
+    return points / (layout.scale or 1)
+
+
+MIXAMO = ["Hips", "Neck", "Head"]
+MIXAMO += [side + bone for side in ("Left", "Right") for bone in ("Arm", "ForeArm", "Hand", "UpLeg", "Leg", "Foot")]
+PARENTS = [-1, 0, 1, 1, 3, 4, 0, 6, 7, 1, 9, 10, 0, 12, 13]
+ORDER = [0, 1, 2, 3, 4, 5, 9, 10, 11, 6, 7, 8, 12, 13, 14]
+
+
+def bones(motion):
+    """Each joint's (frames, 3) offset and its rotation, relative to its parent. The rotations are arbitrary."""
+    world = [
+        Rotation.from_rotvec(np.sin(motion.times[:, None] + [joint, 2 * joint, 1])) for joint in range(len(JOINTS))
+    ]
+    offsets, rotations = [motion.points[:, 0]], [world[0]]
+    for joint, parent in list(enumerate(PARENTS))[1:]:
+        offsets.append(world[parent].inv().apply(motion.points[:, joint] - motion.points[:, parent]))
+        rotations.append(world[parent].inv() * world[joint])
+    return offsets, rotations
+
+
+def bvh(motion, names=MIXAMO, order="ZXY", scale=100.0, number="{:.6f}"):
+    """A file with six channels a joint."""
+    offsets, rotations = bones(motion)
+    channels = "Xposition Yposition Zposition " + " ".join(f"{axis}rotation" for axis in order)
+
+    def node(joint):
+        children = "".join(node(child) for child in ORDER if PARENTS[child] == joint)
+        inside = children or "End Site\n{\nOFFSET 0 0 0\n}\n"
+        return f"{'JOINT' if joint else 'ROOT'} {names[joint]}\n{{\nOFFSET 0 0 0\nCHANNELS 6 {channels}\n{inside}}}\n"
+
+    rows = np.hstack([part for j in ORDER for part in (scale * offsets[j], rotations[j].as_euler(order, degrees=True))])
+    lines = "".join(" ".join(map(number.format, row)) + "\n" for row in rows)
+    return f"HIERARCHY\n{node(0)}MOTION\nFrames: {len(rows)}\nFrame Time: {1 / motion.fps:.9f}\n{lines}"
+
+
+def table(motion, heading="{joint}_{axis}", names=JOINTS, delimiter=",", scale=1.0, time="time", per_second=1.0):
+    head = [time, *(heading.format(joint=name, axis=axis, Axis=axis.upper()) for name in names for axis in "xyz")]
+    rows = np.c_[motion.times * per_second, scale * motion.points.reshape(len(motion), -1)]
+    cells = [["" if np.isnan(value) else f"{value:.5f}" for value in row] for row in rows]
+    return "".join(delimiter.join(row) + "\n" for row in [head, *cells])
+
+
+def c3d(names, points, rate, first=1):
+    """A float file from an Intel machine, whose header can count only to 65535."""
+
+    def parameter(name, kind, shape, value):
+        body = struct.pack("<bB", kind, len(shape)) + bytes(shape) + value + b"\0"
+        return struct.pack("<bb", len(name), 1) + name + struct.pack("<H", len(body) + 2) + body
+
+    labels = b"".join(name.encode().ljust(16) for name in names)
+    group = struct.pack("<bb", 5, -1) + b"POINT" + struct.pack("<HB", 3, 0)
+    section = (
+        bytes([1, 80, 3, 84])
+        + group
+        + parameter(b"LABELS", -1, [16, len(names)], labels)
+        + parameter(b"UNITS", -1, [2], b"mm")
+    )
+    last = min(first + len(points) - 1, 65535)
+    header = struct.pack("<BBHHHHHfHHf", 2, 80, len(names), 0, first, last, 0, -1, 5, 0, rate)
+    residuals = np.where(np.isnan(points[..., :1]), -1, 0)
+    body = np.concatenate([np.nan_to_num(points), residuals], axis=2).astype("<f4").tobytes()
+    return header.ljust(512, b"\0") + section.ljust(3 * 512, b"\0") + body + bytes(-len(body) % 512)
+
+
+def npy(array):
+    out = io.BytesIO()
+    np.save(out, array)
+    return out.getvalue()

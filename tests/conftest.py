@@ -1,0 +1,136 @@
+import json
+import os
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from coach import Reference, cli
+from coach.formats.capture import Recording
+from coach.formats.jsonl import write_jsonl
+from coach.replay import dance, mistakes
+from tests import programs
+from tests.rig import Broker, Process, Server
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", deadline=None, max_examples=3000, suppress_health_check=list(HealthCheck))
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+REAL = Path(os.environ.get("COACH_RECORDINGS", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def require(program):
+    path = programs.find(program)
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return path
+
+
+def save(path, motion, **recording):
+    path.write_bytes(b"".join(write_jsonl(Recording(motion, **recording))))
+    return path
+
+
+@pytest.fixture(autouse=True)
+def data(tmp_path, monkeypatch):
+    """No test may touch the user's own data."""
+    monkeypatch.setenv("COACH_DATA", str(tmp_path / "data"))
+    return tmp_path / "data"
+
+
+@pytest.fixture(scope="session")
+def real():
+    if not REAL.is_dir():
+        pytest.skip("the real recordings cannot be shipped; name their folder in $COACH_RECORDINGS")
+    return REAL
+
+
+@pytest.fixture(scope="session")
+def teacher():
+    return dance.demo_dance()
+
+
+@pytest.fixture(scope="session")
+def student(teacher):
+    return mistakes.another_body(teacher, np.random.default_rng(1))
+
+
+@pytest.fixture(scope="session")
+def reference(teacher):
+    return Reference(teacher, phrases=dance.PHRASES)
+
+
+@pytest.fixture(scope="session")
+def waltz(teacher, tmp_path_factory):
+    """The demo dance in a file, so its id is "waltz"."""
+    return save(tmp_path_factory.mktemp("references") / "waltz.jsonl", teacher)
+
+
+@pytest.fixture
+def coach():
+    """Runs a command in this process; with --json, gives what it wrote."""
+
+    def run(*arguments, status=0):
+        result = CliRunner().invoke(cli.coach, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        if status or "--json" not in arguments:
+            return result.output
+        lines = list(map(json.loads, result.stdout.splitlines()))
+        return lines[0] if len(lines) == 1 else lines
+
+    return run
+
+
+@pytest.fixture
+def started(tmp_path):
+    """Programs that a test started, which are ended after it."""
+    processes = []
+    yield processes
+    for process in reversed(processes):
+        process.stop()
+    for process in processes:
+        assert "Traceback" not in process.output, process.output
+
+
+@pytest.fixture
+def start_server(started, tmp_path, data):
+    def start(*arguments, **options):
+        options.setdefault("data", data)
+        started.append(Server(*arguments, log=tmp_path / f"{len(started)}.log", **options))
+        return started[-1]
+
+    return start
+
+
+@pytest.fixture
+def start_program(started, tmp_path):
+    def start(*command):
+        started.append(Process(command, tmp_path / f"{len(started)}.log"))
+        return started[-1]
+
+    return start
+
+
+@pytest.fixture
+def start_broker(started, tmp_path):
+    def start(**options):
+        started.append(Broker(require("mosquitto"), tmp_path, **options))
+        return started[-1]
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def server(waltz, tmp_path_factory):
+    """One server for the tests that change nothing but their own dancer."""
+    folder = tmp_path_factory.mktemp("server")
+    running = Server("--reference", waltz, data=folder / "data", log=folder / "server.log")
+    yield running
+    assert running.stop() == 0
+    assert "Traceback" not in running.output, running.output

@@ -1,0 +1,164 @@
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+import pytest
+
+from coach import Motion, Practice, Reference
+from coach.messages import Beat
+from coach.motion.body import JOINT
+from coach.motion.pose import turned
+from coach.practice.scoring import practice_for, run_take
+from coach.replay import mistakes
+from coach.replay import student as demo
+from tests.bodies import changed, dance
+
+SPAN = (12.2, 15.8)
+LEGS = [JOINT[f"{side}_{joint}"] for side in ("left", "right") for joint in ("hip", "knee", "ankle")]
+
+
+def astray(motion, limb, *degrees, span=SPAN):
+    return mistakes.limb_astray(motion, span, limb, np.radians(degrees))
+
+
+def longest(report):
+    return max(report.faults, key=lambda fault: fault.end - fault.start)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "kind", "limb", "words"),
+    [
+        (lambda take: astray(take, "left_arm", 0, 0, -70), "wrong_limb", "left_arm", "Left arm further out"),
+        (lambda take: astray(take, "right_leg", 0, 0, -45), "wrong_limb", "right_leg", "Right leg further in"),
+        (lambda take: mistakes.off_the_beat(take, SPAN, 0.3), "timing", None, "You're late"),
+        (lambda take: mistakes.off_the_beat(take, SPAN, -0.3), "timing", None, "You're early"),
+        (lambda take: mistakes.other_move(take, SPAN, take, 28.2), "wrong_move", None, "Wrong move"),
+    ],
+)
+def test_each_fault_is_named_within_a_second_in_a_teachers_words(reference, student, spoil, kind, limb, words):
+    feedback, report = dance(reference, spoil(student), mode="clock")
+    fault = longest(report)
+    assert (fault.kind, fault.limb) == (kind, limb)
+    assert fault.cue.startswith(words)
+    assert SPAN[0] < next(frame.t for frame in feedback if frame.cue) <= SPAN[0] + 1.05
+    assert all(SPAN[0] - 0.1 <= found.start < found.end <= SPAN[1] + 0.3 for found in report.faults)
+
+
+def test_timing_and_reach_are_measured(reference, student):
+    late = longest(dance(reference, mistakes.retimed(student, student.times - 0.25), mode="clock")[1])
+    assert late.offset_ms == pytest.approx(250, abs=25)
+    small = longest(dance(reference, mistakes.danced_small(student, (-1, 99), 0.5), mode="clock")[1])
+    assert (small.kind, small.reach) == ("incomplete", pytest.approx(0.5, abs=0.12))
+    assert small.cue == f"Reach further with the {small.limb.replace('_', ' ')}"
+
+
+def test_the_arrow_leads_from_the_hand_to_where_it_should_be(reference, teacher):
+    spin = np.full(len(teacher), np.exp(2j))
+    right, wrong = (
+        Motion(take.times, turned(take.joints, spin)) for take in (teacher, astray(teacher, "left_arm", 0, 0, -70))
+    )
+    arrow, wrist = dance(reference, wrong, mode="clock")[0][430].arrow, JOINT["left_wrist"]
+    assert arrow.joint == "left_wrist"
+    np.testing.assert_allclose(wrong.points[430, wrist] + arrow.by, right.points[430, wrist], atol=0.06)
+
+
+def test_in_the_mirror_the_limb_is_the_dancers_own(reference, student):
+    take = astray(student.mirrored(), "right_arm", 0, 0, 70)
+    assert longest(dance(reference, take, mirror=True)[1]).cue == "Right arm further out"
+
+
+@pytest.mark.parametrize(("share", "words"), [(0, "Turn to your left"), (-1, "Turn the other way, to your left")])
+def test_a_missed_or_wrong_way_turn_is_a_fault(reference, student, share, words):
+    spin = np.clip(reference.heading - reference.heading[510], 0, None) * (student.times > 17)
+    take = Motion(student.times, turned(student.joints, np.exp(1j * (1 - share) * np.minimum(spin, 2 * np.pi))))
+    fault = next(fault for fault in dance(reference, take, mode="clock")[1].faults if fault.kind == "facing")
+    assert (fault.cue, 17 < fault.start < 19) == (words, True)
+
+
+def test_each_cue_stays_long_enough_to_read(reference, teacher):
+    take = demo.to_the_music(teacher)
+    feedback, report = run_take(practice_for(reference, take.start, "mocap"), take.events())
+    assert {fault.kind for fault in report.faults} == {"wrong_move", "wrong_limb", "incomplete", "timing"}
+    assert min(len(list(frames)) for cue, frames in groupby(frame.cue for frame in feedback) if cue) >= 45
+    assert np.diff([frame.position for frame in feedback[700:] if frame.position]).min() < -3
+    assert (report.faults[0].cue, len(report.practise)) == ("Left arm higher", 3)
+
+
+def test_levels_differ_in_what_they_let_pass(reference, student):
+    def faults(degrees):
+        take = astray(student, "left_arm", 0, 0, degrees)
+        return [bool(dance(reference, take, level=level)[1].faults) for level in ("beginner", "normal", "strict")]
+
+    assert (faults(-32), faults(-41), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
+
+
+def test_a_bodys_constant_difference_is_learned(reference, teacher):
+    splayed = astray(teacher, "left_leg", 0, 0, 16, span=(-1, 99))
+    phrases = dance(reference, splayed, level="strict")[1].phrases
+    assert phrases[-1].shape > phrases[0].shape + 5
+
+
+def test_what_cannot_be_seen_is_not_a_fault(reference, student):
+    def hide(joints):
+        joints[360:480, [JOINT["left_elbow"], JOINT["left_wrist"]], 3] = 0.1
+
+    feedback, report = dance(reference, changed(astray(student, "left_arm", 0, 0, -70), hide), mode="clock")
+    assert (report.faults, feedback[450].unseen) == ([], ["left_arm"])
+    assert feedback[450].cue.text == "I can't see your left arm"
+
+
+def test_a_camera_forgives_depth_and_a_suit_does_not(reference, student):
+    take = astray(student, "right_leg", -38, 0, 0, span=(0.5, 3.8))
+    assert [bool(dance(reference, replace(take, sensor=sensor))[1].faults) for sensor in ("mocap", "camera")] == [
+        True,
+        False,
+    ]
+
+
+def test_the_upper_body_alone_is_coached(reference, student):
+    def crop(joints):
+        joints[:, [JOINT["pelvis"], *LEGS]] = np.nan
+
+    assert dance(reference, changed(student, crop))[1].score > 90
+    assert longest(dance(reference, changed(astray(student, "left_arm", 0, 0, -70), crop))[1]).limb == "left_arm"
+
+
+@pytest.mark.parametrize(
+    ("mark", "spoil"),
+    [
+        ("timing", lambda take, step: mistakes.retimed(take, take.times - 0.1 * step)),
+        ("reach", lambda take, step: mistakes.danced_small(take, (-1, 99), 1 - 0.17 * step)),
+        ("shape", lambda take, step: astray(take, "left_arm", 20 * step, 0, 10 * step, span=(-1, 99))),
+    ],
+)
+def test_scores_fall_steadily_as_a_take_gets_worse(reference, teacher, mark, spoil):
+    reports = [dance(reference, spoil(teacher, step), mode="clock")[1] for step in range(5)]
+    assert reports[0].score > 99
+    for marks in ([report.score for report in reports], [getattr(report, mark) for report in reports]):
+        assert (np.diff(marks) < 0).all()
+        assert marks[-1] < 65
+
+
+@pytest.mark.parametrize("mode", ["free", "clock"])
+@pytest.mark.parametrize("frame", [0, 420])
+def test_standing_still_scores_near_zero(reference, student, mode, frame):
+    assert dance(reference, mistakes.retimed(student, np.full(900, frame / 30)), mode=mode)[1].score < 3
+
+
+def test_the_report_points_at_the_phrase_in_counts(teacher, reference, student):
+    counted = Reference(teacher, phrases=reference.phrases, beat=Beat(120, 0))
+    feedback, report = dance(counted, astray(student, "left_arm", 0, 0, -70), mode="clock")
+    assert min(report.phrases, key=lambda phrase: phrase.score).name == "Signals"
+    assert report.practise[0].text == "Signals, eight 4, from count 2: left arm further out."
+    assert next(frame.cue for frame in feedback if frame.cue).count == 2
+
+
+def test_a_lap_reports_only_the_dancing_since_the_last(reference, student):
+    practice, take = Practice(reference), astray(student, "left_arm", 0, 0, -70)
+    laps = []
+    for part in (take[:510], take[510:]):
+        run_take(practice, part)
+        laps.append(practice.lap())
+    assert [bool(lap.faults) for lap in laps] == [True, False]
+    assert laps[0].score < practice.report().score < laps[1].score
+    assert laps[1].phrases[0].name == "Lighthouse"

@@ -1,0 +1,43 @@
+import type { ComponentChildren } from "preact";
+
+interface HeatProps {
+  label: string;
+  columns: string[];
+  rows: Array<{ key: string; name: ComponentChildren; values: Array<number | null> }>;
+  /** How bad a value is, from 0 to 1. */
+  badness(value: number): number;
+  unit?: string;
+}
+
+/** A table of numbers, each also shaded by how much it needs work. */
+export function Heat({ label, columns, rows, badness, unit = "" }: HeatProps) {
+  return (
+    <div class="scroll">
+      <table class="heat" aria-label={label}>
+        <thead>
+          <tr>
+            <td />
+            {columns.map((name, n) => (
+              <th key={n} scope="col">
+                {name}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(({ key, name, values }) => (
+            <tr key={key}>
+              <th scope="row">{name}</th>
+              {values.map((value, n) => (
+                // A cell is its column.
+                <td key={n} style={{ "--bad": String(value === null ? 0 : Math.min(Math.max(badness(value), 0), 1)) }}>
+                  {value === null ? "–" : `${Math.round(value)}${unit}`}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
