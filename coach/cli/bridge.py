@@ -30,6 +30,7 @@ def command(
     """Forward a capture device's UDP stream to a server."""
     import asyncio
 
+    from coach.cancelling import cancel
     from coach.cli.loop import run, stop_on_signals
     from coach.messages import Start
     from coach.replay.bridge import Bridge
@@ -47,9 +48,8 @@ def command(
         stop = stop_on_signals()
         work = asyncio.create_task(bridge.run(host.strip("[]") or "127.0.0.1", int(port)))
         await asyncio.wait([work, asyncio.create_task(stop.wait())], return_when=asyncio.FIRST_COMPLETED)
-        if work.cancel():
-            await asyncio.wait([work])
-        else:
+        await cancel(work)
+        if not work.cancelled():
             work.result()
 
     run(main())

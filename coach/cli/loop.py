@@ -11,7 +11,14 @@ Result = TypeVar("Result")
 def run(main: Coroutine[Any, Any, Result]) -> Result:
     """Run `main` on the fastest loop that there is."""
     with asyncio.Runner(loop_factory=_new_loop) as runner:
+        runner.get_loop().set_exception_handler(_on_exception)
         return runner.run(main)
+
+
+def _on_exception(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """aiomqtt may ask to watch a socket that its broker has just closed. The loss is reported elsewhere."""
+    if "add_writer" not in context["message"]:
+        loop.default_exception_handler(context)
 
 
 def _new_loop() -> asyncio.AbstractEventLoop:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
+from coach.cancelling import cancel
 from coach.cli.loop import run, stop_on_signals
 from coach.cli.output import say
 from coach.server.guard import is_loopback
@@ -32,8 +33,7 @@ def run_server(
             task = asyncio.create_task(beside(running)) if beside else None
             await stop.wait()
             if task:
-                task.cancel()
-                await asyncio.wait([task])
+                await cancel(task)
 
     with suppress(KeyboardInterrupt):
         run(main())

@@ -90,7 +90,10 @@ def _read_skeleton(text: str) -> dict[str, _Bone]:
                 if word == "begin":
                     bone, direction, length = _Bone(), [0.0] * 3, 0.0
                 elif word == "name":
+                    if rest[0] in bones or any(bone is other for other in bones.values()):
+                        raise ValueError  # a second name would make a loop in the hierarchy
                     bones[rest[0]] = bone
+                    check_size(0, len(bones))
                 elif word in ("order", "dof"):
                     bone.freedoms = [
                         freedom if re.fullmatch("[tr][xyz]", freedom) else f"l{n}" for n, freedom in enumerate(rest)
@@ -106,7 +109,6 @@ def _read_skeleton(text: str) -> dict[str, _Bone]:
                     bone.offset = [length * part for part in direction]
         except (ValueError, IndexError, KeyError):
             raise FormatError(f"line {number} cannot be read: {line.strip()!r:.60}") from None
-    check_size(0, len(bones))
     if not bones["root"].children or not bones["root"].freedoms:
         raise FormatError("it lacks the :root or the :hierarchy section")
     return bones

@@ -10,8 +10,11 @@ from coach.formats.space import knees_forward, thinned
 from coach.motion.body import JOINT, JOINTS, SIDES
 from coach.motion.motion import Floats
 
-#: Two joints are on one bone if the distance between them varies by less than this share.
-RIGID = 0.02
+#: Two joints are on one bone if the distance between them varies by less than the first of these shares; or, in a rig
+#: whose bones stretch, the second.
+RIGID = (0.002, 0.05)
+#: A forearm or shin is at least this share of the bone above it.
+LOWER_BONE = 0.55
 #: Two branches are a left and a right if the shorter is at least this share of the longer.
 TWINS = 0.8
 
@@ -79,21 +82,19 @@ def _lengths(points: Floats, a: int, b: int) -> Floats:
 
 
 def _two_bones(points: Floats, path: list[int]) -> tuple[float, list[int]] | None:
-    """The three joints on `path` that make the longest and most equal pair of bones, and the shorter's length."""
+    """The three joints on `path` that make the longest pair of bones, and the shorter's length."""
     path = path[:_LONGEST_LIMB]
     spans = {pair: _lengths(points, *pair) for pair in combinations(path, 2)}
-    bones = {pair: float(span.mean()) for pair, span in spans.items() if span.std() < RIGID * span.mean()}
-    options = [
-        (
-            min(bones[a, b], bones[b, c])
-            - 0.5 * abs(bones[a, b] - bones[b, c])
-            - 0.1 * bones[a, b] * ((a, c) in bones),
-            [a, b, c],
-        )
-        for a, b, c in combinations(path, 3)
-        if (a, b) in bones and (b, c) in bones
-    ]
-    if not options:
-        return None
-    a, b, c = max(options)[1]
-    return min(bones[a, b], bones[b, c]), [a, b, c]
+    for rigid in RIGID:
+        bones = {pair: float(span.mean()) for pair, span in spans.items() if span.std() < rigid * span.mean()}
+        options = []
+        for (a, b), upper in bones.items():
+            # The lower bone ends at the first joint that is far enough on: past a twist joint, short of the fingers.
+            c = next((c for first, c in bones if first == b and LOWER_BONE * upper < bones[b, c]), None)
+            if c is not None:
+                options.append((min(upper, bones[b, c]), [a, b, c]))
+        if options:
+            best = max(options)
+            if best[0] > 0.2 * max(float(np.nan_to_num(span.mean())) for span in spans.values()):
+                return best
+    return None

@@ -73,7 +73,7 @@ SWEEP_BLOCKS = (16, 48)
 
 _K = len(TEMPOS)
 _NEVER = np.float32(1e9)
-_FROM_THE_TOP = 210  # starting again is as likely as going back this many frames, however far it is
+_FROM_THE_TOP = 270  # starting again is as likely as going back this many frames, however far it is
 _NEAR = 30  # frames within which two cells are the same place
 
 # The slots of the kernel's memory.

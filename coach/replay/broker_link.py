@@ -11,6 +11,7 @@ import msgspec
 from paho.mqtt.packettypes import PacketTypes
 
 from coach.broker import RETRY, Broker, tags, tags_of, topic
+from coach.cancelling import cancel
 from coach.messages import Refusal, Reply, Start, Stop, decode_reply, encode
 
 #: Messages a second. MQTT gives a sender no back-pressure, and a broker drops what a server cannot take.
@@ -111,5 +112,4 @@ async def open_broker_link(url: str, dancer: str) -> AsyncIterator[BrokerLink]:
     finally:
         await link.leave()
         connected.cancel()
-        keeping.cancel()
-        await asyncio.wait([keeping])
+        await cancel(keeping)

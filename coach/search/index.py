@@ -100,11 +100,9 @@ def _table_dtw(codes: NDArray[np.intp], rows: NDArray[np.uint8], starts: NDArray
     """For each frame of the collection, the cost of the best match of the whole query that ends there."""
     count = rows.shape[2]
     before, after = np.full(count, _NEVER if whole else 0, np.int32), np.zeros(count, np.int32)
-    for clip in range(len(starts) - 1):
-        before[starts[clip]] = 0
-    for code in codes:
-        for clip in range(len(starts) - 1):
-            before[starts[clip] - 1] = before[starts[clip] - 2] = _NEVER
+    for number, code in enumerate(codes):
+        for clip in range(len(starts) - 1):  # the query's first frame steps in from the gap before a clip
+            before[starts[clip] - 1], before[starts[clip] - 2] = _NEVER if number else 0, _NEVER
         low, high = rows[0, code & 63, 2:], rows[1, code >> 6, 2:]
         skip, step, stay, out = before[:-2], before[1:-1], before[2:], after[2:]
         for cell in range(count - 2):

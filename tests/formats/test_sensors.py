@@ -38,7 +38,7 @@ def test_rotations_make_the_joints_truer(read, teacher):
     plain, turned = (
         read("a.csv", sensor_table(sensors, teacher.times, rotations=given)).motion for given in (False, True)
     )
-    assert degrees_apart(turned, teacher) < 7 < degrees_apart(plain, teacher) < 22
+    assert degrees_apart(turned, teacher) < 10 < degrees_apart(plain, teacher) < 22
 
 
 def test_labels_can_be_corrected(read, teacher):

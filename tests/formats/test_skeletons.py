@@ -138,8 +138,8 @@ def test_a_calibration_pose_is_no_part_of_the_dance(read, coach, tmp_path):
     assert recording.calibration == pytest.approx(70, abs=4)
     assert min(point["start"] for point in coach("inspect", tmp_path / "held.bvh", "--json")["attention"]) > 2.2
     assert read("held.bvh", bvh(held), keep_calibration=True).calibration == 0
-    added = Motion(held.times[:61], held.joints[[0, *range(110, 170)]])
-    same(read("added.bvh", bvh(added)), held[np.r_[110, 110:170]])
+    added = Motion(held.times[:16], held.joints[[0, *range(180, 195)]])
+    same(read("added.bvh", bvh(added)), held[np.r_[180, 180:195]])
 
 
 @pytest.mark.parametrize("name", ["unison/aachan.bvh", "readers/cmu_02_01.bvh", "readers/fair1_dab.bvh"])

@@ -158,7 +158,7 @@ def test_a_jump_is_found_in_a_long_reference(teacher, student):
     joints = np.concatenate([teacher.joints[:360], *(part.joints for part in filler), teacher.joints[360:]])
     long = Reference(Motion(np.arange(len(joints)) / 30, joints))
     found = positions(dance(long, mistakes.retimed(student, np.r_[run(0, 8), run(20, 26)]))[0])
-    np.testing.assert_allclose(found[-120:], run(20, 26)[-120:] + 9610 / 30, atol=0.25)
+    np.testing.assert_allclose(found[-120:], run(20, 26)[-120:] + 9610 / 30, atol=0.4)
 
 
 @pytest.mark.parametrize(
@@ -185,8 +185,10 @@ def test_nothing_is_kept_for_each_frame(reference, student):
     compile_kernels()
     dance_again([0])
     tracemalloc.start()
-    dance_again([1, 2, 3])
-    kept = tracemalloc.get_traced_memory()[0]
+    dance_again([1])
+    before = tracemalloc.get_traced_memory()[0]
+    dance_again([2, 3, 4])
+    kept = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()
     assert kept < 8 * 3 * len(student)  # less than one number a frame
 

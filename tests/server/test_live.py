@@ -129,7 +129,7 @@ def test_a_viewer_chooses_the_dance_and_gives_the_music_on_its_own_clock(server,
         send(viewer, type="clock", t=-77, position=12, rate=0.5)
         send(viewer, type="lap")
         assert receive(viewer, "report")["lap"]
-        send_frames(bridge, Motion(far_clock.times[:2] + [10, 10.03], student.joints[:2]))
+        send_frames(bridge, Motion(far_clock.times[:2] + 10, student.joints[:2]))
         receive(viewer, "view")
         # Ten seconds of the bridge's clock, less the moment before the reading, at half speed.
         assert 15.5 < receive(viewer, "view")["feedback"]["due"] <= 17.02

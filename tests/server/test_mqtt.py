@@ -136,7 +136,7 @@ def test_credentials_and_tls_work_and_are_never_logged(
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(tmp_path / "both.pem")
-    subprocess.run([require("mosquitto_passwd"), "-cb", tmp_path / "users", "studio", "s3cr@t/#"], check=True)
+    subprocess.run([require("mosquitto_passwd"), "-c", "-b", tmp_path / "users", "studio", "s3cr@t/#"], check=True)
     broker = start_broker(
         settings=f"certfile {tmp_path}/both.pem\nkeyfile {tmp_path}/both.pem\npassword_file {tmp_path}/users"
     )

@@ -20,6 +20,7 @@ import numpy as np
 
 from coach.api import DancerSummary
 from coach.broker import RETRY, Broker, tags_of, topic
+from coach.cancelling import cancel
 from coach.errors import CoachError, LinkError
 from coach.messages import Clock, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
 from coach.names import checked_name
@@ -70,8 +71,7 @@ class Gateway:
             self._post.publish(f"coach/servers/{self._id}", b"", retain=True)  # a clean exit sends no will
             if self._post.is_open:
                 await self._post.settled()
-            connection.cancel()
-            await asyncio.wait([connection])
+            await cancel(connection)
 
     async def _keep_connected(self, first: asyncio.Future[None]) -> None:
         will, said = aiomqtt.Will(f"coach/servers/{self._id}", b"", retain=True), ""
@@ -86,9 +86,7 @@ class Gateway:
                     said = ""
                     group.create_task(self._post.deliver(client))
                     group.create_task(self._attend(first))
-                    async for message in client.messages:
-                        with suppress(CoachError, msgspec.DecodeError, ValueError):  # anyone can publish anything
-                            self._route(message)
+                    await self._listen(client)
             except* aiomqtt.MqttError as errors:
                 assert isinstance(errors.exceptions[0], aiomqtt.MqttError)
                 failure = self._broker.failure(errors.exceptions[0])
@@ -98,6 +96,14 @@ class Gateway:
                     log.warning("%s. Trying again.", said := str(failure))
             self._post.close()
             await asyncio.sleep(RETRY)
+
+    async def _listen(self, client: aiomqtt.Client) -> None:
+        try:
+            async for message in client.messages:
+                with suppress(CoachError, msgspec.DecodeError, ValueError):  # anyone can publish anything
+                    self._route(message)
+        finally:
+            self._post.close()
 
     async def _attend(self, first: asyncio.Future[None]) -> None:
         """State everything afresh, then keep the roster up to date."""
@@ -150,10 +156,11 @@ class Gateway:
         elif leaf == "frames":
             checked_name(name, "a dancer's")
             self._post.publish(topic(name, "lobby"), payload, perishable=True, server=self._id, sender=letter.sender)
-        elif mine or (
-            self._rosters.first_in_lobby(name, tagged.get("server", "")) == self._id and (mine := self._claim(name))
-        ):
-            mine.hear_early(letter)
+        elif "server" in tagged:
+            if not mine and self._rosters.first_in_lobby(name, tagged["server"]) == self._id:
+                mine = self._claim(name)
+            if mine:
+                mine.hear_early(letter)
 
     def _claim(self, name: str) -> RemoteDancer | None:
         if len(self._mine) >= 2 * self._studio.limits.dancers:

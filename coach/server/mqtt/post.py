@@ -34,6 +34,7 @@ class Post:
     def close(self) -> None:
         """Drop requests until the next `open`."""
         self._waiting = None
+        self._ready.set()
 
     def publish(
         self, topic: str, payload: bytes, *, retain: bool = False, perishable: bool = False, **tagged: str
@@ -74,9 +75,10 @@ class Post:
             self._ready.set()
 
     async def deliver(self, client: aiomqtt.Client) -> None:
-        """Carry out requests until cancelled or the connection fails."""
-        while True:
+        """Carry out requests until `close`, or the connection fails."""
+        while self._waiting is not None:
             self._ready.clear()
             while self._waiting:
                 await self._waiting.popleft()(client)
-            await self._ready.wait()
+            if self._waiting is not None:
+                await self._ready.wait()

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.strapping import strap
+from coach.motion.body import opposite
+from tests.bodies import bvh
+from tests.formats.test_points import motive
+from tests.formats.test_sensors import sensor_table
+from tests.rig import until
+from tests.web.conftest import button, unlabelled
+
+
+def choose(page, **files):
+    page.get_by_label("Choose files").set_input_files(
+        [
+            {
+                "name": name.replace("_", "."),
+                "mimeType": "",
+                "buffer": content.encode() if isinstance(content, str) else content,
+            }
+            for name, content in files.items()
+        ]
+    )
+
+
+def enter(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Tab")
+
+
+def test_a_motion_file_with_music_is_added_edited_and_deleted(start_server, browse, ffmpeg, teacher):
+    server = start_server()
+    page = browse(server, "library")
+    choose(page, tango_bvh=bvh(teacher), song_wav=ffmpeg("song.wav", "-f", "lavfi", "-i", "sine=d=3").read_bytes())
+    enter(page, "Dance starts at (s)", "1.5")
+    button(page, "Add the dance").click()
+    page.get_by_role("link", name="Edit").click()
+
+    def saved(check):
+        return until(lambda: check(server.json("/api/references/tango")))
+
+    enter(page, "Name of the dance", "<b>Tango</b>")
+    enter(page, "Beats a minute", "120")
+    button(page, "One phrase for each eight").click()
+    saved(lambda detail: len(detail["phrases"]) == 8)
+    enter(page, "Name of phrase 2", "Rowing")
+    button(page, "Merge with next").nth(2).click()
+    page.get_by_label("Position").fill("6")
+    button(page, "Split here").click()
+    expect(page.locator(".place")).to_contain_text("Eight 2 · count 5")
+    page.get_by_role("slider", name="Start of Rowing").press("ArrowRight")
+    saved(
+        lambda detail: (
+            [(p["name"], p["start"]) for p in detail["phrases"][1:5]]
+            == [("Rowing", 4.1), ("B", 6), ("C", 8), ("E", 16)]
+        )
+    )
+    assert unlabelled(page) == []
+    page.evaluate("() => { let now = 0; performance.now = () => now; window.wait = (ms) => { now += ms; }; }")
+    for _ in range(6):
+        page.evaluate("() => wait(600)")
+        button(page, "Tap").or_(page.get_by_role("button", name="Tap ")).click()
+    saved(lambda detail: detail["beat"]["bpm"] == 100)
+    button(page, "Start here").click()
+    saved(lambda detail: (round(detail["duration"]), detail["media"]["offset"]) == (26, 7.5))
+
+    page.get_by_role("link", name="Dances").click()
+    expect(page.get_by_role("heading", name="<b>Tango</b>")).to_be_visible()
+    button(page, "Delete").click()
+    button(page, "Delete the dance").click()
+    expect(page.locator(".card")).to_have_count(0)
+
+
+def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffmpeg, data):
+    page = browse(start_server(), "library")
+    empty = ffmpeg("room.webm", "-f", "lavfi", "-i", "testsrc=d=1:r=10", "-c:v", "libvpx").read_bytes()
+    for files, says in [
+        ({"a_mp4": b"not a video"}, "cannot be played"),
+        ({"room_webm": empty}, "couldn't find a dancer"),
+        ({"a_bvh": "HIERARCHY"}, "a.bvh: not a whole BVH"),
+    ]:
+        choose(page, **files)
+        expect(page.get_by_role("alert")).to_contain_text(says)
+        page.keyboard.press("Escape")
+    choose(page, long_webm=ffmpeg("long.webm", "-f", "lavfi", "-i", "color=d=60:r=10", "-c:v", "libvpx").read_bytes())
+    expect(page.get_by_text("Finding the dancer")).to_be_visible()
+    button(page, "Cancel").click()
+    until(lambda: page.wait_for_timeout(50) or not page.workers)
+    assert not data.exists()
+
+
+def test_a_person_is_picked_and_sensors_are_corrected(start_server, browse, teacher):
+    server = start_server()
+    page = browse(server, "library")
+    choose(page, duet_csv=motive({"Ana": teacher[:90], "Bo": teacher[90:180]}))
+    page.get_by_label("Who is the teacher").select_option("Bo")
+    button(page, "Add the dance").click()
+    expect(page.locator(".card")).to_have_count(1)
+
+    sensors = strap(teacher, 15, np.random.default_rng(0))
+    choose(page, old_csv=sensor_table(sensors, teacher.times))
+    hand = page.locator(".sensors select").nth(sensors.parts.index("left_hand"))
+    expect(hand).to_have_value("left_hand")
+    button(page, "Swap left and right").click()
+    expect(hand).to_have_value(opposite("left_hand"))
+    button(page, "Add the dance").click()
+    expect(page.locator(".card")).to_have_count(2)
+    joints = np.frombuffer(server.request("/api/references/old/motion")[2], "<f4").reshape(-1, 15, 4)
+    assert joints[0, 5, 0] < joints[0, 11, 0]  # the left wrist is now the one toward −X
+
+
+def test_a_dance_is_recorded_from_a_bridge(start_server, browse, suit, teacher):
+    server = start_server()
+    suit(server, teacher).dance_from(0)
+    page = browse(server, "library", bridge="suit")
+    button(page, "Record a dance").click()
+    button(page, "Record").click()
+    expect(page.get_by_text("Recording 0:02")).to_be_visible()
+    button(page, "Stop and save").click()
+    expect(page.get_by_role("heading", name="My dance")).to_be_visible()
+    assert server.json("/api/references")[0]["duration"] == pytest.approx(4, abs=2.2)
