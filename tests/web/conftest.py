@@ -87,7 +87,8 @@ def unlabelled(page):
     """Controls that a screen reader could not name, or a keyboard not reach."""
     return page.evaluate(
         """() => [...document.querySelectorAll('button, a, input, select, [role=slider]')]
-            .filter((c) => c.tabIndex < 0 || !(c.ariaLabel || c.labels?.[0]?.textContent || (!c.matches('select') && c.textContent)))
+            .filter((c) => c.tabIndex < 0
+                || !(c.ariaLabel || c.labels?.[0]?.textContent || (!c.matches('select') && c.textContent)))
             .map((c) => c.outerHTML)"""
     )
 

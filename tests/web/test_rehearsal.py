@@ -12,7 +12,10 @@ from tests.browser import fake_camera
 from tests.rig import receive, until
 from tests.web.conftest import button, overflows, unlabelled
 
-HEARD = "() => { const m = document.querySelector('video'); return [m.currentTime, m.paused ? 0 : m.playbackRate, Date.now() / 1000, m.preservesPitch]; }"
+HEARD = """() => {
+    const media = document.querySelector('video');
+    return [media.currentTime, media.paused ? 0 : media.playbackRate, Date.now() / 1000, media.preservesPitch];
+}"""
 
 
 def position(page):

@@ -16,8 +16,7 @@ export function Controls({ rehearsal }: { rehearsal: Rehearsal }) {
   const { speed } = player;
   const { ready } = source;
 
-  // A take has one set of these, so changing any ends it.
-  useEffect(() => rehearsal.stop(), [mode, level, danceMirror, record]);
+  useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, record]);
 
   // The page renders with every frame; these controls change far less often.
   return useMemo(() => {

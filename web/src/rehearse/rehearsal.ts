@@ -2,7 +2,7 @@ import type { Teacher } from "../body/teacher";
 import type { Source } from "../camera/source";
 import type { Moment } from "../hud/feed";
 import type { Range } from "../hud/Timeline";
-import type { Clock, Report } from "../messages";
+import type { Clock, Report, Start } from "../messages";
 import { settings } from "../settings";
 import { Observable } from "../ui/hooks";
 import { click, now } from "./clicks";
@@ -38,6 +38,7 @@ export class Rehearsal extends Observable {
   private readonly unsubscribe: Array<() => void>;
   private told: Clock | null = null;
   private pending: Array<() => void> = [];
+  private begun = "";
   private laps = 0;
   private wasFinished = false;
 
@@ -59,8 +60,8 @@ export class Rehearsal extends Observable {
 
   start(): void {
     if (this.phase !== "idle" || !this.source.ready) return;
-    const { mode, level, danceMirror: mirror, record } = settings;
-    this.source.begin({ type: "start", reference: this.teacher.detail.id, mode, level, mirror, record });
+    this.begun = JSON.stringify(this.wanted);
+    this.source.begin(this.wanted);
     [this.summary, this.told, this.laps, this.wasFinished] = [null, null, 0, false];
     this.pose.reset();
     const [first, last] = this.bounds;
@@ -76,6 +77,11 @@ export class Rehearsal extends Observable {
     this.player.pause();
     this.player.seek(this.range?.[0] ?? this.phraseStart());
     this.source.begin();
+  }
+
+  /** A take has one set of settings, so changing any of them ends it. */
+  checkSettings(): void {
+    if (JSON.stringify(this.wanted) !== this.begun) this.stop();
   }
 
   toggle(): void {
@@ -121,6 +127,11 @@ export class Rehearsal extends Observable {
     this.callOff();
     for (const unsubscribe of this.unsubscribe) unsubscribe();
     this.player.close();
+  }
+
+  private get wanted(): Start {
+    const { mode, level, danceMirror: mirror, record } = settings;
+    return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, record };
   }
 
   private get bounds(): Range {
