@@ -63,17 +63,21 @@ def bones(motion):
     return offsets, rotations
 
 
-def bvh(motion, names=MIXAMO, order="ZXY", scale=100.0, number="{:.6f}"):
-    """A file with six channels a joint."""
+def bvh(motion, names=MIXAMO, order="ZXY", scale=100.0, number="{:.6f}", rigid=False):
+    """A file with six channels a joint; or if `rigid`, with fixed offsets and three."""
     offsets, rotations = bones(motion)
-    channels = "Xposition Yposition Zposition " + " ".join(f"{axis}rotation" for axis in order)
+    turns = " ".join(f"{axis}rotation" for axis in order)
 
     def node(joint):
         children = "".join(node(child) for child in ORDER if PARENTS[child] == joint)
         inside = children or "End Site\n{\nOFFSET 0 0 0\n}\n"
-        return f"{'JOINT' if joint else 'ROOT'} {names[joint]}\n{{\nOFFSET 0 0 0\nCHANNELS 6 {channels}\n{inside}}}\n"
+        body = f"OFFSET 0 0 0\nCHANNELS 6 Xposition Yposition Zposition {turns}"
+        if rigid and joint:
+            body = f"OFFSET {' '.join(map(number.format, scale * offsets[joint][0]))}\nCHANNELS 3 {turns}"
+        return f"{'JOINT' if joint else 'ROOT'} {names[joint]}\n{{\n{body}\n{inside}}}\n"
 
-    rows = np.hstack([part for j in ORDER for part in (scale * offsets[j], rotations[j].as_euler(order, degrees=True))])
+    channels = [np.c_[scale * offsets[j], rotations[j].as_euler(order, degrees=True)] for j in ORDER]
+    rows = np.hstack([channels[0], *(values[:, 3 * rigid :] for values in channels[1:])])
     lines = "".join(" ".join(map(number.format, row)) + "\n" for row in rows)
     return f"HIERARCHY\n{node(0)}MOTION\nFrames: {len(rows)}\nFrame Time: {1 / motion.fps:.9f}\n{lines}"
 

@@ -13,8 +13,10 @@ from coach.motion.motion import Floats
 #: Two joints are on one bone if the distance between them varies by less than the first of these shares; or, in a rig
 #: whose bones stretch, the second.
 RIGID = (0.002, 0.05)
-#: A forearm or shin is at least this share of the bone above it.
-LOWER_BONE = 0.55
+#: A forearm or shin is at least this share of the bone above it; failing that, the second.
+LOWER_BONE = (0.55, 0.4)
+#: A pair whose second bone is longer than this times its first is a collarbone and an upper arm.
+LONGEST_LOWER_BONE = 1.45
 #: Two branches are a left and a right if the shorter is at least this share of the longer.
 TWINS = 0.8
 
@@ -90,8 +92,9 @@ def _two_bones(points: Floats, path: list[int]) -> tuple[float, list[int]] | Non
         options = []
         for (a, b), upper in bones.items():
             # The lower bone ends at the first joint that is far enough on: past a twist joint, short of the fingers.
-            c = next((c for first, c in bones if first == b and LOWER_BONE * upper < bones[b, c]), None)
-            if c is not None:
+            ends = (c for least in LOWER_BONE for first, c in bones if first == b and least * upper < bones[b, c])
+            c = next(ends, None)
+            if c is not None and bones[b, c] < LONGEST_LOWER_BONE * upper:
                 options.append((min(upper, bones[b, c]), [a, b, c]))
         if options:
             best = max(options)

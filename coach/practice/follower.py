@@ -69,7 +69,7 @@ ODD_LIMB, ODD_LIMB_DISTANCE, MOST_FORGIVEN = 2.0, 0.1, 0.95
 KEPT_BLOCKS = 10
 #: Sleeping blocks tried each tick, in turn: while the fit is good, and while it is poor. A step therefore
 #: costs the same for any length of reference.
-SWEEP_BLOCKS = (16, 48)
+SWEEP_BLOCKS = (6, 48)
 
 _K = len(TEMPOS)
 _NEVER = np.float32(1e9)

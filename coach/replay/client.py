@@ -94,7 +94,7 @@ class Client:
     def _connect(self) -> None:
         self._tried_at = time.monotonic()
         try:
-            socket = connect(self._address, compression=None, proxy=None, open_timeout=2, close_timeout=2)
+            socket = connect(self._address, compression=None, proxy=None, open_timeout=2, close_timeout=2).__enter__()
         except (OSError, WebSocketException) as error:
             raise refusal(self._url, error) from None
         try:

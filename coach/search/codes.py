@@ -80,5 +80,5 @@ class Codebook:
 
     def codes(self, features: Floats) -> NDArray[np.intp]:
         """(frames,) codes of two bits a component. A distance that is not seen counts as the usual one."""
-        levels = np.digitize(np.nan_to_num(features - self.mean) @ self.axes, (-1, 0, 1))
-        return np.asarray((levels << 2 * np.arange(COMPONENTS)).sum(axis=1))
+        components = np.where(np.isfinite(features), features - self.mean, 0) @ self.axes
+        return np.asarray(np.searchsorted((-1, 0, 1), components, side="right") @ 4 ** np.arange(COMPONENTS))

@@ -74,7 +74,8 @@ class Index:
             ]
         seen = np.isfinite(query)
         weights = (seen * (query.shape[1] / np.maximum(seen.sum(axis=1, keepdims=True), 1))).astype(np.float32)
-        values, hits = np.where(seen, query, 0).astype(np.float32), []
+        values = np.where(seen, query, 0).astype(np.float32)
+        hits: list[Hit] = []
         for clip, end, _ in places:
             features = self._features[clip]
             first, last = (
@@ -82,17 +83,22 @@ class Index:
                 if whole
                 else (max(end - 2 * len(query), 0), min(end + len(query) // 3, features.shape[1] - 1))
             )
-            cost, start, stop = _exact_dtw(values, weights, features, first, last + 1, whole)
-            if cost < _NEVER:
+            kept = _apart(hits)
+            bound = kept[most - 1].distance ** 2 * query.size if len(kept) >= most else float(_NEVER)
+            cost, start, stop = _exact_dtw(values, weights, features, first, last + 1, whole, bound)
+            if cost < bound:
                 hits.append(Hit(clip, start / RATE, stop / RATE, float(np.sqrt(cost / query.size))))
-        kept: list[Hit] = []
-        for hit in sorted(hits, key=lambda hit: hit.distance):
-            if not any(
-                o.clip == hit.clip and min(o.end, hit.end) - max(o.start, hit.start) >= 0.3 * (hit.end - hit.start)
-                for o in kept
-            ):
-                kept.append(hit)
-        return kept[:most]
+        return _apart(hits)[:most]
+
+
+def _apart(hits: list[Hit]) -> list[Hit]:
+    """Best first, without those that overlap a better one."""
+    kept: list[Hit] = []
+    for hit in sorted(hits, key=lambda hit: hit.distance):
+        overlaps = (min(other.end, hit.end) - max(other.start, hit.start) for other in kept if other.clip == hit.clip)
+        if max(overlaps, default=-1) < 0.3 * (hit.end - hit.start):
+            kept.append(hit)
+    return kept
 
 
 @kernel
@@ -132,9 +138,12 @@ def _best_ends(costs: Counts, starts: NDArray[np.intp], apart: int, most: int, w
 
 @kernel
 def _exact_dtw(
-    query: Singles, weights: Singles, clip: Singles, first: int, stop: int, whole: bool
+    query: Singles, weights: Singles, clip: Singles, first: int, stop: int, whole: bool, bound: float
 ) -> tuple[float, int, int]:
-    """The cost, start and end of the best match of `query` (frames, features) within `clip[:, first:stop]`."""
+    """The cost, start and end of the best match of `query` (frames, features) within `clip[:, first:stop]`.
+
+    It gives up once every path costs more than `bound`.
+    """
     count = stop - first
     before, after = np.full(count + 2, _NEVER, np.float32), np.full(count + 2, _NEVER, np.float32)
     began, begins = np.zeros(count + 2, np.int32), np.zeros(count + 2, np.int32)
@@ -171,5 +180,7 @@ def _exact_dtw(
             for cell in range(count):
                 out[cell] += weight * (row[cell] - value) ** 2
         before, after, began, begins = after, before, begins, began
+        if frame % 8 == 7 and before.min() >= bound:
+            return bound, first, first
     end = count - 1 if whole else int(np.argmin(before[2:]))
     return float(before[end + 2]), first + int(began[end + 2]), first + end

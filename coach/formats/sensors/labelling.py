@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.formats.sensors.sides import find_sides
+from coach.formats.space import thinned
 from coach.motion.motion import Floats
 
 Indices = NDArray[np.intp]
@@ -55,12 +56,16 @@ class Weights(NamedTuple):
     #: For each metre by which the two sides differ, and for a sensor that only one side has.
     lopsided: float = 6.2
     one_sided: float = 2
+    #: For two limbs that are always crossed between one sensor and the next.
+    crossed: float = 4
 
 
 WEIGHTS = Weights()
 
 #: A label is doubtful if a tree that changes it costs less than this much more.
 DOUBT = 1.0
+#: Frames, spread through the recording, that are enough to judge by.
+MOST_FRAMES = 500
 #: A tree that costs more than this for each sensor is no body.
 MOST_COST = 4.5
 
@@ -86,12 +91,20 @@ class Labels:
 
 @dataclass(frozen=True)
 class _Edges:
-    """Every pair's usual long distance and unsteadiness, and every sensor's height, on a typical adult."""
+    """Every pair's usual long distance, unsteadiness and mean square distance, and every sensor's height, on a typical adult."""
 
     span: Floats
     log_span: Floats
     unsteady: Floats
     height: Floats
+    square: Floats
+
+    def crossing(self, a: Indices, b: Indices) -> Floats:
+        """For each limb of `a` with each of `b`: up to 1 for each segment along which they change sides."""
+        a, b = (np.where(limbs >= 0, limbs, limbs[:, [1, 0, 2]]) for limbs in (a, b))
+        p, q, r, s, square = a[:, None, :2], b[None, :, :2], a[:, None, 1:], b[None, :, 1:], self.square
+        dot = (square[p, s] + square[q, r] - square[p, r] - square[q, s]) / 2  # the mean of (p − q)·(r − s)
+        return np.asarray((1 - dot / np.sqrt(square[p, q] * square[r, s] + 1e-12)).sum(axis=2) / 2)
 
     def cost(self, a: Indices | int, b: Indices | int, span: float, neighbours: bool = True) -> Floats:
         stray = self.log_span[a, b] - np.log(span)
@@ -115,16 +128,20 @@ class _Tree:
 
 def label(points: Floats) -> Labels:
     """Label (frames, sensors, 3) `points`, which have Y up and no gaps."""
-    count = points.shape[1]
+    points, count = thinned(points, MOST_FRAMES), points.shape[1]
     distances = np.linalg.norm(points[:, :, None] - points[:, None], axis=3)
     span, waver = np.percentile(distances, WEIGHTS.percentile, axis=0) + np.eye(count), distances.std(axis=0)
-    span = np.maximum(span, 1e-9)
+    span, square = np.maximum(span, 1e-9), (distances**2).mean(axis=0)
     # Sitting and crouching shorten a body, so its size is tried twice: from its length, then from its limbs.
     size = float((span - np.eye(count)).max()) / 1.58 or 1.0
     trees: list[_Tree] = []
     for _ in range(2):
         edges = _Edges(
-            span / size, np.log(span / size), np.log1p(waver / size / WEIGHTS.waver), points[..., 1].mean(axis=0) / size
+            span / size,
+            np.log(span / size),
+            np.log1p(waver / size / WEIGHTS.waver),
+            points[..., 1].mean(axis=0) / size,
+            square / size**2,
         )
         close = {tree.trunk for tree in trees if tree.cost < trees[0].cost + _TRUNK_MARGIN}
         trunks = [trunk for trunk in _trunks(edges) if trunk[1] in close or not close]
@@ -218,6 +235,7 @@ def _pairs(edges: _Edges, trunk: tuple[int, int, int], *, leg: bool) -> list[tup
             + cost_b
             + (both * np.minimum(unlike, 0.2)).sum(axis=2) * WEIGHTS.lopsided
             + WEIGHTS.one_sided * one.sum(axis=2)
+            + WEIGHTS.crossed * edges.crossing(a, b)
         )
         cost[(_masks(a)[:, None] & _masks(b) != 0) | ((a is b) & (a[:, None, 2] > b[:, 2]))] = np.inf
         first, second = np.unravel_index(np.argsort(cost, axis=None)[:_PAIRS], cost.shape)

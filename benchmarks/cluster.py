@@ -1,0 +1,81 @@
+"""What a dancer costs over MQTT, and how soon another server takes over from one that dies."""
+
+import asyncio
+import signal
+import time
+from typing import Any
+
+import aiomqtt
+
+from benchmarks import crowd
+from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.serving import processor_seconds
+from tests.programs import find
+from tests.rig import Broker
+
+DANCERS = 40
+
+
+def run(bench: Bench) -> None:
+    teacher = long_dance(3)
+    reference, frames = bench.saved(teacher), crowd.messages(student_of(teacher))
+    broker = Broker(find("mosquitto"), bench.new_folder())
+    arguments = ("--reference", reference, "--mqtt", broker.url)
+    try:
+        with bench.server(*arguments) as server:
+            asyncio.run(_costs(broker, server, frames[:300]))
+        for how, fate in (("is killed", signal.SIGKILL), ("hangs", signal.SIGSTOP)):
+            with bench.server(*arguments) as first:
+                gap = asyncio.run(_takeover(bench, broker, first, arguments, frames, fate))
+                first.kill()
+            show(f"longest gap in feedback when a server {how}", gap, "s", most=5)
+    finally:
+        broker.stop()
+
+
+async def _dance(client: aiomqtt.Client, dancers: list[str], frames: list[bytes]) -> None:
+    for dancer in dancers:
+        await client.subscribe(f"coach/v1/{dancer}/feedback")
+        await client.publish(f"coach/v1/{dancer}/frames", crowd.START)
+    began = time.perf_counter()
+    for n, frame in enumerate(frames):
+        await asyncio.sleep(max(began + n / 30 - time.perf_counter(), 0))
+        for dancer in dancers:
+            await client.publish(f"coach/v1/{dancer}/frames", frame)
+
+
+async def _costs(broker: Any, server: Any, frames: list[bytes]) -> None:
+    async with aiomqtt.Client("127.0.0.1", broker.port) as client:
+        before = [processor_seconds(process) for process in (server, broker)]
+        await _dance(client, [f"d{n}" for n in range(DANCERS)], frames)
+        await asyncio.sleep(1)
+        answered = len(client.messages)
+        show(f"frames answered, {DANCERS} dancers", 100 * answered / DANCERS / len(frames), "%")
+        for name, process, used in zip(("server", "broker"), (server, broker), before, strict=True):
+            show(f"the {name}'s processor time a frame", 1e6 * (processor_seconds(process) - used) / answered, "µs")
+        sizes = [len((await anext(client.messages)).payload) for _ in range(answered)]
+    show("a frame", sum(map(len, frames)) / len(frames), "B")
+    show("its feedback", sum(sizes) / answered, "B")
+
+
+async def _takeover(
+    bench: Bench, broker: Any, first: Any, arguments: tuple[object, ...], frames: list[bytes], fate: signal.Signals
+) -> float:
+    async with aiomqtt.Client("127.0.0.1", broker.port) as client:
+        dancing = asyncio.create_task(_dance(client, [fate.name], frames))
+        await anext(client.messages)
+        second = bench.server(*arguments)
+        await asyncio.to_thread(second.__enter__)
+        try:
+            await asyncio.sleep(2)
+            first.process.send_signal(fate)
+            died = last = time.perf_counter()
+            longest = 0.0
+            async with asyncio.timeout(60):
+                while last < died + 6:
+                    await anext(client.messages)
+                    longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
+            return longest
+        finally:
+            dancing.cancel()
+            second.__exit__(None, None, None)

@@ -1,0 +1,73 @@
+"""Many simulated dancers at 30 frames a second, each with a viewer, in one process."""
+
+import asyncio
+import gc
+import time
+from collections.abc import Callable
+from contextlib import AsyncExitStack
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+from websockets.asyncio.client import ClientConnection, connect
+
+from coach import Motion
+from coach.formats.jsonl import encode_event
+from coach.motion.motion import Floats
+
+START = '{"type":"start","reference":"dance"}'
+
+
+class Load(NamedTuple):
+    #: Seconds from a frame being sent until its viewer had the feedback.
+    delays: Floats
+    #: Frames whose sender had no answer.
+    lost: int
+    #: Seconds of processor a frame.
+    cost: float
+
+
+class _Stamp(msgspec.Struct):
+    t: float | None = None
+
+
+def messages(motion: Motion) -> list[bytes]:
+    """Frames as a bridge sends them, to a tenth of a millimetre."""
+    return [encode_event(frame) for frame in Motion(motion.times, motion.joints.round(4))]
+
+
+async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], float]) -> Load:
+    """Everyone dances `take`, their frames spread evenly through each thirtieth of a second."""
+    frames, decode = messages(take), msgspec.json.Decoder(_Stamp).decode
+    sent, answered, seen = (np.full((dancers, len(frames)), np.nan) for _ in range(3))
+
+    async def listen(socket: ClientConnection, times: Floats) -> None:
+        while True:
+            if (stamp := decode(await socket.recv(decode=False)).t) is not None:
+                times[round(stamp * 30)] = time.perf_counter()
+
+    async with AsyncExitStack() as stack:
+        senders, listeners = [], []
+        for dancer in range(dancers):
+            for kind, times in (("feedback", seen), ("capture", answered)):
+                socket = await stack.enter_async_context(connect(f"{url}/ws/{kind}/d{dancer}", proxy=None))
+                listeners.append(asyncio.create_task(listen(socket, times[dancer])))
+            await socket.send(START)
+            senders.append(socket)
+        await asyncio.sleep(1)
+        gc.disable()  # this process's pauses are not the server's
+        used, began = processor(), time.perf_counter()
+        for n, frame in enumerate(frames):
+            for dancer, socket in enumerate(senders):
+                await asyncio.sleep(max(began + (n + dancer / dancers) / 30 - time.perf_counter(), 0))
+                sent[dancer, n] = time.perf_counter()
+                await socket.send(frame, text=True)
+        for _ in range(200):
+            await asyncio.sleep(0.05)
+            if np.isfinite(answered).all():
+                break
+        used = processor() - used
+        gc.enable()
+        for listener in listeners:
+            listener.cancel()
+    return Load(np.nan_to_num(seen - sent, nan=10), int(np.isnan(answered).sum()), used / sent.size)

@@ -1,0 +1,94 @@
+"""The server's start-up, its cost a frame, its delay under load and its memory, with recording on."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+import uvloop
+
+from benchmarks import crowd
+from benchmarks.bench import Bench, fastest, long_dance, show, student_of
+from coach import Motion
+from tests.rig import COACH, receive
+
+DEADLINE_MS = 16
+
+
+def run(bench: Bench) -> None:
+    teacher = long_dance(3)
+    reference, take, data = bench.saved(teacher), student_of(teacher), bench.new_folder()
+    show("coach --help", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
+    show("start to ready", min(_start(bench, reference, data) for _ in range(3)), "s", most=3)
+    with bench.server(program=[sys.executable, "-m", "benchmarks.relay"]) as relay:
+        floor = load(relay, 100, take[:450])
+    with bench.server("--reference", reference) as server:
+        ours = load(server, 100, take[:450])
+        show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
+        show("the server's", 1e6 * ours.cost, "µs")
+        show("the server's over the relay's", ours.cost / floor.cost, "×", most=4)
+        show("100 dancers: frames lost", ours.lost, most=0)
+        show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
+        held = 100 if _p99(ours) <= DEADLINE_MS else 0
+        while 0 < held < 500 and _p99(load(server, held + 25, take[:240])) <= DEADLINE_MS:
+            held += 25
+        show("most dancers within that delay, in steps of 25", held)
+    with bench.server("--reference", reference) as server:
+        show("memory growth in an hour-long take", _growth(server, take), "MB", most=20)
+
+
+def processor_seconds(process: Any) -> float:
+    """Of all its threads, in user and system time."""
+    return float(sum(psutil.Process(process.process.pid).cpu_times()[:2]))
+
+
+def load(server: Any, dancers: int, take: Motion) -> crowd.Load:
+    """The server has one core, and the crowd the others, where the system lets us say so."""
+    me, it = psutil.Process(), psutil.Process(server.process.pid)
+    cores = me.cpu_affinity() if hasattr(me, "cpu_affinity") else []
+    if len(cores) > 1:
+        for thread in it.threads():
+            psutil.Process(thread.id).cpu_affinity(cores[:1])
+        me.cpu_affinity(cores[1:])
+    try:
+        return uvloop.run(crowd.dance(server.ws, dancers, take, lambda: processor_seconds(server)))
+    finally:
+        if len(cores) > 1:
+            me.cpu_affinity(cores)
+
+
+def _p99(load: crowd.Load) -> float:
+    return 1000 * float(np.percentile(load.delays, 99))
+
+
+def _start(bench: Bench, reference: Path, data: Path) -> float:
+    began = time.perf_counter()
+    with bench.server("--reference", reference, data=data):
+        return time.perf_counter() - began
+
+
+def _growth(server: Any, take: Motion) -> float:
+    """The most that resident memory rises above what it was before the take."""
+    frames = [json.loads(frame) for frame in crowd.messages(take)]
+    process, count = psutil.Process(server.process.pid), 3600 * 30
+    before = most = process.memory_info().rss
+    with server.socket("capture", "marathon") as sender:
+
+        def send() -> None:
+            sender.send(crowd.START)
+            for n in range(count):
+                sender.send(json.dumps(frames[n % len(frames)] | {"t": n / 30}))
+
+        thread = threading.Thread(target=send)
+        thread.start()
+        for n in range(count):
+            receive(sender, "feedback")
+            if n % 1000 == 999:
+                most = max(most, process.memory_info().rss)
+        thread.join()
+    return float(most - before) / 1e6

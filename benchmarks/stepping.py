@@ -1,0 +1,80 @@
+"""The cost of a step, against pymatchmaker's followers on the same dance, taking turns on one machine."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.bench import Bench, long_dance, show, student_of
+from coach import Motion, Practice, Reference
+from coach.motion.pose import N_SEGMENTS, poses
+from coach.practice.follower import Follower
+
+PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
+ROUNDS = 5
+
+
+def run(bench: Bench) -> None:
+    teacher = long_dance(30)
+    short, long, student = Reference(teacher[:5400]), Reference(teacher), student_of(teacher)
+    take, features = student[:5400], bench.new_folder() / "features.npz"
+    lines = [poses(motion.joints)[:, :N_SEGMENTS, :3].reshape(5400, -1) for motion in (short.motion, take)]
+    np.savez(features, reference=lines[0].astype(np.float32), take=lines[1].astype(np.float32))
+    command: list[str | Path] = [_peer_python(), "-P", Path(__file__).with_name("peer.py"), features]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+
+        def theirs(name: str) -> float:
+            assert peer.stdin and peer.stdout
+            print(name, file=peer.stdin, flush=True)
+            return float(peer.stdout.readline())
+
+        rounds = [
+            (theirs("arzt"), _follow(short, take), _practise(short, take), _practise(long, take)) for _ in range(ROUNDS)
+        ]
+        dixon = 1e6 * theirs("dixon")
+    arzt, follower, whole, longer = 1e6 * np.min(rounds, axis=0)
+    for name, cost in (("Arzt", arzt), ("Dixon", dixon), ("our follower", follower), ("Practice.step", whole)):
+        show(f"{name}, 3-minute reference", cost, "µs")
+    show("our follower over Arzt", follower / arzt, "×", most=1)
+    show("Dixon over our follower", dixon / follower, "×", least=20)
+    show("Practice.step over Arzt", whole / arzt, "×", most=2)
+    show("Practice.step, 30 minutes over 3", longer / whole, "×", most=3)
+    delays = _jumps(long, student)
+    show(f"jumps found in 30 minutes, of {len(delays)}", 100 * np.mean(np.isfinite(delays)), "%", least=100)
+    show("the median took", float(np.median(delays)), "s")
+
+
+def _peer_python() -> Path:
+    python = PEER / "bin" / "python"
+    if not list(PEER.glob("lib/*/site-packages/matchmaker")):
+        subprocess.run([sys.executable, "-m", "venv", PEER], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "pymatchmaker", "numpy<2"], check=True)
+    return python
+
+
+def _follow(reference: Reference, take: Motion) -> float:
+    follower, lines = Follower(reference, camera=False), list(poses(take.joints))
+    began = time.perf_counter()
+    for pose in lines:
+        follower.step(pose)
+    return (time.perf_counter() - began) / len(lines)
+
+
+def _practise(reference: Reference, take: Motion) -> float:
+    practice, frames = Practice(reference), list(take)
+    began = time.perf_counter()
+    for frame in frames:
+        practice.step(frame)
+    return (time.perf_counter() - began) / len(frames)
+
+
+def _jumps(reference: Reference, student: Motion, frames: int = 150) -> list[float]:
+    """Seconds until the place is right, after each of twenty jumps to anywhere."""
+    starts = np.random.default_rng(0).integers(len(student) - frames, size=20)
+    truth = (starts[:, None] + np.arange(frames)).ravel()
+    practice = Practice(reference)
+    said = [practice.step(frame).position for frame in Motion(np.arange(len(truth)) / 30, student.joints[truth])]
+    near = (np.abs(np.array(said, float) - truth / 30) < 0.2).reshape(-1, frames)
+    return [row.argmax() / 30 if row.any() else np.inf for row in near]
