@@ -10,6 +10,7 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 from websockets.asyncio.client import ClientConnection, connect
+from websockets.frames import Frame, Opcode
 
 from coach import Motion
 from coach.formats.jsonl import encode_event
@@ -21,7 +22,7 @@ START = '{"type":"start","reference":"dance"}'
 class Load(NamedTuple):
     #: Seconds from a frame being sent until its viewer had the feedback.
     delays: Floats
-    #: Frames whose sender had no answer.
+    #: Frames whose feedback never came.
     lost: int
     #: Seconds of processor a frame.
     cost: float
@@ -38,8 +39,9 @@ def messages(motion: Motion) -> list[bytes]:
 
 async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], float]) -> Load:
     """Everyone dances `take`, their frames spread evenly through each thirtieth of a second."""
-    frames, decode = messages(take), msgspec.json.Decoder(_Stamp).decode
-    sent, answered, seen = (np.full((dancers, len(frames)), np.nan) for _ in range(3))
+    frames = [Frame(Opcode.TEXT, message).serialize(mask=True) for message in messages(take)]
+    decode = msgspec.json.Decoder(_Stamp).decode
+    sent, seen = np.full((2, dancers, len(frames)), np.nan)
 
     async def listen(socket: ClientConnection, times: Floats) -> None:
         while True:
@@ -47,13 +49,12 @@ async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], fl
                 times[round(stamp * 30)] = time.perf_counter()
 
     async with AsyncExitStack() as stack:
-        senders, listeners = [], []
+        senders, listeners, name = [], [], f"crowd{dancers}"
         for dancer in range(dancers):
-            for kind, times in (("feedback", seen), ("capture", answered)):
-                socket = await stack.enter_async_context(connect(f"{url}/ws/{kind}/d{dancer}", proxy=None))
-                listeners.append(asyncio.create_task(listen(socket, times[dancer])))
-            await socket.send(START)
-            senders.append(socket)
+            viewer = await stack.enter_async_context(connect(f"{url}/ws/feedback/{name}-{dancer}", proxy=None))
+            listeners.append(asyncio.create_task(listen(viewer, seen[dancer])))
+            senders.append(await stack.enter_async_context(connect(f"{url}/ws/capture/{name}-{dancer}", proxy=None)))
+            await senders[-1].send(START)
         await asyncio.sleep(1)
         gc.disable()  # this process's pauses are not the server's
         used, began = processor(), time.perf_counter()
@@ -61,13 +62,13 @@ async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], fl
             for dancer, socket in enumerate(senders):
                 await asyncio.sleep(max(began + (n + dancer / dancers) / 30 - time.perf_counter(), 0))
                 sent[dancer, n] = time.perf_counter()
-                await socket.send(frame, text=True)
+                socket.transport.write(frame)
         for _ in range(200):
             await asyncio.sleep(0.05)
-            if np.isfinite(answered).all():
+            if np.isfinite(seen).all():
                 break
         used = processor() - used
         gc.enable()
         for listener in listeners:
             listener.cancel()
-    return Load(np.nan_to_num(seen - sent, nan=10), int(np.isnan(answered).sum()), used / sent.size)
+    return Load(np.nan_to_num(seen - sent, nan=10), int(np.isnan(seen).sum()), used / sent.size)

@@ -1,4 +1,4 @@
-"""The floor for the server's cost: the same stack, passing each frame unread to its sender and its viewer."""
+"""The floor for the server's cost: the same stack, passing each frame unread to its viewer."""
 
 import socket
 from contextlib import suppress
@@ -15,7 +15,6 @@ async def capture(sender: WebSocket) -> None:
     await sender.accept()
     with suppress(WebSocketDisconnect):
         async for message in sender.iter_text():
-            await sender.send_text(message)
             await viewers[sender.path_params["dancer"]].send_text(message)
 
 

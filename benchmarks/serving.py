@@ -32,6 +32,7 @@ def run(bench: Bench) -> None:
         show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
         show("the server's", 1e6 * ours.cost, "µs")
         show("the server's over the relay's", ours.cost / floor.cost, "×", most=4)
+        show("100 dancers: the relay's 99th percentile of delay", _p99(floor), "ms")
         show("100 dancers: frames lost", ours.lost, most=0)
         show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
         held = 100 if _p99(ours) <= DEADLINE_MS else 0
@@ -77,7 +78,7 @@ def _growth(server: Any, take: Motion) -> float:
     frames = [json.loads(frame) for frame in crowd.messages(take)]
     process, count = psutil.Process(server.process.pid), 3600 * 30
     before = most = process.memory_info().rss
-    with server.socket("capture", "marathon") as sender:
+    with server.socket("capture", "marathon") as sender, server.socket("feedback", "marathon") as viewer:
 
         def send() -> None:
             sender.send(crowd.START)
@@ -86,9 +87,7 @@ def _growth(server: Any, take: Motion) -> float:
 
         thread = threading.Thread(target=send)
         thread.start()
-        for n in range(count):
-            receive(sender, "feedback")
-            if n % 1000 == 999:
-                most = max(most, process.memory_info().rss)
+        while receive(viewer, "feedback")["t"] < (count - 1) / 30:
+            most = max(most, process.memory_info().rss)
         thread.join()
     return float(most - before) / 1e6

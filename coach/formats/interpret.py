@@ -53,7 +53,7 @@ def _mark_missing(capture: Capture) -> None:
         zero = (capture.points == 0).all(axis=2)
         # A point that is always at the origin is the origin, as the hips are in much pose data.
         capture.points[zero & ~(zero.all(axis=0) & (zero.all(axis=0).sum() == 1))] = np.nan
-    if is_flat(thinned(capture.points)) and capture.parents is None:
+    if capture.parents is None and is_flat(thinned(capture.points)):
         if capture.confidence is None and (capture.points[..., 2] > 0).any():
             capture.confidence = capture.points[..., 2].astype(np.float64)
         capture.points[..., 2] = 0

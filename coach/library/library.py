@@ -39,7 +39,6 @@ class Library:
         """Work out the results of a take that was cut short."""
         recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
-        self.takes.index(take_id)
         self.takes.finish(take_id, len(recording.motion), practice.seconds, report)
 
     def _sweep(self, gone: list[Card]) -> None:

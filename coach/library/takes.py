@@ -71,18 +71,16 @@ class Takes:
         return path
 
     def begin(self, take_id: str, start: Start, header: Header) -> None:
-        """Create a take's journal."""
+        """Create a take's journal. The index waits for its end, so that a whole class can start at once."""
         line = encode(msgspec.to_builtins(replace(start, version=jsonl.VERSION)) | msgspec.to_builtins(header))
         with storing("record the take", self._folder):
             self._journals.mkdir(parents=True, exist_ok=True)
-            with self._database() as database:
-                path = self._journals / f"{take_id}.jsonl"
-                try:
-                    path.write_bytes(line + b"\n")
-                except OSError:
-                    path.unlink(missing_ok=True)
-                    raise
-                _insert(database, take_id, line, header)
+            path = self._journals / f"{take_id}.jsonl"
+            try:
+                path.write_bytes(line + b"\n")
+            except OSError:
+                path.unlink(missing_ok=True)
+                raise
 
     def append(self, take_id: str, lines: list[str]) -> None:
         """Add messages to a journal. Once this returns they survive the death of the process."""
@@ -96,8 +94,9 @@ class Takes:
         with storing("record the take", self._folder), self._database() as database:
             with self.path(take_id).open("rb+") as file:
                 os.fsync(file.fileno())
-            row = (frames, seconds, encode(report), take_id)
-            database.execute("UPDATE takes SET frames = ?, seconds = ?, report = ? WHERE id = ?", row)
+            line, header = _read_header(self.path(take_id))
+            row = (take_id, header.dancer, header.card.motion, line, frames, seconds, encode(report))
+            database.execute("INSERT OR REPLACE INTO takes VALUES (?, ?, ?, ?, ?, ?, ?)", row)
 
     def open(self, take_id: str, options: ReadOptions | None = None) -> tuple[Recording, Header]:
         """A take's frames and settings, and whose it is."""
@@ -158,11 +157,6 @@ class Takes:
         scores = msgspec.json.decode(report, type=Report) if report else None
         return TakeSummary(path.stem, header.dancer, card.id, card.name, frames, seconds, header.started, start, scores)
 
-    def index(self, take_id: str) -> None:
-        """Give a journal a row in the index, if it has none."""
-        with storing("index the take", self._folder), self._database() as database:
-            _insert(database, take_id, *_read_header(self.path(take_id)))
-
     def delete(self, take_id: str) -> Card:
         """Delete a take, and return the card that it was danced against."""
         path = self.path(take_id)
@@ -207,11 +201,6 @@ def _check(database: sqlite3.Connection, path: Path) -> int:
     except CoachError as error:
         raise type(error)(f"{path}: {error}") from None
     return version
-
-
-def _insert(database: sqlite3.Connection, take_id: str, line: bytes, header: Header) -> None:
-    row = (take_id, header.dancer, header.card.motion, line)
-    database.execute("INSERT OR IGNORE INTO takes (id, dancer, motion, header) VALUES (?, ?, ?, ?)", row)
 
 
 def _decode_header(line: bytes) -> tuple[Start, Header]:

@@ -65,11 +65,11 @@ NOISE = (1.0, 1.3, 2.5)
 #: A limb is the odd one out once its distance exceeds this many times the next worst's, plus this much.
 #: It then counts for less, by at most this share.
 ODD_LIMB, ODD_LIMB_DISTANCE, MOST_FORGIVEN = 2.0, 0.1, 0.95
-#: Blocks that stay awake because a path in them shows promise.
-KEPT_BLOCKS = 10
-#: Sleeping blocks tried each tick, in turn: while the fit is good, and while it is poor. A step therefore
-#: costs the same for any length of reference.
-SWEEP_BLOCKS = (6, 48)
+#: Blocks that stay awake because a path in them shows promise, and sleeping blocks that are tried in turn
+#: each tick: while the fit is good, and while it is poor. Both grow with the reference, to these multiples
+#: at half an hour; a step's cost is therefore bounded for any length.
+KEPT_BLOCKS, SWEEP_BLOCKS = (6, 12), (4, 48)
+LONG_KEPT, LONG_SWEEP, LONG_BLOCKS = 2.5, (4.0, 1.5), 840
 
 _K = len(TEMPOS)
 _NEVER = np.float32(1e9)
@@ -248,15 +248,17 @@ def _forgive(pose: Floats, block: Singles, cell: int, query: Singles, history: F
 
 
 @kernel
-def _wake(blocks: Singles, memory: Floats, expected: float, sweep: int) -> None:
+def _wake(blocks: Singles, memory: Floats, expected: float, searching: int) -> None:
     """Choose the blocks to work on. Rows of `blocks`: least cost, its cell, and whether it is awake."""
     count = blocks.shape[1]
-    kept = np.full(KEPT_BLOCKS, -1)
+    length = min(count / LONG_BLOCKS, 1.0)
+    kept = np.full(int(KEPT_BLOCKS[searching] * (1 + length * (LONG_KEPT - 1))), -1)
+    sweep = int(SWEEP_BLOCKS[searching] * (1 + length * (LONG_SWEEP[searching] - 1)))
     for block in range(count):
         blocks[2, block] = 0
         if blocks[0, block] < _NEVER:
             entry = block
-            for rank in range(KEPT_BLOCKS):
+            for rank in range(len(kept)):
                 if entry >= 0 and (kept[rank] < 0 or blocks[0, entry] < blocks[0, kept[rank]]):
                     kept[rank], entry = entry, kept[rank]
     for block in kept:
@@ -343,7 +345,7 @@ def _step(pose: Floats, expected: float, pace: float, features: Singles, seen: F
             else false_pause * memory[_MOVING] + 0.004
         )
 
-    _wake(blocks, memory, expected, SWEEP_BLOCKS[1] if loose > 0.1 or memory[_DISTANCE] > half else SWEEP_BLOCKS[0])
+    _wake(blocks, memory, expected, 1 if loose > 0.1 or memory[_DISTANCE] > half else 0)
     place, beat = np.float32(memory[_FRAME]), np.float32(expected if np.isfinite(expected) else -1e6)
     pull = off_clock * max(weight, np.float32(0.25)) if clocked else np.float32(0)
     # Just after a jump the present place has no claim on us, and one that was danced before has.

@@ -84,6 +84,7 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
             except CoachError as error:
                 raise CoachError(f"{card.name}: {error}") from None
         gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
+        gc.set_threshold(20_000)  # a frame's objects are freed by counting; there is little for the collector to find
         async with studio.running(), _through_broker(studio, settings.mqtt):
             task = asyncio.create_task(server.serve([listener]))
             while not server.started:

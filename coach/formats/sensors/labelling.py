@@ -91,7 +91,7 @@ class Labels:
 
 @dataclass(frozen=True)
 class _Edges:
-    """Every pair's usual long distance, unsteadiness and mean square distance, and every sensor's height, on a typical adult."""
+    """Each pair's span, unsteadiness and mean square distance, and each sensor's height, on a typical adult."""
 
     span: Floats
     log_span: Floats
