@@ -3,12 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from benchmarks.bench import Bench, show, student_of
 from coach import Feedback, Motion, Practice, Reference, read_motion
 from coach.messages import Mode
 from coach.motion.body import Limb
 from coach.motion.motion import Floats
+from coach.motion.pose import distances, poses
 from coach.motion.resample import resample
 from coach.replay import mistakes
 from coach.replay.dance import demo_dance
@@ -16,6 +19,8 @@ from coach.replay.dance import demo_dance
 RATE, SEEDS = 30, 4
 #: Seconds: the error that counts as placed, the length of a fault, and how soon it must be named.
 NEAR, FAULT, PROMPT = 0.2, 3.0, 1.0
+#: The pose distance, about 28° a segment, beyond which two people are dancing different parts.
+APART = 0.12
 SWINGS: dict[Limb, tuple[int, int, int]] = {
     "left_arm": (0, 0, 65),
     "right_arm": (0, 0, -65),
@@ -28,13 +33,25 @@ def run(bench: Bench) -> None:
     teacher = read_motion(bench.pair[0]) if bench.pair else demo_dance()
     student = resample(read_motion(bench.pair[1]) if bench.pair else student_of(teacher), RATE)
     reference = Reference(teacher)
+    together = _in_unison(reference.motion, student)
+    show("of the dance in unison, and so counted", 100 * together.mean(), "%")
     for name, course in _courses(reference.duration).items():
         truths = [course(np.random.default_rng(seed)) for seed in range(SEEDS)]
-        show(f"placed within {NEAR} s: {name}", 100 * np.mean([_placed(reference, student, t) for t in truths]), "%")
-    good = _dance(reference, student, "clock")
-    show("good dancing flagged", 100 * np.mean([feedback.fault is not None for feedback in good]), "%")
-    if reference.duration > 4 * FAULT:
-        _diagnose(reference, student)
+        placed = [_placed(reference, student, truth)[together[(truth * RATE).astype(int)]] for truth in truths]
+        show(f"placed within {NEAR} s: {name}", 100 * np.concatenate(placed).mean(), "%")
+    flagged = [feedback.fault is not None for feedback in _dance(reference, student[: len(together)], "clock")]
+    show("good dancing flagged", 100 * np.mean(flagged, where=together[: len(flagged)]), "%")
+    room = np.convolve(together, np.ones(round(FAULT * RATE)), "valid") == round(FAULT * RATE)
+    if len(starts := np.flatnonzero(room[2 * RATE : -RATE]) / RATE + 2):
+        _diagnose(reference, student, starts)
+
+
+def _in_unison(teacher: Motion, student: Motion) -> NDArray[np.bool_]:
+    """The teacher's frames that are a second or more from any half second in which the two dance different parts."""
+    pairs = zip(poses(teacher.joints), poses(student.joints), strict=False)
+    apart = np.ones(len(teacher))
+    apart[: len(student)] = [distances(a[None], b[None]).item() for a, b in pairs]
+    return np.asarray(maximum_filter1d(uniform_filter1d(apart, RATE // 2), 2 * RATE) < APART)
 
 
 def _dance(reference: Reference, motion: Motion, mode: Mode) -> list[Feedback]:
@@ -71,19 +88,19 @@ def _courses(end: float) -> dict[str, Callable[[np.random.Generator], Floats]]:
     }
 
 
-def _placed(reference: Reference, student: Motion, truth: Floats) -> float:
-    """The share of all frames, with no grace after a jump. The other occurrence of a repeated phrase is a miss."""
+def _placed(reference: Reference, student: Motion, truth: Floats) -> NDArray[np.bool_]:
+    """For each frame, with no grace after a jump. The other occurrence of a repeated phrase is a miss."""
     said = [feedback.position for feedback in _dance(reference, mistakes.retimed(student, truth), "free")]
-    return float(np.mean(np.abs(np.array(said, float) - truth) <= NEAR))
+    return np.asarray(np.abs(np.array(said, float) - truth) <= NEAR)
 
 
-def _diagnose(reference: Reference, student: Motion) -> None:
+def _diagnose(reference: Reference, student: Motion, starts: Floats) -> None:
     """Put one fault in each take, and see what is said most while it lasts, and how soon."""
     rng, limbs = np.random.default_rng(0), list(SWINGS)
     delays = []
     for kind in ("wrong_limb", "wrong_move", "incomplete", "timing"):
         right = []
-        for trial, start in enumerate(rng.uniform(2, reference.duration - FAULT - 1, 4 * SEEDS)):
+        for trial, start in enumerate(rng.choice(starts, 4 * SEEDS)):
             span, limb = (start, start + FAULT), limbs[trial % 4]
             if kind == "wrong_limb":
                 take = mistakes.limb_astray(student, span, limb, np.radians(SWINGS[limb]))
