@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -36,11 +37,14 @@ def run(bench: Bench) -> None:
         show("100 dancers: frames lost", ours.lost, most=0)
         show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
         held = 100 if _p99(ours) <= DEADLINE_MS else 0
-        while 0 < held < 500 and _p99(load(server, held + 25, take[:240])) <= DEADLINE_MS:
-            held += 25
-        show("most dancers within that delay, in steps of 25", held)
+        while 0 < held < 500 and _p99(load(server, held + 10, take[:240])) <= DEADLINE_MS:
+            held += 10
+        show("most dancers within that delay, in steps of 10", held)
     with bench.server("--reference", reference) as server:
         show("memory growth in an hour-long take", _growth(server, take), "MB", most=20)
+        busy = _while_importing(server, bench.saved(long_dance(30)), take)
+        show("20 dancers during a half-hour import and searches: 99th percentile", _p99(busy), "ms", most=DEADLINE_MS)
+        show("the longest delay then", 1000 * busy.delays.max(), "ms")
 
 
 def processor_seconds(process: Any) -> float:
@@ -71,6 +75,23 @@ def _start(bench: Bench, reference: Path, data: Path) -> float:
     began = time.perf_counter()
     with bench.server("--reference", reference, data=data):
         return time.perf_counter() - began
+
+
+def _while_importing(server: Any, path: Path, take: Motion) -> crowd.Load:
+    upload, query = path.read_bytes(), [json.loads(frame) for frame in crowd.messages(take[:120])]
+
+    def work() -> None:
+        time.sleep(2)
+        server.request(f"/api/uploads/0123456789/{path.name}", upload, "PUT")
+        server.json("/api/references", {"name": "long", "upload": "0123456789", "motion": path.name})
+        for _ in range(3):
+            server.json("/api/search", {"frames": query})
+
+    with ThreadPoolExecutor(1) as pool:
+        working = pool.submit(work)
+        result = load(server, 20, take[:750])
+        working.result(timeout=0)  # or the dancers did not see all of it
+    return result
 
 
 def _growth(server: Any, take: Motion) -> float:

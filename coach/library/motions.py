@@ -27,7 +27,7 @@ def digest_of(motion: Motion) -> str:
 def pack(motion: Motion) -> bytes:
     """`motion` as a NumPy archive."""
     out = io.BytesIO()
-    np.savez_compressed(out, version=VERSION, times=motion.times, joints=motion.joints, sensor=motion.sensor)
+    np.savez(out, version=VERSION, times=motion.times, joints=motion.joints, sensor=motion.sensor)
     return out.getvalue()
 
 
