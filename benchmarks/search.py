@@ -31,8 +31,9 @@ def run(bench: Bench) -> None:
         return 100 * float(np.mean((nearest >= 0) & (classes[nearest] == classes)))
 
     shuffled = [right(_ours(clips, np.random.default_rng(seed).permutation(in_turn))[0]) for seed in range(SPLITS)]
-    nearest, ours = min((_ours(clips, in_turn) for _ in range(3)), key=lambda result: result[1])
-    exact, theirs = _peer(clips, in_turn)
+    rounds = [(*_ours(clips, in_turn), *_peer(clips, in_turn)) for _ in range(3)]
+    nearest, exact = rounds[0][0], rounds[0][2]
+    ours, theirs = min(round_[1] for round_ in rounds), min(round_[3] for round_ in rounds)
     show("right, three folds dealt in turn", right(nearest), "%", least=96)
     show(f"right, mean of {SPLITS} random three-fold splits", float(np.mean(shuffled)), "%", least=96)
     show("right, worst of those", min(shuffled), "%")

@@ -29,7 +29,9 @@ def run(bench: Bench) -> None:
     with bench.server(program=[sys.executable, "-m", "benchmarks.relay"]) as relay:
         floor = load(relay, 100, take[:450])
     with bench.server("--reference", reference) as server:
+        stolen = _stolen()
         ours = load(server, 100, take[:450])
+        show("processor time that a virtual machine's host withheld meanwhile", _stolen() - stolen, "s")
         show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
         show("the server's", 1e6 * ours.cost, "µs")
         show("the server's over the relay's", ours.cost / floor.cost, "×", most=4)
@@ -65,6 +67,10 @@ def load(server: Any, dancers: int, take: Motion) -> crowd.Load:
     finally:
         if len(cores) > 1:
             me.cpu_affinity(cores)
+
+
+def _stolen() -> float:
+    return float(getattr(psutil.cpu_times(), "steal", 0))
 
 
 def _p99(load: crowd.Load) -> float:

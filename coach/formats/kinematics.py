@@ -15,9 +15,10 @@ UPRIGHT: Axes = [axis[:, None] for axis in np.eye(3)]
 
 def turn_about(axes: Axes, axis: int, degrees: Floats | float) -> Axes:
     """`axes` turned about their own `axis`."""
-    if not np.any(degrees):
+    if not np.count_nonzero(degrees):
         return axes
-    angle, a, b = np.radians(degrees), (axis + 1) % 3, (axis + 2) % 3
+    # Single precision is several times quicker, and good to a thousandth of a millimetre.
+    angle, a, b = np.radians(degrees, dtype=np.float32), (axis + 1) % 3, (axis + 2) % 3
     cos, sin = np.cos(angle), np.sin(angle)
     turned = list(axes)
     turned[a], turned[b] = cos * axes[a] + sin * axes[b], cos * axes[b] - sin * axes[a]

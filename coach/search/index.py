@@ -78,14 +78,12 @@ class Index:
         hits: list[Hit] = []
         for clip, end, _ in places:
             features = self._features[clip]
-            first, last = (
-                (0, features.shape[1] - 1)
-                if whole
-                else (max(end - 2 * len(query), 0), min(end + len(query) // 3, features.shape[1] - 1))
-            )
+            final = features.shape[1] - 1
+            first = 0 if whole else max(end - 2 * len(query), 0)
+            span = (final, final) if whole else (max(end - len(query) // 3, 0), min(end + len(query) // 3, final))
             kept = _apart(hits)
             bound = kept[most - 1].distance ** 2 * query.size if len(kept) >= most else float(_NEVER)
-            cost, start, stop = _exact_dtw(values, weights, features, first, last + 1, whole, bound)
+            cost, start, stop = _exact_dtw(values, weights, features, first, span, whole, bound)
             if cost < bound:
                 hits.append(Hit(clip, start / RATE, stop / RATE, float(np.sqrt(cost / query.size))))
         return _apart(hits)[:most]
@@ -138,49 +136,41 @@ def _best_ends(costs: Counts, starts: NDArray[np.intp], apart: int, most: int, w
 
 @kernel
 def _exact_dtw(
-    query: Singles, weights: Singles, clip: Singles, first: int, stop: int, whole: bool, bound: float
+    query: Singles, weights: Singles, clip: Singles, first: int, span: tuple[int, int], whole: bool, bound: float
 ) -> tuple[float, int, int]:
-    """The cost, start and end of the best match of `query` (frames, features) within `clip[:, first:stop]`.
+    """The cost, start and end of the best match of `query` in `clip[:, first:]` that ends within `span`.
 
     It gives up once every path costs more than `bound`.
     """
-    count = stop - first
-    before, after = np.full(count + 2, _NEVER, np.float32), np.full(count + 2, _NEVER, np.float32)
-    began, begins = np.zeros(count + 2, np.int32), np.zeros(count + 2, np.int32)
+    width = span[1] + 1 - first
+    before, after = np.full(width + 2, _NEVER, np.float32), np.full(width + 2, _NEVER, np.float32)
+    began, begins = np.zeros(width + 2, np.int32), np.zeros(width + 2, np.int32)
+    low, warp = 0, np.float32(EXACT_WARP)
     for frame in range(len(query)):
-        out, starts = after[2:], begins[2:]
+        low = max(span[0] - first - 2 * (len(query) - 1 - frame), 0)  # from further back, the end is out of reach
+        count, at = width - low, first + low
+        out, starts, costs, origins = after[low + 2 :], begins[low + 2 :], before[low:], began[low:]
         for cell in range(count):
-            warp = np.float32(EXACT_WARP)
-            skip, step, stay = before[cell] + warp, before[cell + 1], before[cell + 2] + warp
-            warped, start = min(skip, stay), began[cell] if skip < stay else began[cell + 2]
-            out[cell], starts[cell] = min(step, warped), began[cell + 1] if step <= warped else start
+            skip, step, stay = costs[cell] + warp, costs[cell + 1], costs[cell + 2] + warp
+            early, middle, late = origins[cell], origins[cell + 1], origins[cell + 2]
+            warped, start = min(skip, stay), early if skip < stay else late
+            out[cell], starts[cell] = min(step, warped), middle if step <= warped else start
         if frame == 0:
             for cell in range(count):
-                out[cell], starts[cell] = _NEVER if whole and cell else 0, cell
-        for feature in range(0, len(clip) - 3, 4):  # four at a time, to spare the loads and stores of `out`
-            a, b, c, d = (
-                clip[feature, first:],
-                clip[feature + 1, first:],
-                clip[feature + 2, first:],
-                clip[feature + 3, first:],
-            )
-            (qa, qb, qc, qd), (wa, wb, wc, wd) = (
-                query[frame, feature : feature + 4],
-                weights[frame, feature : feature + 4],
-            )
+                out[cell], starts[cell] = _NEVER if whole and low + cell else 0, low + cell
+        for f in range(0, len(clip) - 3, 4):  # four features at a time, to spare the loads and stores of `out`
+            a, b, c, d = clip[f, at:], clip[f + 1, at:], clip[f + 2, at:], clip[f + 3, at:]
+            qa, qb, qc, qd = query[frame, f], query[frame, f + 1], query[frame, f + 2], query[frame, f + 3]
+            wa, wb, wc, wd = weights[frame, f], weights[frame, f + 1], weights[frame, f + 2], weights[frame, f + 3]
             for cell in range(count):
-                out[cell] += (
-                    wa * (a[cell] - qa) ** 2
-                    + wb * (b[cell] - qb) ** 2
-                    + wc * (c[cell] - qc) ** 2
-                    + wd * (d[cell] - qd) ** 2
-                )
-        for feature in range(len(clip) // 4 * 4, len(clip)):
-            value, weight, row = query[frame, feature], weights[frame, feature], clip[feature, first:]
+                da, db, dc, dd = a[cell] - qa, b[cell] - qb, c[cell] - qc, d[cell] - qd
+                out[cell] += wa * da * da + wb * db * db + wc * dc * dc + wd * dd * dd
+        for f in range(len(clip) // 4 * 4, len(clip)):
+            value, weight, row = query[frame, f], weights[frame, f], clip[f, at:]
             for cell in range(count):
-                out[cell] += weight * (row[cell] - value) ** 2
+                out[cell] += weight * (row[cell] - value) * (row[cell] - value)
         before, after, began, begins = after, before, begins, began
-        if frame % 8 == 7 and before.min() >= bound:
+        if frame % 16 == 15 and out.min() >= bound:
             return bound, first, first
-    end = count - 1 if whole else int(np.argmin(before[2:]))
+    end = low + int(np.argmin(before[low + 2 :]))
     return float(before[end + 2]), first + int(began[end + 2]), first + end
