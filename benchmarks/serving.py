@@ -38,9 +38,11 @@ def run(bench: Bench) -> None:
         show("100 dancers: the relay's 99th percentile of delay", _p99(floor), "ms")
         show("100 dancers: frames lost", ours.lost, most=0)
         show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
-        held = 100 if _p99(ours) <= DEADLINE_MS else 0
-        while 0 < held < 500 and _p99(load(server, held + 10, take[:240])) <= DEADLINE_MS:
-            held += 10
+        held, step = 100, 10 if _p99(ours) <= DEADLINE_MS else -10
+        while step > 0 and held < 500 and _p99(load(server, held + step, take[:240])) <= DEADLINE_MS:
+            held += step
+        while step < 0 and (held := held + step) and _p99(load(server, held, take[:240])) > DEADLINE_MS:
+            pass
         show("most dancers within that delay, in steps of 10", held)
     with bench.server("--reference", reference) as server:
         show("memory growth in an hour-long take", _growth(server, take), "MB", most=20)
@@ -95,9 +97,11 @@ def _while_importing(server: Any, path: Path, take: Motion) -> crowd.Load:
 
     with ThreadPoolExecutor(1) as pool:
         working = pool.submit(work)
-        result = load(server, 20, take[:750])
-        working.result(timeout=0)  # or the dancers did not see all of it
-    return result
+        loads: list[crowd.Load] = []
+        while not working.done():
+            loads.append(load(server, 20, take[:450]))
+        working.result()
+    return loads[0]._replace(delays=np.concatenate([each.delays for each in loads]))
 
 
 def _growth(server: Any, take: Motion) -> float:
