@@ -46,10 +46,9 @@ class Workers:
         """Finish writing, and abandon computing."""
         self._disk.shutdown()
         if self._processes is not None:
-            workers = list((self._processes._processes or {}).values())
-            self._processes.shutdown(wait=False, cancel_futures=True)
-            for worker in workers:
-                worker.terminate()
+            for worker in list((self._processes._processes or {}).values()):
+                worker.kill()
+            self._processes.shutdown(cancel_futures=True)  # waits, or the pool's own exit would race the interpreter's
 
 
 def _prepare_worker() -> None:
