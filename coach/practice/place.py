@@ -33,6 +33,8 @@ HESITATION = 6
 IDLE, CAMERA_NOISE = 0.04, 0.35
 #: Seconds from the end within which stopping is finishing.
 LAST_MOMENT = 0.4
+#: Seconds before the end within which the place must have been sure, for a rest there to be the finish.
+CLOSING = 2.0
 
 _SAME_PLACE = 10  # frames: the follower's best cell wavers by less without having jumped
 
@@ -173,6 +175,8 @@ class Place:
         self._resting = self._resting + 1 if resting else 0
         near_end = self.frame >= self._last - LAST_MOMENT * RATE
         arrived = self._run >= 2.5 * self._enough and (stalled or self.frame >= self._last - 1)
+        # Dropped frames can break the run of evidence just before the end, and a closing pose gives no more.
+        arrived = arrived or (self._resting >= HESITATION and self._sure >= max(self._last - CLOSING * RATE, 1))
         if near_end and (arrived or self.state == "finished"):
             self.state, self._belief = "finished", FULL_BELIEF / 2
         elif self._resting >= HESITATION:

@@ -212,3 +212,13 @@ def test_any_frames_give_feedback_and_the_dance_goes_on(reference, student, fram
         assert b"type" in encode(feedback)
     assert feedback.position == pytest.approx(119 / 30, abs=0.3)
     assert 0 <= practice.report().score <= 100
+
+
+@pytest.mark.parametrize("cut", [0.3, 0.5, 0.7])
+def test_a_rest_in_the_closing_pose_is_the_finish_even_after_dropped_frames(reference, student, cut):
+    end = student.times[-1]
+    times = np.arange(end - 6, end + 4, 1 / 30)
+    times = times[(times < end - cut - 0.6) | (times > end - cut)]
+    practice = Practice(reference)
+    feedback = [practice.step(frame) for frame in Motion(times, sample(student, np.minimum(times, end)))]
+    assert feedback[-1].state == "finished"
