@@ -127,7 +127,8 @@ def test_everything_resumes_after_the_broker_restarts(start_broker, start_server
         broker.kill()
         server.wait_for("cannot reach the broker")
         start_broker(port=broker.port)
-        assert listener.next_following()["position"] > before["position"]
+        # One message could be about a frame from before the kill; four more seconds of the dance cannot.
+        assert any(listener.next_following()["position"] > before["position"] + 4 for _ in range(200))
 
 
 def test_credentials_and_tls_work_and_are_never_logged(
