@@ -37,7 +37,7 @@ def list_references(as_json: bool) -> None:
             ([s.id, s.name, clock_time(s.duration), s.media and s.media.kind] for s in readable),
         )
     else:
-        say("The library is empty. Add a dance with `coach references add FILE`, or in the library page.")
+        say("The library is empty. Add a dance with `coach references add FILE`, or in the Dances page.")
 
 
 @command.command("add")
@@ -50,7 +50,7 @@ def list_references(as_json: bool) -> None:
 @reading_options
 @data_option
 def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
-    """Add a motion file or a recorded take. To track a video, drop it on the library page."""
+    """Add a motion file or a recorded take. To track a video, drop it on the Dances page."""
     from coach.cli.sources import learn, open_motion
 
     references = open_library().references

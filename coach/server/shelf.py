@@ -57,7 +57,7 @@ class Shelf:
         """The card with this id."""
         if card := self.find(reference_id):
             return card
-        known = ", ".join(card.id for card in self.cards()[:20]) or "none yet; add one in the library page"
+        known = ", ".join(card.id for card in self.cards()[:20]) or "none yet; add one in the Dances page"
         raise NotFoundError(f"unknown reference {reference_id!r:.130}; this server has: {known}")
 
     def cards(self) -> list[Card]:
