@@ -1,0 +1,77 @@
+"""What users stored with a release, and what they wrote against it. Each folder here holds one release's."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from coach import read_motion
+from tests.rig import until
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
+
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def holds(now, then):
+    """Whether `now` has all that `then` had. Objects may have gained fields."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == (pytest.approx(then, abs=1e-6) if isinstance(then, float) else then)
+
+
+def exported(release):
+    """The export's clock messages, times and points, read without coach."""
+    lines = [json.loads(line) for line in (release / "export.jsonl").read_text().splitlines()]
+    frames = [line for line in lines if "joints" in line]
+    points = np.array([list(frame["joints"].values()) for frame in frames])
+    return [line for line in lines if line.get("type") == "clock"], [frame["t"] for frame in frames], points
+
+
+def test_its_data_folder_opens_whole(release, data, start_server, coach):
+    shutil.copytree(release / "data", data)
+    shown, (music,) = json.loads((release / "shown.json").read_text()), (data / "media").iterdir()
+    server = start_server()
+    learned = {"attention": None, "poor": None}  # not stored, so a later method may find others
+    assert holds(server.json("/api/references/opening") | learned, shown["reference"] | learned)
+    assert server.request("/api/references/opening/media")[2] == music.read_bytes()
+    assert holds(server.json("/api/takes"), shown["takes"])
+    for take in shown["takes"]:
+        assert len(server.json(f"/api/takes/{take['id']}")["frames"]) == take["frames"]
+        assert len(coach("score", take["id"], "--json")["frames"]) == take["frames"]
+    for path in (release / "data").rglob("*"):
+        if path.is_file() and path.suffix != ".sqlite3":
+            assert (data / path.relative_to(release / "data")).read_bytes() == path.read_bytes()
+
+
+def test_its_data_folder_can_be_added_to_edited_and_indexed_again(release, data, start_server, teacher):
+    shutil.copytree(release / "data", data)
+    (data / "index.sqlite3").unlink()
+    server = start_server()
+    assert server.json("/api/references/opening", {"trim": None}, "PATCH")["phrases"][-1]["end"] == 8
+    assert server.dance("Zoë", teacher[:200], reference="opening")[1]["score"] > 90
+    until(lambda: [bool(take["report"]) for take in server.json("/api/takes")] == [True] * 3)
+
+
+@pytest.mark.parametrize(("name", "metres"), [("export.jsonl", 0), ("exact.dance", 0), ("lossy.dance", 0.01)])
+def test_its_files_give_the_frames_and_the_clock_that_went_in(release, coach, tmp_path, name, metres):
+    clock, times, points = exported(release)
+    motion = read_motion(release / name)
+    assert motion.times.tolist() == times
+    assert np.linalg.norm(motion.points - points, axis=2).max() <= metres
+    coach("convert", release / name, tmp_path / "export.jsonl")
+    assert exported(tmp_path)[0] == clock != []
+
+
+def test_a_program_written_against_it_works(release, start_server, start_broker, waltz):
+    broker = start_broker()
+    server = start_server("--reference", waltz, "--mqtt", broker.url, "--token", "sesame")
+    command = [sys.executable, release / "program.py", waltz, server.ws, str(broker.port), "sesame"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout.count("works")) == (0, 6), done.stderr
