@@ -207,6 +207,8 @@ class Report(Scores, tag="report", kw_only=True):
     practise: list[Advice]
     #: Whether this is the answer to a `lap`.
     lap: bool = False
+    #: Seconds for which the music played with the dancer out of view. They earn nothing.
+    unseen_seconds: float = 0.0
 
 
 class TakeStatus(Struct, tag="take"):

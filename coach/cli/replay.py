@@ -61,7 +61,5 @@ def command(
     report = run(send())
     for error in list(errors)[:5]:
         warn(f"the server refused frames: {error}")
-    say(
-        f"Sent {len(recording.motion)} frames."
-        + (f" Score {report.score:.0f} of 100." if report else " No server reported on them.")
-    )
+    outcome = report and f"Score {report.score:.0f} of 100, {report.coverage:.0%} of the dance."
+    say(f"Sent {len(recording.motion)} frames. {outcome or 'No server reported on them.'}")

@@ -61,10 +61,7 @@ def describe(name: str, report: "Report", origin: float) -> None:
     """Write a report for a person. `origin` is the take's first stamp."""
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
-    say(
-        f"{name}: score {report.score:.0f} of 100"
-        + (f" ({parts}), {report.coverage:.0%} of the dance" if parts else "")
-    )
+    say(f"{name}: score {report.score:.0f} of 100{f' ({parts})' if parts else ''}, {report.coverage:.0%} of the dance")
     if report.phrases:
         say()
         marked = (
@@ -82,7 +79,7 @@ def describe(name: str, report: "Report", origin: float) -> None:
             for f in report.faults
         )
         table(["At", "For", "Fault", "Cue"], rows)
-    say("\nPractise next:" if report.practise else "\nNothing to mend.")
+    say("\nPractise next:" if report.practise else "\nNothing to mend in what was danced.")
     for number, advice in enumerate(report.practise, 1):
         say(f"  {number}. {advice.text}")
     say()

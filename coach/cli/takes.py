@@ -20,16 +20,17 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
     takes = open_library().takes.summaries(dancer)
     for take in takes:
         if take.problem:
-            warn(take.problem)
+            warn(f"{take.problem}; `coach takes delete {take.id}` removes it")
     takes = [take for take in takes if not take.problem]
     if as_json:
         fields = ("id", "dancer", "reference", "frames", "seconds", "started")
+        results = ("score", "coverage")
         write_json(
-            [{f: getattr(take, f) for f in fields} | {"score": take.report and take.report.score} for take in takes]
+            [{f: getattr(t, f) for f in fields} | {f: getattr(t.report, f, None) for f in results} for t in takes]
         )
     elif takes:
         table(
-            ["Id", "When", "Dancer", "Reference", "Length", "Score"],
+            ["Id", "When", "Dancer", "Reference", "Length", "Score", "Danced"],
             (
                 [
                     t.id,
@@ -38,6 +39,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
                     t.reference,
                     clock_time(t.seconds),
                     t.report and round(t.report.score),
+                    t.report and f"{t.report.coverage:.0%}",
                 ]
                 for t in takes
             ),

@@ -90,7 +90,8 @@ class Recording:
             raise FormatError(f"it has no frames between {first:g} and {last:g} s")
         clock: dict[int, list[Clock]] = {}
         for index, readings in self.clock.items():
-            clock.setdefault(int(np.searchsorted(kept, index)), []).extend(readings)
+            if index <= kept[-1]:
+                clock.setdefault(int(np.searchsorted(kept, index)), []).extend(readings)
         sensors = None if self.sensors is None else self.sensors[kept]
         return replace(
             self,
@@ -105,3 +106,4 @@ class Recording:
         for index, frame in enumerate(self.motion):
             yield from self.clock.get(index, ())
             yield frame
+        yield from self.clock.get(len(self.motion), ())

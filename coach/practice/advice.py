@@ -11,15 +11,22 @@ from coach.reference.reference import Reference
 #: A phrase with a higher score needs no practice.
 GOOD_ENOUGH = 90.0
 MOST_ADVICE = 3
+#: Seconds out of view that are worth a remark. Trackers lose anyone for a moment.
+LEAST_UNSEEN = 1.5
 
 # Learn the steps first, then their shape, then their size and timing.
 _URGENCY: dict[FaultKind, float] = {"wrong_move": 2, "facing": 2, "wrong_limb": 1.5, "incomplete": 1, "timing": 1}
 
 
 def advise(
-    reference: Reference, faults: Sequence[Fault], phrases: Sequence[PhraseScores], *, mirror_noticed: bool
+    reference: Reference,
+    faults: Sequence[Fault],
+    phrases: Sequence[PhraseScores],
+    unseen_seconds: float,
+    *,
+    mirror_noticed: bool,
 ) -> list[Advice]:
-    """The faults that cost most, by phrase; then the weakest phrases that had none."""
+    """Staying in view; then the faults that cost most, by phrase; then the weakest phrases that had none."""
     if mirror_noticed:
         return [Advice("You danced the mirror image. Swap sides, or choose to dance it mirrored.", None, None, None)]
     if not phrases:
@@ -28,6 +35,9 @@ def advise(
     for fault in faults:
         groups[reference.phrases[_phrase_of(reference, fault)].name, fault.kind, fault.limb].append(fault)
     advice = []
+    if unseen_seconds >= LEAST_UNSEEN:
+        text = f"I couldn't see you for {unseen_seconds:.0f} s of the music. Stay in view until it stops."
+        advice.append(Advice(text, next((scores.phrase for scores in phrases if not scores.danced), None), None, None))
     for group in sorted(groups.values(), key=lambda group: -sum(map(_cost, group))):
         fault = max(group, key=_cost)
         phrase = _phrase_of(reference, fault)
@@ -36,7 +46,7 @@ def advise(
         )
     covered = {entry.phrase for entry in advice}
     for weak in sorted(phrases, key=lambda scores: scores.score):
-        if weak.score < GOOD_ENOUGH and weak.phrase not in covered:
+        if weak.score < GOOD_ENOUGH and weak.phrase not in covered and weak.shape is not None:
             advice.append(Advice(f"{_where(reference, weak.phrase)}: {_polish(weak)}.", weak.phrase, None, None))
     return advice[:MOST_ADVICE]
 

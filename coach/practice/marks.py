@@ -1,14 +1,17 @@
 """The take's marks, kept as running sums for each phrase, and the report made from them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import astuple, dataclass, replace
 from math import sqrt
 from typing import Any
 
+import numpy as np
+
 from coach.messages import Fault, PhraseScores, Report, Scores
 from coach.practice.advice import advise
 from coach.practice.evidence import LimbEvidence
+from coach.practice.music import Played
 from coach.practice.tolerances import Tolerances
 from coach.practice.verdict import LEAST_SEEN, LEAST_SLOPE
 from coach.reference.reference import RATE, Reference
@@ -34,9 +37,12 @@ class _Sums:
     timing: float = 0.0
     reach_weight: float = 0.0
     reach: float = 0.0
+    #: Music that played with the dancer out of view: its seconds, and the weight that it would have had.
+    unseen_seconds: float = 0.0
+    unseen_weight: float = 0.0
 
     def __sub__(self, earlier: "_Sums") -> "_Sums":
-        return _Sums(*(now - then for now, then in zip(astuple(self), astuple(earlier), strict=True)))
+        return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
 
     def marks(self, unearned: float = 0.0) -> tuple[float, float | None, float | None, float | None]:
         """Score, shape, timing and reach from 0 to 1, with `unearned` more weight that scored nothing."""
@@ -45,7 +51,8 @@ class _Sums:
         shape = self.shape / (self.weight + unearned)
         timing = self.timing / self.timing_weight if self.timing_weight > 1e-6 else None
         reach = self.reach / self.reach_weight if self.reach_weight > 1e-6 else None
-        return shape * sqrt((1 if timing is None else timing) * (1 if reach is None else reach)), shape, timing, reach
+        score = shape * sqrt((1 if timing is None else timing) * (1 if reach is None else reach))
+        return score * self.weight / (self.weight + self.unseen_weight), shape, timing, reach
 
 
 def _mark(off: float) -> float:
@@ -70,6 +77,8 @@ class Marks:
         self._danced = bytearray(len(reference.activity))
         self._least = min(LEAST_DANCING * RATE, sum(reference.activity) / 2)
         self._warm_up = 0.0
+        self._weight_before = np.append(0, np.cumsum(np.add(reference.activity, HOLD_WEIGHT) * reference.shown))
+        self._shown_before = np.append(0, np.cumsum(reference.shown))
         self._at_lap = [_Sums() for _ in range(len(self._phrases) + 1)]
         self._warm_up_at_lap = 0.0
 
@@ -107,6 +116,8 @@ class Marks:
 
     def miss(self, frame: float | None, weight: float) -> None:
         """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""
+        if frame is not None and not self._reference.shown[int(frame)]:
+            return
         if self._total.shape < self._least / 4:
             self._warm_up += weight
         else:
@@ -115,6 +126,26 @@ class Marks:
             sums = self._phrases[self._reference.phrase_at(frame / RATE)]
             sums.ticks += 1
             sums.weight += weight
+
+    def miss_unseen(self, music: Iterable[Played]) -> None:
+        """Give nothing for `music` that played while the dancer was out of view."""
+        for played in music:
+            for index in range(self._reference.phrase_at(played.start), self._reference.phrase_at(played.end) + 1):
+                phrase = self._reference.phrases[index]
+                span = max(played.start, phrase.start), min(played.end, phrase.end)
+                first, last = (round(min(max(time * RATE, 0), len(self._danced))) for time in span)
+                for sums in (self._total, self._phrases[index]) if first < last else ():
+                    sums.unseen_weight += float(self._weight_before[last] - self._weight_before[first]) / played.rate
+                    sums.unseen_seconds += (
+                        int(self._shown_before[last] - self._shown_before[first]) / RATE / played.rate
+                    )
+
+    def with_unseen(self, music: Iterable[Played]) -> "Marks":
+        """A copy to report from, in which `music` has also played with the dancer out of view."""
+        marks = copy(self)
+        marks._total, *marks._phrases = (replace(sums) for sums in (self._total, *self._phrases))
+        marks.miss_unseen(music)
+        return marks
 
     def score(self) -> float | None:
         """The score so far, once there is enough dancing to give one."""
@@ -126,10 +157,10 @@ class Marks:
         unforgiven = max(self._warm_up - min(GRACE * RATE, self._total.shape), 0)
         return max(unforgiven, self._least - self._total.weight)
 
-    def lap(self) -> "Marks":
-        """The marks since the last lap."""
-        lap = copy(self)
-        now = [replace(sums) for sums in (self._total, *self._phrases)]
+    def lap(self, unseen: Iterable[Played]) -> "Marks":
+        """The marks since the last lap. `unseen` is as for `with_unseen`."""
+        lap = self.with_unseen(unseen)
+        now = [lap._total, *lap._phrases]
         lap._total, *lap._phrases = (sums - earlier for sums, earlier in zip(now, self._at_lap, strict=True))
         lap._warm_up -= self._warm_up_at_lap
         lap._danced = self._danced.replace(bytes([_EARLIER_LAP]), b"\0")
@@ -149,13 +180,16 @@ class Marks:
                 danced=round(sums.ticks / RATE, 2),
             )
             for index, (phrase, sums) in enumerate(zip(self._reference.phrases, self._phrases, strict=True))
-            if sums.ticks >= min(0.5, (phrase.end - phrase.start) / 2) * RATE
+            if sums.ticks / RATE + sums.unseen_seconds >= min(0.5, (phrase.end - phrase.start) / 2)
+            and sums.weight + sums.unseen_weight >= 1e-6
         ]
+        shown, unseen = self._reference.shown, round(self._total.unseen_seconds, 1)
         return Report(
             **_percent(self._total.marks(self._unearned())),
-            coverage=round(1 - self._danced.count(0) / len(self._danced), 3),
+            coverage=round(int(np.count_nonzero(np.array(self._danced)[shown])) / max(int(shown.sum()), 1), 3),
+            unseen_seconds=unseen,
             mirror_noticed=mirror_noticed,
             phrases=phrases,
             faults=faults,
-            practise=advise(self._reference, faults, phrases, mirror_noticed=mirror_noticed),
+            practise=advise(self._reference, faults, phrases, unseen, mirror_noticed=mirror_noticed),
         )

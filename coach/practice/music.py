@@ -2,13 +2,23 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from coach.messages import Clock
 
 #: Seconds. A larger disagreement between the old reckoning and a new one is a seek, and not drift.
 SEEK = 0.25
-#: Readings of the music's clock that may wait for the frames to catch up with them.
-MOST_WAITING = 64
+#: Readings of the music's clock that may wait for the frames to catch up: a quarter of an hour of a page's.
+MOST_WAITING = 4096
+
+
+class Played(NamedTuple):
+    """The music went from `start` to `end` seconds in the reference, at `rate`."""
+
+    start: float
+    end: float
+    rate: float
 
 
 class Music:
@@ -42,3 +52,18 @@ class Music:
     def at(self, time: float) -> float:
         """Seconds into the reference; negative during a count-in."""
         return self._position + (time - self._time) * self.rate
+
+    def last_reading(self, origin: float) -> float:
+        """The time of the newest reading that the frames have not reached; minus infinity if there is none."""
+        return self._waiting[-1].t - origin if self._waiting else -math.inf
+
+    def played(self, since: float, until: float, origin: float) -> Iterator[Played]:
+        """What was played between two times that `advance` has not passed."""
+        readings = [Clock(self._time + origin, self._position, self.rate), *self._waiting]
+        ends = [*(reading.t - origin for reading in self._waiting), until]
+        for reading, end in zip(readings, ends, strict=True):
+            read_at = reading.t - origin
+            first, last = max(read_at, since), min(end, until)
+            if reading.rate > 0 and first < last:
+                position = reading.position + (first - read_at) * reading.rate
+                yield Played(position, position + (last - first) * reading.rate, reading.rate)

@@ -16,7 +16,7 @@ from coach.practice.diagnosis import Diagnosis
 from coach.practice.follower import Follower
 from coach.practice.marks import Marks
 from coach.practice.mirror import MirrorWatch
-from coach.practice.music import Music
+from coach.practice.music import Music, Played
 from coach.practice.place import Place
 from coach.practice.sight import LONGEST_GAP, Sight
 from coach.practice.tolerances import LEVELS
@@ -65,7 +65,7 @@ class Practice:
         self._marks = Marks(reference, LEVELS[level])
         self._last = Feedback(t=None, state="waiting")
         self._seen_at = self._settled_at = -math.inf
-        self._frame = 0.0
+        self._frame = self._counted_until = 0.0
         self._faults_at_lap = 0
         self._shares, self._wanted = np.zeros(N_SEGMENTS), np.zeros((N_SEGMENTS, 3))
         self._measuring = (
@@ -98,6 +98,9 @@ class Practice:
         time = self._timeline.place(frame.t)
         if time is None:
             return replace(self._last, t=frame.t if math.isfinite(frame.t) else None)
+        if unseen := self._played_unseen(time):
+            self._marks.miss_unseen(unseen)
+            self._counted_until = time
         leapt = self._music is not None and self._music.advance(time, self._timeline.origin)
         seen = self._sight.look(frame.joints, time)
         if leapt or (seen and self._sight.resumed):
@@ -109,7 +112,7 @@ class Practice:
                 state: State = "finished" if self._last.state == "finished" else "waiting"
                 self._last = Feedback(t=None, state=state, unseen=list(LIMBS), score=self._last.score)
             return replace(self._last, t=frame.t)
-        self._seen_at = time
+        self._seen_at = self._counted_until = time
         while (pose := self._sight.next_tick()) is not None:
             self._tick(pose, self._sight.tick_time)
         self._last = self._feedback(frame, time)
@@ -117,14 +120,26 @@ class Practice:
 
     def report(self) -> Report:
         """The marks, faults and advice for the frames so far."""
-        return self._marks.report(self._diagnosis.faults.all(), mirror_noticed=self._mirror.noticed)
+        marks = self._marks.with_unseen(self._played_since_last_frame())
+        return marks.report(self._diagnosis.faults.all(), mirror_noticed=self._mirror.noticed)
 
     def lap(self) -> Report:
         """The report for the frames since the last lap. It changes no feedback."""
         faults = self._diagnosis.faults.all()
-        report = self._marks.lap().report(faults[self._faults_at_lap :], mirror_noticed=self._mirror.noticed)
+        marks = self._marks.lap(self._played_since_last_frame())
+        report = marks.report(faults[self._faults_at_lap :], mirror_noticed=self._mirror.noticed)
         self._faults_at_lap = len(faults)
         return replace(report, lap=True)
+
+    def _played_unseen(self, until: float) -> list[Played]:
+        """The music that has played since the dancer left the view, and has not yet been counted."""
+        if self._music is None or not until - max(self._seen_at, 0) > LONGEST_GAP:
+            return []
+        return list(self._music.played(self._counted_until, until, self._timeline.origin))
+
+    def _played_since_last_frame(self) -> list[Played]:
+        """A suit that is out of range sends nothing, so only the clock's readings show that the music went on."""
+        return self._played_unseen(self._music.last_reading(self._timeline.origin)) if self._music else []
 
     def _start_afresh(self) -> None:
         self._follower.loosen()
@@ -147,6 +162,11 @@ class Practice:
             diagnosis.rest()
             return
         due, pace = (self._music.at(time) * RATE, self._music.rate) if self._music else (math.nan, math.nan)
+        if self._music and not self._reference.shown[min(int(due), len(self._reference.shown) - 1)]:
+            # There is no teacher to compare with, and the dancer could only be mistaken for being elsewhere.
+            self._start_afresh()
+            self._frame = place.frame = min(due, len(self._reference.shown) - 1)
+            return
         match = self._follower.step(pose, due if self._music else place.expected + place.tempo, pace)
         place.update(match, due)
         noticed = self._mirror.noticed

@@ -57,6 +57,8 @@ class Reference:
         speed = np.linalg.norm(np.gradient(smooth(danced[..., :3], 0.15 * RATE), axis=0), axis=2).mean(axis=1) * RATE
         #: For each frame, how much is going on by this dance's own standard: 0 in a held pose, up to 1.
         self.activity: list[float] = (speed**2 / (speed**2 + max(speed.mean() / 2, LEAST_SPEED) ** 2)).tolist()
+        #: (frames,) whether the teacher is in view. Nothing is asked of the dancer during a title card or a gap.
+        self.shown = danced[:, :N_SEGMENTS, 3].sum(axis=1) >= 1
         self.table = build_table(danced)
         self.phrases = list(phrases or find_phrases(self.poses, RATE))
         self.eigenspaces = find_eigenspaces(self.poses, self.phrases, RATE)

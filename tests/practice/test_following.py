@@ -1,12 +1,13 @@
 import tracemalloc
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from coach import Frame, Motion, Practice, Reference, read_motion
+from coach import Feedback, Frame, Motion, Practice, Reference, read_motion
 from coach.messages import Clock, encode
 from coach.motion.body import JOINT, JOINTS, opposite
 from coach.motion.pose import distances, poses
@@ -209,7 +210,7 @@ def test_any_frames_give_feedback_and_the_dance_goes_on(reference, student, fram
     for frame in [*student[:40], *(Frame(*frame) for frame in frames), *student[40:120]]:
         feedback = practice.step(frame)
         assert feedback.position is None or 0 <= feedback.position <= 32
-        assert b"type" in encode(feedback)
+        assert msgspec.json.decode(encode(feedback), type=Feedback) == feedback  # NaN would arrive as null
     assert feedback.position == pytest.approx(119 / 30, abs=0.3)
     assert 0 <= practice.report().score <= 100
 

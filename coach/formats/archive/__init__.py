@@ -106,6 +106,8 @@ def read_archive(data: bytes, reading: Reading) -> Capture:
         raise FormatError(f"it is damaged: {len(data) - at} bytes follow its end")
     if not parts:
         raise FormatError("it has no frames in that stretch")
+    if reading.options.stretch is None and frame in header.clock:  # readings that came after the last frame
+        clock[read] = header.clock[frame]
     times, joints = np.concatenate([part.times for part in parts]), np.concatenate([part.joints for part in parts])
     start = msgspec.structs.replace(header.start, version=JSONL_VERSION)
     capture = live_capture(Motion(times, joints, start.sensor or "mocap"), start, clock)
