@@ -51,6 +51,8 @@ class ReferenceDetail(Struct):
     poor: list[tuple[float, float]]
     #: Seconds trimmed from the start and from the end.
     trimmed: tuple[float, float]
+    #: Rises with every edit.
+    revision: int
 
 
 class ReadOptions(Struct, omit_defaults=True, frozen=True):
@@ -132,6 +134,8 @@ class ReferenceEdit(Struct, omit_defaults=True):
     phrases: Annotated[list[Phrase], Meta(min_length=1, max_length=5000)] | UnsetType | None = UNSET
     beat: Beat | UnsetType | None = UNSET
     offset: Seconds | UnsetType = UNSET
+    #: The revision that the editor was looking at. The edit is refused if it would undo a later one.
+    revision: int | None = None
 
 
 class Added(Struct):

@@ -44,6 +44,19 @@ def tags_of(message: aiomqtt.Message) -> dict[str, str]:
     return dict(getattr(message.properties, "UserProperty", ()))
 
 
+class Connection(aiomqtt.Client):
+    """A client that knows its broker's limit on packets. aiomqtt itself discards what the broker says of that."""
+
+    #: Bytes. A broker hangs up on a client that sends a larger packet. This is the protocol's own limit.
+    largest_packet = 268_435_455
+
+    def _on_connect(
+        self, client: Any, userdata: Any, flags: Any, reason_code: Any, properties: Properties | None = None
+    ) -> None:
+        self.largest_packet = getattr(properties, "MaximumPacketSize", self.largest_packet)
+        super()._on_connect(client, userdata, flags, reason_code, properties)
+
+
 @dataclass(frozen=True)
 class Broker:
     """A broker's address and credentials. The password appears in no text that this makes."""
@@ -80,9 +93,9 @@ class Broker:
             secret if username else None,
         )
 
-    def client(self, will: aiomqtt.Will, **options: Any) -> aiomqtt.Client:
+    def client(self, will: aiomqtt.Will, **options: Any) -> Connection:
         """A client that is not yet connected."""
-        client = aiomqtt.Client(
+        client = Connection(
             self.host,
             self.port,
             username=self.username,

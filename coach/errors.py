@@ -25,6 +25,10 @@ class NotFoundError(CoachError):
     """There is no reference, take or upload of that name."""
 
 
+class ConflictError(CoachError):
+    """Someone else has changed the same thing meanwhile."""
+
+
 class StorageError(CoachError):
     """The data folder cannot be read or written."""
 

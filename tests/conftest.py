@@ -134,3 +134,9 @@ def server(waltz, tmp_path_factory):
     yield running
     assert running.stop() == 0
     assert "Traceback" not in running.output, running.output
+
+
+def stored(data):
+    """The kinds of user data in a data folder: for each file, the folder that it is in."""
+    folders = ("media", "motions", "references", "takes")
+    return [folder for folder in folders for _ in (data / folder).glob("*")]

@@ -94,9 +94,10 @@ class Server(Process):
         assert status < 300, answer
         return json.loads(answer) if answer else None
 
-    def socket(self, kind, dancer, *, full=False, **options):
+    def socket(self, kind, dancer, *, full=False, owning=False, **options):
         options.setdefault("max_queue", None)
-        return connect(f"{self.ws}/ws/{kind}/{quote(dancer, safe='')}{'?detail=full' * full}", proxy=None, **options)
+        query = "?detail=full&takes=owned" if owning else "?detail=full" * full
+        return connect(f"{self.ws}/ws/{kind}/{quote(dancer, safe='')}{query}", proxy=None, **options)
 
     def dance(self, dancer, motion, **start):
         """Sends a whole take at once, and returns what the server said of it."""

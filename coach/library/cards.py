@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 from msgspec import UNSET, Meta, Struct
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from coach.api import Media, ReferenceDetail, ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, StorageError, check_version
@@ -39,6 +39,16 @@ class StoredMedia(Struct, frozen=True):
     picture: StoredName | None = None
 
 
+class Revisions(Struct, frozen=True, omit_defaults=True):
+    """When a card was added, and when each field that servers share last changed. See `revisions.py`."""
+
+    added: int = 0
+    name: int = 0
+    trim: int = 0
+    phrases: int = 0
+    beat: int = 0
+
+
 class Card(Struct, frozen=True, kw_only=True):
     """Times here count from the start of the untrimmed motion, so that trimming loses nothing."""
 
@@ -52,6 +62,13 @@ class Card(Struct, frozen=True, kw_only=True):
     phrases: tuple[Phrase, ...] | None = None
     beat: Beat | None = None
     media: StoredMedia | None = None
+    revisions: Revisions = Revisions()
+
+    @property
+    def revision(self) -> int:
+        """That of the latest change."""
+        revision: int = max(astuple(self.revisions))
+        return revision
 
     @property
     def kept(self) -> tuple[float, float]:
@@ -172,4 +189,5 @@ def detail_of(card: Card, reference: Reference) -> ReferenceDetail:
         attention=reference.attention,
         poor=[(start, min(end, reference.duration)) for start, end in spans.round(2).tolist()],
         trimmed=(card.kept[0], card.length - card.kept[1]),
+        revision=card.revision,
     )

@@ -1,13 +1,18 @@
 """The data folder as a whole."""
 
-from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
-from coach.errors import CoachError
+from coach.errors import StorageError
 from coach.formats.capture import Recording
 from coach.library.cards import Card
+from coach.library.folder import locked
 from coach.library.references import References
-from coach.library.takes import Takes
+from coach.library.revisions import Deletion
+from coach.library.sweeping import sweep
+from coach.library.takes import Header, Takes
+from coach.messages import Start
+from coach.motion.motion import Motion
 from coach.practice.practice import Practice
 from coach.practice.scoring import practice_for, run_take
 from coach.reference.reference import Reference
@@ -21,13 +26,32 @@ class Library:
         self.references = References(folder)
         self.takes = Takes(folder)
 
-    def remove_reference(self, reference_id: str) -> None:
-        """Delete a reference. Takes that were danced against it keep its motion."""
-        self._sweep([self.references.remove(reference_id)])
+    def remove_reference(self, reference_id: str, lent: Card | None = None) -> None:
+        """Delete a reference. Takes that were danced against it keep its motion and its music."""
+        self.references.remove(reference_id, lent)
+        self._sweep()
+
+    def apply_deletion(self, deletion: Deletion) -> None:
+        """Delete what another server has deleted."""
+        self.references.apply(deletion)
+        self._sweep()
+
+    def begin_take(self, take_id: str, start: Start, header: Header, lent: Motion | None) -> None:
+        """Create a take's journal, which from now on keeps the files of its reference from being deleted."""
+        with locked("record the take", self.folder):
+            if lent is not None:
+                self.references.motions.keep(header.card.motion, lent)
+            elif not self.references.motions.path(header.card.motion).exists():
+                raise StorageError("its dance was deleted as it began")
+            self.takes.begin(take_id, start, header)
 
     def delete_takes(self, take_ids: list[str]) -> None:
-        """Delete takes, and any motion that only they needed."""
-        self._sweep([self.takes.delete(take_id) for take_id in take_ids])
+        """Delete takes, and any motion or music that only they needed."""
+        try:
+            for take_id in take_ids:
+                self.takes.delete(take_id)
+        finally:
+            self._sweep()
 
     def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
         """A take, the reference as it was then, and a practice that will give the same feedback again."""
@@ -36,11 +60,14 @@ class Library:
         return recording, reference, practice_for(reference, recording.start, recording.motion.sensor)
 
     def recover(self, take_id: str) -> None:
-        """Work out the results of a take that was cut short."""
+        """Work out the results of a take that was cut short; or delete it, if that was before its first frame."""
+        if self.takes.is_empty(take_id):
+            self.delete_takes([take_id])
+            return
         recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
         self.takes.finish(take_id, len(recording.motion), practice.seconds, report)
 
-    def _sweep(self, gone: list[Card]) -> None:
-        with suppress(CoachError):  # a take that we cannot read may need any motion, so all stay
-            self.references.sweep(gone, self.takes.motions_in_use())
+    def _sweep(self) -> None:
+        with locked("delete the files that are no longer needed", self.folder):
+            sweep(self.folder, chain(self.references.card_texts(), self.takes.first_lines()))

@@ -6,7 +6,7 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import msgspec
@@ -14,12 +14,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from coach.api import ReadOptions, TakeSummary
-from coach.errors import CoachError, MessageError, NotFoundError, StorageError, check_version
+from coach.errors import CoachError, MessageError, NewerVersionError, NotFoundError, StorageError, check_version
 from coach.formats import jsonl, read_recording
 from coach.formats.capture import Recording
 from coach.library.cards import VERSION as CARD_VERSION
 from coach.library.cards import Card
-from coach.library.folder import storing
+from coach.library.folder import flush_to_disk, storing
 from coach.messages import PoseFrame, Report, Start, decode, encode
 
 INDEX_VERSION = 1
@@ -83,17 +83,22 @@ class Takes:
                 raise
 
     def append(self, take_id: str, lines: list[str]) -> None:
-        """Add messages to a journal. Once this returns they survive the death of the process."""
+        """Add messages to a journal. Once this returns they survive the death of the process.
+
+        With no `lines` it only marks the journal as still open, so that no other server takes it for abandoned.
+        """
         with storing("record the take", self._folder):
-            descriptor = os.open(self._journals / f"{take_id}.jsonl", os.O_WRONLY | os.O_APPEND)
-            with os.fdopen(descriptor, "ab") as file:
+            path = self._journals / f"{take_id}.jsonl"
+            if not lines:
+                os.utime(path)
+                return
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)), "ab") as file:
                 file.write("\n".join([*lines, ""]).encode())
 
     def finish(self, take_id: str, frames: int, seconds: float, report: Report) -> None:
         """Put a take's results in the index."""
         with storing("record the take", self._folder), self._database() as database:
-            with self.path(take_id).open("rb+") as file:
-                os.fsync(file.fileno())
+            flush_to_disk(self.path(take_id))
             line, header = _read_header(self.path(take_id))
             row = (take_id, header.dancer, header.card.motion, line, frames, seconds, encode(report))
             database.execute("INSERT OR REPLACE INTO takes VALUES (?, ?, ?, ?, ?, ?, ?)", row)
@@ -104,15 +109,20 @@ class Takes:
         return read_recording(self.path(take_id), options), header
 
     def summaries(self, dancer: str | None = None) -> list[TakeSummary]:
-        """Every take, or one dancer's, oldest first. One that was cut short has no report."""
+        """Every take, or one dancer's, oldest first. One that was cut short has no report.
+
+        A journal with no frames is not a take, and is left out.
+        """
         if not self._journals.is_dir():
             return []
         summaries = []
         with storing("list the takes", self._folder):
             rows = {row[0]: row[1:] for row in self._rows()}
             for path in sorted(self._journals.glob("*.jsonl")):
-                if is_id(path.stem):
-                    summaries.append(self._summary(path, rows.get(path.stem)))
+                with suppress(FileNotFoundError):  # another writer has just deleted it
+                    row = rows.get(path.stem)
+                    if is_id(path.stem) and (row[1] if row else not _is_empty(path)):
+                        summaries.append(self._summary(path, row))
         summaries.sort(key=lambda take: take.started)
         return [take for take in summaries if dancer in (None, take.dancer)]
 
@@ -125,9 +135,14 @@ class Takes:
         """Whose a take is, and what it was danced against."""
         return _read_header(self.path(take_id))[1]
 
+    def is_empty(self, take_id: str) -> bool:
+        """Whether a journal has no frames."""
+        with storing("read the take", self._folder):
+            return _is_empty(self.path(take_id))
+
     def unfinished(self) -> list[str]:
         """The takes that have no results in the index."""
-        finished = {take_id for take_id, *_, report in self._rows() if report}
+        finished = {take_id for take_id, _, frames, _, report in self._rows() if frames and report}
         return sorted(
             path.stem for path in self._journals.glob("*.jsonl") if is_id(path.stem) and path.stem not in finished
         )
@@ -157,19 +172,21 @@ class Takes:
         scores = msgspec.json.decode(report, type=Report) if report else None
         return TakeSummary(path.stem, header.dancer, card.id, card.name, frames, seconds, header.started, start, scores)
 
-    def delete(self, take_id: str) -> Card:
-        """Delete a take, and return the card that it was danced against."""
+    def delete(self, take_id: str) -> None:
+        """Delete a take, however damaged. One that a newer coach wrote is refused."""
         path = self.path(take_id)
-        card = _read_header(path)[1].card
+        with suppress(StorageError):
+            _read_header(path)
         with storing("delete the take", self._folder), self._database() as database:
             database.execute("PRAGMA secure_delete = ON")
             database.execute("DELETE FROM takes WHERE id = ?", (take_id,))
-            path.unlink()
-        return card
+            path.unlink(missing_ok=True)
 
-    def motions_in_use(self) -> set[str]:
-        """The digests of the motions that takes were danced against."""
-        return {_read_header(path)[1].card.motion for path in self._journals.glob("*.jsonl") if is_id(path.stem)}
+    def first_lines(self) -> Iterator[bytes]:
+        """The line of each journal that names its reference's files, readable or not."""
+        for path in self._journals.glob("*.jsonl"):
+            with suppress(FileNotFoundError), path.open("rb") as file:
+                yield file.readline()
 
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
@@ -222,18 +239,31 @@ def _read_header(path: Path) -> tuple[bytes, Header]:
         raise type(error)(f"{path}: {error}") from None
 
 
+def _frames_in(path: Path) -> Iterator[PoseFrame]:
+    with path.open("rb") as file:
+        for line in file:
+            with suppress(MessageError):  # the line that was being written when the server died
+                if isinstance(message := decode(line), PoseFrame):
+                    yield message
+
+
+def _is_empty(path: Path) -> bool:
+    """A newer coach's frames may be unreadable here, so its journal never counts as empty."""
+    try:
+        _read_header(path)
+    except NewerVersionError:
+        return False
+    except StorageError:
+        pass
+    return next(_frames_in(path), None) is None
+
+
 def _count_frames(path: Path) -> tuple[int, float]:
     """The frames in a journal, and the seconds that they span."""
     frames, seconds, last = 0, 0.0, None
-    with path.open("rb") as file:
-        for line in file:
-            try:
-                message = decode(line)
-            except MessageError:  # the line that was being written when the server died
-                continue
-            if isinstance(message, PoseFrame):
-                frames += 1
-                if message.t is not None:
-                    seconds += message.t - last if last is not None and 0 < message.t - last < 60 else 0
-                    last = message.t
+    for frame in _frames_in(path):
+        frames += 1
+        if frame.t is not None:
+            seconds += frame.t - last if last is not None and 0 < frame.t - last < 60 else 0
+            last = frame.t
     return frames, round(seconds, 3)

@@ -1,5 +1,6 @@
 """The ASGI application: one port for the pages, the API and the sockets."""
 
+import mimetypes
 from collections.abc import Collection
 from pathlib import Path
 
@@ -13,12 +14,23 @@ from starlette.types import ASGIApp
 from coach.errors import CoachError
 from coach.server import reference_routes, take_routes
 from coach.server.guard import Guard
-from coach.server.http import answer, refuse, studio_of
+from coach.server.http import answer, apologise, refuse, studio_of
 from coach.server.sockets import Sockets
 from coach.server.studio import Studio
 from coach.server.uploads import Uploads
 
 STATIC = Path(__file__).parent / "static"
+
+#: Python otherwise asks the system. Windows' registry may call a script text/plain, which no browser will run.
+STATIC_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".txt": "text/plain",
+    ".wasm": "application/wasm",
+    ".woff2": "font/woff2",
+}
 
 
 async def _health(_: Request) -> Response:
@@ -34,6 +46,8 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
     """The application, behind its guard."""
     if not (STATIC / "index.html").is_file():
         raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
+    for suffix, kind in STATIC_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     routes = [
         *Sockets(studio).routes,
         Route("/healthz", _health),
@@ -43,6 +57,8 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
-    app = Starlette(routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse})
+    app = Starlette(
+        routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
+    )
     app.state.studio, app.state.uploads = studio, uploads
     return Guard(app, token=token, names=names)

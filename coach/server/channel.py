@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +28,10 @@ class Channel:
         self.feedback: Feedback | None = None
         #: The settings that a viewer chose, for a sender that names no reference.
         self.choice: Start | None = None
+        #: The viewer whose leaving ends that choice, and the take that it started.
+        self.owner: str | None = None
+        #: Keeps the messages of other servers' viewers in order.
+        self.steering = asyncio.Lock()
         self._joints: Floats | None = None
         self._report: Report | None = None
         self._peers = peers

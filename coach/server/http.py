@@ -6,7 +6,7 @@ import msgspec
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
-from coach.errors import CoachError, NewerVersionError, NotFoundError, StorageError
+from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundError, StorageError
 from coach.messages import Refusal, encode
 from coach.server.studio import Studio
 
@@ -19,6 +19,7 @@ class TooLargeError(CoachError):
 
 _STATUS: dict[type[Exception], int] = {
     NotFoundError: 404,
+    ConflictError: 409,
     NewerVersionError: 409,
     TooLargeError: 413,
     StorageError: 507,
@@ -59,3 +60,8 @@ async def refuse(_: Request, error: Exception) -> Response:
     """The answer to a `CoachError`, or to a request that was abandoned."""
     message = "the request was cut off" if isinstance(error, ClientDisconnect) else str(error)
     return answer(Refusal(message), _STATUS.get(type(error), 400))
+
+
+async def apologise(_: Request, error: Exception) -> Response:
+    """The answer to a fault of our own. Starlette then raises it again, so that it is logged."""
+    return answer(Refusal(f"coach failed at this ({type(error).__name__}); the server's log has the details"), 500)

@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from coach.errors import CoachError
 from coach.library.cards import Card
@@ -22,21 +23,28 @@ FLUSH_EVERY = 0.4
 MOST_WAITING = 20_000
 
 
+class Result(NamedTuple):
+    """What a take came to."""
+
+    frames: int
+    seconds: float
+    #: None if it could not be judged. The journal is kept, and the next server to start tries again.
+    report: Report | None
+
+
 @dataclass(eq=False)
 class Journal:
     """One take's recording. Add messages to `lines`."""
 
     start: Start
     header: Header
-    #: The teacher's motion, if the library may not have it.
-    motion: Motion | None
     on_failure: Callable[[str], None]
     id: str = field(default_factory=new_id)
     lines: list[str] = field(default_factory=list)
-    #: Frames, seconds and report, once the take is over.
-    result: tuple[int, float, Report] | None = None
-    begun: bool = False
-    failed: bool = False
+    #: Set once the take is over.
+    result: Result | None = None
+    #: Why nothing more is written, if so.
+    problem: str | None = None
 
 
 class Recorder:
@@ -52,16 +60,21 @@ class Recorder:
     def open(
         self, dancer: str, start: Start, card: Card, motion: Motion | None, on_failure: Callable[[str], None]
     ) -> Journal:
-        """Begin a recording. It reaches the disk with its first lines, so an empty take leaves nothing."""
-        journal = Journal(start, Header(dancer, round(time.time(), 3), card), motion, on_failure)
+        """Begin a recording. `motion` is the teacher's, if the library may not have it.
+
+        The journal is created at once, ahead of any deletion of its dance that is asked for later.
+        """
+        journal = Journal(start, Header(dancer, round(time.time(), 3), card), on_failure)
         self._open.append(journal)
+        creating = self._workers.disk(
+            _attempt, journal, self._library.begin_take, journal.id, start, journal.header, motion
+        )
+        creating.add_done_callback(lambda _: self._drop_failed())
         return journal
 
-    def close(self, journal: Journal, frames: int, seconds: float, report: Report) -> None:
-        """End a recording."""
-        journal.result = frames, seconds, report
-        if not frames:
-            journal.lines.clear()
+    def close(self, journal: Journal, result: Result) -> None:
+        """End a recording. One with no frames leaves nothing."""
+        journal.result = result
         self._soon.set()
 
     def is_open(self, take_id: str) -> bool:
@@ -70,8 +83,10 @@ class Recorder:
 
     def abandon(self, take_ids: list[str]) -> None:
         """Stop recording takes that are about to be deleted."""
-        for journal in [journal for journal in self._open if journal.id in take_ids]:
-            self._fail(journal, "it was deleted")
+        for journal in self._open:
+            if journal.id in take_ids:
+                journal.problem = "it was deleted"
+        self._drop_failed()
 
     async def run(self) -> None:
         """Flush regularly, and as soon as a take ends, until cancelled."""
@@ -83,48 +98,52 @@ class Recorder:
             self._soon.clear()
             flush = asyncio.ensure_future(self.flush())
             while not (await asyncio.wait([flush], timeout=1))[0]:
-                for journal in list(self._open):
+                for journal in self._open:
                     if len(journal.lines) > MOST_WAITING:
-                        self._fail(journal, "the disk is not keeping up")
+                        journal.problem = "the disk is not keeping up"
+                self._drop_failed()
             flush.result()
 
     async def flush(self) -> None:
         """Write all that is waiting."""
         async with self._flushing:
-            batch = [
-                (journal, journal.lines, journal.result) for journal in self._open if journal.lines or journal.result
-            ]
-            for journal, _, _ in batch:
+            batch = [(journal, journal.lines, journal.result) for journal in self._open]
+            for journal in self._open:
                 journal.lines = []
             if batch:
-                for journal, problem in await self._workers.disk(self._write, batch):
-                    self._fail(journal, problem)
+                await self._workers.disk(self._write_all, batch)
+                self._drop_failed()
                 ended = {journal for journal, _, result in batch if result}
                 self._open = [journal for journal in self._open if journal not in ended]
 
-    def _fail(self, journal: Journal, problem: str) -> None:
-        if not journal.failed:
-            log.warning("Not recording %r: %s", journal.header.dancer, problem)
-            journal.failed, journal.lines = True, []
-            self._open.remove(journal)
-            journal.on_failure(problem)
+    def _drop_failed(self) -> None:
+        for journal in list(self._open):
+            if journal.problem:
+                log.warning("Not recording %r: %s", journal.header.dancer, journal.problem)
+                journal.lines = []
+                self._open.remove(journal)
+                journal.on_failure(journal.problem)
 
-    def _write(
-        self, batch: list[tuple[Journal, list[str], tuple[int, float, Report] | None]]
-    ) -> list[tuple[Journal, str]]:
-        """On the disk thread. Returns the journals that failed, and why."""
-        takes, failures = self._library.takes, []
+    def _write_all(self, batch: list[tuple[Journal, list[str], Result | None]]) -> None:
         for journal, lines, result in batch:
-            try:
-                if lines and not journal.begun:
-                    if journal.motion is not None:
-                        self._library.references.motions.keep(journal.header.card.motion, journal.motion)
-                    takes.begin(journal.id, journal.start, journal.header)
-                    journal.begun = True
-                if lines:
-                    takes.append(journal.id, lines)
-                if result and journal.begun:
-                    takes.finish(journal.id, *result)
-            except CoachError as error:
-                failures.append((journal, str(error)))
-        return failures
+            _attempt(journal, self._write, journal.id, lines, result)
+
+    def _write(self, take_id: str, lines: list[str], result: Result | None) -> None:
+        if result and not result.frames:
+            self._library.delete_takes([take_id])
+            return
+        self._library.takes.append(take_id, lines)
+        if result and result.report:
+            self._library.takes.finish(take_id, result.frames, result.seconds, result.report)
+
+
+def _attempt(journal: Journal, write: Callable[..., None], *arguments: object) -> None:
+    """On the disk thread. Whatever goes wrong stops this journal alone."""
+    if journal.problem is None:
+        try:
+            write(*arguments)
+        except CoachError as error:
+            journal.problem = str(error)
+        except Exception as error:
+            log.exception("Could not record the take %s.", journal.id)
+            journal.problem = f"coach failed to write it ({type(error).__name__})"

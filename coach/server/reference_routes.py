@@ -11,7 +11,7 @@ from starlette.routing import Route
 from coach.api import Inspect, NewReference, ReferenceEdit
 from coach.errors import NotFoundError
 from coach.library.cards import Card, detail_of
-from coach.library.references import MEDIA_TYPES
+from coach.library.media import MEDIA_TYPES
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
 from coach.server import importing
@@ -74,13 +74,14 @@ async def _add(request: Request) -> Response:
     if await request.is_disconnected():  # the user cancelled while the worker was busy
         await studio.shelf.remove(added.id)
     uploads.discard(new.upload)
-    studio.shelf.on_change(added.id)
+    studio.shelf.on_change()
     return answer(added, 201)
 
 
 async def _edit(request: Request) -> Response:
-    await studio_of(request).shelf.edit(request.path_params["id"], await body_of(request, ReferenceEdit))
-    return await _detail(request)
+    shelf = studio_of(request).shelf
+    card = await shelf.edit(request.path_params["id"], await body_of(request, ReferenceEdit))
+    return answer(detail_of(card, await shelf.reference(card)))
 
 
 async def _remove(request: Request) -> Response:

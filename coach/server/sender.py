@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -16,6 +18,8 @@ from coach.server.take import LiveTake
 
 if TYPE_CHECKING:
     from coach.server.studio import Studio
+
+log = logging.getLogger("coach")
 
 
 class Sender:
@@ -55,12 +59,18 @@ class Sender:
             self.close()
         elif self.take is None:
             raise NoTakeError(self._refusal)
-        elif isinstance(message, PoseFrame):
-            self.take.frame(message, text)
-        elif isinstance(message, Clock):
-            self.take.sync(message)
         else:
-            self.take.lap()
+            try:
+                if isinstance(message, PoseFrame):
+                    self.take.frame(message, text)
+                elif isinstance(message, Clock):
+                    self.take.sync(message)
+                else:
+                    self.take.lap()
+            except CoachError:
+                raise
+            except Exception as error:
+                raise self._give_up(error) from None
         return isinstance(message, PoseFrame | Clock)
 
     async def start(self, start: Start) -> None:
@@ -72,56 +82,86 @@ class Sender:
             self._refusal = f"no take has started: {error}"
             raise
         self._own = start
+        if self._channel and start.reference:
+            self._channel.choice = self._channel.owner = None
 
-    async def steer(self, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
-        """Act on a viewer's message. `viewer_skew` is our time minus the viewer's."""
+    async def steer(self, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None) -> None:
+        """Act on a viewer's message. `viewer_skew` is our time minus the viewer's.
+
+        A take that is started with an `owner` ends when that viewer leaves.
+        """
         if self.take is None or self._channel is None:
             raise MessageError(f"{self.dancer} is not sending frames")
         if isinstance(message, Lap):
-            self.take.lap()
+            await self.act(message, "")
         elif isinstance(message, Clock):
             if math.isfinite(self.take.skew.seconds):
-                self.take.sync(replace(message, t=message.t + viewer_skew - self.take.skew.seconds))
+                await self.act(replace(message, t=message.t + viewer_skew - self.take.skew.seconds), "")
         else:
             choice = message if isinstance(message, Start) else Start()
             await self._begin(_merged(self._own, choice), steered=True)
-            self._channel.choice = choice if choice.reference else None
+            self._channel.choice, self._channel.owner = (choice, owner) if choice.reference else (None, None)
 
     async def _begin(self, start: Start, *, steered: bool = False) -> None:
+        """If the new take cannot begin, the one that is going on is left alone."""
         studio = self._studio
-        card = studio.shelf.card(start.reference) if start.reference else None
-        reference = card and await studio.shelf.reference(card)
-        if steered and self.take is None:
-            raise MessageError(f"{self.dancer} has stopped sending frames")
-        channel = studio.claim(self)
-        try:
-            take = LiveTake(channel, start, studio.limits.frames_per_second)
-        except CoachError:
-            if self.take is None:
-                studio.release(self)
-            raise
+        with self._refusing():
+            card = studio.shelf.card(start.reference) if start.reference else None
+            reference = card and await studio.shelf.reference(card)
+            if card:
+                studio.shelf.card(card.id)  # it may have been deleted while it was being built
+            if steered and self.take is None:
+                raise MessageError(f"{self.dancer} has stopped sending frames")
+            channel = studio.claim(self)
+            try:
+                take = LiveTake(channel, start, studio.limits.frames_per_second)
+                if card and reference:
+                    take.coach(card, reference)
+            except Exception:
+                if self.take is None:
+                    studio.release(self)
+                raise
         if self.take:
             take.skew = self.take.skew if steered else take.skew
             self.take.end()
-        if card and reference:
-            take.coach(card, reference)
-            if studio.recording and start.record:
-                take.record(studio.recorder, card, studio.shelf.lent_motion(card))
+        if card and studio.recording and start.record:
+            take.record(studio.recorder, card, studio.shelf.lent_motion(card))
         self.take, self._channel = take, channel
         take.begin()
         if self._reply and channel.status:
             self._reply(channel.status)
 
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        """Turn a fault of our own into a refusal of the start."""
+        try:
+            yield
+        except CoachError:
+            raise
+        except Exception as error:
+            log.exception("Could not start a take for %r.", self.dancer)
+            raise CoachError(f"coach failed to start this take ({type(error).__name__}); see its log") from None
+
+    def _give_up(self, error: Exception) -> NoTakeError:
+        """End a take that has met a fault of our own, since its state can no longer be trusted."""
+        log.error("Could not coach %r.", self.dancer, exc_info=error)
+        self.close(f"coach failed on this take ({type(error).__name__}) and has ended it; send a new start")
+        return NoTakeError(self._refusal)
+
     def close(self, refusal: str = "the take has stopped; send a new start") -> None:
         """End any take, and free the dancer's name. Later frames are refused with `refusal`."""
-        if self.take:
+        if self.take is None:
+            return
+        try:
             report = self.take.end()
             if self._reply and self._channel and self._channel.status:
                 if report:
                     self._reply(report)
                 self._reply(self._channel.status)
-            self.take, self._refusal = None, refusal
-            self._studio.release(self)
+        except Exception:
+            log.exception("Could not announce the end of the take of %r.", self.dancer)
+        self.take, self._refusal = None, refusal
+        self._studio.release(self)
 
 
 def _merged(own: Start, choice: Start) -> Start:

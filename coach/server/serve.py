@@ -23,7 +23,7 @@ from coach.server.app import make_app
 from coach.server.guard import is_loopback
 from coach.server.limits import Limits
 from coach.server.studio import Studio
-from coach.server.uploads import Uploads
+from coach.server.uploads import Uploads, remove_abandoned_uploads
 
 #: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
 SEND_BUFFER = 64 * 1024
@@ -76,11 +76,12 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
         machine = socket.gethostname()
         names = [*settings.names, *((machine, f"{machine}.local", settings.host) if token else ())]
         uploads = Uploads()
+        remove_abandoned_uploads()
         server = _Server(_configure(make_app(studio, uploads, token=token, names=names), settings))
         compile_kernels()
         for card, motion in settings.references:
             try:
-                studio.shelf.lend(card, motion, build(card, motion))
+                studio.shelf.lend(studio.library.references.as_new(card), motion, build(card, motion))
             except CoachError as error:
                 raise CoachError(f"{card.name}: {error}") from None
         gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback

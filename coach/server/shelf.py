@@ -8,9 +8,10 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from coach.api import ReferenceEdit, ReferenceSummary
-from coach.errors import CoachError, NotFoundError
-from coach.library.cards import Card, edited, summary_of
+from coach.errors import CoachError, NotFoundError, StorageError
+from coach.library.cards import Card, Revisions, edited, summary_of
 from coach.library.library import Library
+from coach.library.revisions import Deletion, check_unchanged
 from coach.motion.motion import Floats, Motion
 from coach.reference.reference import Reference
 from coach.server.workers import Workers
@@ -23,8 +24,8 @@ class Shelf:
     """Finds cards by id, and builds each reference once."""
 
     def __init__(self, library: Library, workers: Workers) -> None:
-        #: Called with an id when that reference is added, changed or removed here.
-        self.on_change: Callable[[str], None] = lambda _: None
+        #: Called when a reference is added, changed or removed here.
+        self.on_change: Callable[[], None] = lambda: None
         self._library = library
         self._workers = workers
         self._lent: dict[str, tuple[Card, Motion]] = {}
@@ -38,15 +39,16 @@ class Shelf:
             self._built[_essence(card)] = built = asyncio.get_running_loop().create_future()
             built.set_result(reference)
 
-    def withdraw(self, reference_id: str) -> bool:
-        """Stop offering a lent reference. False if there was none."""
-        return self._lent.pop(reference_id, None) is not None
+    def lent(self, reference_id: str) -> Card | None:
+        """The card that is lent under this id, unless it has been deleted since."""
+        if reference_id in self._lent and self._library.references.is_deleted(self._lent[reference_id][0]):
+            del self._lent[reference_id]
+        return self._lent[reference_id][0] if reference_id in self._lent else None
 
     def find(self, reference_id: str) -> Card | None:
         """The card with this id, if there is one."""
-        if reference_id not in self._lent:
+        if (lent := self.lent(reference_id)) is None:
             return self._library.references.find(reference_id)
-        lent = self._lent[reference_id][0]
         try:
             kept = self._library.references.find(reference_id)
         except CoachError:
@@ -62,8 +64,8 @@ class Shelf:
 
     def cards(self) -> list[Card]:
         """Every card that can be read."""
-        kept = [card for card in self._library.references.cards()[0] if card.id not in self._lent]
-        return [*map(self.card, self._lent), *kept]
+        lent = [self.card(reference_id) for reference_id in list(self._lent) if self.lent(reference_id)]
+        return [*lent, *(card for card in self._library.references.cards()[0] if card.id not in self._lent)]
 
     def summaries(self) -> list[ReferenceSummary]:
         """Every reference, readable or not."""
@@ -84,7 +86,7 @@ class Shelf:
         self._built.move_to_end(key)
         try:
             return await asyncio.shield(self._built[key])
-        except CoachError:
+        except Exception:
             self._built.pop(key, None)
             raise
 
@@ -102,26 +104,36 @@ class Shelf:
 
     async def edit(self, reference_id: str, edit: ReferenceEdit) -> Card:
         """Change a reference and keep it in the library. A change that leaves it unusable is refused."""
-        card = edited(self.card(reference_id), edit)
-        kept = self._library.references.find(reference_id)
-        if kept and kept.motion != card.motion:
-            raise CoachError(
-                f"the library has another dance with the id {reference_id!r}; rename the file to edit this one"
-            )
-        await self.reference(card)
-        await self._workers.disk(self._library.references.save, card, self.lent_motion(card))
-        self.on_change(reference_id)
+        references, before = self._library.references, self.card(reference_id)
+        lent = self.lent_motion(before) if reference_id in self._lent else None
+        check_unchanged(before, edit)
+        try:
+            await self.reference(edited(before, edit))
+        except StorageError:
+            self.card(reference_id)  # if its motion has gone because it was deleted, say that
+            raise
+        card = await self._workers.disk(references.edit, before, edit, lent)
+        self.on_change()
         return card
 
     async def remove(self, reference_id: str) -> None:
         """Delete a reference."""
-        card = self.card(reference_id)
-        self.withdraw(reference_id)
-        if self._library.references.find(reference_id) == card:
-            await self._workers.disk(self._library.remove_reference, reference_id)
-        self.on_change(reference_id)
+        lent = self.lent(reference_id)
+        try:
+            await self._workers.disk(self._library.remove_reference, reference_id, lent)
+        except StorageError:
+            if lent is None or self.find(reference_id) not in (lent, None):
+                raise
+        self._lent.pop(reference_id, None)  # one that is only lent goes even if the data folder is read-only
+        self.on_change()
+
+    async def apply(self, deletion: Deletion) -> None:
+        """Delete what another server has deleted."""
+        if (lent := self.lent(deletion.id)) and deletion.ends(lent):
+            del self._lent[deletion.id]
+        await self._workers.disk(self._library.apply_deletion, deletion)
 
 
 def _essence(card: Card) -> Card:
     """`card` without what has no bearing on the reference that is built from it."""
-    return replace(card, id="", name="", media=None)
+    return replace(card, id="", name="", media=None, revisions=Revisions())

@@ -1,6 +1,7 @@
 """The two WebSockets: frames in, and feedback out."""
 
 import asyncio
+import secrets
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
@@ -53,6 +54,7 @@ class Sockets:
                 return
             dancer, outbox = admission
             skew = Skew()
+            owner = secrets.token_hex(6) if socket.query_params.get("takes") == "owned" else None
 
             async def steer(data: str | bytes) -> bool:
                 message = decode(data)
@@ -60,7 +62,7 @@ class Sockets:
                     raise MessageError("frames go to /ws/capture/, and this is /ws/feedback/")
                 if isinstance(message, Clock):
                     skew.note(message.t, monotonic())
-                await self._studio.steer(dancer, message, skew.seconds)
+                await self._studio.steer(dancer, message, skew.seconds, owner)
                 return False
 
             self._studio.watch(dancer, outbox)
@@ -68,6 +70,10 @@ class Sockets:
                 await self._listen(socket, outbox, steer)
             finally:
                 self._studio.unwatch(dancer, outbox)
+                if owner:
+                    await self._studio.disown(dancer, owner)
+                    if self._studio.peers:
+                        self._studio.peers.disown(dancer, owner)
 
     @asynccontextmanager
     async def _admitted(self, socket: WebSocket) -> AsyncIterator[tuple[str, Outbox] | None]:

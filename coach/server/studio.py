@@ -4,11 +4,11 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Protocol
 
 from coach.api import DancerSummary
-from coach.errors import CoachError, MessageError
+from coach.errors import CoachError, MessageError, NotFoundError
 from coach.library.library import Library
 from coach.messages import Clock, Lap, Start, Stop
 from coach.server.channel import Channel
@@ -43,8 +43,11 @@ class Peers(Protocol):
     def coaches(self, dancer: str) -> bool:
         """Whether another server is coaching this dancer."""
 
-    def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
+    def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None) -> None:
         """Pass a viewer's message to the server that is coaching the dancer."""
+
+    def disown(self, dancer: str, owner: str) -> None:
+        """Tell that server that a viewer who may own the dancer's take has left."""
 
 
 class Studio:
@@ -125,14 +128,25 @@ class Studio:
         self.channels[dancer].viewers.remove(viewer)
         self._changed(self.channels[dancer])
 
-    async def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
+    async def steer(
+        self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None
+    ) -> None:
         """Act on a viewer's message for a dancer whose frames come from somewhere else."""
         if sender := self.channel(dancer).sender:
-            await sender.steer(message, viewer_skew)
+            await sender.steer(message, viewer_skew, owner)
         elif self.peers and self.peers.coaches(dancer):
-            self.peers.steer(dancer, message, viewer_skew)
+            self.peers.steer(dancer, message, viewer_skew, owner)
         else:
             raise MessageError(f"{dancer} is not sending frames; start the bridge first")
+
+    async def disown(self, dancer: str, owner: str) -> None:
+        """A viewer has left: end the take that it owns, if any. The dancer's frames are still shown."""
+        channel = self.channels.get(dancer)
+        if channel and channel.owner == owner:
+            channel.choice = channel.owner = None
+            if channel.sender:
+                with suppress(CoachError):
+                    await channel.sender.steer(Stop(), 0.0, None)
 
     def dancers(self) -> list[DancerSummary]:
         """The dancers whom this server is coaching."""
@@ -154,16 +168,20 @@ class Studio:
 
     async def _recover(self) -> None:
         """Work out the results of takes that a crash cut short."""
-        takes = self.library.takes
         await asyncio.sleep(0.5)
         try:
-            for take_id in await self.workers.disk(takes.unfinished):
-                written = takes.path(take_id).stat().st_mtime
-                await asyncio.sleep(max(written + ABANDONED - time.time(), 0))
-                if not self.recorder.is_open(take_id) and takes.path(take_id).stat().st_mtime == written:
-                    try:
-                        await self.workers.compute(self.library.recover, take_id)
-                    except CoachError as error:
-                        log.warning("Take %s has no score: %s", take_id, error)
+            unfinished = await self.workers.disk(self.library.takes.unfinished)
         except (CoachError, OSError) as error:
             log.warning("%s", error)
+            return
+        for take_id in unfinished:
+            try:
+                journal = self.library.takes.path(take_id)
+                written = journal.stat().st_mtime
+                await asyncio.sleep(min(max(written + ABANDONED - time.time(), 0), ABANDONED))
+                if not self.recorder.is_open(take_id) and journal.stat().st_mtime == written:
+                    await self.workers.compute(self.library.recover, take_id)
+            except (NotFoundError, FileNotFoundError):
+                pass  # it has been deleted meanwhile
+            except Exception as error:
+                log.warning("Take %s has no score: %s", take_id, error, exc_info=not isinstance(error, CoachError))

@@ -1,5 +1,6 @@
 """A take that is being danced now."""
 
+import logging
 import math
 from time import monotonic
 
@@ -14,8 +15,10 @@ from coach.practice.practice import Practice
 from coach.practice.scoring import practice_for
 from coach.reference.reference import Reference
 from coach.server.channel import Channel
-from coach.server.recorder import Journal, Recorder
+from coach.server.recorder import Journal, Recorder, Result
 from coach.server.skew import Skew
+
+log = logging.getLogger("coach")
 
 
 class LiveTake:
@@ -87,11 +90,15 @@ class LiveTake:
             self._channel.tell(self._practice.lap())
 
     def end(self) -> Report | None:
-        """Finish the take, and tell the viewers how it went."""
-        report = self._practice.report() if self._practice and self._frames else None
+        """Finish the take, and tell the viewers how it went. It raises nothing, and always closes the journal."""
+        report = None
+        try:
+            report = self._practice.report() if self._practice and self._frames else None
+        except Exception:
+            log.exception("Could not report on the take of %r.", self._channel.dancer)
         if self._practice and self._recorder and self._journal:
-            self._recorder.close(self._journal, self._frames, self._practice.seconds, report or self._practice.report())
-        self._status = replace(self._status, live=False, id=self._status.id if report else None)
+            self._recorder.close(self._journal, Result(self._frames, self._practice.seconds, report))
+        self._status = replace(self._status, live=False, id=self._status.id if self._frames else None)
         if report:
             self._channel.tell(report)
         self._channel.tell(self._status)

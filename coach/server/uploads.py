@@ -2,11 +2,14 @@
 
 import asyncio
 import re
+import secrets
 import shutil
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import filelock
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
@@ -19,14 +22,27 @@ from coach.server.http import TooLargeError, studio_of
 LIFETIME = 6 * 3600
 MOST_FILES = 200
 
+_PREFIX = "coach-uploads-"
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.')
+
+
+def remove_abandoned_uploads() -> None:
+    """Delete the uploads of servers that were killed. A living server holds the lock beside its folder."""
+    for root in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/"):
+        lock = root.with_suffix(".lock")
+        with suppress(OSError):  # it is in use, or another user's
+            if lock.exists() or root.stat().st_mtime < time.time() - LIFETIME:  # release 1.0.0 kept no lock
+                with filelock.FileLock(lock, blocking=False):
+                    shutil.rmtree(root)
+                lock.unlink(missing_ok=True)
 
 
 class Uploads:
     """A folder for each upload, named by the page that sends it."""
 
     def __init__(self) -> None:
-        self._root: Path | None = None
+        self._root = Path(tempfile.gettempdir(), _PREFIX + secrets.token_hex(8))
+        self._lock = filelock.FileLock(self._root.with_suffix(".lock"), thread_local=False)
         self._sizes: dict[Path, int] = {}
         self.routes = [
             Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"]),
@@ -48,15 +64,18 @@ class Uploads:
 
     def close(self) -> None:
         """Delete every upload."""
-        if self._root:
+        if self._lock.is_locked:
             shutil.rmtree(self._root, ignore_errors=True)
+            self._lock.release()
+            Path(self._lock.lock_file).unlink(missing_ok=True)
 
     def _place(self, upload: str, name: str) -> Path:
         if not re.fullmatch("[0-9a-f]{8,32}", upload):
             raise CoachError("an upload is named by 8 to 32 hexadecimal digits")
-        if self._root is None:
-            with storing("receive the file", Path(tempfile.gettempdir())):
-                self._root = Path(tempfile.mkdtemp(prefix="coach-uploads-"))
+        with storing("receive the file", self._root.parent):
+            if not self._lock.is_locked:
+                self._lock.acquire()
+            self._root.mkdir(mode=0o700, exist_ok=True)
         return self._root / upload / (_UNSAFE.sub("_", name[-60:]) or "_")
 
     async def _put(self, request: Request) -> Response:

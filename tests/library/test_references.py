@@ -5,11 +5,7 @@ import numpy as np
 import pytest
 
 from tests.bodies import bvh, changed
-from tests.conftest import save
-
-
-def files(data):
-    return sorted(path.parent.name for path in data.rglob("*") if path.is_file())
+from tests.conftest import save, stored
 
 
 def upload(server, **named):
@@ -45,7 +41,7 @@ def test_an_upload_is_edited_survives_a_restart_and_is_deleted_whole(start_serve
     for edit in ({"trim": [5, 5.2]}, {"phrases": phrases[1:]}, {"name": " "}, {"beat": {"bpm": 0, "first": 0}}):
         assert server.request(path, edit, "PATCH")[0] == 400
     server.json(path, method="DELETE")
-    assert files(data) == []
+    assert stored(data) == []
 
 
 def test_a_broken_upload_says_why_and_leaves_nothing(start_server, teacher, data):
@@ -70,7 +66,7 @@ def test_a_broken_upload_says_why_and_leaves_nothing(start_server, teacher, data
     ]:
         status, _, body = server.request("/api/references", new | fields)
         assert (status >= 400, says in json.loads(body)["message"], b"coach-uploads" in body) == (True, True, False)
-    assert (server.json("/api/references"), files(data)) == ([], [])
+    assert (server.json("/api/references"), stored(data)) == ([], [])
 
 
 def test_poor_tracking_is_shown_and_a_command_adds_to_a_running_server(start_server, teacher, tmp_path, coach):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from coach.replay import mistakes
+from tests.conftest import stored
 from tests.rig import COACH, receive, send, send_frames, until
 
 
@@ -75,7 +76,7 @@ def test_a_disk_that_refuses_is_reported_while_coaching_goes_on(start_server, wa
         send_frames(sender, student[:600])
         assert "could not" in until(lambda: receive(viewer, "take")["problem"])
         send_frames(sender, student[600:700])
-        assert until(lambda: receive(viewer, "view")["feedback"]["position"] > 23)
+        assert any((receive(viewer, "view")["feedback"]["position"] or 0) > 23 for _ in range(700))
 
 
 def test_recording_can_be_switched_off(start_server, waltz, student, coach):
@@ -102,7 +103,7 @@ def test_hostile_names_stay_text_and_a_dancers_takes_can_be_deleted(start_server
     assert [take["id"] for take in coach("takes", "--json")] == ids[2:]
     assert b"DROP TABLE" not in (data / "index.sqlite3").read_bytes()
     server.json("/api/takes?dancer=Bo", method="DELETE")
-    assert [path.name for path in data.rglob("*") if path.is_file()] == ["index.sqlite3"]
+    assert stored(data) == []
 
 
 def test_data_from_a_newer_version_is_refused_and_left_untouched(start_server, waltz, student, coach, data):

@@ -58,8 +58,16 @@ def test_a_viewer_that_does_not_read_slows_nobody_and_then_gets_the_newest(serve
     narrow = socket.socket()
     narrow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
     narrow.connect(("127.0.0.1", server.port))
-    with server.socket("feedback", "slow", sock=narrow, max_queue=1) as slow:
-        assert server.dance("slow", take, reference="waltz", record=False)[1]["score"] > 80
+    with (
+        server.socket("feedback", "slow", sock=narrow, max_queue=1) as slow,
+        server.socket("feedback", "slow") as quick,
+        server.socket("capture", "slow") as sender,
+    ):
+        send(sender, type="start", reference="waltz", record=False)
+        for first in range(0, len(take), 30):
+            second = take[first : first + 30]
+            send_frames(sender, second)
+            assert [receive(quick)["t"] for _ in second] == second.times.tolist()
         times = [receive(slow)["t"]]
         while times[-1] != take.times[-1]:
             times.append(receive(slow)["t"])
@@ -108,12 +116,13 @@ def test_a_second_sender_under_one_name_is_refused_until_the_first_falls_silent(
 
 
 def test_a_flood_is_refused_and_harms_nobody(server, student):
-    with server.socket("capture", "flood") as flooder:
+    with server.socket("capture", "flood") as flooder, server.socket("feedback", "calm") as viewer:
         send(flooder, type="start", reference="waltz", record=False)
         burst = Motion(np.arange(3000) * 1e-5, student.joints[np.arange(3000) % 900])
         flooding = threading.Thread(target=send_frames, args=(flooder, burst))
         flooding.start()
         assert server.dance("calm", student[:200], reference="waltz")[1]["score"] > 90
+        assert [receive(viewer)["t"] for _ in range(200)] == student.times[:200].tolist()
         assert "more than 1000 frames in a second" in receive(flooder, "error")["message"]
         flooding.join()
 
@@ -133,6 +142,21 @@ def test_a_viewer_chooses_the_dance_and_gives_the_music_on_its_own_clock(server,
         receive(viewer, "view")
         # Ten seconds of the bridge's clock, less the moment before the reading, at half speed.
         assert 15.5 < receive(viewer, "view")["feedback"]["due"] <= 17.02
+
+
+def test_an_owned_take_ends_with_its_viewer_unless_another_has_taken_over(server, student):
+    with server.socket("feedback", "owned", full=True) as wall, server.socket("capture", "owned") as bridge:
+        send(bridge, type="start")
+        receive(wall, "take")
+        with server.socket("feedback", "owned", owning=True) as second:
+            with server.socket("feedback", "owned", owning=True) as first:
+                for page, level in ((first, "beginner"), (second, "strict")):
+                    send(page, type="start", reference="waltz", level=level)
+                    until(lambda level=level: receive(wall, "take")["start"].get("level") == level)
+            send_frames(bridge, student[:60])
+            assert [receive(wall, "view") for _ in range(60)][-1]["feedback"]["state"] == "following"
+        assert receive(wall, "report")["coverage"] > 0
+        assert [receive(wall, "take")["live"], receive(wall, "take")["start"].get("reference")] == [False, None]
 
 
 def test_a_name_that_cannot_be_text_is_refused(server):

@@ -4,6 +4,7 @@ import re
 import signal
 import socket
 import ssl
+import sys
 import urllib.request
 
 import pytest
@@ -49,6 +50,12 @@ def test_pages_carry_a_strict_policy_and_paths_stay_inside(server):
     assert not re.search(r"'unsafe-|\*|https?:", policy)
     for path in ("/..%2f..%2fapi.py", "/api/takes/..%2f..%2ftoken", "/api/references/..%2f..%2fx/media"):
         assert server.request(path)[0] == 404
+
+
+def test_scripts_keep_their_type_whatever_the_system_calls_them(start_server):
+    registry = "import mimetypes, coach.cli; mimetypes.add_type('text/plain', '.js'); coach.cli.main()"
+    server = start_server(program=[sys.executable, "-c", registry])
+    assert server.request("/app.js")[1]["content-type"].startswith("text/javascript")
 
 
 def test_beyond_loopback_a_token_is_made_printed_and_required(start_server, data):

@@ -17,12 +17,13 @@ from urllib.parse import unquote
 import aiomqtt
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from coach.api import DancerSummary
 from coach.broker import RETRY, Broker, tags_of, topic
 from coach.cancelling import cancel
 from coach.errors import CoachError, LinkError
-from coach.messages import Clock, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
+from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
 from coach.names import checked_name
 from coach.server.channel import Channel
 from coach.server.mqtt import sharing
@@ -35,8 +36,6 @@ log = logging.getLogger("coach")
 
 #: Seconds that a server waits for its broker at the start, before it opens its port without it.
 FIRST_CONNECTION = 5.0
-#: Heartbeats between looks for references that a command added to the library.
-LIBRARY_EVERY = 5
 
 _decode_view = msgspec.json.Decoder(TakeStatus | View | Report).decode
 
@@ -53,12 +52,11 @@ class Gateway:
         self._mine: dict[str, tuple[RemoteDancer, asyncio.Task[None], float]] = {}
         self._watched: set[str] = set()
         self._tasks: set[asyncio.Task[Any]] = set()
-        self._library = asyncio.Lock()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Stay connected during the block. Credentials that are refused at the start raise."""
-        self._studio.peers, self._studio.shelf.on_change = self, self._reference_changed
+        self._studio.peers, self._studio.shelf.on_change = self, self._sharing.library_changed
         first: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         connection = asyncio.create_task(self._keep_connected(first))
         try:
@@ -81,11 +79,12 @@ class Gateway:
                     self._broker.client(will, max_queued_incoming_messages=100_000) as client,
                     asyncio.TaskGroup() as group,
                 ):
-                    self._post.open()
+                    self._post.open(client.largest_packet)
                     log.info("Connected to the broker %s.", self._broker.shown)
                     said = ""
                     group.create_task(self._post.deliver(client))
                     group.create_task(self._attend(first))
+                    group.create_task(self._beat())
                     await self._listen(client)
             except* aiomqtt.MqttError as errors:
                 assert isinstance(errors.exceptions[0], aiomqtt.MqttError)
@@ -100,17 +99,22 @@ class Gateway:
     async def _listen(self, client: aiomqtt.Client) -> None:
         try:
             async for message in client.messages:
-                with suppress(CoachError, msgspec.DecodeError, ValueError):  # anyone can publish anything
+                try:
                     self._route(message)
+                except (CoachError, msgspec.DecodeError, ValueError):
+                    pass  # anyone can publish anything
+                except Exception:
+                    log.exception("Could not handle a message on %r.", message.topic.value)
         finally:
             self._post.close()
 
     async def _attend(self, first: asyncio.Future[None]) -> None:
-        """State everything afresh, then keep the roster up to date."""
+        """State everything afresh, then keep the references in step with the broker's."""
         self._sharing.forget()
-        for shared in ("coach/servers/+", f"{sharing.TOPIC}/+", "coach/v1/+/steer"):
+        for shared in ("coach/servers/+", "coach/v1/+/steer"):
             self._post.subscribe(shared, echo=False)
         self._post.subscribe("coach/v1/+/lobby")
+        self._post.subscribe(f"{sharing.TOPIC}/+/+")
         for dancer, _, _ in self._mine.values():
             dancer.subscribe()
         for name in self._watched:
@@ -118,22 +122,31 @@ class Gateway:
         self._announce()
         self._post.subscribe("$share/coach/coach/v1/+/frames")
         await self._post.settled()
-        await asyncio.sleep(0.05)
-        for beat in range(2**62):
-            if beat % LIBRARY_EVERY == 0:
-                await self._share()
-            if not first.done():
-                first.set_result(None)
+        await self._sharing.reconcile()
+        if not first.done():
+            first.set_result(None)
+        await self._sharing.keep_in_step()
+
+    async def _beat(self) -> None:
+        """Keep the roster up to date, and end the takes that were owned by viewers of a server that has died."""
+        while True:
             await asyncio.sleep(HEARTBEAT)
             self._announce()
+            for channel in list(self._studio.channels.values()):
+                if channel.owner and "/" in channel.owner and not self._rosters.alive(channel.owner.partition("/")[0]):
+                    await self._studio.disown(channel.dancer, channel.owner)
 
     def _route(self, message: aiomqtt.Message) -> None:
         _, kind, name, *leaf = message.topic.value.split("/")
         name, payload = unquote(name), bytes(message.payload)
         if kind == "servers":
             self._hear_roster(name, payload)
-        elif kind == "references":
-            self._spawn(self._borrow(name, payload))
+        elif kind == "echo":
+            self._post.hear_echo(payload)
+        elif kind == "library":
+            self._sharing.hear(payload)
+        elif kind == "parcels":
+            self._sharing.parcels.hear(message.topic.value, payload)
         elif leaf == ["view"]:
             self._hear_view(name, payload)
         elif leaf == ["steer"]:
@@ -179,7 +192,13 @@ class Gateway:
 
     def _announce(self) -> None:
         claims = {name: since for name, (_, _, since) in self._mine.items()}
-        self._post.publish(f"coach/servers/{self._id}", encode(Roster(claims, self._studio.dancers())), retain=True)
+        dancers = self._studio.dancers()
+        roster = encode(Roster(claims, dancers))
+        if len(roster) > self._post.largest_payload:  # other servers' Live pages then show less of our dancers
+            roster = encode(Roster(claims, [replace(dancer, feedback=None) for dancer in dancers]))
+        if len(roster) > self._post.largest_payload:
+            roster = encode(Roster(claims, []))
+        self._post.publish(f"coach/servers/{self._id}", roster, retain=True)
 
     def _hear_roster(self, server: str, payload: bytes) -> None:
         if server == self._id or not (roster := self._rosters.hear(server, payload)):
@@ -207,23 +226,21 @@ class Gateway:
                 channel.tell(message)
 
     def _hear_steer(self, name: str, payload: bytes, message: aiomqtt.Message) -> None:
-        channel, order = self._studio.channels.get(name), decode(payload)
-        if channel and channel.sender and not message.retain and not isinstance(order, PoseFrame):
-            # The reading left the other server a moment ago, so its time there is our present.
-            self._spawn(channel.sender.steer(order, time.monotonic() - float(tags_of(message).get("now", "nan"))))
+        channel = self._studio.channels.get(name)
+        if channel and not message.retain:
+            self._spawn(self._obey(channel, payload and decode(payload), tags_of(message), time.monotonic()))
 
-    async def _borrow(self, reference_id: str, payload: bytes) -> None:
-        async with self._library:
-            await self._sharing.hear(reference_id, payload)
-
-    async def _share(self) -> None:
-        async with self._library:
-            await self._sharing.tell()
-
-    def _reference_changed(self, reference_id: str) -> None:
-        if self._studio.shelf.find(reference_id) is None:
-            self._sharing.removed(reference_id)
-        self._spawn(self._share())
+    async def _obey(self, channel: Channel, order: Inbound | bytes, tagged: dict[str, str], arrived: float) -> None:
+        """Act on a message from another server's viewer, after those before it. A start can take a while."""
+        async with channel.steering:
+            if "left" in tagged:
+                await self._studio.disown(channel.dancer, tagged["left"])
+            elif channel.sender and not isinstance(order, PoseFrame | bytes):
+                # The reading left the other server a moment before it arrived.
+                with suppress(ValueError):
+                    await channel.sender.steer(
+                        order, arrived - float(tagged.get("now", 0)), tagged.get("owner") or None
+                    )
 
     def _spawn(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[None]:
         async def quietly() -> None:
@@ -267,6 +284,11 @@ class Gateway:
         """See `Peers`."""
         return dancer not in self._mine and self._rosters.dancing(dancer)
 
-    def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float) -> None:
+    def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None) -> None:
         """See `Peers`."""
-        self._post.publish(topic(dancer, "steer"), encode(message), now=repr(time.monotonic() - viewer_skew))
+        now, owner = repr(time.monotonic() - viewer_skew), f"{self._id}/{owner}" if owner else ""
+        self._post.publish(topic(dancer, "steer"), encode(message), now=now, owner=owner)
+
+    def disown(self, dancer: str, owner: str) -> None:
+        """See `Peers`."""
+        self._post.publish(topic(dancer, "steer"), b"", left=f"{self._id}/{owner}")

@@ -1,6 +1,8 @@
 """What a server asks of its broker, in order, without ever waiting for it."""
 
 import asyncio
+import logging
+import secrets
 from collections import deque
 from collections.abc import Awaitable, Callable
 
@@ -11,6 +13,10 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from coach.broker import tags
 
+log = logging.getLogger("coach")
+
+#: Bytes of a packet that are left for its header, its topic and its tags.
+ENVELOPE = 1024
 #: Requests that may wait before feedback is dropped.
 MOST_WAITING = 5000
 
@@ -21,15 +27,22 @@ class Post:
     def __init__(self) -> None:
         self._waiting: deque[Callable[[aiomqtt.Client], Awaitable[object]]] | None = None
         self._ready = asyncio.Event()
+        self._warned = False
+        self._echo_topic = f"coach/echo/{secrets.token_hex(6)}"
+        self._echoes: dict[bytes, asyncio.Future[None]] = {}
+        #: Bytes. A larger message is not sent, since the broker would hang up.
+        self.largest_payload = 0
 
     @property
     def is_open(self) -> bool:
         """Whether there is a connection."""
         return self._waiting is not None
 
-    def open(self) -> None:
-        """Begin to take requests, for a new connection."""
+    def open(self, largest_packet: int) -> None:
+        """Begin to take requests, for a new connection to a broker with this limit in bytes."""
+        self.largest_payload, self._warned = max(largest_packet - ENVELOPE, largest_packet // 2), False
         self._waiting = deque()
+        self.subscribe(self._echo_topic)
 
     def close(self) -> None:
         """Drop requests until the next `open`."""
@@ -40,7 +53,13 @@ class Post:
         self, topic: str, payload: bytes, *, retain: bool = False, perishable: bool = False, **tagged: str
     ) -> None:
         """Publish. One connection keeps order and loses nothing, so nothing waits for an acknowledgement."""
-        if self._waiting is not None and len(self._waiting) < MOST_WAITING * (1 if perishable else 10):
+        if self._waiting is None:
+            return
+        if len(payload) > self.largest_payload:
+            if not self._warned:
+                log.warning("Not sent on %s: %d bytes are over the broker's limit on a packet.", topic, len(payload))
+            self._warned = True
+        elif len(self._waiting) < MOST_WAITING * (1 if perishable else 10):
             properties = tags(**tagged) if tagged else None
             self._ask(lambda client: client.publish(topic, payload, retain=retain, properties=properties))
 
@@ -58,16 +77,24 @@ class Post:
         self._ask(lambda client: client.unsubscribe(topic))
 
     async def settled(self) -> None:
-        """Wait until all earlier requests are done and all that they caused has arrived; or for two seconds."""
-        done = asyncio.Event()
+        """Wait until all earlier requests are done and all that they caused has been handled; or for two seconds.
 
-        async def round_trip(client: aiomqtt.Client) -> None:
-            await client.unsubscribe("coach/nothing")
-            done.set()
+        It sends itself a message, which comes back behind all of those.
+        """
+        if self._waiting is None:
+            return
+        token = secrets.token_hex(6).encode()
+        self._echoes[token] = echo = asyncio.get_running_loop().create_future()
+        self.publish(self._echo_topic, token)
+        try:
+            await asyncio.wait([echo], timeout=2)
+        finally:
+            del self._echoes[token]
 
-        self._ask(round_trip)
-        await asyncio.wait([waiting := asyncio.create_task(done.wait())], timeout=2)
-        waiting.cancel()
+    def hear_echo(self, token: bytes) -> None:
+        """Take a message that `settled` sent."""
+        if token in self._echoes and not self._echoes[token].done():
+            self._echoes[token].set_result(None)
 
     def _ask(self, request: Callable[[aiomqtt.Client], Awaitable[object]]) -> None:
         if self._waiting is not None:

@@ -92,8 +92,10 @@ class RemoteDancer:
     async def run(self, *, alone: bool) -> None:
         """Coach until the dancer has been gone for a while. `alone` means that no other server passes messages on."""
         try:
+            # Our subscription stands; then we pass on what came before it; then that has come back from the lobby.
             await self._post.settled()
-            await asyncio.sleep(0.01 if alone else HANDOVER)
+            await asyncio.sleep(0 if alone else HANDOVER)
+            await self._post.settled()
             direct = set(self._waiting)
             early, self._early = [letter for letter in self._early or () if letter not in direct], None
             self._waiting.extendleft(reversed(early if alone else sorted(early, key=_order)))

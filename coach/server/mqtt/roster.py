@@ -44,17 +44,18 @@ class Rosters:
         self._owners |= dict.fromkeys(roster.claims, server)
         return roster
 
-    def _alive(self, server: str | None) -> bool:
+    def alive(self, server: str | None) -> bool:
+        """Whether a server has been heard from lately."""
         return server in self._heard and monotonic() - self._heard[server][0] < EXPIRY
 
     def others(self) -> bool:
         """Whether any other server is alive."""
-        return any(map(self._alive, self._heard))
+        return any(map(self.alive, self._heard))
 
     def owner(self, dancer: str) -> str | None:
         """The living server that has claimed a dancer."""
         server = self._owners.get(dancer)
-        return server if self._alive(server) else None
+        return server if self.alive(server) else None
 
     def first_in_lobby(self, dancer: str, server: str) -> str:
         """Who has a dancer, now that `server` has spoken of them in the lobby."""
@@ -65,7 +66,7 @@ class Rosters:
     def dancers(self) -> list[DancerSummary]:
         """Those whom the living servers are coaching."""
         return [
-            dancer for server, (_, roster) in self._heard.items() if self._alive(server) for dancer in roster.dancers
+            dancer for server, (_, roster) in self._heard.items() if self.alive(server) for dancer in roster.dancers
         ]
 
     def dancing(self, dancer: str) -> bool:

@@ -1,90 +1,184 @@
-"""References, kept on the broker as retained messages so that every server has them."""
+"""References, kept on the broker as retained messages so that every server has them.
 
+The broker holds one entry for each id and motion: the card with where to find its motion, or its deletion. Each
+server compares those with its own references, takes what is newer there and publishes what is newer here. The
+broker is never the authority, so an old entry undoes nothing.
+"""
+
+import asyncio
 import logging
+from collections.abc import Awaitable
 from contextlib import suppress
+from typing import NamedTuple
 
+import msgspec
+from msgspec import Struct
 from msgspec.structs import replace
 
 from coach.broker import level
-from coach.errors import CoachError
-from coach.library.cards import Card, decode_card
+from coach.errors import CoachError, check_version
+from coach.library import cards
+from coach.library.cards import Card
 from coach.library.motions import digest_of, pack, unpack
+from coach.library.revisions import Deletion, merged
 from coach.messages import encode
 from coach.motion.motion import Motion
+from coach.server.mqtt.parcels import Parcel, Parcels
 from coach.server.mqtt.post import Post
 from coach.server.studio import Studio
 
 log = logging.getLogger("coach")
 
-TOPIC = "coach/references"
+TOPIC = "coach/library"
+VERSION = 1
+
+#: Seconds between looks for changes that a command made to the library.
+LOOK_EVERY = 5.0
 
 
-def _decode(payload: bytes) -> tuple[Card, Motion]:
-    line, _, packed = payload.partition(b"\n")
-    card, motion = replace(decode_card(line), media=None), unpack(packed)
-    if digest_of(motion) != card.motion:
+class Key(NamedTuple):
+    """What makes two cards copies of one reference."""
+
+    id: str
+    motion: str
+
+
+class Offer(Struct, tag="reference", frozen=True):
+    """A reference that any server may borrow. Its card names no media."""
+
+    card: Card
+    motion: Parcel
+    version: int = VERSION
+
+
+class Withdrawal(Struct, tag="deletion", frozen=True):
+    """A reference that every server should delete."""
+
+    deletion: Deletion
+    version: int = VERSION
+
+
+Entry = Offer | Withdrawal
+_decode_entry = msgspec.json.Decoder(Entry).decode
+
+
+def _key(reference: Card | Deletion) -> Key:
+    return Key(reference.id, reference.motion)
+
+
+def _unpack_checked(packed: bytes, digest: str) -> Motion:
+    motion = unpack(packed)
+    if digest_of(motion) != digest:
         raise CoachError("its motion is not the one that its card names")
-    return card, motion
+    return motion
 
 
 class Sharing:
     """Cards and motions travel. Music and video stay on the server that they were added to."""
 
     def __init__(self, studio: Studio, post: Post) -> None:
+        self.parcels = Parcels(post)
         self._studio, self._post = studio, post
-        self._on_broker: dict[str, Card] = {}
-        self._borrowed: set[str] = set()
+        self._on_broker: dict[Key, Entry] = {}
+        self._changed = asyncio.Event()
+        self._warned: set[str] = set()
 
     def forget(self) -> None:
         """The connection is new, and the broker may have lost everything."""
         self._on_broker.clear()
 
-    async def hear(self, reference_id: str, payload: bytes) -> None:
-        """Take another server's reference, an edit of one, or with no `payload` its deletion."""
-        shelf = self._studio.shelf
-        if not payload:
-            self._on_broker.pop(reference_id, None)
-            if reference_id in self._borrowed:
-                self._borrowed.remove(reference_id)
-                shelf.withdraw(reference_id)
-            return
+    def hear(self, payload: bytes) -> None:
+        """Take an entry from the broker. Our own come back too, so the last one heard is the one it retains."""
+        entry: Entry = _decode_entry(payload)
+        check_version(entry.version, VERSION)
+        if isinstance(entry, Offer):
+            check_version(entry.card.version, cards.VERSION)
+            self._on_broker[_key(entry.card)] = replace(entry, card=replace(entry.card, media=None))
+        else:
+            self._on_broker[_key(entry.deletion)] = entry
+        self._changed.set()
+
+    def library_changed(self) -> None:
+        """A reference was added, edited or deleted here."""
+        self._changed.set()
+
+    async def keep_in_step(self) -> None:
+        """Reconcile whenever either side changes, until cancelled."""
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(LOOK_EVERY):
+                    await self._changed.wait()
+            await self.reconcile()
+
+    async def reconcile(self) -> None:
+        """Take what is newer on the broker, then publish what is newer here."""
+        self._changed.clear()
+        # Deletions go first, since they may free an id for another dance.
+        for key, entry in sorted(self._on_broker.items(), key=lambda item: isinstance(item[1], Offer)):
+            await self._alone(key, self._take(key, entry))
+        own = {_key(card): card for card in self._studio.shelf.cards()}
+        for deletion in await self._studio.workers.disk(self._studio.library.references.deletions):
+            if _key(deletion) not in own:
+                self._withdraw(deletion)
+        for key in own:
+            await self._alone(key, self._offer(key))
+
+    async def _alone(self, key: Key, work: Awaitable[None]) -> None:
+        """Trouble with one reference holds up no other."""
         try:
-            card, motion = await self._studio.workers.disk(_decode, payload)
-            own = shelf.find(card.id)
-            if own and own.motion != card.motion and card.id not in self._borrowed:
-                log.warning("The broker has another dance with the id %r; this server keeps its own.", card.id)
-                if card.id in self._on_broker:
-                    self._on_broker[card.id] = replace(own, media=None)
-                return
-            self._on_broker[card.id] = card
-            if own is None:
-                self._borrowed.add(card.id)
-            if own is None or self._studio.library.references.find(card.id) != own:
-                shelf.lend(card, motion)
-            elif replace(own, media=None) != card:
-                await self._studio.workers.disk(
-                    self._studio.library.references.save, replace(card, media=own.media), None
-                )
-        except CoachError as error:
-            log.warning("Ignored the reference %r on the broker: %s", reference_id, error)
+            await work
+        except Exception as error:
+            self._warn_once(f"Could not share the reference {key.id!r}: {error}")
 
-    async def tell(self) -> None:
-        """Publish every reference that the broker lacks, or has in another form."""
-        studio = self._studio
-        for card in studio.shelf.cards():
-            shared = replace(card, media=None)
-            if self._on_broker.get(card.id) != shared:
-                self._on_broker[card.id] = shared
-                with suppress(CoachError):
-                    lent = studio.shelf.lent_motion(card)
-                    stored = studio.library.references.motions
-                    packed = await (
-                        studio.workers.disk(pack, lent) if lent else studio.workers.disk(stored.packed, card.motion)
-                    )
-                    self._post.publish(f"{TOPIC}/{level(card.id)}", encode(shared) + b"\n" + packed, retain=True)
+    def _warn_once(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            log.warning("%s", text)
 
-    def removed(self, reference_id: str) -> None:
-        """A reference was deleted here."""
-        self._on_broker.pop(reference_id, None)
-        self._borrowed.discard(reference_id)
-        self._post.publish(f"{TOPIC}/{level(reference_id)}", b"", retain=True)
+    async def _take(self, key: Key, entry: Entry) -> None:
+        shelf, references = self._studio.shelf, self._studio.library.references
+        own = shelf.find(key.id)
+        if isinstance(entry, Withdrawal):
+            if own and entry.deletion.ends(own):
+                await shelf.apply(entry.deletion)
+        elif own is None:
+            if not references.is_deleted(entry.card):
+                packed = await self.parcels.fetch(entry.motion)
+                motion = await asyncio.to_thread(_unpack_checked, packed, key.motion)
+                if shelf.find(key.id) is None:
+                    shelf.lend(entry.card, motion)
+        elif own.motion != key.motion:
+            self._warn_once(f"The broker has another dance with the id {key.id!r}; this server keeps its own.")
+        elif (newest := merged(own, entry.card)) != own:
+            if own == shelf.lent(key.id) and (lent := shelf.lent_motion(own)) is not None:
+                shelf.lend(newest, lent)
+            if references.find(key.id) == own:
+                await self._studio.workers.disk(references.merge, entry.card)
+
+    async def _offer(self, key: Key) -> None:
+        studio, entry = self._studio, self._on_broker.get(key)
+        card = studio.shelf.find(key.id)
+        if card is None or card.motion != key.motion:
+            return
+        card = replace(card, media=None)
+        if isinstance(entry, Offer):
+            if (newest := merged(entry.card, card)) != entry.card:
+                self._publish(key, Offer(newest, entry.motion))
+        elif entry is None or not entry.deletion.ends(card):
+            lent, stored = studio.shelf.lent_motion(card), studio.library.references.motions
+            packed = await (asyncio.to_thread(pack, lent) if lent else asyncio.to_thread(stored.packed, card.motion))
+            self._publish(key, Offer(card, await self.parcels.send(packed)))
+
+    def _withdraw(self, deletion: Deletion) -> None:
+        key = _key(deletion)
+        entry = self._on_broker.get(key)
+        if isinstance(entry, Offer) and deletion.ends(entry.card):
+            self._publish(key, Withdrawal(deletion))
+            if not any(isinstance(other, Offer) and other.motion == entry.motion for other in self._on_broker.values()):
+                self.parcels.discard(entry.motion)
+        elif entry is None or (isinstance(entry, Withdrawal) and entry.deletion.revision < deletion.revision):
+            self._publish(key, Withdrawal(deletion))
+
+    def _publish(self, key: Key, entry: Entry) -> None:
+        self._on_broker[key] = entry
+        self._post.publish(f"{TOPIC}/{level(key.id)}/{key.motion}", encode(entry), retain=True)

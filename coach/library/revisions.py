@@ -1,0 +1,87 @@
+"""Putting changes to a reference in order, so that an older one never undoes a newer.
+
+A revision is the time of a change in milliseconds, and is always above the revision that it replaces, whatever
+the clock says. Each field has its own, so edits of different fields never compete.
+"""
+
+import time
+
+from msgspec import UNSET, Struct
+from msgspec.structs import replace
+
+from coach.api import ReferenceEdit
+from coach.errors import ConflictError
+from coach.library.cards import Card, Digest, Revisions
+from coach.messages import encode
+
+VERSION = 1
+
+#: The fields of a card that can be edited and that travel between servers.
+SHARED_FIELDS = ("name", "trim", "phrases", "beat")
+
+
+class Deletion(Struct, frozen=True, kw_only=True):
+    """Says that a reference was deleted, so that an old copy of it cannot come back."""
+
+    version: int = VERSION
+    id: str
+    motion: Digest
+    revision: int
+
+    def ends(self, card: Card) -> bool:
+        """Whether `card` is the deleted reference, and has not been added again or edited since."""
+        return (card.id, card.motion) == (self.id, self.motion) and card.revision <= self.revision
+
+
+def next_revision(last: int) -> int:
+    """The revision of a change that is made now."""
+    return max(time.time_ns() // 1_000_000, last + 1)
+
+
+def deletion_of(card: Card) -> Deletion:
+    """The record of deleting `card` now."""
+    return Deletion(id=card.id, motion=card.motion, revision=next_revision(card.revision))
+
+
+def newly_added(card: Card, deletion: Deletion | None) -> Card:
+    """`card` as added now. It outranks the `deletion` of an earlier copy, but not another server's live edits."""
+    floor = deletion.revision if deletion else 0
+    return replace(card, revisions=Revisions(next_revision(floor), **dict.fromkeys(SHARED_FIELDS, floor)))
+
+
+def with_changes(current: Card, before: Card, after: Card) -> Card:
+    """`current`, with what an edit changed between `before` and `after`."""
+    changed = {name: getattr(after, name) for name in SHARED_FIELDS if getattr(after, name) != getattr(before, name)}
+    revisions = replace(current.revisions, **dict.fromkeys(changed, next_revision(current.revision)))
+    media = current.media
+    if media and after.media and after.media != before.media:
+        media = replace(media, offset=after.media.offset)
+    return replace(current, **changed, revisions=revisions, media=media)
+
+
+def check_unchanged(current: Card, edit: ReferenceEdit) -> None:
+    """Refuse an edit that was made in sight of an older revision, if it would undo or misplace a later change."""
+    if edit.revision is None:
+        return
+    given = [name for name in (*SHARED_FIELDS, "offset") if getattr(edit, name) is not UNSET]
+    timed = ["trim"] if given != ["name"] else []  # an edit's times count from the trimmed start
+    for name in (*given, *timed):
+        if getattr(current.revisions, name, 0) > edit.revision:
+            raise ConflictError(f"the dance's {name} was changed elsewhere meanwhile; look at it again, then edit")
+
+
+def merged(own: Card, other: Card) -> Card:
+    """`own`, with each field that is newer in `other`, another copy of the same reference."""
+
+    def rank(card: Card, name: str) -> tuple[int, bytes]:
+        # Two edits in one millisecond must come out the same everywhere. Fields never edited stay as they are.
+        revision: int = getattr(card.revisions, name)
+        return revision, encode(getattr(card, name)) if revision else b""
+
+    newer = [name for name in SHARED_FIELDS if rank(other, name) > rank(own, name)]
+    revisions = {name: getattr(other.revisions, name) for name in newer}
+    return replace(
+        own,
+        **{name: getattr(other, name) for name in newer},
+        revisions=replace(own.revisions, **revisions, added=max(own.revisions.added, other.revisions.added)),
+    )

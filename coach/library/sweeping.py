@@ -1,0 +1,54 @@
+"""Deleting the motions and media that no card and no take names."""
+
+import re
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from coach.formats import jsonl
+from coach.library import cards
+
+#: Seconds. A scratch file that nobody has written to for this long was left by a crash.
+ABANDONED_SCRATCH = 3600.0
+
+_DIGEST = re.compile(r"[0-9a-f]{32}")
+
+
+class _Versions(msgspec.Struct):
+    """Of a card, or of a journal's first line and the card in it."""
+
+    version: int
+    card: "_Versions | None" = None
+
+
+def sweep(folder: Path, texts: Iterable[bytes]) -> None:
+    """Delete what none of `texts` names: they are all the cards and journals' first lines. Hold the folder's lock.
+
+    A damaged text keeps every file that it still names. One from a newer coach may name files in another way,
+    so then everything stays.
+    """
+    needed: set[str] = set()
+    for text in texts:
+        if _is_newer(text):
+            return
+        needed.update(_DIGEST.findall(text.decode(errors="replace")))
+    for path in [*folder.glob("motions/*"), *folder.glob("media/*")]:
+        with suppress(FileNotFoundError, PermissionError):  # Windows keeps a video that is being played
+            if path.suffix == ".part":
+                if path.stat().st_mtime < time.time() - ABANDONED_SCRATCH:
+                    path.unlink()
+            elif _DIGEST.fullmatch(path.stem) and path.stem not in needed:
+                path.unlink()
+
+
+def _is_newer(text: bytes) -> bool:
+    try:
+        found = msgspec.json.decode(text, type=_Versions)
+    except (msgspec.DecodeError, ValueError):
+        return False
+    if found.card is None:
+        return found.version > cards.VERSION
+    return found.version > jsonl.VERSION or found.card.version > cards.VERSION

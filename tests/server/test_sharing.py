@@ -1,0 +1,88 @@
+"""References on the broker."""
+
+import numpy as np
+import pytest
+
+from coach import Motion
+from coach.formats.jsonl import encode_event
+from tests.conftest import save, stored
+from tests.rig import receive, send, until
+from tests.server.test_mqtt import START, Plain
+
+PATH = "/api/references/waltz"
+
+
+def offered(server):
+    return {reference["id"]: reference["name"] for reference in server.json("/api/references")}
+
+
+@pytest.fixture
+def short(teacher, tmp_path):
+    return save(tmp_path / "waltz.jsonl", teacher[:150])
+
+
+def test_what_changed_without_the_broker_outranks_what_it_retained(
+    start_broker, start_server, coach, short, tmp_path, data
+):
+    broker = start_broker()
+    for name in ("waltz", "doomed"):
+        coach("references", "add", short, "--name", name)
+    start_server("--mqtt", broker.url).stop()
+    alone = start_server()
+    alone.json(PATH, {"name": "Valse"}, "PATCH")
+    alone.stop()
+    coach("references", "remove", "doomed")
+    other = start_server("--mqtt", broker.url, data=tmp_path / "other")
+    assert offered(other) == {"waltz": "waltz", "doomed": "doomed"}
+    other.json(PATH, {"beat": {"bpm": 90, "first": 0}}, "PATCH")
+
+    server = start_server("--mqtt", broker.url)
+    assert offered(server) == {"waltz": "Valse"}
+    until(lambda: offered(other) == {"waltz": "Valse"} and server.json(PATH)["beat"])
+
+    # A deletion reaches a server that was away, outlives the broker, and gives way to adding the dance again.
+    server.stop()
+    other.json(PATH, method="DELETE")
+    broker.kill()
+    other.wait_for("cannot reach the broker")
+    start_broker(port=broker.port)
+    server = start_server("--mqtt", broker.url)
+    until(lambda: stored(data) == [])
+    assert offered(other) == offered(server) == {}
+    coach("references", "add", short)
+    until(lambda: offered(other) == {"waltz": "waltz"})
+    assert other.json(PATH)["beat"] is None
+
+
+def test_a_dance_far_over_the_brokers_limit_on_a_packet_is_shared(
+    start_broker, start_server, teacher, student, tmp_path
+):
+    broker = start_broker(settings="allow_anonymous true\nmax_packet_size 20000")
+    long = Motion(np.arange(2 * len(teacher)) / 30, np.tile(teacher.joints, (2, 1, 1)))
+    first = start_server("--reference", save(tmp_path / "waltz.jsonl", long), "--mqtt", broker.url)
+    second = start_server("--mqtt", broker.url, data=tmp_path / "second")
+    until(lambda: offered(second))
+    assert second.request(f"{PATH}/motion")[2] == first.request(f"{PATH}/motion")[2]
+    with Plain(broker, "Ana") as sender:
+        sender.publish(START, *map(encode_event, student[:60]))
+        assert sender.take(60)[-1]["state"] == "following"
+    assert [server.output.count("Connected to the broker") for server in (first, second)] == [1, 1]
+
+
+@pytest.mark.parametrize("ending", ["closed", "killed"])
+def test_a_take_that_is_owned_from_another_server_ends_too(start_broker, start_server, short, tmp_path, ending):
+    broker = start_broker()
+    coaching = start_server("--reference", short, "--mqtt", broker.url)
+    other = start_server("--mqtt", broker.url, data=tmp_path / "other")
+    with (
+        coaching.socket("capture", "suit", full=True) as bridge,
+        coaching.socket("feedback", "suit", full=True) as wall,
+    ):
+        send(bridge, type="start")
+        until(lambda: other.json("/api/dancers"))
+        with other.socket("feedback", "suit", owning=True) as page:
+            send(page, type="start", reference="waltz")
+            until(lambda: receive(wall, "take")["start"].get("reference"))
+            if ending == "killed":
+                other.kill()
+        assert not receive(wall, "take")["live"]
