@@ -9,6 +9,8 @@ from pathlib import Path
 def find(name):
     if name == "chromium":
         return _chromium()
+    if name == "firefox":
+        return shutil.which("firefox-esr") or shutil.which("firefox")
     return shutil.which(name, path=os.pathsep.join([os.environ["PATH"], "/usr/sbin", "/opt/homebrew/sbin"]))
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import ipaddress
 import math
 import socket
 from collections import deque
@@ -51,7 +52,7 @@ class Bridge(asyncio.DatagramProtocol):
             raise CoachError(f"cannot listen on {host}:{port}: {reason}") from None
         with suppress(OSError):
             transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 * 1024**2)
-        reporting = asyncio.create_task(self._report(f"{host}:{transport.get_extra_info('sockname')[1]}"))
+        reporting = asyncio.create_task(self._report(*transport.get_extra_info("sockname")[:2]))
         try:
             await self._keep_forwarding()
         finally:
@@ -111,7 +112,16 @@ class Bridge(asyncio.DatagramProtocol):
         finally:
             ended.cancel()
 
-    async def _report(self, address: str) -> None:
+    def _advice(self, host: str, port: int) -> str:
+        if not ipaddress.ip_address(host).is_loopback:
+            return self._device.advice
+        return (
+            f"{self._device.advice}. Only programs on this machine can reach {host}: to hear a phone or another "
+            f"computer, add --listen 0.0.0.0:{port} and aim it at this machine's address on your network"
+        )
+
+    async def _report(self, host: str, port: int) -> None:
+        address = f"{host}:{port}"
         began = counted_at = monotonic()
         self._show(f"Listening on {address}.", "")
         while True:
@@ -126,7 +136,7 @@ class Bridge(asyncio.DatagramProtocol):
             elif now - self._frame_at < SILENCE:
                 self._show(f"Forwarding {self._dancer} to {public_part(self._url)}:", figures)
             elif now - began > SILENCE:
-                cure = f"What arrives is unusable: {self._malformed}" if self._malformed else self._device.advice
+                cure = f"What arrives is unusable: {self._malformed}" if self._malformed else self._advice(host, port)
                 self._show(f"No frames on {address}. {cure}.", "")
 
 

@@ -118,7 +118,7 @@ def test_a_bridge_says_what_to_check_and_outlives_its_server(start_server, start
     )
     bridge.wait_for("Reconnecting: cannot reach")
     first = start_server(port=port)
-    bridge.wait_for("No frames on .* Custom streaming")
+    bridge.wait_for("No frames on .* Custom streaming.* to hear a phone .* --listen 0.0.0.0:")
     first.kill()
     with start_server(port=port).socket("feedback", "rokoko", full=True) as viewer:
         assert "reference" not in receive(viewer, "take")["start"]

@@ -140,6 +140,7 @@ export interface Report {
   faults: Array<Fault>;
   practise: Array<Advice>;
   lap: boolean;
+  unseen_seconds: number;
 }
 
 export interface TakeStatus {
@@ -189,6 +190,7 @@ export interface ReferenceDetail {
   attention: Array<Attention>;
   poor: Array<[number, number]>;
   trimmed: [number, number];
+  revision: number;
 }
 
 export interface ReadOptions {
@@ -251,6 +253,7 @@ export interface ReferenceEdit {
   phrases?: Array<Phrase> | null;
   beat?: Beat | null;
   offset?: number;
+  revision?: number | null;
 }
 
 export interface Added {

@@ -1,6 +1,6 @@
 /** Numbers and names as a person reads them. */
 
-import type { Beat, Fault } from "./messages";
+import type { Beat, Fault, Report } from "./messages";
 
 /** Such as 1:04, or 1:04.5 with `tenths`. */
 export function clockTime(seconds: number, tenths = false): string {
@@ -36,5 +36,8 @@ export function measureOf(fault: Fault): string {
   if (fault.offset_ms !== null) return `${Math.round(Math.abs(fault.offset_ms) / 10) * 10} ms`;
   return fault.reach === null ? "" : `${Math.round(fault.reach * 20) * 5}% of the movement`;
 }
+
+/** Such as "40% of the dance". */
+export const shareDanced = ({ coverage }: Report): string => `${Math.round(100 * coverage)}% of the dance`;
 
 export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));

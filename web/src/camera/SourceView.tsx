@@ -7,7 +7,7 @@ import { choose, useSettings } from "../settings";
 import { DancerBody, leadsOf, litLimb } from "../stage/bodies";
 import type { Point } from "../stage/marks";
 import { Picture } from "../stage/Picture";
-import { useLoaded, useOwned } from "../ui/hooks";
+import { useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Entry, Select } from "../ui/parts";
 import { Source } from "./source";
 
@@ -19,6 +19,7 @@ export function useSource(): [Source, () => void] {
     () => new Source({ dancer, bridge, camera }),
     JSON.stringify([dancer, bridge, camera, attempt]),
   );
+  useWakeLock();
   return [source, () => setAttempt(attempt + 1)];
 }
 

@@ -5,6 +5,8 @@ export interface Request {
   /** Milliseconds, rising. The model's smoothing goes by it. */
   at: number;
   light: boolean;
+  /** Whether the page has touch events. A worker cannot tell. */
+  touch: boolean;
 }
 
 /** MediaPipe's 33 landmarks, each x, y, z and visibility: in metres, and as shares of the picture. */

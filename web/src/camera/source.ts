@@ -16,19 +16,29 @@ export class Source extends Observable {
   readonly feed: Feed;
   readonly camera: Camera | null = null;
   private readonly line: Line | null = null;
-  private start: Start = { type: "start" };
+  /** Starts that the server has yet to answer, and the feed's count of takes at its last answer. */
+  private unanswered = 0;
+  private ownTake = 0;
 
   constructor(choice: SourceChoice) {
     super();
     this.feed = new Feed(choice.bridge || choice.dancer);
-    this.feed.subscribe(() => this.notify());
+    let takes = 0;
+    this.feed.subscribe(() => {
+      if (this.feed.takes > takes && this.unanswered)
+        [this.unanswered, this.ownTake] = [this.unanswered - 1, this.feed.takes];
+      if (this.feed.connection === "closed" || this.feed.refusal) this.unanswered = 0;
+      takes = this.feed.takes;
+      this.notify();
+    });
     if (choice.bridge) return;
-    const line = new Line(`capture/${encodeURIComponent(choice.dancer)}`, {
-      open: () => this.begin(this.start),
-      close: () => {},
+    const line: Line = new Line(`capture/${encodeURIComponent(choice.dancer)}`, {
+      // A take does not survive its connection, and only the dancer starts another.
+      open: () => line.send({ type: "start", layout: "mediapipe" }),
+      close: () => this.abandon(),
       message: (data) => {
         this.feed.refusal = JSON.parse(data).message.replace(/^no take has started: /, "");
-        this.notify();
+        this.abandon();
       },
     });
     [this.line, this.camera] = [line, new Camera(choice.camera)];
@@ -37,7 +47,7 @@ export class Source extends Observable {
     this.camera.onFrame = (t, landmarks) => {
       if (this.feed.refusal && t > retryAt) {
         retryAt = t + 2; // the name may have come free
-        this.begin(this.start);
+        line.send({ type: "start", layout: "mediapipe" });
       }
       line.send({ t, points: landmarks?.world ?? [] });
     };
@@ -52,6 +62,11 @@ export class Source extends Observable {
     );
   }
 
+  /** Whether the take that `begin` asked for last is going on, or is about to. */
+  get inOwnTake(): boolean {
+    return this.unanswered > 0 || (Boolean(this.feed.take?.live) && this.feed.takes === this.ownTake);
+  }
+
   /** What this source's measured delay is kept under. */
   get name(): string {
     return this.camera ? "camera" : `bridge ${this.feed.dancer}`;
@@ -59,7 +74,7 @@ export class Source extends Observable {
 
   /** Ends the take that is going on and begins another. With no reference, the dancer is only shown. */
   begin(start: Start = { type: "start" }): void {
-    this.start = start;
+    if (this.ready) this.unanswered++;
     if (this.line) this.line.send({ ...start, layout: "mediapipe" });
     else this.feed.steer(start);
   }
@@ -71,9 +86,13 @@ export class Source extends Observable {
   }
 
   close(): void {
-    if (!this.line && this.start.reference) this.begin();
     this.camera?.close();
     this.line?.close();
     this.feed.close();
+  }
+
+  private abandon(): void {
+    [this.unanswered, this.ownTake] = [0, 0];
+    this.notify();
   }
 }

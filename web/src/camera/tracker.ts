@@ -31,7 +31,10 @@ export class Tracker {
       this.worker.onmessage = ({ data }: MessageEvent<Answer>) =>
         "error" in data ? fail(data.error) : resolve(data.landmarks);
       this.at = Math.max(this.at + 1, Math.round(seconds * 1000));
-      this.worker.postMessage({ image, at: this.at, light: this.light } satisfies Request, [image]);
+      this.worker.postMessage(
+        { image, at: this.at, light: this.light, touch: "ontouchend" in document } satisfies Request,
+        [image],
+      );
     });
   }
 

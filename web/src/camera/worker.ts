@@ -23,7 +23,6 @@ const appendChild = (script: ReturnType<typeof scriptElement>) => {
 };
 const createElement = (tag: string) => (tag === "canvas" ? new OffscreenCanvas(1, 1) : scriptElement());
 Object.assign(self, { window: self, document: { createElement, body: { appendChild } } });
-importScripts("/pose/pose.js");
 
 /** Without a real GPU, the model runs six times faster on the CPU than on emulated graphics. */
 function hasGpu(): boolean {
@@ -39,7 +38,10 @@ const rows = (landmarks: NormalizedLandmarkList) =>
 let pose: Pose | undefined;
 let results: Results | undefined;
 
-function makePose(): Pose {
+function makePose(touch: boolean): Pose {
+  // An iPad calls itself a Mac. The library tells them apart by this, as it loads, and then avoids the iPad's GPU.
+  if (touch) Object.assign(document, { ontouchend: null });
+  importScripts("/pose/pose.js");
   const made = new (self as unknown as { Pose: typeof Pose }).Pose({ locateFile: (file) => `/pose/${file}` });
   made.setOptions({ smoothLandmarks: true, ...(!hasGpu() && { useCpuInference: true }) });
   made.onResults((found) => {
@@ -48,8 +50,8 @@ function makePose(): Pose {
   return made;
 }
 
-async function track({ image, at, light }: Request): Promise<Answer> {
-  pose ??= makePose();
+async function track({ image, at, light, touch }: Request): Promise<Answer> {
+  pose ??= makePose(touch);
   pose.setOptions({ modelComplexity: light ? 0 : 1 });
   results = undefined;
   await pose.send({ image: image as unknown as HTMLCanvasElement }, at);

@@ -64,9 +64,17 @@ export function Takes() {
         </div>
       </header>
       <Problem>{error}</Problem>
-      {listed.map(({ id, problem }) => (
-        <Problem key={id}>{problem}</Problem>
-      ))}
+      {listed.map(
+        ({ id, problem }) =>
+          problem && (
+            <div key={id} class="row spread">
+              <Problem>{problem}</Problem>
+              <button type="button" onClick={() => setDoomed({ title: "Delete this take?", path: `takes/${id}` })}>
+                Delete
+              </button>
+            </div>
+          ),
+      )}
       {takes.length === 0 ? (
         <NoTakes />
       ) : (
@@ -74,7 +82,7 @@ export function Takes() {
           <table>
             <thead>
               <tr>
-                {["When", "Dancer", "Dance", "Length", "Score", "Faults"].map((name) => (
+                {["When", "Dancer", "Dance", "Length", "Score", "Danced", "Faults"].map((name) => (
                   <th key={name}>{name}</th>
                 ))}
                 <th>
@@ -97,6 +105,7 @@ export function Takes() {
                     <td>
                       <b>{take.report ? Math.round(take.report.score) : "–"}</b>
                     </td>
+                    <td>{take.report ? `${Math.round(100 * take.report.coverage)}%` : "–"}</td>
                     <td>{take.report?.faults.length ?? "–"}</td>
                     <td>
                       <div class="row end">

@@ -1,7 +1,11 @@
 import type { ComponentChildren } from "preact";
-import type { Report, Scores } from "../messages";
+import type { Report } from "../messages";
+import { shareDanced } from "../words";
 
-export function Marks({ scores }: { scores: Scores }) {
+/** The share of a dance that counts as all of it. */
+const MOST_OF_IT = 0.85;
+
+export function Marks({ scores }: { scores: Report }) {
   const parts = [
     ["Shape", scores.shape],
     ["Timing", scores.timing],
@@ -10,7 +14,7 @@ export function Marks({ scores }: { scores: Scores }) {
   return (
     <div class="marks">
       <p class="score">
-        <b>{Math.round(scores.score)}</b> <span>of 100</span>
+        <b>{Math.round(scores.score)}</b> <span>of 100, for {shareDanced(scores)}</span>
       </p>
       {parts.map(
         ([name, mark]) =>
@@ -27,7 +31,14 @@ export function Marks({ scores }: { scores: Scores }) {
 }
 
 export function Advice({ report }: { report: Report }) {
-  if (!report.practise.length) return <p class="praise">Nothing to mend. Well danced.</p>;
+  if (!report.practise.length)
+    return (
+      <p class="praise">
+        {report.coverage < MOST_OF_IT
+          ? "Nothing to mend in the part that you danced."
+          : "Nothing to mend. Well danced."}
+      </p>
+    );
   return (
     <div class="advice">
       <h3>Practise next</h3>

@@ -4,7 +4,7 @@ import { Teacher } from "../body/teacher";
 import { Offer } from "../dashboard/Offer";
 import type { DancerSummary } from "../messages";
 import { DancerBody, litLimb, TeacherBody } from "../stage/bodies";
-import { useKeys, useLoaded, useOwned } from "../ui/hooks";
+import { useKeys, useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Empty } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
 import { Feed } from "./feed";
@@ -19,6 +19,7 @@ export function Watch({ dancer }: { dancer: string }) {
   const [flip, setFlip] = useState(false);
   useKeys({ f: toggleFullScreen, m: () => setFlip(!flip) });
   const { take, latest, feedback, report } = feed;
+  useWakeLock(Boolean(feedback) && !take?.start.simulated);
   const { reference, mirror, mode, sensor } = take?.start ?? {};
 
   // Each take may be against a newer edit of the dance. The last teacher stays up while the next loads.

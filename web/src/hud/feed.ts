@@ -34,7 +34,7 @@ export class Feed extends Observable {
 
   constructor(readonly dancer: string) {
     super();
-    this.line = new Line(`feedback/${encodeURIComponent(dancer)}?detail=full`, {
+    this.line = new Line(`feedback/${encodeURIComponent(dancer)}?detail=full&takes=owned`, {
       open: () => this.change({ connection: "open", take: null, history: [], refusal: "" }),
       close: () => this.change({ connection: "closed" }),
       message: (data) => this.receive(JSON.parse(data)),
@@ -50,7 +50,7 @@ export class Feed extends Observable {
     return this.connection === "open" && this.take?.live && !this.silent ? this.latest?.feedback : undefined;
   }
 
-  /** Directs the take of a dancer whose frames come from elsewhere. */
+  /** Directs the take of a dancer whose frames come from elsewhere. A take started here ends with this page. */
   steer(message: Start | Clock | Lap | Stop): void {
     this.line.send(message);
   }

@@ -36,12 +36,15 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
     if (change.phrases) teacher.detail = { ...detail, phrases: change.phrases };
     setSaving((count) => count + 1);
     const save = async () => {
-      const saved = await send<ReferenceDetail>("PATCH", referencePath(detail.id), change).catch((failure) => {
+      const body = { ...change, revision: teacher.detail.revision };
+      const saved = await send<ReferenceDetail>("PATCH", referencePath(detail.id), body).catch((failure) => {
         reload();
         throw failure;
       });
-      if ("trim" in change) reload();
-      else if (queue.current === mine) teacher.detail = saved;
+      const last = queue.current === mine && !("trim" in change);
+      teacher.detail = last ? saved : { ...teacher.detail, revision: saved.revision };
+      // The trim may also have changed elsewhere, and the teacher's motion goes with it.
+      if (String(saved.trimmed) !== String(trimmed)) reload();
     };
     const mine: Promise<void> = queue.current.then(() => attempt(save)).then(() => setSaving((count) => count - 1));
     queue.current = mine;

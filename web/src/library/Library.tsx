@@ -67,7 +67,12 @@ export function Library() {
           <li key={reference.id} class="card" data-new={reference.id === added?.id}>
             <h2>{reference.name}</h2>
             {reference.problem ? (
-              <Problem>{reference.problem}</Problem>
+              <>
+                <Problem>{reference.problem}</Problem>
+                <button type="button" onClick={() => setDoomed(reference)}>
+                  Delete
+                </button>
+              </>
             ) : (
               <>
                 <p class="quiet">
@@ -105,7 +110,7 @@ export function Library() {
           onClose={() => setDoomed(null)}
           onConfirm={() => attempt(() => remove(referencePath(doomed.id)).then(references.reload))}
         >
-          Its video or music goes with it. Takes that were danced against it can still be reviewed.
+          Takes that were danced against it can still be reviewed. Its video or music is deleted with the last of them.
         </Confirm>
       )}
     </section>

@@ -11,7 +11,7 @@ import { TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
-import { phraseName } from "../words";
+import { phraseName, shareDanced } from "../words";
 import { Calibration } from "./Calibration";
 import { Controls } from "./Controls";
 import { Options } from "./Options";
@@ -80,7 +80,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       status={statusFor(rehearsal, settings.handsFree)}
       title={teacher.detail.name}
       clocked={rehearsal.clocked}
-      problem={player.problem}
+      problem={player.problem || rehearsal.interruption}
       tools={
         <>
           {feedback?.cue?.kind === "mirror" && (
@@ -128,6 +128,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           {summary && looping && (phase === "counting" || !player.playing) && (
             <section class="pass" aria-label="Last pass">
               <b>{Math.round(summary.score)} of 100</b>
+              <span class="quiet">{shareDanced(summary)}</span>
               <span>{summary.practise[0]?.text ?? "Clean pass."}</span>
               {summary.phrases.length > 1 && drillButton}
             </section>
@@ -157,12 +158,13 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   );
 }
 
-function statusFor({ source, phase }: Rehearsal, handsFree: boolean): Status {
+function statusFor({ source, phase, player, clocked }: Rehearsal, handsFree: boolean): Status {
   const status = statusOf(source.feed);
   if (source.feed.connection !== "open") return status;
   if (phase === "counting") return { name: "waiting", label: "Get ready", headline: "" };
   if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
-  const help = readiness(source);
+  const help =
+    readiness(source) || (handsFree && clocked && player.needsClick ? "Click anywhere once to allow the music" : "");
   return {
     name: "waiting",
     label: source.ready ? "Ready" : "Waiting",

@@ -1,5 +1,6 @@
 import type { Teacher } from "../body/teacher";
 import { Observable } from "../ui/hooks";
+import { borrowMedia, isUnlocked, returnMedia } from "../ui/sound";
 import { click, now } from "./clicks";
 
 /** Milliseconds between looks at the media. A timer, since a hidden page gets no animation frames. */
@@ -16,6 +17,8 @@ export class Player extends Observable {
   speed = 1;
   playing = false;
   problem = "";
+  /** Whether the browser has just refused to play. */
+  refused = false;
   /** Called on every pulse while playing, and whenever playing starts, stops, leaps or changes speed. */
   onPulse: () => void = () => {};
   private anchor = { time: 0, position: 0, rate: 0 };
@@ -26,12 +29,7 @@ export class Player extends Observable {
   constructor(readonly teacher: Teacher) {
     super();
     if (!teacher.mediaUrl) return;
-    const media = Object.assign(document.createElement("video"), {
-      src: teacher.mediaUrl,
-      playsInline: true,
-      preload: "auto",
-      preservesPitch: true,
-    });
+    const media = Object.assign(borrowMedia(), { src: teacher.mediaUrl, preservesPitch: true });
     media.onerror = () => this.report("The music or video cannot be played here, so the dance goes on without it.");
     media.onloadeddata = media.onseeked = () => this.notify();
     media.onloadedmetadata = () => this.seek(this.position);
@@ -54,8 +52,14 @@ export class Player extends Observable {
     return this.teacher.detail.media?.kind === "video" && !this.media?.error ? this.media : null;
   }
 
+  /** Whether the browser may refuse to play until the page has been clicked. */
+  get needsClick(): boolean {
+    return this.media !== null && !isUnlocked(this.media);
+  }
+
   play(): void {
     this.playing = true;
+    if (!this.media?.error) [this.refused, this.problem] = [false, ""];
     this.nextBeat = Number.NaN;
     if (this.media) Object.assign(this.media, { muted: false, playbackRate: this.speed });
     this.pulse();
@@ -98,8 +102,7 @@ export class Player extends Observable {
 
   close(): void {
     clearInterval(this.timer);
-    this.media?.pause();
-    this.media?.remove();
+    if (this.media) returnMedia(this.media);
   }
 
   private get offset(): number {
@@ -128,6 +131,7 @@ export class Player extends Observable {
     if (media.paused) {
       media.play().catch((error) => {
         if (error.name !== "NotAllowedError") return;
+        this.refused = true;
         this.pause();
         this.report("The browser will not play sound until you have clicked on this page once.");
       });

@@ -5,6 +5,7 @@ import type { Range } from "../hud/Timeline";
 import type { Clock, Report, Start } from "../messages";
 import { settings } from "../settings";
 import { Observable } from "../ui/hooks";
+import { shareDanced } from "../words";
 import { click, now } from "./clicks";
 import { Speaker, StartingPose } from "./handsFree";
 import { Player } from "./player";
@@ -34,6 +35,8 @@ export class Rehearsal extends Observable {
   takeId: string | null = null;
   /** While a dialog is open, a raised pair of hands starts nothing. */
   busy = false;
+  /** Why the last take was stopped, if the dancer did not ask for that. */
+  interruption = "";
   private readonly speaker = new Speaker();
   private readonly unsubscribe: Array<() => void>;
   private told: Clock | null = null;
@@ -51,7 +54,14 @@ export class Rehearsal extends Observable {
     this.player.onPulse = () => this.pulse();
     source.feed.onMoment = (moment) => this.watch(moment);
     source.feed.onReport = (report) => this.reported(report);
-    this.unsubscribe = [this.player.subscribe(() => this.notify()), source.subscribe(() => this.checkSource())];
+    const check = () => this.checkCoaching();
+    document.addEventListener("visibilitychange", check);
+    this.unsubscribe = [
+      this.player.subscribe(() => this.notify()),
+      this.player.subscribe(check),
+      source.subscribe(check),
+      () => document.removeEventListener("visibilitychange", check),
+    ];
   }
 
   get clocked(): boolean {
@@ -61,6 +71,9 @@ export class Rehearsal extends Observable {
   start(): void {
     if (this.phase !== "idle" || !this.source.ready) return;
     this.begun = JSON.stringify(this.wanted);
+    this.interruption = "";
+    this.player.refused = false;
+    this.source.feed.refusal = "";
     this.source.begin(this.wanted);
     [this.summary, this.told, this.laps, this.wasFinished] = [null, null, 0, false];
     this.pose.reset();
@@ -245,13 +258,25 @@ export class Rehearsal extends Observable {
     if (report.lap && clean && this.clocked && settings.speedUp && this.player.speed < 1) {
       this.setSpeed(Math.min(this.player.speed + SPEED_STEP, 1));
     }
-    if (settings.speak) this.speaker.say(`Score ${Math.round(report.score)}`);
+    if (settings.speak) this.speaker.say(`Score ${Math.round(report.score)}, for ${shareDanced(report)}`);
     this.notify();
   }
 
-  /** Without frames or a server there is no coaching, and the music should not play on as if there were. */
-  private checkSource(): void {
+  /** The music should not play on as if there were coaching when there is none. */
+  private checkCoaching(): void {
+    const reason = this.phase !== "idle" && this.reasonToStop();
+    if (!reason) return;
+    this.interruption = `${reason}. The take has been stopped; press Start to go on.`;
+    this.stop();
+  }
+
+  private reasonToStop(): string {
     const { feed, camera } = this.source;
-    if (feed.connection === "closed" || camera?.state === "failed") this.stop();
+    if (camera && document.hidden) return "The camera cannot be tracked while this page is hidden";
+    if (camera?.state === "failed") return "The camera stopped";
+    if (this.player.refused) return "The music could not start";
+    if (feed.connection === "closed") return "The connection to the server was lost";
+    if (this.source.inOwnTake) return "";
+    return feed.refusal ? `The server said: ${feed.refusal}` : "The dancer's connection was lost or taken over";
   }
 }

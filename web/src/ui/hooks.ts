@@ -110,3 +110,24 @@ export function useKeys(keys: Record<string, () => void>): void {
     return () => window.removeEventListener("keydown", press);
   }, [latest]);
 }
+
+/** Keeps the screen from sleeping, since nobody touches it while they dance. A hidden page loses the lock. */
+export function useWakeLock(wanted = true): void {
+  useEffect(() => {
+    if (!wanted) return;
+    let held: Promise<WakeLockSentinel | null> | undefined;
+    const ask = () => {
+      if (!document.hidden) held = navigator.wakeLock?.request("screen").catch(() => null);
+    };
+    ask();
+    document.addEventListener("visibilitychange", ask);
+    // Safari grants it only after a gesture.
+    const askAgain = () => held?.then((lock) => lock || ask());
+    window.addEventListener("click", askAgain);
+    return () => {
+      document.removeEventListener("visibilitychange", ask);
+      window.removeEventListener("click", askAgain);
+      held?.then((lock) => lock?.release());
+    };
+  }, [wanted]);
+}

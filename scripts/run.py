@@ -1,0 +1,142 @@
+"""Sets up .venv in this checkout, then:
+
+./run demo        shows a simulated student being coached
+./run test        runs every check; further arguments go to pytest, and skip the linters
+./run bench       runs the benchmarks; see ./run bench --help
+./run build       regenerates the TypeScript types and rebuilds the pages
+./run COMMAND     runs `coach COMMAND`
+"""
+
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
+OLDEST_PYTHON = (3, 11)
+
+#: The system's programs that tests drive, and Debian's packages for each.
+SYSTEM_PACKAGES = {
+    "chromium": ["chromium"],
+    "mosquitto": ["mosquitto"],
+    "firefox": ["firefox-esr"],
+    "Xvfb": ["xvfb"],
+    "eglinfo": ["mesa-utils", "libegl1", "libgles2", "libgl1-mesa-dri"],  # Firefox's WebGL
+}
+
+
+def succeeds(program: str, *arguments: str, folder: Path = ROOT, quiet: bool = False) -> bool:
+    """Run a program to its end. Its output goes to standard error, since standard output may be for JSON."""
+    path = shutil.which(program)
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    return path is not None and subprocess.run([path, *arguments], cwd=folder, stdout=output).returncode == 0
+
+
+def must(program: str, *arguments: str, folder: Path = ROOT) -> None:
+    """Run a program, and stop if it fails."""
+    if not succeeds(program, *arguments, folder=folder):
+        sys.exit(f"run: `{' '.join([program, *arguments])}` failed")
+
+
+def hand_over(program: str, *arguments: str) -> NoReturn:
+    """Become a program, so that signals and the exit status are its own."""
+    path = shutil.which(program) or program
+    if os.name != "nt":
+        os.execv(path, [path, *arguments])
+    signal.signal(signal.SIGINT, lambda *_: None)  # Windows has no exec, and sends Ctrl-C to both
+    sys.exit(subprocess.run([path, *arguments]).returncode)
+
+
+def sources_digest() -> str:
+    """Changes whenever the dependencies or the pages' sources do."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes())
+    for folder, inner, names in os.walk(ROOT / "web"):
+        inner[:] = sorted(set(inner) - {"node_modules", "__pycache__"})
+        for name in sorted(names):
+            digest.update(name.encode() + Path(folder, name).read_bytes())
+    return digest.hexdigest()
+
+
+def install(extras: str = "") -> None:
+    """Install coach into .venv, unless that is up to date."""
+    if not shutil.which("pip", path=PROGRAMS) and not succeeds(sys.executable, "-m", "venv", "--clear", str(VENV)):
+        sys.exit("run: could not make .venv; on Debian or Ubuntu, install python3-venv")
+    stamps, digest = [VENV / f"installed-{name}" for name in (extras or "base", "base")], sources_digest()
+    if stamps[0].exists() and stamps[0].read_text() == digest and (ROOT / "coach/server/static/index.html").exists():
+        return
+    print("Installing into .venv; the first time takes a minute or two.", file=sys.stderr)
+    must("python", "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]" if extras else ".")
+    for stamp in stamps:
+        stamp.write_text(digest)
+
+
+def install_system_program(name: str) -> None:
+    """Where that needs no password. The tests skip what is missing, saying why; with CI set they fail instead."""
+    if succeeds("python", "-m", "tests.programs", name):
+        return
+    print(f"Installing {name}.", file=sys.stderr)
+    done = False
+    if shutil.which("apt-get"):
+        apt = [
+            *(() if os.geteuid() == 0 else ("sudo", "-n")),
+            "env",
+            "DEBIAN_FRONTEND=noninteractive",
+            "apt-get",
+            "-qq",
+        ]
+        packages = ["-y", "--no-install-recommends", *SYSTEM_PACKAGES[name]]
+        done = succeeds(*apt, "update") and succeeds(*apt, "install", *packages, quiet=True)
+    elif name == "mosquitto":
+        done = succeeds("brew", "install", name)
+    if not done and not (name == "chromium" and succeeds("playwright", "install", name)):
+        print(f"run: could not install {name}. Install it with your package manager to run its tests.", file=sys.stderr)
+
+
+def lint() -> None:
+    """Run the linters and the type checkers."""
+    web = ROOT / "web"
+    if not (web / "node_modules/@biomejs").exists():
+        must("npm", "ci", "--silent", "--ignore-scripts", "--no-audit", "--no-fund", folder=web)
+    for command in ("ruff check .", "ruff format --check .", "lint-imports", "mypy"):
+        must(*command.split())
+    must("npm", "run", "--silent", "check", folder=web)
+
+
+def main(arguments: list[str]) -> None:
+    """Do what the module's description says."""
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("run: coach needs Python 3.11 or later")
+    os.environ.update(PATH=f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}", PIP_DISABLE_PIP_VERSION_CHECK="1")
+    command, *rest = arguments or ["--help"]
+    if command in ("-h", "--help"):
+        print(__doc__)
+    elif command == "test":
+        install("dev")
+        for name in SYSTEM_PACKAGES:
+            install_system_program(name)
+        if not rest:
+            lint()
+        must("python", "-c", "from coach.practice.scoring import compile_kernels; compile_kernels()")
+        os.chdir(ROOT)
+        hand_over("pytest", *(rest or ["--numprocesses=2"]))
+    elif command == "bench":
+        install("dev,bench")
+        os.chdir(ROOT)
+        hand_over("python", "-m", "benchmarks", *rest)
+    elif command == "build":
+        install("dev")
+        must("python", "make_types.py", folder=ROOT / "web")
+        must("node", "build.mjs", folder=ROOT / "web")
+    else:
+        install()
+        hand_over("coach", *arguments)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
