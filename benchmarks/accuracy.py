@@ -13,8 +13,8 @@ from coach.motion.body import Limb
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, poses
 from coach.motion.resample import resample
-from coach.replay import mistakes
-from coach.replay.dance import demo_dance
+from coach_replay.demo import mistakes
+from coach_replay.demo.dance import demo_dance
 
 RATE, SEEDS = 30, 4
 #: Seconds: the error that counts as placed, the length of a fault, and how soon it must be named.

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from coach import Motion, read_motion
-from coach.formats.jsonl import encode_event
-from coach.replay.dance import demo_dance
-from coach.replay.mistakes import another_body
+from coach.formats.writers.jsonl import encode_event
+from coach_replay.demo.dance import demo_dance
+from coach_replay.demo.mistakes import another_body
 from tests.rig import Server
 
 

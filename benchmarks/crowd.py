@@ -13,7 +13,7 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.frames import Frame, Opcode
 
 from coach import Motion
-from coach.formats.jsonl import encode_event
+from coach.formats.writers.jsonl import encode_event
 from coach.motion.motion import Floats
 
 START = '{"type":"start","reference":"dance"}'

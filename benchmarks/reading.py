@@ -8,7 +8,7 @@ import pybvh
 
 from benchmarks.bench import Bench, fastest, show
 from coach import read_motion
-from coach.replay.dance import demo_dance
+from coach_replay.demo.dance import demo_dance
 from tests.bodies import bvh
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.bench import Bench, fastest, long_dance, show
-from benchmarks.strapping import WITHOUT, strap
+from benchmarks.simulated_sensors import WITHOUT, attach_sensors
 from coach.formats.sensors.labelling import label
 
 SEEDS = 3
@@ -14,7 +14,7 @@ def run(bench: Bench) -> None:
     doubted = []
     for count in sorted(WITHOUT):
         sets = [
-            strap(dance, count, np.random.default_rng([seed, n, count]))
+            attach_sensors(dance, count, np.random.default_rng([seed, n, count]))
             for seed in range(SEEDS)
             for n, dance in enumerate(dances)
         ]
@@ -26,5 +26,5 @@ def run(bench: Bench) -> None:
         show(f"{count} sensors: fully right from the first 100 frames", 100 * np.mean(early), "%")
     if doubted:
         show("wrong labellings that were called doubtful", 100 * np.mean(doubted), "%")
-    points = strap(long_dance(3), 15, np.random.default_rng(0)).points[:5000]
+    points = attach_sensors(long_dance(3), 15, np.random.default_rng(0)).points[:5000]
     show("labelling 15 sensors in 5,000 frames", 1000 * fastest(lambda: label(points)), "ms", most=100)

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.bench import Bench, long_dance, show, student_of
 from coach import Motion, Practice, Reference
 from coach.motion.pose import N_SEGMENTS, poses
-from coach.practice.follower import Follower
+from coach.practice.following.follower import Follower
 
 PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
 ROUNDS = 5

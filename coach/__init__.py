@@ -10,25 +10,25 @@ if TYPE_CHECKING:
     from coach.motion.motion import Frame, Motion
     from coach.practice.practice import Practice
     from coach.reference.reference import Reference
-    from coach.replay.client import Client
+    from coach_replay.client import Client
 
 __all__ = ["Client", "CoachError", "Feedback", "Frame", "Motion", "Practice", "Reference", "Report", "read_motion"]
 
 # Imported on first use: numba takes half a second to load, and `coach --help` has no need of it.
 _HOMES = {
-    "Client": "replay.client",
-    "CoachError": "errors",
-    "Feedback": "messages",
-    "Frame": "motion.motion",
-    "Motion": "motion.motion",
-    "Practice": "practice.practice",
-    "Reference": "reference.reference",
-    "Report": "messages",
-    "read_motion": "formats",
+    "Client": "coach_replay.client",
+    "CoachError": "coach.errors",
+    "Feedback": "coach.messages",
+    "Frame": "coach.motion.motion",
+    "Motion": "coach.motion.motion",
+    "Practice": "coach.practice.practice",
+    "Reference": "coach.reference.reference",
+    "Report": "coach.messages",
+    "read_motion": "coach.formats",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'coach' has no attribute {name!r}")
-    return getattr(import_module(f"coach.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)

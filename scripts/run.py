@@ -122,7 +122,7 @@ def main(arguments: list[str]) -> None:
             install_system_program(name)
         if not rest:
             lint()
-        must("python", "-c", "from coach.practice.scoring import compile_kernels; compile_kernels()")
+        must("python", "-c", "from coach.practice.whole_take import compile_kernels; compile_kernels()")
         os.chdir(ROOT)
         hand_over("pytest", *(rest or ["--numprocesses=2"]))
     elif command == "bench":

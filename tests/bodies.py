@@ -10,7 +10,7 @@ from coach import Motion, Practice
 from coach.formats.layouts import LAYOUTS
 from coach.motion.body import JOINT, JOINTS
 from coach.motion.pose import N_SEGMENTS, horizontal, poses, turned
-from coach.practice.scoring import run_take
+from coach.practice.whole_take import run_take
 
 
 def dance(reference, motion, **settings):

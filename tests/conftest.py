@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, settings
 
 from coach import Reference, cli
 from coach.formats.capture import Recording
-from coach.formats.jsonl import write_jsonl
-from coach.replay import dance, mistakes
+from coach.formats.writers.jsonl import write_jsonl
+from coach_replay.demo import dance, mistakes
 from tests import programs
 from tests.rig import Broker, Process, Server
 

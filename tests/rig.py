@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 from websockets.sync.client import connect
 
-from coach.formats.jsonl import encode_event
+from coach.formats.writers.jsonl import encode_event
 
 COACH = [sys.executable, "-m", "coach"]
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))

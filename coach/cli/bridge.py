@@ -33,8 +33,8 @@ def command(
     from coach.cancelling import cancel
     from coach.cli.loop import run, stop_on_signals
     from coach.messages import Start
-    from coach.replay.bridge import Bridge
-    from coach.replay.devices import make_device
+    from coach_replay.bridges import make_device
+    from coach_replay.bridges.bridge import Bridge
 
     decoder = make_device(device, actor)
     host, _, port = (listen or decoder.listen).rpartition(":")

@@ -19,14 +19,14 @@ def command(port: int | None, open_page: bool) -> None:
     from msgspec.structs import replace
 
     from coach.cli.running import run_server
-    from coach.library.cards import card_for
-    from coach.replay import dance, student
+    from coach.library.manifests import manifest_for
     from coach.server.serve import Settings
+    from coach_replay.demo import dance, student
 
     motion = dance.demo_dance()
-    card = replace(card_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
+    manifest = replace(manifest_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
     settings = Settings(
-        open_library().folder, port=_usual_port() if port is None else port, references=[(card, motion)]
+        open_library().folder, port=_usual_port() if port is None else port, references=[(manifest, motion)]
     )
     run_server(settings, open_page=open_page, beside=lambda running: student.attend(f"ws://127.0.0.1:{running.port}"))
 

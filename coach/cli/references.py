@@ -57,8 +57,8 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
     recording = open_motion(file, read_options(reading))[0]
     learn(recording, file)
     name = name or Path(file).stem
-    card = references.add(recording, name, media=music, offset=offset)
-    say(f"Added {card.name} ({clock_time(card.length)}) with the id {card.id}")
+    manifest = references.add(recording, name, media=music, offset=offset)
+    say(f"Added {manifest.name} ({clock_time(manifest.length)}) with the id {manifest.id}")
 
 
 @command.command("remove")

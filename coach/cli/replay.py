@@ -35,8 +35,8 @@ def command(
     from coach.cli.loop import run
     from coach.cli.sources import open_motion
     from coach.messages import Report
-    from coach.replay.link import open_link
-    from coach.replay.player import play
+    from coach_replay.link import open_link
+    from coach_replay.player import play
 
     if not speed > 0:
         raise click.BadParameter("must be more than 0", param_hint="--speed")

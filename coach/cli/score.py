@@ -37,20 +37,24 @@ def command(
     import msgspec
 
     from coach.cli.sources import is_take, open_motion, open_reference
-    from coach.practice.scoring import practice_for, run_take
+    from coach.practice.whole_take import practice_for, run_take
 
     own_references = all(map(is_take, names))
     if len(names) < 2 and not own_references:
         raise click.UsageError("give a REFERENCE and at least one TAKE, or the id of a recorded take")
     references, options = {}, read_options(reading)
     for name in names if own_references else names[1:]:
-        recording, card = open_motion(name, options)
-        if card not in references:
-            references[card] = (
-                open_library().references.open(card) if card and own_references else open_reference(names[0], card)
+        recording, manifest = open_motion(name, options)
+        if manifest not in references:
+            references[manifest] = (
+                open_library().references.open(manifest)
+                if manifest and own_references
+                else open_reference(names[0], manifest)
             )
         start = msgspec.structs.replace(recording.start, **settings_from(clock, mirror, level))
-        frames, report = run_take(practice_for(references[card], start, recording.motion.sensor), recording.events())
+        frames, report = run_take(
+            practice_for(references[manifest], start, recording.motion.sensor), recording.events()
+        )
         if as_json:
             write_json(msgspec.to_builtins(report) | {"frames": frames})
         else:

@@ -76,4 +76,4 @@ def _in_folder(folder: Path) -> list[tuple[str, "Floats"]]:
 
 def _in_library() -> list[tuple[str, "Floats"]]:
     references = open_library().references
-    return [(card.id, references.features(card)) for card in references.cards()[0]]
+    return [(manifest.id, references.features(manifest)) for manifest in references.manifests()[0]]

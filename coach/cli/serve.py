@@ -39,7 +39,7 @@ def command(
     """Run the server and its pages."""
     from coach.cli.running import run_server
     from coach.cli.sources import open_motion
-    from coach.library.cards import card_for
+    from coach.library.manifests import manifest_for
     from coach.server.serve import Settings
 
     if tls_key and not tls_cert:
@@ -48,6 +48,6 @@ def command(
     if twice := next((stem for stem in stems if stems.count(stem) > 1), None):
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
     motions = [open_motion(file)[0].dance for file in files]
-    references = [(card_for(motion, stem), motion) for stem, motion in zip(stems, motions, strict=True)]
+    references = [(manifest_for(motion, stem), motion) for stem, motion in zip(stems, motions, strict=True)]
     settings = Settings(open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt)
     run_server(settings, open_page=open_page)

@@ -12,16 +12,18 @@ import numpy as np
 from coach.api import Inspection, ReadOptions
 from coach.errors import CoachError, FormatError
 from coach.formats import archive
-from coach.formats.amc import read_amc
-from coach.formats.bvh import read_bvh
-from coach.formats.c3d import is_c3d, read_c3d
+from coach.formats.body.interpret import interpret
 from coach.formats.capture import Capture, Recording
-from coach.formats.interpret import interpret
-from coach.formats.jsonl import read_jsonl, write_jsonl
-from coach.formats.landmarks import read_json
-from coach.formats.numbered import read_numpy
+from coach.formats.readers.amc import read_amc
+from coach.formats.readers.arrays import read_numpy
+from coach.formats.readers.bvh import read_bvh
+from coach.formats.readers.c3d import is_c3d, read_c3d
+from coach.formats.readers.jsonl import read_jsonl
+from coach.formats.readers.landmarks import read_json
+from coach.formats.readers.table import read_table
 from coach.formats.reading import MOST_BYTES, Reading
-from coach.formats.table import read_table, write_csv, write_trc
+from coach.formats.writers.jsonl import write_jsonl
+from coach.formats.writers.table import write_csv, write_trc
 from coach.motion.body import JOINTS
 from coach.motion.motion import Motion
 from coach.motion.resample import in_order

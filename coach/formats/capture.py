@@ -9,7 +9,11 @@ from numpy.typing import NDArray
 
 from coach.errors import FormatError
 from coach.messages import Clock, Start
+from coach.motion.body import JOINTS
 from coach.motion.motion import Floats, Frame, Motion, Sensor
+
+#: What coach writes as `version` in the start line of a file or a journal.
+JSONL_VERSION = 1
 
 
 @dataclass(eq=False)
@@ -107,3 +111,11 @@ class Recording:
             yield from self.clock.get(index, ())
             yield frame
         yield from self.clock.get(len(self.motion), ())
+
+
+def live_capture(motion: Motion, start: Start, clock: dict[int, list[Clock]]) -> Capture:
+    """A capture of frames that are already ours."""
+    confidence = motion.joints[..., 3]
+    return Capture(
+        list(JOINTS), motion.points, motion.times, confidence, sensor=motion.sensor, live=True, start=start, clock=clock
+    )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from coach.errors import MessageError
+from coach.formats.body.axes import UP_AXES, find_units, find_up, is_flat
 from coach.formats.layouts import LAYOUTS, Layout, layout_name
-from coach.formats.space import UP_AXES, find_units, find_up, is_flat
 from coach.messages import PoseFrame, Start
 from coach.motion.body import JOINT, JOINTS, SIDED_JOINTS
 from coach.motion.motion import Floats, Frame, Sensor, body_size

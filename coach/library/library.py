@@ -5,8 +5,8 @@ from pathlib import Path
 
 from coach.errors import StorageError
 from coach.formats.capture import Recording
-from coach.library.cards import Card
 from coach.library.folder import locked
+from coach.library.manifests import Manifest
 from coach.library.references import References
 from coach.library.revisions import Deletion
 from coach.library.sweeping import sweep
@@ -14,7 +14,7 @@ from coach.library.takes import Header, Takes
 from coach.messages import Start
 from coach.motion.motion import Motion
 from coach.practice.practice import Practice
-from coach.practice.scoring import practice_for, run_take
+from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
 
 
@@ -26,7 +26,7 @@ class Library:
         self.references = References(folder)
         self.takes = Takes(folder)
 
-    def remove_reference(self, reference_id: str, lent: Card | None = None) -> None:
+    def remove_reference(self, reference_id: str, lent: Manifest | None = None) -> None:
         """Delete a reference. Takes that were danced against it keep its motion and its music."""
         self.references.remove(reference_id, lent)
         self._sweep()
@@ -40,8 +40,8 @@ class Library:
         """Create a take's journal, which from now on keeps the files of its reference from being deleted."""
         with locked("record the take", self.folder):
             if lent is not None:
-                self.references.motions.keep(header.card.motion, lent)
-            elif not self.references.motions.path(header.card.motion).exists():
+                self.references.motions.keep(header.manifest.motion, lent)
+            elif not self.references.motions.path(header.manifest.motion).exists():
                 raise StorageError("its dance was deleted as it began")
             self.takes.begin(take_id, start, header)
 
@@ -56,7 +56,7 @@ class Library:
     def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
         """A take, the reference as it was then, and a practice that will give the same feedback again."""
         recording, header = self.takes.open(take_id)
-        reference = self.references.open(header.card)
+        reference = self.references.open(header.manifest)
         return recording, reference, practice_for(reference, recording.start, recording.motion.sensor)
 
     def recover(self, take_id: str) -> None:
@@ -70,4 +70,4 @@ class Library:
 
     def _sweep(self) -> None:
         with locked("delete the files that are no longer needed", self.folder):
-            sweep(self.folder, chain(self.references.card_texts(), self.takes.first_lines()))
+            sweep(self.folder, chain(self.references.manifest_texts(), self.takes.first_lines()))

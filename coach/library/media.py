@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from coach.errors import CoachError
-from coach.library.cards import StoredMedia
+from coach.library.manifests import StoredMedia
 
 #: The kinds of file that browsers play, and their media types.
 MEDIA_TYPES = {
@@ -28,7 +28,7 @@ PICTURE_SUFFIX = "xy1"
 
 
 def describe_media(media: Path, offset: float, picture: Path | None) -> StoredMedia:
-    """What a card says of these files, which includes the names to keep them under."""
+    """What a manifest says of these files, which includes the names to keep them under."""
     suffix = media.suffix.lower()[1:]
     if suffix not in MEDIA_TYPES:
         raise CoachError(f"{media.name}: music or video must be one of {', '.join(MEDIA_TYPES)}")

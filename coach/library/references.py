@@ -14,8 +14,8 @@ from coach.api import ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, ConflictError, NotFoundError, StorageError
 from coach.formats.capture import Recording
 from coach.library import revisions
-from coach.library.cards import Card, build, card_for, decode_card, edited, summary_of, trimmed
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
+from coach.library.manifests import Manifest, build, decode_manifest, edited, manifest_for, summary_of, trimmed
 from coach.library.media import describe_media
 from coach.library.motions import Motions, pack
 from coach.library.revisions import Deletion
@@ -25,55 +25,55 @@ from coach.search.codes import features_of
 
 
 class References:
-    """Cards, and the motions and media that they name.
+    """Manifests, and the motions and media that they name.
 
-    Every change reads and writes under the folder's lock. A card is written last, so none is ever half-made.
+    Every change reads and writes under the folder's lock. A manifest is written last, so none is ever half-made.
     """
 
     def __init__(self, folder: Path) -> None:
         self.motions = Motions(folder)
         self._folder = folder
-        self._cards = folder / "references"
+        self._manifests = folder / "references"
         self._deletions = folder / "deleted"
         self._media = folder / "media"
 
     def _path(self, reference_id: str) -> Path:
-        return self._cards / f"{_file_stem(reference_id)}.json"
+        return self._manifests / f"{_file_stem(reference_id)}.json"
 
-    def _deletion_path(self, reference: Card | Deletion) -> Path:
+    def _deletion_path(self, reference: Manifest | Deletion) -> Path:
         return self._deletions / f"{_file_stem(reference.id)}-{reference.motion}.json"
 
-    def _read(self, path: Path) -> Card | None:
+    def _read(self, path: Path) -> Manifest | None:
         with storing("read a reference", self._folder):
             try:
                 data = path.read_bytes()
             except (FileNotFoundError, NotADirectoryError):
                 return None
         try:
-            return decode_card(data)
+            return decode_manifest(data)
         except CoachError as error:
             raise type(error)(f"{path}: {error}") from None
 
-    def find(self, reference_id: str) -> Card | None:
-        """The card with this id, if there is one."""
+    def find(self, reference_id: str) -> Manifest | None:
+        """The manifest with this id, if there is one."""
         return self._read(self._path(reference_id))
 
-    def cards(self) -> tuple[list[Card], list[ReferenceSummary]]:
-        """The cards by name, and an entry for each file that could not be read."""
-        cards: list[Card] = []
+    def manifests(self) -> tuple[list[Manifest], list[ReferenceSummary]]:
+        """The manifests by name, and an entry for each file that could not be read."""
+        manifests: list[Manifest] = []
         unreadable = []
-        for path in sorted(self._cards.glob("*.json")):
+        for path in sorted(self._manifests.glob("*.json")):
             try:
-                if card := self._read(path):  # another writer may just have deleted it
-                    cards.append(card)
+                if manifest := self._read(path):  # another writer may just have deleted it
+                    manifests.append(manifest)
             except CoachError as error:
                 unreadable.append(ReferenceSummary(path.name, path.name, 0, None, str(error)))
-        return sorted(cards, key=lambda card: card.name.casefold()), unreadable
+        return sorted(manifests, key=lambda manifest: manifest.name.casefold()), unreadable
 
     def summaries(self) -> list[ReferenceSummary]:
         """Every reference, readable or not."""
-        cards, unreadable = self.cards()
-        return [*map(summary_of, cards), *unreadable]
+        manifests, unreadable = self.manifests()
+        return [*map(summary_of, manifests), *unreadable]
 
     def _free_id(self, name: str, taken: Collection[str]) -> str:
         """An id made from `name` that no reference has."""
@@ -90,43 +90,45 @@ class References:
         offset: float = 0.0,
         picture: Path | None = None,
         taken: Collection[str] = (),
-    ) -> Card:
+    ) -> Manifest:
         """Keep a new reference, with copies of its `media` and `picture`. Nothing is kept unless all is well.
 
         Its id is made from `name`, and is none of those `taken`.
         """
         motion = recording.dance
-        card = card_for(motion, name)
+        manifest = manifest_for(motion, name)
         if recording.calibration > 1:
-            card = replace(card, trim=(float(motion.times[recording.calibration] - motion.times[0]), card.length))
-        build(card, motion)
+            manifest = replace(
+                manifest, trim=(float(motion.times[recording.calibration] - motion.times[0]), manifest.length)
+            )
+        build(manifest, motion)
         if media is not None:
-            card = replace(card, media=describe_media(media, offset, picture))
+            manifest = replace(manifest, media=describe_media(media, offset, picture))
         with storing("save the reference", self._folder), ExitStack() as stack:
             # A video takes long to copy, so that is done before the lock is taken.
-            copies = {target: stack.enter_context(scratch_beside(target)) for target in self._files(card)}
+            copies = {target: stack.enter_context(scratch_beside(target)) for target in self._files(manifest)}
             for source, copy in zip((None, media, picture), copies.values(), strict=False):
                 shutil.copyfile(source, copy) if source else copy.write_bytes(pack(motion))
                 flush_to_disk(copy)
             with locked("save the reference", self._folder):
-                card = self.as_new(replace(card, id=self._free_id(card.name, taken)))
+                manifest = self.as_new(replace(manifest, id=self._free_id(manifest.name, taken)))
                 new = [target for target in copies if not target.exists()]
                 try:
                     for target in new:
                         copies[target].replace(target)
-                    self._write(card)
+                    self._write(manifest)
                 except BaseException:
                     for target in new:
                         target.unlink(missing_ok=True)
                     raise
-        return card
+        return manifest
 
-    def as_new(self, card: Card) -> Card:
-        """`card` as added now, which overrules any earlier deletion of it."""
-        return revisions.newly_added(card, self.deletion(card))
+    def as_new(self, manifest: Manifest) -> Manifest:
+        """`manifest` as added now, which overrules any earlier deletion of it."""
+        return revisions.newly_added(manifest, self.deletion(manifest))
 
-    def edit(self, before: Card, edit: ReferenceEdit, lent: Motion | None) -> Card:
-        """Make an `edit` of the card `before`, and keep whatever else has changed since that was read.
+    def edit(self, before: Manifest, edit: ReferenceEdit, lent: Motion | None) -> Manifest:
+        """Make an `edit` of the manifest `before`, and keep whatever else has changed since that was read.
 
         A reference that is only `lent` enters the library with its first edit.
         """
@@ -139,43 +141,43 @@ class References:
                     f"the library has another dance with the id {before.id!r}; rename the file to edit this one"
                 )
             revisions.check_unchanged(current or before, edit)
-            card = revisions.with_changes(current or before, before, edited(before, edit))
+            manifest = revisions.with_changes(current or before, before, edited(before, edit))
             if lent is not None:
-                self.motions.keep(card.motion, lent)
-            self._write(card)
-        return card
+                self.motions.keep(manifest.motion, lent)
+            self._write(manifest)
+        return manifest
 
-    def merge(self, other: Card) -> None:
+    def merge(self, other: Manifest) -> None:
         """Take what is newer in another server's copy of a reference, if this library has that reference."""
         with locked("save the reference", self._folder):
             own = self.find(other.id)
-            if own and own.motion == other.motion and (card := revisions.merged(own, other)) != own:
-                self._write(card)
+            if own and own.motion == other.motion and (manifest := revisions.merged(own, other)) != own:
+                self._write(manifest)
 
-    def _write(self, card: Card) -> None:
-        with replacing(self._path(card.id)) as scratch:
-            scratch.write_bytes(msgspec.json.format(msgspec.json.encode(card)))
-        self._deletion_path(card).unlink(missing_ok=True)
+    def _write(self, manifest: Manifest) -> None:
+        with replacing(self._path(manifest.id)) as scratch:
+            scratch.write_bytes(msgspec.json.format(msgspec.json.encode(manifest)))
+        self._deletion_path(manifest).unlink(missing_ok=True)
 
-    def open(self, card: Card, motion: Motion | None = None) -> Reference:
-        """Build the reference that `card` describes. Its `motion` is needed unless that is stored."""
-        return build(card, motion or self.motions.load(card.motion))
+    def open(self, manifest: Manifest, motion: Motion | None = None) -> Reference:
+        """Build the reference that `manifest` describes. Its `motion` is needed unless that is stored."""
+        return build(manifest, motion or self.motions.load(manifest.motion))
 
-    def features(self, card: Card, motion: Motion | None = None) -> Floats:
+    def features(self, manifest: Manifest, motion: Motion | None = None) -> Floats:
         """What a search needs of that reference."""
-        return features_of(trimmed(card, motion or self.motions.load(card.motion)))
+        return features_of(trimmed(manifest, motion or self.motions.load(manifest.motion)))
 
     def media_path(self, name: str) -> Path:
-        """Where a card's media or picture is kept."""
+        """Where a manifest's media or picture is kept."""
         return self._media / name
 
-    def remove(self, reference_id: str, lent: Card | None = None) -> None:
-        """Delete a card, or the one that is `lent` under its id. Its files stay until the library is swept.
+    def remove(self, reference_id: str, lent: Manifest | None = None) -> None:
+        """Delete a manifest, or the one that is `lent` under its id. Its files stay until the library is swept.
 
-        A damaged card can also be named by its file, as `summaries` lists it.
+        A damaged manifest can also be named by its file, as `summaries` lists it.
         """
         with locked("delete the reference", self._folder):
-            listed = next((path for path in self._cards.glob("*.json") if path.name == reference_id), None)
+            listed = next((path for path in self._manifests.glob("*.json") if path.name == reference_id), None)
             path = listed or self._path(reference_id)
             try:
                 kept = self._read(path)
@@ -184,10 +186,12 @@ class References:
                 kept = None
                 if lent is None:
                     return
-            copies = [card for card in (kept, lent) if card and (lent is None or card.motion == lent.motion)]
+            copies = [
+                manifest for manifest in (kept, lent) if manifest and (lent is None or manifest.motion == lent.motion)
+            ]
             if not copies:
                 raise NotFoundError(f"the library has no reference {reference_id!r}")
-            self._record(revisions.deletion_of(max(copies, key=lambda card: card.revision)))
+            self._record(revisions.deletion_of(max(copies, key=lambda manifest: manifest.revision)))
 
     def apply(self, deletion: Deletion) -> None:
         """Take another server's deletion. A copy that was added or edited after it stays."""
@@ -195,34 +199,34 @@ class References:
             self._record(deletion)
 
     def _record(self, deletion: Deletion) -> None:
-        """The deletion is written first: if the card outlives a crash, the deletion still outranks it elsewhere."""
+        """The deletion is written first: if the manifest outlives a crash, the deletion still outranks it elsewhere."""
         known = self.deletion(deletion)
         if known is None or known.revision < deletion.revision:
             with replacing(self._deletion_path(deletion)) as scratch:
                 scratch.write_bytes(msgspec.json.encode(deletion))
-        if (card := self.find(deletion.id)) and deletion.ends(card):
-            self._path(card.id).unlink()
+        if (manifest := self.find(deletion.id)) and deletion.ends(manifest):
+            self._path(manifest.id).unlink()
 
-    def deletion(self, reference: Card | Deletion) -> Deletion | None:
+    def deletion(self, reference: Manifest | Deletion) -> Deletion | None:
         """The last deletion of a reference with this id and motion, if there was one."""
         return _read_deletion(self._deletion_path(reference))
 
-    def is_deleted(self, card: Card) -> bool:
-        """Whether this library has seen `card` deleted."""
-        deletion = self.deletion(card)
-        return deletion is not None and deletion.ends(card)
+    def is_deleted(self, manifest: Manifest) -> bool:
+        """Whether this library has seen `manifest` deleted."""
+        deletion = self.deletion(manifest)
+        return deletion is not None and deletion.ends(manifest)
 
     def deletions(self) -> list[Deletion]:
         """Every deletion that this library has seen."""
         return list(filter(None, map(_read_deletion, self._deletions.glob("*.json"))))
 
-    def card_texts(self) -> Iterable[bytes]:
-        """Every card as it is stored, readable or not."""
-        return map(Path.read_bytes, self._cards.glob("*.json"))
+    def manifest_texts(self) -> Iterable[bytes]:
+        """Every manifest as it is stored, readable or not."""
+        return map(Path.read_bytes, self._manifests.glob("*.json"))
 
-    def _files(self, card: Card) -> list[Path]:
-        names = (card.media.file, card.media.picture) if card.media else ()
-        return [self.motions.path(card.motion), *(self._media / name for name in names if name)]
+    def _files(self, manifest: Manifest) -> list[Path]:
+        names = (manifest.media.file, manifest.media.picture) if manifest.media else ()
+        return [self.motions.path(manifest.motion), *(self._media / name for name in names if name)]
 
 
 def _file_stem(reference_id: str) -> str:

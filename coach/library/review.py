@@ -7,13 +7,13 @@ import numpy as np
 from msgspec.structs import replace
 
 from coach.api import Review, ReviewFrame
-from coach.formats.jsonl import write_jsonl
+from coach.formats.writers.jsonl import write_jsonl
 from coach.library.library import Library
 from coach.messages import Clock, encode
 from coach.motion.body import LIMBS
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, poses
-from coach.practice.scoring import run_take
+from coach.practice.whole_take import run_take
 
 #: Frames in a review. A longer take is thinned, which first happens past half an hour at 30 a second.
 MOST_FRAMES = 60_000
@@ -109,7 +109,7 @@ def feedback_csv(library: Library, take_id: str) -> bytes:
             *((fault.kind, fault.limb) if fault else (None, None)),
             feedback.cue.text if feedback.cue else None,
             header.dancer,
-            header.card.name,
+            header.manifest.name,
         ]
         rows.writerow([*(getattr(feedback, column) for column in _COLUMNS), *map(_inert, texts)])
     return out.getvalue().encode("utf-8-sig")

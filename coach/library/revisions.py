@@ -11,12 +11,12 @@ from msgspec.structs import replace
 
 from coach.api import ReferenceEdit
 from coach.errors import ConflictError
-from coach.library.cards import Card, Digest, Revisions
+from coach.library.manifests import Digest, Manifest, Revisions
 from coach.messages import encode
 
 VERSION = 1
 
-#: The fields of a card that can be edited and that travel between servers.
+#: The fields of a manifest that can be edited and that travel between servers.
 SHARED_FIELDS = ("name", "trim", "phrases", "beat")
 
 
@@ -28,9 +28,9 @@ class Deletion(Struct, frozen=True, kw_only=True):
     motion: Digest
     revision: int
 
-    def ends(self, card: Card) -> bool:
-        """Whether `card` is the deleted reference, and has not been added again or edited since."""
-        return (card.id, card.motion) == (self.id, self.motion) and card.revision <= self.revision
+    def ends(self, manifest: Manifest) -> bool:
+        """Whether `manifest` is the deleted reference, and has not been added again or edited since."""
+        return (manifest.id, manifest.motion) == (self.id, self.motion) and manifest.revision <= self.revision
 
 
 def next_revision(last: int) -> int:
@@ -38,18 +38,18 @@ def next_revision(last: int) -> int:
     return max(time.time_ns() // 1_000_000, last + 1)
 
 
-def deletion_of(card: Card) -> Deletion:
-    """The record of deleting `card` now."""
-    return Deletion(id=card.id, motion=card.motion, revision=next_revision(card.revision))
+def deletion_of(manifest: Manifest) -> Deletion:
+    """The record of deleting `manifest` now."""
+    return Deletion(id=manifest.id, motion=manifest.motion, revision=next_revision(manifest.revision))
 
 
-def newly_added(card: Card, deletion: Deletion | None) -> Card:
-    """`card` as added now. It outranks the `deletion` of an earlier copy, but not another server's live edits."""
+def newly_added(manifest: Manifest, deletion: Deletion | None) -> Manifest:
+    """`manifest` as added now. It outranks the `deletion` of an earlier copy, but not another server's live edits."""
     floor = deletion.revision if deletion else 0
-    return replace(card, revisions=Revisions(next_revision(floor), **dict.fromkeys(SHARED_FIELDS, floor)))
+    return replace(manifest, revisions=Revisions(next_revision(floor), **dict.fromkeys(SHARED_FIELDS, floor)))
 
 
-def with_changes(current: Card, before: Card, after: Card) -> Card:
+def with_changes(current: Manifest, before: Manifest, after: Manifest) -> Manifest:
     """`current`, with what an edit changed between `before` and `after`."""
     changed = {name: getattr(after, name) for name in SHARED_FIELDS if getattr(after, name) != getattr(before, name)}
     revisions = replace(current.revisions, **dict.fromkeys(changed, next_revision(current.revision)))
@@ -59,7 +59,7 @@ def with_changes(current: Card, before: Card, after: Card) -> Card:
     return replace(current, **changed, revisions=revisions, media=media)
 
 
-def check_unchanged(current: Card, edit: ReferenceEdit) -> None:
+def check_unchanged(current: Manifest, edit: ReferenceEdit) -> None:
     """Refuse an edit that was made in sight of an older revision, if it would undo or misplace a later change."""
     if edit.revision is None:
         return
@@ -70,13 +70,13 @@ def check_unchanged(current: Card, edit: ReferenceEdit) -> None:
             raise ConflictError(f"the dance's {name} was changed elsewhere meanwhile; look at it again, then edit")
 
 
-def merged(own: Card, other: Card) -> Card:
+def merged(own: Manifest, other: Manifest) -> Manifest:
     """`own`, with each field that is newer in `other`, another copy of the same reference."""
 
-    def rank(card: Card, name: str) -> tuple[int, bytes]:
+    def rank(manifest: Manifest, name: str) -> tuple[int, bytes]:
         # Two edits in one millisecond must come out the same everywhere. Fields never edited stay as they are.
-        revision: int = getattr(card.revisions, name)
-        return revision, encode(getattr(card, name)) if revision else b""
+        revision: int = getattr(manifest.revisions, name)
+        return revision, encode(getattr(manifest, name)) if revision else b""
 
     newer = [name for name in SHARED_FIELDS if rank(other, name) > rank(own, name)]
     revisions = {name: getattr(other.revisions, name) for name in newer}

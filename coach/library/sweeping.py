@@ -1,4 +1,4 @@
-"""Deleting the motions and media that no card and no take names."""
+"""Deleting the motions and media that no manifest and no take names."""
 
 import re
 import time
@@ -8,8 +8,8 @@ from pathlib import Path
 
 import msgspec
 
-from coach.formats import jsonl
-from coach.library import cards
+from coach.formats.capture import JSONL_VERSION
+from coach.library import manifests
 
 #: Seconds. A scratch file that nobody has written to for this long was left by a crash.
 ABANDONED_SCRATCH = 3600.0
@@ -18,14 +18,14 @@ _DIGEST = re.compile(r"[0-9a-f]{32}")
 
 
 class _Versions(msgspec.Struct):
-    """Of a card, or of a journal's first line and the card in it."""
+    """Of a manifest, or of a journal's first line and the manifest in it."""
 
     version: int
-    card: "_Versions | None" = None
+    manifest: "_Versions | None" = msgspec.field(default=None, name="card")
 
 
 def sweep(folder: Path, texts: Iterable[bytes]) -> None:
-    """Delete what none of `texts` names: they are all the cards and journals' first lines. Hold the folder's lock.
+    """Delete what none of `texts` names: they are all the manifests and journals' first lines. Hold the folder's lock.
 
     A damaged text keeps every file that it still names. One from a newer coach may name files in another way,
     so then everything stays.
@@ -49,6 +49,6 @@ def _is_newer(text: bytes) -> bool:
         found = msgspec.json.decode(text, type=_Versions)
     except (msgspec.DecodeError, ValueError):
         return False
-    if found.card is None:
-        return found.version > cards.VERSION
-    return found.version > jsonl.VERSION or found.card.version > cards.VERSION
+    if found.manifest is None:
+        return found.version > manifests.VERSION
+    return found.version > JSONL_VERSION or found.manifest.version > manifests.VERSION

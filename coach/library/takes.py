@@ -15,11 +15,11 @@ from msgspec.structs import replace
 
 from coach.api import ReadOptions, TakeSummary
 from coach.errors import CoachError, MessageError, NewerVersionError, NotFoundError, StorageError, check_version
-from coach.formats import jsonl, read_recording
-from coach.formats.capture import Recording
-from coach.library.cards import VERSION as CARD_VERSION
-from coach.library.cards import Card
+from coach.formats import read_recording
+from coach.formats.capture import JSONL_VERSION, Recording
 from coach.library.folder import flush_to_disk, storing
+from coach.library.manifests import VERSION as MANIFEST_VERSION
+from coach.library.manifests import Manifest
 from coach.messages import PoseFrame, Report, Start, decode, encode
 
 INDEX_VERSION = 1
@@ -42,7 +42,7 @@ class Header(Struct, frozen=True):
     #: Seconds since 1970.
     started: float
     #: The reference, as it was when the take was danced.
-    card: Card
+    manifest: Manifest = msgspec.field(name="card")
 
 
 def new_id() -> str:
@@ -72,7 +72,7 @@ class Takes:
 
     def begin(self, take_id: str, start: Start, header: Header) -> None:
         """Create a take's journal. The index waits for its end, so that a whole class can start at once."""
-        line = encode(msgspec.to_builtins(replace(start, version=jsonl.VERSION)) | msgspec.to_builtins(header))
+        line = encode(msgspec.to_builtins(replace(start, version=JSONL_VERSION)) | msgspec.to_builtins(header))
         with storing("record the take", self._folder):
             self._journals.mkdir(parents=True, exist_ok=True)
             path = self._journals / f"{take_id}.jsonl"
@@ -100,7 +100,7 @@ class Takes:
         with storing("record the take", self._folder), self._database() as database:
             flush_to_disk(self.path(take_id))
             line, header = _read_header(self.path(take_id))
-            row = (take_id, header.dancer, header.card.motion, line, frames, seconds, encode(report))
+            row = (take_id, header.dancer, header.manifest.motion, line, frames, seconds, encode(report))
             database.execute("INSERT OR REPLACE INTO takes VALUES (?, ?, ?, ?, ?, ?, ?)", row)
 
     def open(self, take_id: str, options: ReadOptions | None = None) -> tuple[Recording, Header]:
@@ -168,9 +168,11 @@ class Takes:
             return TakeSummary(path.stem, "", "", "", 0, 0, path.stat().st_mtime, Start(), problem=str(error))
         if frames is None or seconds is None:
             frames, seconds = _count_frames(path)
-        card = header.card
+        manifest = header.manifest
         scores = msgspec.json.decode(report, type=Report) if report else None
-        return TakeSummary(path.stem, header.dancer, card.id, card.name, frames, seconds, header.started, start, scores)
+        return TakeSummary(
+            path.stem, header.dancer, manifest.id, manifest.name, frames, seconds, header.started, start, scores
+        )
 
     def delete(self, take_id: str) -> None:
         """Delete a take, however damaged. One that a newer coach wrote is refused."""
@@ -223,8 +225,8 @@ def _check(database: sqlite3.Connection, path: Path) -> int:
 def _decode_header(line: bytes) -> tuple[Start, Header]:
     try:
         fields = msgspec.json.decode(line)
-        check_version(fields["version"], jsonl.VERSION)
-        check_version(fields["card"]["version"], CARD_VERSION)
+        check_version(fields["version"], JSONL_VERSION)
+        check_version(fields["card"]["version"], MANIFEST_VERSION)
         return msgspec.convert(fields, Start), msgspec.convert(fields, Header)
     except (msgspec.DecodeError, ValueError, KeyError, TypeError):
         raise StorageError("its first line is damaged") from None

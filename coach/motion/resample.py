@@ -69,3 +69,13 @@ def bridge(values: Floats, seen: NDArray[np.bool_]) -> Floats:
 def smooth(values: Floats, frames: float) -> Floats:
     """`values` under a Gaussian of `frames` standard deviation along the first axis."""
     return np.asarray(gaussian_filter1d(values, frames, axis=0, mode="nearest"), np.float64)
+
+
+def fill_gaps(motion: Motion) -> None:
+    """Bridge each joint's short gaps with straight lines, and leave long ones missing."""
+    missing = np.isnan(motion.joints[..., 0])
+    frames = np.flatnonzero((missing & ~missing.all(axis=0)).any(axis=1))
+    if len(frames) and (np.diff(motion.times) > 0).all():
+        motion.joints[frames] = np.where(
+            missing[frames, :, None], sample(motion, motion.times[frames]), motion.joints[frames]
+        )

@@ -5,7 +5,7 @@ import math
 #: A longer step, in seconds, is believed only when the next frame follows on from it.
 SURE_STEP = 0.5
 #: A longer leap, in seconds, is taken for a change of clock and not for time that passed.
-LONGEST_GAP = 60.0
+LONGEST_LEAP = 60.0
 #: A timeline that has run for this many seconds is the one to return to after wrong stamps.
 SETTLED = 1.0
 
@@ -57,8 +57,8 @@ class Timeline:
         return not -SURE_STEP <= stamp - self.origin - self.now <= 0
 
     def _change_clock(self, stamp: float) -> None:
-        if 0 < stamp - self._settled_origin - self._settled_now <= LONGEST_GAP:
+        if 0 < stamp - self._settled_origin - self._settled_now <= LONGEST_LEAP:
             self.origin = self._settled_origin
-        elif not 0 < stamp - self.origin - self.now <= LONGEST_GAP:
+        elif not 0 < stamp - self.origin - self.now <= LONGEST_LEAP:
             self.origin = stamp - (self.now + (self._skipped + 1) * self._step)
         self._run_start = stamp - self.origin

@@ -10,17 +10,17 @@ from coach.motion.body import JOINT, LIMBS, SEGMENT_LIMB, SEGMENTS, Limb
 from coach.motion.motion import Floats, Frame, Sensor
 from coach.motion.pose import N_SEGMENTS
 from coach.motion.timeline import Timeline
-from coach.practice.compare import measure, refine
-from coach.practice.cues import MIRROR_NOTICE
-from coach.practice.diagnosis import Diagnosis
-from coach.practice.follower import Follower
-from coach.practice.marks import Marks
-from coach.practice.mirror import MirrorWatch
-from coach.practice.music import Music, Played
-from coach.practice.place import Place
-from coach.practice.sight import LONGEST_GAP, Sight
-from coach.practice.tolerances import LEVELS
-from coach.practice.verdict import LEAST_SEEN
+from coach.practice.diagnosis.cues import MIRROR_NOTICE
+from coach.practice.diagnosis.diagnosis import Diagnosis
+from coach.practice.diagnosis.distances import measure, refine
+from coach.practice.diagnosis.tolerances import LEVELS
+from coach.practice.diagnosis.verdict import LEAST_SEEN
+from coach.practice.following.follower import Follower
+from coach.practice.following.mirror import MirrorWatch
+from coach.practice.following.place import Place
+from coach.practice.music_clock import Music, Played
+from coach.practice.resampler import LONGEST_GAP, Sight
+from coach.practice.scoring.scorer import Marks
 from coach.reference.reference import RATE, Reference
 
 #: Seconds after the music starts or leaps in which the dancer is finding their feet, and is not judged.

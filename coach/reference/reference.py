@@ -14,9 +14,9 @@ from coach.motion.motion import Motion
 from coach.motion.pose import N_SEGMENTS, poses, turned
 from coach.motion.resample import bridge, resample, smooth
 from coach.reference.attention import find_attention, schedule
+from coach.reference.blocks import build_table
 from coach.reference.eigenspaces import find_eigenspaces
 from coach.reference.phrases import find_phrases
-from coach.reference.table import build_table
 from coach.reference.turns import find_heading, find_turns
 
 #: Frames a second, of every reference and of the coach's own pulse, whatever the source's rate.

@@ -12,12 +12,12 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
-from coach.server import reference_routes, take_routes
 from coach.server.guard import Guard
-from coach.server.http import answer, apologise, refuse, studio_of
-from coach.server.sockets import Sockets
-from coach.server.studio import Studio
-from coach.server.uploads import Uploads
+from coach.server.live.sockets import Sockets
+from coach.server.live.studio import Studio
+from coach.server.routes import references, takes
+from coach.server.routes.http import answer, apologise, refuse, studio_of
+from coach.server.routes.uploads import Uploads
 
 STATIC = Path(__file__).parent / "static"
 
@@ -52,8 +52,8 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         *Sockets(studio).routes,
         Route("/healthz", _health),
         Route("/api/dancers", _dancers),
-        *reference_routes.ROUTES,
-        *take_routes.ROUTES,
+        *references.ROUTES,
+        *takes.ROUTES,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]

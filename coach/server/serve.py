@@ -15,15 +15,15 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
-from coach.library.cards import Card, build
 from coach.library.library import Library
+from coach.library.manifests import Manifest, build
 from coach.motion.motion import Motion
-from coach.practice.scoring import compile_kernels
+from coach.practice.whole_take import compile_kernels
 from coach.server.app import make_app
 from coach.server.guard import is_loopback
 from coach.server.limits import Limits
-from coach.server.studio import Studio
-from coach.server.uploads import Uploads, remove_abandoned_uploads
+from coach.server.live.studio import Studio
+from coach.server.routes.uploads import Uploads, remove_abandoned_uploads
 
 #: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
 SEND_BUFFER = 64 * 1024
@@ -38,7 +38,7 @@ class Settings:
     #: 0 takes any free port.
     port: int = 0
     #: References for this run, beside those in the library.
-    references: Sequence[tuple[Card, Motion]] = ()
+    references: Sequence[tuple[Manifest, Motion]] = ()
     recording: bool = True
     #: Beyond loopback one is made if none is given.
     token: str | None = None
@@ -79,11 +79,11 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
         remove_abandoned_uploads()
         server = _Server(_configure(make_app(studio, uploads, token=token, names=names), settings))
         compile_kernels()
-        for card, motion in settings.references:
+        for manifest, motion in settings.references:
             try:
-                studio.shelf.lend(studio.library.references.as_new(card), motion, build(card, motion))
+                studio.references.lend(studio.library.references.as_new(manifest), motion, build(manifest, motion))
             except CoachError as error:
-                raise CoachError(f"{card.name}: {error}") from None
+                raise CoachError(f"{manifest.name}: {error}") from None
         gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
         gc.set_threshold(20_000)  # a frame's objects are freed by counting; there is little for the collector to find
         async with studio.running(), _through_broker(studio, settings.mqtt):

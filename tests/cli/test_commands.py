@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from coach import read_motion
-from coach.replay import mistakes
+from coach_replay.demo import mistakes
 from tests.bodies import bvh
 from tests.conftest import save
 from tests.rig import free_port, receive

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.strapping import strap
+from benchmarks.simulated_sensors import attach_sensors
 from coach import CoachError
 from coach.formats import WRITERS, inspection_of
 from coach.formats.archive import write_archive
@@ -56,7 +56,9 @@ SAMPLES = {
     "nameless.bvh": lambda clip: bvh(clip, [f"j{n}" for n in range(15)]),
     "a.csv": table,
     "motive.csv": lambda clip: motive({"Ana": clip}),
-    "sensors.csv": lambda clip: sensor_table(strap(clip, 11, np.random.default_rng(0)), clip.times, rotations=True),
+    "sensors.csv": lambda clip: sensor_table(
+        attach_sensors(clip, 11, np.random.default_rng(0)), clip.times, rotations=True
+    ),
     "a.trc": lambda clip: b"".join(WRITERS["trc"](Recording(clip))),
     "a.jsonl": lambda clip: b"".join(WRITERS["jsonl"](Recording(clip))).replace(b',"version":1', b""),
     "a.json": lambda clip: json.dumps(

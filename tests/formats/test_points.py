@@ -10,10 +10,10 @@ import pytest
 
 from coach import CoachError, Motion, Reference
 from coach.formats import WRITERS, read_recording
-from coach.formats.c3d import read_c3d
 from coach.formats.capture import Recording
 from coach.formats.frames import FrameReader
 from coach.formats.layouts import LAYOUTS
+from coach.formats.readers.c3d import read_c3d
 from coach.formats.reading import Reading
 from coach.messages import PoseFrame, Start
 from coach.motion.body import JOINT, JOINTS

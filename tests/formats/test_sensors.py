@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.strapping import strap
+from benchmarks.simulated_sensors import attach_sensors
 from coach import CoachError, Motion
 from coach.formats import read_recording
 from coach.motion.body import opposite
@@ -28,13 +28,13 @@ def sensor_table(sensors, times, *, rotations=False):
 @pytest.mark.parametrize("count", [11, 13, 15])
 @pytest.mark.parametrize("seed", range(3))
 def test_shuffled_sensors_are_labelled(read, teacher, count, seed):
-    sensors = strap(teacher, count, np.random.default_rng(seed))
+    sensors = attach_sensors(teacher, count, np.random.default_rng(seed))
     recording = read("a.csv", sensor_table(sensors, teacher.times))
     assert (list(recording.parts.values()), recording.up, recording.units) == (sensors.parts, "+z", "mm")
 
 
 def test_rotations_make_the_joints_truer(read, teacher):
-    sensors = strap(teacher, 15, np.random.default_rng(0))
+    sensors = attach_sensors(teacher, 15, np.random.default_rng(0))
     plain, turned = (
         read("a.csv", sensor_table(sensors, teacher.times, rotations=given)).motion for given in (False, True)
     )
@@ -42,7 +42,7 @@ def test_rotations_make_the_joints_truer(read, teacher):
 
 
 def test_labels_can_be_corrected(read, teacher):
-    sensors = strap(teacher, 15, np.random.default_rng(0))
+    sensors = attach_sensors(teacher, 15, np.random.default_rng(0))
     text = sensor_table(sensors, teacher.times)
     assert list(read("a.csv", text, swap_sides=True).parts.values()) == list(map(opposite, sensors.parts))
     hand, forearm = (NAMES[sensors.parts.index(part)] for part in ("left_hand", "left_forearm"))
@@ -52,7 +52,7 @@ def test_labels_can_be_corrected(read, teacher):
 
 
 def test_sides_that_nothing_shows_are_called_doubtful(read, teacher):
-    sensors = strap(Motion(teacher.times[:60], teacher.joints[[0] * 60]), 15, np.random.default_rng(0))
+    sensors = attach_sensors(Motion(teacher.times[:60], teacher.joints[[0] * 60]), 15, np.random.default_rng(0))
     sensors.points[..., 2] = 0.001
     recording = read("a.csv", sensor_table(sensors, teacher.times[:60]))
     assert len(recording.doubtful) >= 12
@@ -60,7 +60,7 @@ def test_sides_that_nothing_shows_are_called_doubtful(read, teacher):
 
 
 def test_points_that_are_no_body_are_refused(read, teacher):
-    sensors = strap(teacher, 13, np.random.default_rng(0))
+    sensors = attach_sensors(teacher, 13, np.random.default_rng(0))
     sensors.points[:] = np.random.default_rng(0).normal(size=sensors.points.shape)
     with pytest.raises(CoachError, match="do not move as sensors on one whole person"):
         read("a.csv", sensor_table(sensors, teacher.times))

@@ -7,11 +7,11 @@ import pytest
 
 from coach import CoachError, Motion, read_motion
 from coach.formats import read_recording
-from coach.formats.bvh import read_bvh
+from coach.formats.readers.bvh import read_bvh
 from coach.formats.reading import Reading
 from coach.motion.body import JOINTS
-from coach.replay import dance
-from coach.replay.puppet import Key, animate
+from coach_replay.demo import dance
+from coach_replay.demo.puppet import Key, animate
 from tests.bodies import MIXAMO, bvh, degrees_apart
 
 

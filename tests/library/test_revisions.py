@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from coach.library.cards import Card, Revisions
+from coach.library.manifests import Manifest, Revisions
 from coach.library.revisions import deletion_of, merged, newly_added, with_changes
 
-CARD = Card(id="a", name="a", motion="0" * 32, length=9)
+CARD = Manifest(id="a", name="a", motion="0" * 32, length=9)
 REVISION = st.integers(1, 3)
 COPIES = st.builds(
     lambda name, end, revisions: replace(CARD, name=name, trim=(0, end), revisions=revisions),
@@ -19,9 +19,9 @@ COPIES = st.builds(
 
 
 @given(st.lists(COPIES, min_size=2, max_size=4))
-def test_copies_merge_to_one_card_in_any_order(copies):
-    (card,) = {reduce(merged, order) for order in permutations(copies)}
-    assert card.revision == max(copy.revision for copy in copies)
+def test_copies_merge_to_one_manifest_in_any_order(copies):
+    (manifest,) = {reduce(merged, order) for order in permutations(copies)}
+    assert manifest.revision == max(copy.revision for copy in copies)
 
 
 def test_changes_keep_their_order_when_the_clock_is_behind():

@@ -7,7 +7,7 @@ import sqlite3
 import numpy as np
 import pytest
 
-from coach.replay import mistakes
+from coach_replay.demo import mistakes
 from tests.conftest import stored
 from tests.rig import COACH, receive, send, send_frames, until
 
@@ -111,9 +111,9 @@ def test_data_from_a_newer_version_is_refused_and_left_untouched(start_server, w
     server = start_server()
     take_id = server.dance("Ana", student[:60], reference="waltz")[0]["id"]
     server.stop()
-    journal, (card,) = data / f"takes/{take_id}.jsonl", (data / "references").iterdir()
+    journal, (manifest,) = data / f"takes/{take_id}.jsonl", (data / "references").iterdir()
     journal.write_text(journal.read_text().replace('"version":1', '"version":2', 1))
-    card.write_text(json.dumps(json.loads(card.read_text()) | {"version": 2}))
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
     with sqlite3.connect(data / "index.sqlite3") as database:
         database.execute("PRAGMA user_version = 2")
     before = {path: path.read_bytes() for path in data.rglob("*") if path.is_file()}

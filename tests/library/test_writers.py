@@ -38,8 +38,10 @@ def test_adds_under_one_name_all_survive(data, teacher, start_program, tmp_path)
     ]
     at_once(lambda part: library.references.add(Recording(part), "waltz"), parts[2:])
     assert [command.process.wait(120) for command in commands] == [0, 0]
-    cards = library.references.cards()[0]
-    assert sorted(library.references.motions.load(card.motion).times[0] for card in cards) == list(range(0, 20, 2))
+    manifests = library.references.manifests()[0]
+    assert sorted(library.references.motions.load(manifest.motion).times[0] for manifest in manifests) == list(
+        range(0, 20, 2)
+    )
 
 
 def test_edits_at_once_from_two_servers_are_all_kept(add_waltz, start_server):
@@ -98,14 +100,14 @@ def test_a_broken_journal_can_be_deleted_and_keeps_no_other_files(add_waltz, coa
     assert stored(data) == []
 
 
-def test_a_damaged_card_keeps_only_its_own_files_and_can_be_deleted(add_waltz, coach, data, waltz):
+def test_a_damaged_manifest_keeps_only_its_own_files_and_can_be_deleted(add_waltz, coach, data, waltz):
     add_waltz()
-    (card,) = (data / "references").iterdir()
-    card.write_bytes(card.read_bytes()[:-3])
+    (manifest,) = (data / "references").iterdir()
+    manifest.write_bytes(manifest.read_bytes()[:-3])
     coach("references", "add", waltz, "--name", "other")
     coach("references", "remove", "other")
     assert stored(data) == ["media", "motions", "references"]
-    coach("references", "remove", card.name)
+    coach("references", "remove", manifest.name)
     assert stored(data) == []
 
 

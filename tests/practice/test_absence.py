@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from coach import CoachError, Motion, Practice, Reference, Report
 from coach.messages import Clock, encode
-from coach.practice.scoring import run_take
-from coach.replay import mistakes
+from coach.practice.whole_take import run_take
+from coach_replay.demo import mistakes
 from tests.bodies import changed, dance
 from tests.conftest import save
 

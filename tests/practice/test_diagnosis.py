@@ -8,9 +8,9 @@ from coach import Motion, Practice, Reference
 from coach.messages import Beat
 from coach.motion.body import JOINT
 from coach.motion.pose import turned
-from coach.practice.scoring import practice_for, run_take
-from coach.replay import mistakes
-from coach.replay import student as demo
+from coach.practice.whole_take import practice_for, run_take
+from coach_replay.demo import mistakes
+from coach_replay.demo import student as demo
 from tests.bodies import changed, dance
 
 SPAN = (12.2, 15.8)

@@ -12,9 +12,9 @@ from coach.messages import Clock, encode
 from coach.motion.body import JOINT, JOINTS, opposite
 from coach.motion.pose import distances, poses
 from coach.motion.resample import sample
-from coach.practice.follower import Follower
-from coach.practice.scoring import compile_kernels, run_take
-from coach.replay import mistakes
+from coach.practice.following.follower import Follower
+from coach.practice.whole_take import compile_kernels, run_take
+from coach_replay.demo import mistakes
 from tests.bodies import changed, dance, positions
 
 

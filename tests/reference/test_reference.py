@@ -6,8 +6,8 @@ import pytest
 from coach import CoachError, Motion, Reference, read_motion
 from coach.motion.body import BONES, JOINT
 from coach.reference.eigenspaces import eigenspace
-from coach.replay import dance, mistakes
-from coach.replay.puppet import Key, animate
+from coach_replay.demo import dance, mistakes
+from coach_replay.demo.puppet import Key, animate
 from tests.bodies import changed
 
 

@@ -16,7 +16,7 @@ from pythonosc.osc_message_builder import build_msg
 from coach import Client, CoachError
 from coach.errors import MessageError
 from coach.motion.body import JOINT
-from coach.replay.devices import make_device
+from coach_replay.bridges import make_device
 from tests.bodies import bones
 from tests.formats.test_any_input import EDITS, spoil
 from tests.rig import COACH, free_port, receive, until

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from coach import CoachError
 from coach.formats import read_recording
 from coach.motion.body import JOINT
-from coach.replay import mistakes
 from coach.search.codes import LEVEL_COSTS, Codebook, features_of
 from coach.search.index import EXACT_WARP, STRIDE, TABLE_WARP, Index
+from coach_replay.demo import mistakes
 from tests.bodies import changed
 
 

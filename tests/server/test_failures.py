@@ -6,9 +6,9 @@ import pytest
 from websockets.asyncio.client import connect
 
 from coach import Practice
-from coach.formats.jsonl import encode_event
-from coach.library.cards import card_for
+from coach.formats.writers.jsonl import encode_event
 from coach.library.library import Library
+from coach.library.manifests import manifest_for
 from coach.library.takes import Takes
 from coach.server.serve import Settings, serving
 
@@ -36,7 +36,7 @@ async def begin(port, dancer, motion, **start):
 
 @pytest.fixture
 def settings(data, teacher):
-    return Settings(data, references=[(card_for(teacher[:300], "waltz"), teacher[:300])])
+    return Settings(data, references=[(manifest_for(teacher[:300], "waltz"), teacher[:300])])
 
 
 def plant(monkeypatch, method, *, after=0.0):

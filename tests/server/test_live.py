@@ -8,7 +8,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from coach import Motion
-from coach.replay import mistakes
+from coach_replay.demo import mistakes
 from tests.bodies import in_layout
 from tests.conftest import save
 from tests.rig import COACH, receive, send, send_frames, until

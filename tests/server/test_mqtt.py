@@ -9,7 +9,7 @@ import paho.mqtt.client as mqtt
 import pytest
 import trustme
 
-from coach.formats.jsonl import encode_event
+from coach.formats.writers.jsonl import encode_event
 from tests.conftest import require, save
 from tests.replay.test_bridges import rokoko
 from tests.rig import COACH, free_port, receive, until

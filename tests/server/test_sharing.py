@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coach import Motion
-from coach.formats.jsonl import encode_event
+from coach.formats.writers.jsonl import encode_event
 from tests.conftest import save, stored
 from tests.rig import receive, send, until
 from tests.server.test_mqtt import START, Plain

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from coach import Frame
-from coach.formats.jsonl import encode_event
+from coach.formats.writers.jsonl import encode_event
 from coach.motion.resample import sample
 from tests.browser import chromium
 from tests.conftest import require

@@ -3,7 +3,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from coach.replay import mistakes
+from coach_replay.demo import mistakes
 from tests.rig import until
 from tests.web.conftest import button, overflows, unlabelled
 

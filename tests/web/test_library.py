@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.strapping import strap
+from benchmarks.simulated_sensors import attach_sensors
 from coach.motion.body import opposite
 from tests.bodies import bvh
 from tests.formats.test_points import motive
@@ -98,7 +98,7 @@ def test_a_person_is_picked_and_sensors_are_corrected(start_server, browse, teac
     button(page, "Add the dance").click()
     expect(page.locator(".card")).to_have_count(1)
 
-    sensors = strap(teacher, 15, np.random.default_rng(0))
+    sensors = attach_sensors(teacher, 15, np.random.default_rng(0))
     choose(page, old_csv=sensor_table(sensors, teacher.times))
     hand = page.locator(".sensors select").nth(sensors.parts.index("left_hand"))
     expect(hand).to_have_value("left_hand")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from coach.replay import dance
-from coach.replay.puppet import Key, animate
+from coach_replay.demo import dance
+from coach_replay.demo.puppet import Key, animate
 from tests.browser import fake_camera
 from tests.rig import receive, until
 from tests.web.conftest import button, overflows, unlabelled

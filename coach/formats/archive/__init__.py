@@ -13,10 +13,9 @@ from msgspec import Meta, Struct
 from coach.errors import CoachError, FormatError, check_version
 from coach.formats.archive.exact import decode_exact, encode_exact
 from coach.formats.archive.positions import decode_positions, encode_positions
-from coach.formats.capture import Capture, Recording
-from coach.formats.jsonl import VERSION as JSONL_VERSION
-from coach.formats.jsonl import live_capture, stored_start
+from coach.formats.capture import JSONL_VERSION, Capture, Recording, live_capture
 from coach.formats.reading import Reading, check_size
+from coach.formats.writers.jsonl import stored_start
 from coach.messages import Clock, Start
 from coach.motion.body import JOINTS
 from coach.motion.motion import Motion, present

@@ -3,11 +3,11 @@
 import numpy as np
 
 from coach.errors import FormatError
+from coach.formats.body.axes import UP_AXES, chosen_units, thinned, units_for
 from coach.formats.capture import Capture, Recording
 from coach.formats.reading import Reading
 from coach.formats.sensors.joints import estimate_joints
 from coach.formats.sensors.labelling import PARTS, Labels, label
-from coach.formats.space import UP_AXES, chosen_units, thinned, units_for
 from coach.motion.body import JOINTS, opposite
 from coach.motion.motion import Floats, Motion
 

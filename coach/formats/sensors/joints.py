@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from coach.formats.space import thinned
+from coach.formats.body.axes import thinned
 from coach.motion.body import JOINT, JOINTS, SIDES
 from coach.motion.motion import Floats, present, unit
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coach.formats.body.axes import thinned
 from coach.formats.sensors.sides import find_sides
-from coach.formats.space import thinned
 from coach.motion.motion import Floats
 
 Indices = NDArray[np.intp]

@@ -11,7 +11,7 @@ import secrets
 import time
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager, suppress
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import unquote
 
 import aiomqtt
@@ -25,12 +25,12 @@ from coach.cancelling import cancel
 from coach.errors import CoachError, LinkError
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
 from coach.names import checked_name
-from coach.server.channel import Channel
+from coach.server.live.channel import Channel
+from coach.server.live.studio import Studio
 from coach.server.mqtt import sharing
-from coach.server.mqtt.post import Post
-from coach.server.mqtt.remote import DIRECT, Letter, RemoteDancer
+from coach.server.mqtt.publisher import Publisher
+from coach.server.mqtt.remote import DIRECT, Incoming, RemoteDancer
 from coach.server.mqtt.roster import HEARTBEAT, Roster, Rosters
-from coach.server.studio import Studio
 
 log = logging.getLogger("coach")
 
@@ -41,14 +41,14 @@ _decode_view = msgspec.json.Decoder(TakeStatus | View | Report).decode
 
 
 class Gateway:
-    """Implements `studio.Peers`."""
+    """Implements `Peers`."""
 
     def __init__(self, studio: Studio, url: str) -> None:
         self._studio, self._broker = studio, Broker.at(url)
         self._id = secrets.token_hex(6)
-        self._post = Post()
+        self._publisher = Publisher()
         self._rosters = Rosters()
-        self._sharing = sharing.Sharing(studio, self._post)
+        self._sharing = sharing.Sharing(studio, self._publisher)
         self._mine: dict[str, tuple[RemoteDancer, asyncio.Task[None], float]] = {}
         self._watched: set[str] = set()
         self._tasks: set[asyncio.Task[Any]] = set()
@@ -56,7 +56,7 @@ class Gateway:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Stay connected during the block. Credentials that are refused at the start raise."""
-        self._studio.peers, self._studio.shelf.on_change = self, self._sharing.library_changed
+        self._studio.peers, self._studio.references.on_change = self, self._sharing.library_changed
         first: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         connection = asyncio.create_task(self._keep_connected(first))
         try:
@@ -66,9 +66,9 @@ class Gateway:
         finally:
             for task in self._tasks:
                 task.cancel()
-            self._post.publish(f"coach/servers/{self._id}", b"", retain=True)  # a clean exit sends no will
-            if self._post.is_open:
-                await self._post.settled()
+            self._publisher.publish(f"coach/servers/{self._id}", b"", retain=True)  # a clean exit sends no will
+            if self._publisher.is_open:
+                await self._publisher.settled()
             await cancel(connection)
 
     async def _keep_connected(self, first: asyncio.Future[None]) -> None:
@@ -79,10 +79,10 @@ class Gateway:
                     self._broker.client(will, max_queued_incoming_messages=100_000) as client,
                     asyncio.TaskGroup() as group,
                 ):
-                    self._post.open(client.largest_packet)
+                    self._publisher.open(client.largest_packet)
                     log.info("Connected to the broker %s.", self._broker.shown)
                     said = ""
-                    group.create_task(self._post.deliver(client))
+                    group.create_task(self._publisher.deliver(client))
                     group.create_task(self._attend(first))
                     group.create_task(self._beat())
                     await self._listen(client)
@@ -93,7 +93,7 @@ class Gateway:
                     first.set_result(None) if isinstance(failure, LinkError) else first.set_exception(failure)
                 if not said and not first.exception():
                     log.warning("%s. Trying again.", said := str(failure))
-            self._post.close()
+            self._publisher.close()
             await asyncio.sleep(RETRY)
 
     async def _listen(self, client: aiomqtt.Client) -> None:
@@ -106,22 +106,22 @@ class Gateway:
                 except Exception:
                     log.exception("Could not handle a message on %r.", message.topic.value)
         finally:
-            self._post.close()
+            self._publisher.close()
 
     async def _attend(self, first: asyncio.Future[None]) -> None:
         """State everything afresh, then keep the references in step with the broker's."""
         self._sharing.forget()
         for shared in ("coach/servers/+", "coach/v1/+/steer"):
-            self._post.subscribe(shared, echo=False)
-        self._post.subscribe("coach/v1/+/lobby")
-        self._post.subscribe(f"{sharing.TOPIC}/+/+")
+            self._publisher.subscribe(shared, echo=False)
+        self._publisher.subscribe("coach/v1/+/lobby")
+        self._publisher.subscribe(f"{sharing.TOPIC}/+/+")
         for dancer, _, _ in self._mine.values():
             dancer.subscribe()
         for name in self._watched:
-            self._post.subscribe(topic(name, "view"), echo=False)
+            self._publisher.subscribe(topic(name, "view"), echo=False)
         self._announce()
-        self._post.subscribe("$share/coach/coach/v1/+/frames")
-        await self._post.settled()
+        self._publisher.subscribe("$share/coach/coach/v1/+/frames")
+        await self._publisher.settled()
         await self._sharing.reconcile()
         if not first.done():
             first.set_result(None)
@@ -142,7 +142,7 @@ class Gateway:
         if kind == "servers":
             self._hear_roster(name, payload)
         elif kind == "echo":
-            self._post.hear_echo(payload)
+            self._publisher.hear_echo(payload)
         elif kind == "library":
             self._sharing.hear(payload)
         elif kind == "parcels":
@@ -160,25 +160,27 @@ class Gateway:
         if leaf == "frames" and not direct and ((mine and mine.settled) or self._rosters.owner(name)):
             return
         tagged = tags_of(message)
-        letter = Letter(tagged.get("sender", ""), payload)
+        incoming = Incoming(tagged.get("sender", ""), payload)
         if message.retain or leaf == "take":
             if mine and message.retain:
-                mine.hear_retained(leaf, letter)
+                mine.hear_retained(leaf, incoming)
         elif mine and direct:
-            mine.hear(letter)
+            mine.hear(incoming)
         elif leaf == "frames":
             checked_name(name, "a dancer's")
-            self._post.publish(topic(name, "lobby"), payload, perishable=True, server=self._id, sender=letter.sender)
+            self._publisher.publish(
+                topic(name, "lobby"), payload, perishable=True, server=self._id, sender=incoming.sender
+            )
         elif "server" in tagged:
             if not mine and self._rosters.first_in_lobby(name, tagged["server"]) == self._id:
                 mine = self._claim(name)
             if mine:
-                mine.hear_early(letter)
+                mine.hear_early(incoming)
 
     def _claim(self, name: str) -> RemoteDancer | None:
         if len(self._mine) >= 2 * self._studio.limits.dancers:
             return None
-        dancer = RemoteDancer(self._studio, self._post, checked_name(name, "a dancer's"))
+        dancer = RemoteDancer(self._studio, self._publisher, checked_name(name, "a dancer's"))
         dancer.subscribe()
         task = self._spawn(dancer.run(alone=not self._rosters.others()))
         self._mine[name] = dancer, task, time.time()
@@ -194,11 +196,11 @@ class Gateway:
         claims = {name: since for name, (_, _, since) in self._mine.items()}
         dancers = self._studio.dancers()
         roster = encode(Roster(claims, dancers))
-        if len(roster) > self._post.largest_payload:  # other servers' Live pages then show less of our dancers
+        if len(roster) > self._publisher.largest_payload:  # other servers' Live pages then show less of our dancers
             roster = encode(Roster(claims, [replace(dancer, feedback=None) for dancer in dancers]))
-        if len(roster) > self._post.largest_payload:
+        if len(roster) > self._publisher.largest_payload:
             roster = encode(Roster(claims, []))
-        self._post.publish(f"coach/servers/{self._id}", roster, retain=True)
+        self._publisher.publish(f"coach/servers/{self._id}", roster, retain=True)
 
     def _hear_roster(self, server: str, payload: bytes) -> None:
         if server == self._id or not (roster := self._rosters.hear(server, payload)):
@@ -209,8 +211,8 @@ class Gateway:
         for summary in roster.dancers:
             self._show_status(summary)
         for reference_id in {summary.take.start.reference for summary in roster.dancers}:
-            if reference_id and (card := self._studio.shelf.find(reference_id)):
-                self._spawn(self._studio.shelf.reference(card))  # built already, should we have to take over
+            if reference_id and (manifest := self._studio.references.find(reference_id)):
+                self._spawn(self._studio.references.reference(manifest))  # built already, should we have to take over
 
     def _show_status(self, summary: DancerSummary) -> None:
         channel = self._studio.channels.get(summary.take.dancer)
@@ -252,10 +254,10 @@ class Gateway:
         task.add_done_callback(self._tasks.discard)
         return task
 
-    def relay(self, channel: Channel, kind: str, data: bytes) -> None:
+    def relay(self, dancer: str, kind: Literal["feedback", "view", "news"], data: bytes) -> None:
         """See `Peers`."""
-        self._post.publish(
-            topic(channel.dancer, "feedback" if kind == "feedback" else "view"), data, perishable=kind != "news"
+        self._publisher.publish(
+            topic(dancer, "feedback" if kind == "feedback" else "view"), data, perishable=kind != "news"
         )
         if kind == "news":
             asyncio.get_running_loop().call_soon(self._announce)
@@ -264,17 +266,16 @@ class Gateway:
         """See `Peers`."""
         return self._rosters.others()
 
-    def changed(self, channel: Channel) -> None:
+    def watching(self, dancer: str, watched: bool) -> None:
         """See `Peers`."""
-        name = channel.dancer
-        if channel.viewers and name not in self._watched:
-            self._watched.add(name)
-            self._post.subscribe(topic(name, "view"), echo=False)
+        if watched and dancer not in self._watched:
+            self._watched.add(dancer)
+            self._publisher.subscribe(topic(dancer, "view"), echo=False)
             for summary in self.dancers():
                 self._show_status(summary)
-        elif not channel.viewers and name in self._watched:
-            self._watched.remove(name)
-            self._post.unsubscribe(topic(name, "view"))
+        elif not watched and dancer in self._watched:
+            self._watched.remove(dancer)
+            self._publisher.unsubscribe(topic(dancer, "view"))
 
     def dancers(self) -> list[DancerSummary]:
         """See `Peers`."""
@@ -287,8 +288,8 @@ class Gateway:
     def steer(self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None) -> None:
         """See `Peers`."""
         now, owner = repr(time.monotonic() - viewer_skew), f"{self._id}/{owner}" if owner else ""
-        self._post.publish(topic(dancer, "steer"), encode(message), now=now, owner=owner)
+        self._publisher.publish(topic(dancer, "steer"), encode(message), now=now, owner=owner)
 
     def disown(self, dancer: str, owner: str) -> None:
         """See `Peers`."""
-        self._post.publish(topic(dancer, "steer"), b"", left=f"{self._id}/{owner}")
+        self._publisher.publish(topic(dancer, "steer"), b"", left=f"{self._id}/{owner}")

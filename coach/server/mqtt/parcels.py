@@ -7,7 +7,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from coach.errors import LinkError
-from coach.server.mqtt.post import Post
+from coach.server.mqtt.publisher import Publisher
 
 TOPIC = "coach/parcels"
 
@@ -36,17 +36,17 @@ def _digest(data: bytes) -> str:
 class Parcels:
     """Sends and fetches one part at a time, so that neither the broker's queue nor ours fills."""
 
-    def __init__(self, post: Post) -> None:
-        self._post = post
+    def __init__(self, publisher: Publisher) -> None:
+        self._publisher = publisher
         self._awaited: dict[str, asyncio.Future[bytes]] = {}
 
     async def send(self, data: bytes) -> Parcel:
         """Retain `data` on the broker."""
-        size = min(LARGEST_PART, self._post.largest_payload)
+        size = min(LARGEST_PART, self._publisher.largest_payload)
         parcel = Parcel(f"{await asyncio.to_thread(_digest, data)}-{size}", -(-len(data) // size))
         for number, topic in enumerate(parcel.topics()):
-            self._post.publish(topic, data[number * size : (number + 1) * size], retain=True)
-            await self._post.settled()
+            self._publisher.publish(topic, data[number * size : (number + 1) * size], retain=True)
+            await self._publisher.settled()
         return parcel
 
     async def fetch(self, parcel: Parcel) -> bytes:
@@ -54,13 +54,13 @@ class Parcels:
         parts = []
         for topic in parcel.topics():
             self._awaited[topic] = part = asyncio.get_running_loop().create_future()
-            self._post.subscribe(topic)
+            self._publisher.subscribe(topic)
             try:
                 if not (await asyncio.wait([part], timeout=PART_TIMEOUT))[0]:
                     raise LinkError(f"the broker lacks {topic}")
             finally:
                 del self._awaited[topic]
-                self._post.unsubscribe(topic)
+                self._publisher.unsubscribe(topic)
             parts.append(part.result())
         return b"".join(parts)
 
@@ -72,4 +72,4 @@ class Parcels:
     def discard(self, parcel: Parcel) -> None:
         """Clear data from the broker."""
         for topic in parcel.topics():
-            self._post.publish(topic, b"", retain=True)
+            self._publisher.publish(topic, b"", retain=True)

@@ -15,9 +15,9 @@ from msgspec import Struct
 from coach.broker import topic
 from coach.errors import CoachError, MessageError
 from coach.messages import Clock, PoseFrame, Start, Stop, decode, encode, refusal_of
-from coach.server.mqtt.post import Post
-from coach.server.sender import Sender
-from coach.server.studio import Studio
+from coach.server.live.sender import Sender
+from coach.server.live.studio import Studio
+from coach.server.mqtt.publisher import Publisher
 
 #: Marks the subscription to one dancer's frames, to tell its messages from the shared subscription's.
 DIRECT = 2
@@ -29,7 +29,7 @@ ABANDONED, LINGER = 30.0, 5.0
 MOST_WAITING, REMEMBERED = 20_000, 512
 
 
-class Letter(NamedTuple):
+class Incoming(NamedTuple):
     """A message, and which sender it is from; "" for one that does not say."""
 
     sender: str
@@ -48,15 +48,15 @@ class Settings(Struct):
 class RemoteDancer:
     """Puts the dancer's messages in order, drops repeats, and feeds the rest to a `Sender`."""
 
-    def __init__(self, studio: Studio, post: Post, dancer: str) -> None:
-        self._studio, self._post, self._dancer = studio, post, dancer
-        self._early: list[Letter] | None = []
-        self._waiting: deque[Letter] = deque(maxlen=MOST_WAITING)
+    def __init__(self, studio: Studio, publisher: Publisher, dancer: str) -> None:
+        self._studio, self._publisher, self._dancer = studio, publisher, dancer
+        self._early: list[Incoming] | None = []
+        self._waiting: deque[Incoming] = deque(maxlen=MOST_WAITING)
         self._ready = asyncio.Event()
         self._recent: OrderedDict[int, None] = OrderedDict()
         self._senders: dict[str, Sender] = {}
         self._settings: Settings | None = None
-        self._repeated: Letter | None = None
+        self._repeated: Incoming | None = None
         self._last_start = b""
         self._last_t = self._refused_at = -math.inf
 
@@ -67,37 +67,37 @@ class RemoteDancer:
 
     def subscribe(self) -> None:
         """Ask for the dancer's frames, and for the settings of any take that was going."""
-        self._post.subscribe(topic(self._dancer, "frames"), identifier=DIRECT)
-        self._post.subscribe(topic(self._dancer, "take"), echo=False)
+        self._publisher.subscribe(topic(self._dancer, "frames"), identifier=DIRECT)
+        self._publisher.subscribe(topic(self._dancer, "take"), echo=False)
         self._settings = None  # a new broker has none: state them again
 
-    def hear(self, letter: Letter) -> None:
+    def hear(self, incoming: Incoming) -> None:
         """A message from the dancer's own topic."""
-        self._waiting.append(letter)
+        self._waiting.append(incoming)
         self._ready.set()
 
-    def hear_early(self, letter: Letter) -> None:
+    def hear_early(self, incoming: Incoming) -> None:
         """A message that was passed on because nobody had claimed the dancer."""
         if self._early is not None and len(self._early) < MOST_WAITING:
-            self._early.append(letter)
+            self._early.append(incoming)
 
-    def hear_retained(self, leaf: str, letter: Letter) -> None:
+    def hear_retained(self, leaf: str, incoming: Incoming) -> None:
         """A retained message is old news. Only settings are of use, should frames come with no start."""
         with suppress(MessageError, msgspec.DecodeError):
-            if leaf == "take" and (settings := msgspec.json.decode(letter.payload, type=Settings)).version == 1:
+            if leaf == "take" and (settings := msgspec.json.decode(incoming.payload, type=Settings)).version == 1:
                 self._settings = settings
-            elif leaf == "frames" and not self._settings and isinstance(start := decode(letter.payload), Start):
-                self._settings = Settings(letter.sender, start, None)
+            elif leaf == "frames" and not self._settings and isinstance(start := decode(incoming.payload), Start):
+                self._settings = Settings(incoming.sender, start, None)
 
     async def run(self, *, alone: bool) -> None:
         """Coach until the dancer has been gone for a while. `alone` means that no other server passes messages on."""
         try:
             # Our subscription stands; then we pass on what came before it; then that has come back from the lobby.
-            await self._post.settled()
+            await self._publisher.settled()
             await asyncio.sleep(0 if alone else HANDOVER)
-            await self._post.settled()
+            await self._publisher.settled()
             direct = set(self._waiting)
-            early, self._early = [letter for letter in self._early or () if letter not in direct], None
+            early, self._early = [incoming for incoming in self._early or () if incoming not in direct], None
             self._waiting.extendleft(reversed(early if alone else sorted(early, key=_order)))
             while True:
                 while self._waiting:
@@ -115,61 +115,61 @@ class RemoteDancer:
             for sender in self._senders.values():
                 sender.close()
             for leaf in ("frames", "take"):
-                self._post.unsubscribe(topic(self._dancer, leaf))
+                self._publisher.unsubscribe(topic(self._dancer, leaf))
 
     def _sender(self, name: str) -> Sender:
         if name not in self._senders:
             self._senders = {known: sender for known, sender in self._senders.items() if sender.take}
             status = topic(self._dancer, "status")
             self._senders[name] = Sender(
-                self._studio, self._dancer, lambda news: self._post.publish(status, encode(news), sender=name)
+                self._studio, self._dancer, lambda news: self._publisher.publish(status, encode(news), sender=name)
             )
         return self._senders[name]
 
-    async def _act(self, letter: Letter) -> None:
-        sender = self._sender(letter.sender)
+    async def _act(self, incoming: Incoming) -> None:
+        sender = self._sender(incoming.sender)
         try:
-            message, text = sender.read(letter.payload)
+            message, text = sender.read(incoming.payload)
             if isinstance(message, PoseFrame):
-                if await self._admit(sender, letter, message):
+                if await self._admit(sender, incoming, message):
                     await sender.act(message, text)
-            elif isinstance(message, Start) and sender.take and letter.payload == self._last_start:
-                self._repeated = letter  # a repeat, or a fresh start? The next frame's time will tell
+            elif isinstance(message, Start) and sender.take and incoming.payload == self._last_start:
+                self._repeated = incoming  # a repeat, or a fresh start? The next frame's time will tell
             else:
                 had_take = sender.take is not None
                 await sender.act(message, text)
                 if isinstance(message, Start):
-                    self._last_start, self._repeated = letter.payload, None
+                    self._last_start, self._repeated = incoming.payload, None
                     self._recent.clear()
                 elif isinstance(message, Stop) and (
-                    had_take or (self._settings and self._settings.sender == letter.sender)
+                    had_take or (self._settings and self._settings.sender == incoming.sender)
                 ):
                     self._settings = None
-                    self._post.publish(topic(self._dancer, "take"), b"", retain=True)
-            self._keep_settings(sender, letter.sender)
+                    self._publisher.publish(topic(self._dancer, "take"), b"", retain=True)
+            self._keep_settings(sender, incoming.sender)
         except CoachError as error:
             refusal = refusal_of(error)
             if not refusal.no_take or monotonic() - self._refused_at > 0.5:
                 self._refused_at = monotonic() if refusal.no_take else self._refused_at
-                self._post.publish(
-                    topic(self._dancer, "status"), encode(refusal), perishable=True, sender=letter.sender
+                self._publisher.publish(
+                    topic(self._dancer, "status"), encode(refusal), perishable=True, sender=incoming.sender
                 )
-                self._post.publish(topic(self._dancer, "feedback"), encode(refusal), perishable=True)
+                self._publisher.publish(topic(self._dancer, "feedback"), encode(refusal), perishable=True)
 
-    async def _admit(self, sender: Sender, letter: Letter, frame: PoseFrame) -> bool:
+    async def _admit(self, sender: Sender, incoming: Incoming, frame: PoseFrame) -> bool:
         """False for a frame that has come before. Starts the take that the frame belongs to, if need be."""
         t = self._last_t if frame.t is None else frame.t
-        if self._repeated and self._repeated.sender == letter.sender:
+        if self._repeated and self._repeated.sender == incoming.sender:
             repeated, self._repeated = self._repeated, None
             if t < self._last_t - 0.5:
                 await sender.receive(repeated.payload)
                 self._recent.clear()
-        if (key := hash(letter)) in self._recent:
+        if (key := hash(incoming)) in self._recent:
             return False
         self._recent[key] = None
         if len(self._recent) > REMEMBERED:
             self._recent.popitem(last=False)
-        if not sender.take and (settings := self._settings) and settings.sender == letter.sender:
+        if not sender.take and (settings := self._settings) and settings.sender == incoming.sender:
             await sender.start(settings.start)
             if settings.clock and settings.start.mode == "clock":
                 await sender.act(settings.clock, "")
@@ -180,13 +180,13 @@ class RemoteDancer:
         take, kept = sender.take, self._settings
         if take and not (kept and kept.start is take.start and kept.clock is take.clock):
             self._settings = Settings(name, take.start, take.clock)
-            self._post.publish(topic(self._dancer, "take"), encode(self._settings), retain=True)
+            self._publisher.publish(topic(self._dancer, "take"), encode(self._settings), retain=True)
 
 
-def _order(letter: Letter) -> float:
+def _order(incoming: Incoming) -> float:
     """Messages that came by different servers are out of order: a start goes first, then by time."""
     try:
-        message = decode(letter.payload)
+        message = decode(incoming.payload)
     except MessageError:
         return math.inf
     if isinstance(message, PoseFrame | Clock) and message.t is not None:

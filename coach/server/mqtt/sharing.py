@@ -1,6 +1,6 @@
 """References, kept on the broker as retained messages so that every server has them.
 
-The broker holds one entry for each id and motion: the card with where to find its motion, or its deletion. Each
+The broker holds one entry for each id and motion: the manifest with where to find its motion, or its deletion. Each
 server compares those with its own references, takes what is newer there and publishes what is newer here. The
 broker is never the authority, so an old entry undoes nothing.
 """
@@ -17,15 +17,15 @@ from msgspec.structs import replace
 
 from coach.broker import level
 from coach.errors import CoachError, check_version
-from coach.library import cards
-from coach.library.cards import Card
+from coach.library import manifests
+from coach.library.manifests import Manifest
 from coach.library.motions import digest_of, pack, unpack
 from coach.library.revisions import Deletion, merged
 from coach.messages import encode
 from coach.motion.motion import Motion
+from coach.server.live.studio import Studio
 from coach.server.mqtt.parcels import Parcel, Parcels
-from coach.server.mqtt.post import Post
-from coach.server.studio import Studio
+from coach.server.mqtt.publisher import Publisher
 
 log = logging.getLogger("coach")
 
@@ -37,16 +37,16 @@ LOOK_EVERY = 5.0
 
 
 class Key(NamedTuple):
-    """What makes two cards copies of one reference."""
+    """What makes two manifests copies of one reference."""
 
     id: str
     motion: str
 
 
 class Offer(Struct, tag="reference", frozen=True):
-    """A reference that any server may borrow. Its card names no media."""
+    """A reference that any server may borrow. Its manifest names no media."""
 
-    card: Card
+    manifest: Manifest
     motion: Parcel
     version: int = VERSION
 
@@ -62,23 +62,23 @@ Entry = Offer | Withdrawal
 _decode_entry = msgspec.json.Decoder(Entry).decode
 
 
-def _key(reference: Card | Deletion) -> Key:
+def _key(reference: Manifest | Deletion) -> Key:
     return Key(reference.id, reference.motion)
 
 
 def _unpack_checked(packed: bytes, digest: str) -> Motion:
     motion = unpack(packed)
     if digest_of(motion) != digest:
-        raise CoachError("its motion is not the one that its card names")
+        raise CoachError("its motion is not the one that its manifest names")
     return motion
 
 
 class Sharing:
-    """Cards and motions travel. Music and video stay on the server that they were added to."""
+    """Manifests and motions travel. Music and video stay on the server that they were added to."""
 
-    def __init__(self, studio: Studio, post: Post) -> None:
-        self.parcels = Parcels(post)
-        self._studio, self._post = studio, post
+    def __init__(self, studio: Studio, publisher: Publisher) -> None:
+        self.parcels = Parcels(publisher)
+        self._studio, self._publisher = studio, publisher
         self._on_broker: dict[Key, Entry] = {}
         self._changed = asyncio.Event()
         self._warned: set[str] = set()
@@ -92,8 +92,8 @@ class Sharing:
         entry: Entry = _decode_entry(payload)
         check_version(entry.version, VERSION)
         if isinstance(entry, Offer):
-            check_version(entry.card.version, cards.VERSION)
-            self._on_broker[_key(entry.card)] = replace(entry, card=replace(entry.card, media=None))
+            check_version(entry.manifest.version, manifests.VERSION)
+            self._on_broker[_key(entry.manifest)] = replace(entry, manifest=replace(entry.manifest, media=None))
         else:
             self._on_broker[_key(entry.deletion)] = entry
         self._changed.set()
@@ -116,7 +116,7 @@ class Sharing:
         # Deletions go first, since they may free an id for another dance.
         for key, entry in sorted(self._on_broker.items(), key=lambda item: isinstance(item[1], Offer)):
             await self._alone(key, self._take(key, entry))
-        own = {_key(card): card for card in self._studio.shelf.cards()}
+        own = {_key(manifest): manifest for manifest in self._studio.references.manifests()}
         for deletion in await self._studio.workers.disk(self._studio.library.references.deletions):
             if _key(deletion) not in own:
                 self._withdraw(deletion)
@@ -136,43 +136,45 @@ class Sharing:
             log.warning("%s", text)
 
     async def _take(self, key: Key, entry: Entry) -> None:
-        shelf, references = self._studio.shelf, self._studio.library.references
-        own = shelf.find(key.id)
+        cache, references = self._studio.references, self._studio.library.references
+        own = cache.find(key.id)
         if isinstance(entry, Withdrawal):
             if own and entry.deletion.ends(own):
-                await shelf.apply(entry.deletion)
+                await cache.apply(entry.deletion)
         elif own is None:
-            if not references.is_deleted(entry.card):
+            if not references.is_deleted(entry.manifest):
                 packed = await self.parcels.fetch(entry.motion)
                 motion = await asyncio.to_thread(_unpack_checked, packed, key.motion)
-                if shelf.find(key.id) is None:
-                    shelf.lend(entry.card, motion)
+                if cache.find(key.id) is None:
+                    cache.lend(entry.manifest, motion)
         elif own.motion != key.motion:
             self._warn_once(f"The broker has another dance with the id {key.id!r}; this server keeps its own.")
-        elif (newest := merged(own, entry.card)) != own:
-            if own == shelf.lent(key.id) and (lent := shelf.lent_motion(own)) is not None:
-                shelf.lend(newest, lent)
+        elif (newest := merged(own, entry.manifest)) != own:
+            if own == cache.lent(key.id) and (lent := cache.lent_motion(own)) is not None:
+                cache.lend(newest, lent)
             if references.find(key.id) == own:
-                await self._studio.workers.disk(references.merge, entry.card)
+                await self._studio.workers.disk(references.merge, entry.manifest)
 
     async def _offer(self, key: Key) -> None:
         studio, entry = self._studio, self._on_broker.get(key)
-        card = studio.shelf.find(key.id)
-        if card is None or card.motion != key.motion:
+        manifest = studio.references.find(key.id)
+        if manifest is None or manifest.motion != key.motion:
             return
-        card = replace(card, media=None)
+        manifest = replace(manifest, media=None)
         if isinstance(entry, Offer):
-            if (newest := merged(entry.card, card)) != entry.card:
+            if (newest := merged(entry.manifest, manifest)) != entry.manifest:
                 self._publish(key, Offer(newest, entry.motion))
-        elif entry is None or not entry.deletion.ends(card):
-            lent, stored = studio.shelf.lent_motion(card), studio.library.references.motions
-            packed = await (asyncio.to_thread(pack, lent) if lent else asyncio.to_thread(stored.packed, card.motion))
-            self._publish(key, Offer(card, await self.parcels.send(packed)))
+        elif entry is None or not entry.deletion.ends(manifest):
+            lent, stored = studio.references.lent_motion(manifest), studio.library.references.motions
+            packed = await (
+                asyncio.to_thread(pack, lent) if lent else asyncio.to_thread(stored.packed, manifest.motion)
+            )
+            self._publish(key, Offer(manifest, await self.parcels.send(packed)))
 
     def _withdraw(self, deletion: Deletion) -> None:
         key = _key(deletion)
         entry = self._on_broker.get(key)
-        if isinstance(entry, Offer) and deletion.ends(entry.card):
+        if isinstance(entry, Offer) and deletion.ends(entry.manifest):
             self._publish(key, Withdrawal(deletion))
             if not any(isinstance(other, Offer) and other.motion == entry.motion for other in self._on_broker.values()):
                 self.parcels.discard(entry.motion)
@@ -181,4 +183,4 @@ class Sharing:
 
     def _publish(self, key: Key, entry: Entry) -> None:
         self._on_broker[key] = entry
-        self._post.publish(f"{TOPIC}/{level(key.id)}/{key.motion}", encode(entry), retain=True)
+        self._publisher.publish(f"{TOPIC}/{level(key.id)}/{key.motion}", encode(entry), retain=True)

@@ -5,7 +5,7 @@ import type { Teacher } from "../body/teacher";
 import type { DancerSummary } from "../messages";
 import { choose, useSettings } from "../settings";
 import { DancerBody, leadsOf, litLimb } from "../stage/bodies";
-import type { Point } from "../stage/marks";
+import type { Point } from "../stage/overlay";
 import { Picture } from "../stage/Picture";
 import { useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Entry, Select } from "../ui/parts";

@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { send } from "../api";
-import { Advice, Marks } from "../hud/Summary";
+import { Advice, ScoreBars } from "../hud/Summary";
 import { type Range, Timeline } from "../hud/Timeline";
 import { type Found, LIMBS } from "../messages";
 import { DancerBody, TeacherBody } from "../stage/bodies";
@@ -193,12 +193,12 @@ function Desk({
       )}
       <div class="thirds">
         <section class="panel stack">
-          <Marks scores={report} />
+          <ScoreBars scores={report} />
           <Advice report={report} />
           {other && (
             <>
               <h2>The other take</h2>
-              <Marks scores={other.review.report} />
+              <ScoreBars scores={other.review.report} />
             </>
           )}
         </section>

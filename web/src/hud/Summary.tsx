@@ -5,14 +5,14 @@ import { shareDanced } from "../words";
 /** The share of a dance that counts as all of it. */
 const MOST_OF_IT = 0.85;
 
-export function Marks({ scores }: { scores: Report }) {
+export function ScoreBars({ scores }: { scores: Report }) {
   const parts = [
     ["Shape", scores.shape],
     ["Timing", scores.timing],
     ["Reach", scores.reach],
   ] as const;
   return (
-    <div class="marks">
+    <div class="scores">
       <p class="score">
         <b>{Math.round(scores.score)}</b> <span>of 100, for {shareDanced(scores)}</span>
       </p>
@@ -55,7 +55,7 @@ export function Advice({ report }: { report: Report }) {
 export function Summary({ report, children }: { report: Report; children?: ComponentChildren }) {
   return (
     <section class="summary" aria-label="Summary">
-      <Marks scores={report} />
+      <ScoreBars scores={report} />
       <Advice report={report} />
       {children && <div class="row">{children}</div>}
     </section>

@@ -3,7 +3,7 @@ import { Vector3 } from "three";
 import { type Joints, jointIndex } from "../body/joints";
 import type { Arrow, Limb } from "../messages";
 import { Footing } from "./footing";
-import { drawMarks, type Point } from "./marks";
+import { drawOverlay, type Point } from "./overlay";
 import { FRONT, type Orbit, StageScene } from "./scene";
 import { useSize } from "./useSize";
 
@@ -68,7 +68,7 @@ export function Figure({
     const projected = points.map((point) => point && scene.project(point));
     const tip = arrow ? jointIndex(arrow.joint) : -1;
     const from = projected[tip];
-    drawMarks(flat.current, size, flip, {
+    drawOverlay(flat.current, size, flip, {
       points: projected,
       skeleton: !scene.solid,
       lit,

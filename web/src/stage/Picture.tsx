@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { JOINTS, type Limb } from "../messages";
 import type { Lead } from "./Figure";
-import { drawMarks, type Point } from "./marks";
+import { drawOverlay, type Point } from "./overlay";
 import { useSize } from "./useSize";
 
 export interface PictureProps {
@@ -40,7 +40,7 @@ export function Picture({ label, video, points, flip, skeleton = false, lit = nu
         : null;
     const projected = JOINTS.map((_, joint) => onCanvas(points, joint));
     const from = arrow && projected[arrow.joint];
-    drawMarks(flat.current, size, flip, {
+    drawOverlay(flat.current, size, flip, {
       points: skeleton ? projected : [],
       skeleton,
       lit,

@@ -15,7 +15,7 @@ import {
 import { J } from "../body/joints";
 import type { Limb } from "../messages";
 import { Mannequin } from "./mannequin";
-import type { Point } from "./marks";
+import type { Point } from "./overlay";
 
 /** Radians round the figure, and above the horizon. */
 export interface Orbit {

@@ -1,6 +1,6 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import type { Point } from "./marks";
+import type { Point } from "./overlay";
 
 /** An element's size in CSS pixels; zeros until it has been laid out. */
 export function useSize(element: RefObject<HTMLElement | null>): Point {

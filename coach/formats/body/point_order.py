@@ -1,0 +1,57 @@
+"""Points that have an order but no names: working out which device's order it is."""
+
+import re
+
+import numpy as np
+
+from coach.errors import FormatError, MessageError
+from coach.formats.body.axes import is_flat, thinned
+from coach.formats.body.proportions import misfit
+from coach.formats.capture import Capture
+from coach.formats.layouts import LAYOUTS, layout_name
+from coach.formats.reading import Reading
+from coach.motion.motion import Floats
+
+#: A layout fits if the body that it makes is nearer than this to human proportions.
+FITS = 0.45
+
+
+def in_layout(capture: Capture, name: str) -> Floats:
+    """Our (frames, joints, 4) joints, from points in the order of the layout `name`."""
+    layout = LAYOUTS[name]
+    extra = {"smpl": (22, 45, 52, 55, 127), "coco": (133,), "halpe": (136,), "mediapipe": (543, 553)}.get(name, ())
+    if len(capture.names) not in (layout.count, *extra):
+        raise FormatError(f"it has {len(capture.names)} points, and the {name} layout has {layout.count}")
+    numbers = [re.findall(r"\d{1,6}", point) for point in capture.names]
+    order = (
+        np.argsort([int(found[-1]) for found in numbers], kind="stable") if all(numbers) else np.arange(len(numbers))
+    )
+    order = order[: layout.count]
+    confidence = np.ones(capture.points.shape[:2]) if capture.confidence is None else capture.confidence
+    return layout.joints(
+        np.concatenate([capture.points[:, order], confidence[:, order, None]], axis=2, dtype=np.float64)
+    )
+
+
+def find_layout(capture: Capture, reading: Reading) -> str | None:
+    """The layout that the options or the file name, or else the only one that makes a human body of the points."""
+    try:
+        if stated := reading.options.layout or capture.layout:
+            return layout_name(stated)
+    except MessageError as error:
+        raise FormatError(str(error)) from None
+    sample = Capture(capture.names, thinned(capture.points, 300))
+    misfits = {}
+    for name in LAYOUTS:
+        try:
+            points = in_layout(sample, name)[..., :3]
+            misfits[name] = misfit(points * [1, 1, 0] if is_flat(points) else points)
+        except FormatError:
+            continue
+    best = min(misfits, key=lambda name: misfits[name], default=None)
+    return (
+        best
+        if best
+        and (misfits[best] < FITS or (len(capture.names) == LAYOUTS["mediapipe"].count and misfits[best] < 1.5 * FITS))
+        else None
+    )

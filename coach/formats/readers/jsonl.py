@@ -1,0 +1,80 @@
+"""A take as its wire messages, one a line."""
+
+import numpy as np
+
+from coach.errors import FormatError, MessageError, check_version
+from coach.formats.body.joint_names import find_joints
+from coach.formats.capture import JSONL_VERSION, Capture, live_capture
+from coach.formats.frames import FrameReader
+from coach.formats.readers.text import decode_text
+from coach.formats.reading import Reading, check_size
+from coach.messages import Clock, PoseFrame, Start, decode
+from coach.motion.body import JOINT, JOINTS
+from coach.motion.motion import Floats, Motion
+
+#: With a greater share of bad lines than this, the file is refused and not read in part.
+MOST_BAD_LINES = 0.1
+
+
+def read_jsonl(data: bytes, reading: Reading) -> Capture:
+    """The file's frames. As on a live stream, a bad line is reported and the rest carry on."""
+    start = Start(layout=reading.options.layout)
+    reader = FrameReader(start)
+    sources: dict[str, str] = {}
+    times: list[float] = []
+    joints: list[Floats] = []
+    clock: dict[int, list[Clock]] = {}
+    problems: list[str] = []
+    others: set[str] = set()
+    warnings, lines = reading.warnings, decode_text(data).split("\n")
+    check_size(len(lines), len(JOINTS))
+    for number, line in enumerate(lines, 1):
+        if number % 4096 == 0:
+            reading.progress(number / len(lines))
+        if not line.strip():
+            continue
+        try:
+            message = decode(line)
+            if isinstance(message, Start):
+                if times:
+                    warnings.append(f"another take starts in line {number}; only the first was read")
+                    break
+                check_version(message.version or JSONL_VERSION, JSONL_VERSION)
+                start, reader = message, FrameReader(message)
+            elif isinstance(message, Clock):
+                clock.setdefault(len(times), []).append(message)
+            elif isinstance(message, PoseFrame):
+                frame = reader.read(message if start.version else _with_our_names(message, sources))
+                if message.joints and len(others) < 100:
+                    others.update(message.joints)
+                times.append(frame.t)
+                joints.append(frame.joints)
+        except MessageError as error:
+            if not times and '"start"' in line:  # without its settings the take would be misread
+                raise FormatError(f"line {number}: {error}") from None
+            problems.append(f"line {number}: {error}")
+    if len(problems) > max(1, MOST_BAD_LINES * len(times)) or (problems and not times):
+        raise FormatError(problems[0])
+    if not times:
+        raise FormatError('it has no frames; each should be a line such as {"t": 0, "joints": {...}}')
+    if problems:
+        more = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
+        warnings.append(f"read {len(times)} frames; skipped {problems[0]}{more}")
+    names = [sources.get(joint, joint) for joint in JOINTS]
+    capture = live_capture(Motion(np.array(times), np.stack(joints), reader.sensor), start, clock)
+    capture.names, capture.ignored = names, sorted(others.difference(names))
+    return capture
+
+
+def _with_our_names(message: PoseFrame, sources: dict[str, str]) -> PoseFrame:
+    """`message` with a rig's joint names replaced by ours. `sources` collects the names learnt so far."""
+    given = message.joints
+    if not given or (not sources and not JOINT.keys().isdisjoint(given.keys() - {"pelvis", "neck", "head"})):
+        return message
+    if len(sources) < len(JOINTS):
+        names = list(given)
+        found = {joint: names[index] for joint, index in find_joints(names).items()}
+        if not sources and all(joint == name for joint, name in found.items()):
+            return message
+        sources.update(found | sources)
+    return PoseFrame(message.t, {joint: given.get(name) for joint, name in sources.items()})

@@ -1,0 +1,168 @@
+"""Tables of positions: CSV, TSV and TRC, from Motive, Vicon, Kinect, MediaPipe, FreeMoCap or a spreadsheet."""
+
+import numpy as np
+
+from coach.errors import FormatError
+from coach.formats.capture import Capture
+from coach.formats.kinematics import chain
+from coach.formats.readers.arrays import numbered_capture
+from coach.formats.readers.columns import Columns, read_columns
+from coach.formats.readers.grid import Grid, read_grid
+from coach.formats.readers.text import decode_text
+from coach.formats.readers.time_units import seconds_from
+from coach.formats.reading import Reading, check_size
+from coach.motion.motion import Floats
+
+# Each bone's parent in Motive's skeleton, parents first.
+_MOTIVE_SIDE = {
+    "Shoulder": "Chest",
+    "UArm": "{}Shoulder",
+    "FArm": "{}UArm",
+    "Hand": "{}FArm",
+    "Thigh": "Hip",
+    "Shin": "{}Thigh",
+    "Foot": "{}Shin",
+}
+_MOTIVE = {"Hip": "", "Ab": "Hip", "Chest": "Ab", "Neck": "Chest", "Head": "Neck"}
+_MOTIVE |= {side + bone: parent.format(side) for side in "LR" for bone, parent in _MOTIVE_SIDE.items()}
+
+
+def read_table(data: bytes, reading: Reading) -> Capture:
+    """The points in a table, with a row for each frame or for each point of each frame."""
+    grid = read_grid(decode_text(data), reading)
+    columns = read_columns(grid.headings)
+    placed = {name: roles for name, roles in columns.points.items() if "x" in roles and "y" in roles}
+    if not placed:
+        return _without_headings(grid, reading)
+    if wordy := next((index for roles in placed.values() for index in roles.values() if index in grid.words), None):
+        raise FormatError(f"column {wordy + 1}: {next(iter(grid.words[wordy]))!r:.40} is not a number")
+    rows = _one_person(_whole_rows(grid, columns, reading), grid, columns, reading)
+
+    def gather(*roles: str) -> Floats:
+        """(rows, points, roles), NaN where a point has no such column."""
+        indices = np.array([[point.get(role, -1) for role in roles] for point in placed.values()])
+        return np.where(indices >= 0, rows[:, indices], np.nan)
+
+    check_size(len(rows), len(placed))
+    names, values = (
+        list(placed),
+        gather("x", "y", "z", "c", *(("qx", "qy", "qz", "qw") if any("qw" in p for p in placed.values()) else ())),
+    )
+    if names == [""]:
+        names, values, rows = _by_frame(rows, values[:, 0], grid, columns)
+    if not any("z" in roles for roles in placed.values()):
+        values[..., 2] = 0
+    capture = Capture(names, values[..., :3], _times(rows, grid, columns, reading), units=columns.units)
+    if any("c" in roles for roles in placed.values()):
+        capture.confidence = values[..., 3]
+    if values.shape[2] > 4:
+        capture.rotations = values[..., 4:]
+    if columns.facts.get("coordinate space", "").lower() == "local":
+        _to_world(capture)
+    return capture
+
+
+def _whole_rows(grid: Grid, columns: Columns, reading: Reading) -> Floats:
+    """The rows, less a last one that may be cut short."""
+    rows, promised = grid.values, columns.facts.get("numframes") or columns.facts.get("total exported frames") or ""
+    if promised.isdecimal() and len(promised) < 12 and int(promised) != len(rows):
+        cut = len(rows) < int(promised)
+        rows = rows[:-1] if cut and grid.open_ended and len(rows) > 1 else rows
+        reading.warnings.append(f"{'it is cut off: ' * cut}its header says {promised} frames; read {len(rows)}")
+    return rows
+
+
+def _labels(values: Floats, column: int, grid: Grid) -> tuple[list[str], Floats]:
+    """The different entries in a column in their order of appearance, as text and as values."""
+    known = values[np.isfinite(values)]
+    found = known[np.sort(np.unique(known, return_index=True)[1])]
+    words = list(grid.words.get(column, ()))
+    return [words[int(value)] if words else f"{value:.0f}" for value in found.tolist()], found
+
+
+def _one_person(rows: Floats, grid: Grid, columns: Columns, reading: Reading) -> Floats:
+    if (column := columns.special.get("person")) is None:
+        return rows
+    people, codes = _labels(rows[:, column], column, grid)
+    return rows[rows[:, column] == codes[reading.choose_person(people)]] if people else rows
+
+
+def _by_frame(rows: Floats, values: Floats, grid: Grid, columns: Columns) -> tuple[list[str], Floats, Floats]:
+    """From a row for each point: the names, (frames, points, roles) values, and each frame's first row."""
+    point, when = columns.special.get("point"), columns.special.get("frame", columns.special.get("time"))
+    if point is None or when is None:
+        raise FormatError(
+            "it has one set of x, y and z, so it needs a column that names the joint and one for the frame or time"
+        )
+    known = np.isfinite(rows[:, [point, when]]).all(axis=1)
+    rows, values = rows[known], values[known]
+    names, codes = _labels(rows[:, point], point, grid)
+    _, firsts, frames = np.unique(rows[:, when], return_index=True, return_inverse=True)
+    check_size(len(firsts), len(names))
+    order = np.argsort(codes)
+    out = np.full((len(firsts), len(names), values.shape[1]), np.nan)
+    out[frames, order[np.searchsorted(codes[order], rows[:, point])]] = values
+    return names, out, rows[firsts]
+
+
+def _times(rows: Floats, grid: Grid, columns: Columns, reading: Reading) -> Floats | None:
+    time, frame = (columns.special.get(name) for name in ("time", "frame"))
+    numbers = (
+        rows[:, frame] if frame is not None and frame not in grid.words else np.arange(len(rows), dtype=np.float64)
+    )
+    numbers = (
+        numbers - numbers[0] if len(rows) and np.isfinite(numbers).all() else np.arange(len(rows), dtype=np.float64)
+    )
+    try:
+        rate = float((columns.facts.get("datarate") or columns.facts.get("export frame rate") or "").replace(",", "."))
+    except ValueError:
+        rate = np.nan
+    if time in grid.words and time is not None:
+        raise FormatError(f"column {time + 1}: {next(iter(grid.words[time]))!r:.40} is not a time; give seconds")
+    times = None if time is None else seconds_from(rows[:, time], columns.time_unit)
+    if 0.5 <= rate <= 1e5:  # stated times are often rounded, and the rate is exact
+        exact = numbers / rate + (times[0] if times is not None else 0)
+        return exact if times is None or np.allclose(times, exact, rtol=0, atol=0.6 / rate) else times
+    if times is None and (np.diff(numbers) > 1).any():  # frames were dropped
+        rate = reading.options.fps or 30
+        if not reading.options.fps:
+            reading.warnings.append("it states no frame rate, so 30 a second was assumed; give another with --fps")
+        return numbers / rate
+    return times
+
+
+def _without_headings(grid: Grid, reading: Reading) -> Capture:
+    """Plain numbers: x, y, z and perhaps a confidence for each point, after up to two columns of frame and time."""
+    values = grid.values[
+        :, np.isfinite(grid.values).any(axis=0) | (np.arange(grid.values.shape[1]) < grid.values.shape[1] - 1)
+    ]
+    lead = 0
+    while lead < min(2, values.shape[1]) and len(values) > 2 and (np.diff(values[:, lead]) > 0).all():
+        lead += 1
+    if grid.words or values.shape[1] - lead < 33 or ((values.shape[1] - lead) % 3 and (values.shape[1] - lead) % 4):
+        raise FormatError("found no columns of positions; head them with a joint and an axis, such as left_wrist_x")
+    capture = numbered_capture(values[:, lead:], reading)
+    capture.times = next(
+        (times for column in range(lead) if (times := seconds_from(values[:, column], "")) is not None), None
+    )
+    return capture
+
+
+def _to_world(capture: Capture) -> None:
+    """Motive can give each bone relative to its parent."""
+    if capture.rotations is None:
+        raise FormatError(
+            "its bones are in local space without quaternions; export from Motive with Global coordinates"
+        )
+    index = {tuple(name.replace("_", ":").rpartition(":")[::2]): n for n, name in enumerate(capture.names)}
+    for owner in {owner for owner, _ in index}:
+        bones = [index.get((owner, bone), index.get((owner, owner)) if bone == "Hip" else None) for bone in _MOTIVE]
+        known = [bone for bone in bones if bone is not None]
+        if len(known) < len(bones):
+            raise FormatError(
+                "its bones are in local space, on a skeleton that coach does not know; export with Global coordinates"
+            )
+        parents = [list(_MOTIVE).index(parent) if parent else -1 for parent in _MOTIVE.values()]
+        capture.points[:, known] = chain(
+            parents, capture.points[:, known].astype(np.float64), capture.rotations[:, known]
+        )

@@ -1,0 +1,26 @@
+"""A take as its wire messages, one a line."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from coach.formats.capture import JSONL_VERSION, Recording
+from coach.messages import Clock, Start, encode
+from coach.motion.motion import Frame
+
+
+def stored_start(recording: Recording) -> Start:
+    """The start line for a copy of `recording` whose frames are `joints`."""
+    return replace(recording.start, layout=None, sensor=recording.motion.sensor, version=JSONL_VERSION)
+
+
+def write_jsonl(recording: Recording) -> Iterator[bytes]:
+    """The file's lines, without loss."""
+    yield encode(stored_start(recording)) + b"\n"
+    for event in recording.events():
+        yield encode_event(event) + b"\n"
+
+
+def encode_event(event: Frame | Clock) -> bytes:
+    """The message for a frame or a clock reading, without loss."""
+    return encode({"t": event.t, "joints": event.named()} if isinstance(event, Frame) else event)

@@ -1,0 +1,67 @@
+"""Turns that are missed or go the wrong way, which a comparison without heading cannot see."""
+
+import math
+from bisect import bisect_right
+
+from coach.motion.motion import Floats
+from coach.motion.pose import N_SEGMENTS
+from coach.practice.diagnosis.verdict import Verdict
+from coach.reference.reference import RATE, Reference
+
+#: Radians that the teacher must have turned before the dancer is judged.
+JUDGED_AFTER = math.radians(100)
+#: Radians. A turn that is this much short is unfinished, whatever its share.
+MOST_SHORT = math.radians(250)
+#: Frames that the dancer may trail the teacher by, and that a turn is still judged for after its end.
+TRAIL, AFTERMATH = round(0.15 * RATE), round(0.6 * RATE)
+#: Radians. Nobody turns this far in a tick: the tracker has flipped, and the turn is not judged.
+FLIP = math.radians(55)
+
+
+class Facing:
+    """Counts how far the dancer has turned since the teacher's turn began."""
+
+    def __init__(self, reference: Reference, least_share: float) -> None:
+        self._heading = reference.heading
+        self._turns = [turn for turn in reference.turns if _smooth(reference.heading[turn.start : turn.end + 1])]
+        self._starts = [turn.start for turn in self._turns]
+        self._least_share = least_share
+        self._turn: int | None = None
+        self._from_heading = self._turned = self._last = 0.0
+        self._trusted = False
+
+    def update(self, pose: Floats, frame: float) -> Verdict | None:
+        """The verdict on the turn at `frame`, if there is one. Its amount is the share made, or its negative."""
+        index = bisect_right(self._starts, frame) - 1
+        if index < 0 or frame > self._turns[index].end + AFTERMATH:
+            self._turn = None
+            return None
+        hips, shoulders = pose[N_SEGMENTS:].tolist()
+        heading = -math.atan2(hips[2] + shoulders[2], hips[0] + shoulders[0])
+        if self._turn != index:
+            self._turn, self._turned, self._last = index, 0.0, heading
+            self._from_heading, self._trusted = float(self._heading[int(frame)]), True
+        step, self._last = math.remainder(heading - self._last, math.tau), heading
+        self._turned += step
+        self._trusted &= abs(step) < FLIP and hips[3] + shoulders[3] > 0.5
+        turn = self._turns[index]
+        asked = float(self._heading[min(max(int(frame) - TRAIL, turn.start), turn.end)]) - self._from_heading
+        if not self._trusted or asked * math.copysign(1, turn.angle) < JUDGED_AFTER:
+            return None
+        share = self._turned / asked
+        if share < self._least_share or (1 - share) * abs(asked) > MOST_SHORT:
+            return Verdict("facing", None, share)
+        return None
+
+    @property
+    def to_the_left(self) -> bool:
+        """Which way the turn that is being judged goes."""
+        return self._turn is not None and self._turns[self._turn].angle > 0
+
+    def clear(self) -> None:
+        """Judge the present turn afresh."""
+        self._turn = None
+
+
+def _smooth(heading: Floats) -> bool:
+    return bool(abs(heading[1:] - heading[:-1]).max() < FLIP / 1.5)

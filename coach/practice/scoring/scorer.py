@@ -1,0 +1,195 @@
+"""The take's marks, kept as running sums for each phrase, and the report made from them."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import astuple, dataclass, replace
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from coach.messages import Fault, PhraseScores, Report, Scores
+from coach.practice.diagnosis.evidence import LimbEvidence
+from coach.practice.diagnosis.tolerances import Tolerances
+from coach.practice.diagnosis.verdict import LEAST_SEEN, LEAST_SLOPE
+from coach.practice.music_clock import Played
+from coach.practice.scoring.advice import advise
+from coach.reference.reference import RATE, Reference
+
+#: A held pose counts for this share of a lively one, so that standing still earns next to nothing.
+HOLD_WEIGHT = 0.02
+#: Following this share of the teacher's movement earns full marks for reach.
+FULL_REACH = 0.92
+#: Seconds of walking in and getting ready that are not marked, if as much dancing follows.
+GRACE = 8.0
+#: Seconds of lively dancing below which a score is scaled down: too little was shown to earn it.
+LEAST_DANCING = 1.5
+
+_EARLIER_LAP, _THIS_LAP = 1, 2
+
+
+@dataclass(slots=True)
+class _Sums:
+    ticks: float = 0.0
+    weight: float = 0.0
+    shape: float = 0.0
+    timing_weight: float = 0.0
+    timing: float = 0.0
+    reach_weight: float = 0.0
+    reach: float = 0.0
+    #: Music that played with the dancer out of view: its seconds, and the weight that it would have had.
+    unseen_seconds: float = 0.0
+    unseen_weight: float = 0.0
+
+    def __sub__(self, earlier: "_Sums") -> "_Sums":
+        return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
+
+    def marks(self, unearned: float = 0.0) -> tuple[float, float | None, float | None, float | None]:
+        """Score, shape, timing and reach from 0 to 1, with `unearned` more weight that scored nothing."""
+        if self.weight < 1e-6:
+            return 0.0, None, None, None
+        shape = self.shape / (self.weight + unearned)
+        timing = self.timing / self.timing_weight if self.timing_weight > 1e-6 else None
+        reach = self.reach / self.reach_weight if self.reach_weight > 1e-6 else None
+        score = shape * sqrt((1 if timing is None else timing) * (1 if reach is None else reach))
+        return score * self.weight / (self.weight + self.unseen_weight), shape, timing, reach
+
+
+def _mark(off: float) -> float:
+    """1 for perfect, falling smoothly through a half at the tolerance."""
+    return 1 / (1 + off * off * off)
+
+
+def _percent(marks: tuple[float | None, ...]) -> dict[str, Any]:
+    """The fields of `Scores`."""
+    names = Scores.__struct_fields__
+    return {name: None if mark is None else round(100 * mark, 1) for name, mark in zip(names, marks, strict=True)}
+
+
+class Marks:
+    """Marks for one take. Its memory depends on the reference alone."""
+
+    def __init__(self, reference: Reference, tolerances: Tolerances) -> None:
+        self._reference = reference
+        self._tolerances = tolerances
+        self._total = _Sums()
+        self._phrases = [_Sums() for _ in reference.phrases]
+        self._danced = bytearray(len(reference.activity))
+        self._least = min(LEAST_DANCING * RATE, sum(reference.activity) / 2)
+        self._warm_up = 0.0
+        self._weight_before = np.append(0, np.cumsum(np.add(reference.activity, HOLD_WEIGHT) * reference.shown))
+        self._shown_before = np.append(0, np.cumsum(reference.shown))
+        self._at_lap = [_Sums() for _ in range(len(self._phrases) + 1)]
+        self._warm_up_at_lap = 0.0
+
+    def add(self, frame: float, limbs: Sequence[LimbEvidence], late: float | None) -> None:
+        """Mark a tick danced at `frame`, `late` seconds behind the music if there is any."""
+        total = swings = followed = 0.0
+        worst, judged = 1.0, 0
+        for limb, tolerance in zip(limbs, self._tolerances.limbs, strict=True):
+            if limb.seen >= LEAST_SEEN:
+                mark = _mark(limb.angle / tolerance)
+                total += mark
+                judged += 1
+                if mark < worst:
+                    worst = mark
+                swing = limb.swing * limb.swing
+                swings += swing
+                followed += swing * (limb.slope if limb.slope < 1.1 else 1.1)
+        if not judged:
+            return
+        at = int(frame)
+        self._danced[at] = self._danced[at - 1 if at else 0] = _THIS_LAP
+        weight = self._reference.activity[at] + HOLD_WEIGHT
+        shape = weight * (total / judged + worst) / 2
+        reach = min(max((followed / swings - LEAST_SLOPE) / (FULL_REACH - LEAST_SLOPE), 0.0), 1.0) if swings else 0.0
+        reach_weight = weight * sqrt(swings)
+        for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
+            sums.ticks += 1
+            sums.weight += weight
+            sums.shape += shape
+            sums.reach_weight += reach_weight
+            sums.reach += reach_weight * reach
+            if late is not None:
+                sums.timing_weight += weight
+                sums.timing += weight * _mark(abs(late) / (1.3 * self._tolerances.timing))
+
+    def miss(self, frame: float | None, weight: float) -> None:
+        """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""
+        if frame is not None and not self._reference.shown[int(frame)]:
+            return
+        if self._total.shape < self._least / 4:
+            self._warm_up += weight
+        else:
+            self._total.weight += weight
+        if frame is not None:
+            sums = self._phrases[self._reference.phrase_at(frame / RATE)]
+            sums.ticks += 1
+            sums.weight += weight
+
+    def miss_unseen(self, music: Iterable[Played]) -> None:
+        """Give nothing for `music` that played while the dancer was out of view."""
+        for played in music:
+            for index in range(self._reference.phrase_at(played.start), self._reference.phrase_at(played.end) + 1):
+                phrase = self._reference.phrases[index]
+                span = max(played.start, phrase.start), min(played.end, phrase.end)
+                first, last = (round(min(max(time * RATE, 0), len(self._danced))) for time in span)
+                for sums in (self._total, self._phrases[index]) if first < last else ():
+                    sums.unseen_weight += float(self._weight_before[last] - self._weight_before[first]) / played.rate
+                    sums.unseen_seconds += (
+                        int(self._shown_before[last] - self._shown_before[first]) / RATE / played.rate
+                    )
+
+    def with_unseen(self, music: Iterable[Played]) -> "Marks":
+        """A copy to report from, in which `music` has also played with the dancer out of view."""
+        marks = copy(self)
+        marks._total, *marks._phrases = (replace(sums) for sums in (self._total, *self._phrases))
+        marks.miss_unseen(music)
+        return marks
+
+    def score(self) -> float | None:
+        """The score so far, once there is enough dancing to give one."""
+        if self._total.weight + self._warm_up < self._least:
+            return None
+        return round(100 * self._total.marks(self._unearned())[0], 1)
+
+    def _unearned(self) -> float:
+        unforgiven = max(self._warm_up - min(GRACE * RATE, self._total.shape), 0)
+        return max(unforgiven, self._least - self._total.weight)
+
+    def lap(self, unseen: Iterable[Played]) -> "Marks":
+        """The marks since the last lap. `unseen` is as for `with_unseen`."""
+        lap = self.with_unseen(unseen)
+        now = [lap._total, *lap._phrases]
+        lap._total, *lap._phrases = (sums - earlier for sums, earlier in zip(now, self._at_lap, strict=True))
+        lap._warm_up -= self._warm_up_at_lap
+        lap._danced = self._danced.replace(bytes([_EARLIER_LAP]), b"\0")
+        self._danced = self._danced.replace(bytes([_THIS_LAP]), bytes([_EARLIER_LAP]))
+        self._at_lap, self._warm_up_at_lap = now, self._warm_up
+        return lap
+
+    def report(self, faults: list[Fault], *, mirror_noticed: bool) -> Report:
+        """The report, with `faults` as its faults."""
+        phrases = [
+            PhraseScores(
+                **_percent(sums.marks()),
+                phrase=index,
+                name=phrase.name,
+                start=phrase.start,
+                end=phrase.end,
+                danced=round(sums.ticks / RATE, 2),
+            )
+            for index, (phrase, sums) in enumerate(zip(self._reference.phrases, self._phrases, strict=True))
+            if sums.ticks / RATE + sums.unseen_seconds >= min(0.5, (phrase.end - phrase.start) / 2)
+            and sums.weight + sums.unseen_weight >= 1e-6
+        ]
+        shown, unseen = self._reference.shown, round(self._total.unseen_seconds, 1)
+        return Report(
+            **_percent(self._total.marks(self._unearned())),
+            coverage=round(int(np.count_nonzero(np.array(self._danced)[shown])) / max(int(shown.sum()), 1), 3),
+            unseen_seconds=unseen,
+            mirror_noticed=mirror_noticed,
+            phrases=phrases,
+            faults=faults,
+            practise=advise(self._reference, faults, phrases, unseen, mirror_noticed=mirror_noticed),
+        )

@@ -1,0 +1,149 @@
+"""Writing takes to disk as they happen, without ever making a dancer wait for it."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from coach.errors import CoachError
+from coach.library.library import Library
+from coach.library.manifests import Manifest
+from coach.library.takes import Header, new_id
+from coach.messages import Report, Start
+from coach.motion.motion import Motion
+from coach.server.jobs.workers import Workers
+
+log = logging.getLogger("coach")
+
+#: Seconds between writes, and so the most that killing the server loses.
+FLUSH_EVERY = 0.4
+#: Lines that may wait for a disk that has stopped answering, before the recording is given up.
+MOST_WAITING = 20_000
+
+
+class Result(NamedTuple):
+    """What a take came to."""
+
+    frames: int
+    seconds: float
+    #: None if it could not be judged. The journal is kept, and the next server to start tries again.
+    report: Report | None
+
+
+@dataclass(eq=False)
+class Journal:
+    """One take's recording. Add messages to `lines`."""
+
+    start: Start
+    header: Header
+    on_failure: Callable[[str], None]
+    id: str = field(default_factory=new_id)
+    lines: list[str] = field(default_factory=list)
+    #: Set once the take is over.
+    result: Result | None = None
+    #: Why nothing more is written, if so.
+    problem: str | None = None
+
+
+class Recorder:
+    """Flushes every open journal together, on the disk thread."""
+
+    def __init__(self, library: Library, workers: Workers) -> None:
+        self._library = library
+        self._workers = workers
+        self._open: list[Journal] = []
+        self._flushing = asyncio.Lock()
+        self._soon = asyncio.Event()
+
+    def open(
+        self, dancer: str, start: Start, manifest: Manifest, motion: Motion | None, on_failure: Callable[[str], None]
+    ) -> Journal:
+        """Begin a recording. `motion` is the teacher's, if the library may not have it.
+
+        The journal is created at once, ahead of any deletion of its dance that is asked for later.
+        """
+        journal = Journal(start, Header(dancer, round(time.time(), 3), manifest), on_failure)
+        self._open.append(journal)
+        creating = self._workers.disk(
+            _attempt, journal, self._library.begin_take, journal.id, start, journal.header, motion
+        )
+        creating.add_done_callback(lambda _: self._drop_failed())
+        return journal
+
+    def close(self, journal: Journal, result: Result) -> None:
+        """End a recording. One with no frames leaves nothing."""
+        journal.result = result
+        self._soon.set()
+
+    def is_open(self, take_id: str) -> bool:
+        """Whether a take is still being written."""
+        return any(journal.id == take_id for journal in self._open)
+
+    def abandon(self, take_ids: list[str]) -> None:
+        """Stop recording takes that are about to be deleted."""
+        for journal in self._open:
+            if journal.id in take_ids:
+                journal.problem = "it was deleted"
+        self._drop_failed()
+
+    async def run(self) -> None:
+        """Flush regularly, and as soon as a take ends, until cancelled."""
+        loop = asyncio.get_running_loop()
+        while True:
+            timer = loop.call_later(FLUSH_EVERY, self._soon.set)
+            await self._soon.wait()
+            timer.cancel()
+            self._soon.clear()
+            flush = asyncio.ensure_future(self.flush())
+            while not (await asyncio.wait([flush], timeout=1))[0]:
+                for journal in self._open:
+                    if len(journal.lines) > MOST_WAITING:
+                        journal.problem = "the disk is not keeping up"
+                self._drop_failed()
+            flush.result()
+
+    async def flush(self) -> None:
+        """Write all that is waiting."""
+        async with self._flushing:
+            batch = [(journal, journal.lines, journal.result) for journal in self._open]
+            for journal in self._open:
+                journal.lines = []
+            if batch:
+                await self._workers.disk(self._write_all, batch)
+                self._drop_failed()
+                ended = {journal for journal, _, result in batch if result}
+                self._open = [journal for journal in self._open if journal not in ended]
+
+    def _drop_failed(self) -> None:
+        for journal in list(self._open):
+            if journal.problem:
+                log.warning("Not recording %r: %s", journal.header.dancer, journal.problem)
+                journal.lines = []
+                self._open.remove(journal)
+                journal.on_failure(journal.problem)
+
+    def _write_all(self, batch: list[tuple[Journal, list[str], Result | None]]) -> None:
+        for journal, lines, result in batch:
+            _attempt(journal, self._write, journal.id, lines, result)
+
+    def _write(self, take_id: str, lines: list[str], result: Result | None) -> None:
+        if result and not result.frames:
+            self._library.delete_takes([take_id])
+            return
+        self._library.takes.append(take_id, lines)
+        if result and result.report:
+            self._library.takes.finish(take_id, result.frames, result.seconds, result.report)
+
+
+def _attempt(journal: Journal, write: Callable[..., None], *arguments: object) -> None:
+    """On the disk thread. Whatever goes wrong stops this journal alone."""
+    if journal.problem is None:
+        try:
+            write(*arguments)
+        except CoachError as error:
+            journal.problem = str(error)
+        except Exception as error:
+            log.exception("Could not record the take %s.", journal.id)
+            journal.problem = f"coach failed to write it ({type(error).__name__})"

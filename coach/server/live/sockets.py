@@ -1,0 +1,130 @@
+"""The two WebSockets: frames in, and feedback out."""
+
+import asyncio
+import secrets
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from time import monotonic
+
+from starlette.routing import WebSocketRoute
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from coach.errors import CoachError, MessageError
+from coach.messages import Clock, PoseFrame, decode, encode, refusal_of
+from coach.names import checked_name
+from coach.server.live.clock_skew import ClockSkew
+from coach.server.live.outbox import Outbox
+from coach.server.live.sender import Sender
+from coach.server.live.studio import Studio
+
+POLICY_VIOLATION, TRY_AGAIN_LATER = 1008, 1013
+
+#: Seconds that one connection may keep the event loop before the others get a turn.
+TURN = 0.001
+#: What a take's start, a lap or a refused message counts as against the limit on messages.
+HEAVY_MESSAGE = 50
+
+
+class Sockets:
+    """The routes, and the count of open connections."""
+
+    def __init__(self, studio: Studio) -> None:
+        self._studio = studio
+        self._open = 0
+        self.routes = [
+            WebSocketRoute("/ws/capture/{dancer:path}", self._capture),
+            WebSocketRoute("/ws/feedback/{dancer:path}", self._feedback),
+        ]
+
+    async def _capture(self, socket: WebSocket) -> None:
+        async with self._admitted(socket) as admission:
+            if admission is None:
+                return
+            dancer, outbox = admission
+            reply = (lambda news: outbox.put(encode(news).decode(), perishable=False)) if outbox.full else None
+            sender = Sender(self._studio, dancer, reply)
+            try:
+                await self._listen(socket, outbox, sender.receive)
+            finally:
+                sender.close()
+
+    async def _feedback(self, socket: WebSocket) -> None:
+        async with self._admitted(socket) as admission:
+            if admission is None:
+                return
+            dancer, outbox = admission
+            skew = ClockSkew()
+            owner = secrets.token_hex(6) if socket.query_params.get("takes") == "owned" else None
+
+            async def steer(data: str | bytes) -> bool:
+                message = decode(data)
+                if isinstance(message, PoseFrame):
+                    raise MessageError("frames go to /ws/capture/, and this is /ws/feedback/")
+                if isinstance(message, Clock):
+                    skew.note(message.t, monotonic())
+                await self._studio.steer(dancer, message, skew.seconds, owner)
+                return False
+
+            self._studio.watch(dancer, outbox)
+            try:
+                await self._listen(socket, outbox, steer)
+            finally:
+                self._studio.unwatch(dancer, outbox)
+                if owner:
+                    await self._studio.disown(dancer, owner)
+                    if self._studio.peers:
+                        self._studio.peers.disown(dancer, owner)
+
+    @asynccontextmanager
+    async def _admitted(self, socket: WebSocket) -> AsyncIterator[tuple[str, Outbox] | None]:
+        """The dancer's name and an outbox that is being delivered; or None, having said why not."""
+        await socket.accept()
+        limit, code = self._studio.limits.connections, POLICY_VIOLATION
+        try:
+            dancer = checked_name(socket.path_params["dancer"], "a dancer's")
+            if self._open >= limit:
+                code = TRY_AGAIN_LATER
+                raise CoachError(f"this server is full: it keeps at most {limit} connections open")
+        except CoachError as error:
+            with suppress(WebSocketDisconnect):
+                await socket.send_text(encode(refusal_of(error)).decode())
+                await socket.close(code)
+            yield None
+            return
+        outbox = Outbox(full=socket.query_params.get("detail") == "full")
+        delivery = asyncio.create_task(_deliver(outbox, socket))
+        self._open += 1
+        try:
+            yield dancer, outbox
+        finally:
+            self._open -= 1
+            delivery.cancel()
+
+    async def _listen(self, socket: WebSocket, outbox: Outbox, act: Callable[[str | bytes], Awaitable[bool]]) -> None:
+        """Pass each message to `act`, which says whether it was light work, until the socket closes.
+
+        A flood is slowed by not reading it, which the sender feels as back-pressure.
+        """
+        interval = 1 / self._studio.limits.messages_per_second
+        allowed_at = rested_at = monotonic()
+        while (event := await socket.receive())["type"] == "websocket.receive":
+            began = monotonic()
+            text = event.get("text")
+            try:
+                light = await act(event["bytes"] if text is None else text)
+            except CoachError as error:
+                outbox.put(encode(refusal_of(error)).decode(), perishable=False)
+                light = False
+            allowed_at = max(allowed_at, began - 1) + interval * (1 if light else HEAVY_MESSAGE)
+            if allowed_at > began + 0.005:
+                await asyncio.sleep(allowed_at - began)
+            elif began - rested_at > 10 * TURN:  # it was waiting for this message, so the others have had their turn
+                rested_at = began
+            elif began - rested_at > TURN:
+                await asyncio.sleep(0)
+                rested_at = monotonic()
+
+
+async def _deliver(outbox: Outbox, socket: WebSocket) -> None:
+    with suppress(WebSocketDisconnect, RuntimeError):
+        await outbox.deliver(socket.send_text)

@@ -1,0 +1,155 @@
+"""All that one server holds: its references, its dancers and their viewers."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from coach.api import DancerSummary
+from coach.errors import CoachError, MessageError, NotFoundError
+from coach.library.library import Library
+from coach.messages import Clock, Lap, Start, Stop
+from coach.server.jobs.workers import Workers
+from coach.server.limits import Limits
+from coach.server.live.channel import Channel, FrameSource
+from coach.server.live.outbox import Outbox
+from coach.server.live.peers import Peers
+from coach.server.live.recorder import Recorder
+from coach.server.reference_cache import ReferenceCache
+
+log = logging.getLogger("coach")
+
+#: Seconds. A journal with no results that nobody has written to for this long was cut short.
+ABANDONED = 5.0
+
+
+class Studio:
+    """Joins senders to viewers by the dancer's name."""
+
+    def __init__(self, library: Library, *, recording: bool = True, limits: Limits | None = None) -> None:
+        self.library = library
+        self.recording = recording
+        self.limits = limits or Limits()
+        self.workers = Workers()
+        self.references = ReferenceCache(library, self.workers)
+        self.recorder = Recorder(library, self.workers)
+        self.peers: Peers | None = None
+        self.channels: dict[str, Channel] = {}
+        self._dancing = 0
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Record takes during the block, and finish any that are open at its end."""
+        tasks = [asyncio.create_task(work) for work in (self.recorder.run(), self._recover())]
+        try:
+            yield
+        finally:
+            self.finish_takes()
+            for task in tasks:
+                task.cancel()
+            await self.recorder.flush()
+            self.workers.close()
+
+    def finish_takes(self) -> None:
+        """End every take."""
+        for channel in list(self.channels.values()):
+            if channel.sender:
+                channel.sender.close("the server is stopping")
+
+    def channel(self, dancer: str) -> Channel:
+        """The channel of this name, which lasts while it has a sender or a viewer."""
+        if dancer not in self.channels:
+            self.channels[dancer] = Channel(dancer, self.peers)
+        return self.channels[dancer]
+
+    def choice(self, dancer: str) -> Start | None:
+        """What a viewer chose for this dancer to dance."""
+        return self.channels[dancer].choice if dancer in self.channels else None
+
+    def claim(self, sender: FrameSource) -> Channel:
+        """Make `sender` the one source of its dancer's frames. It displaces another only if that is silent."""
+        channel = self.channels.get(sender.dancer)
+        holder = channel.sender if channel else None
+        if channel and holder is sender:
+            return channel
+        if holder and time.monotonic() - holder.heard_at > self.limits.silence:
+            holder.close(f"another sender has taken over as {sender.dancer!r}")
+        elif holder or (self.peers and self.peers.coaches(sender.dancer)):
+            raise MessageError(f"someone is already dancing as {sender.dancer!r}; choose another name")
+        if self._dancing >= self.limits.dancers:
+            raise MessageError(f"this server is full: it coaches at most {self.limits.dancers} dancers at once")
+        channel = self.channel(sender.dancer)
+        channel.sender = sender
+        self._dancing += 1
+        self._changed(channel)
+        return channel
+
+    def release(self, sender: FrameSource) -> None:
+        """Free the name that `sender` claimed."""
+        channel = self.channels[sender.dancer]
+        channel.sender = None
+        self._dancing -= 1
+        self._changed(channel)
+
+    def watch(self, dancer: str, viewer: Outbox) -> None:
+        """Add a viewer, whether or not the dancer has started."""
+        self.channel(dancer).join(viewer)
+        self._changed(self.channels[dancer])
+
+    def unwatch(self, dancer: str, viewer: Outbox) -> None:
+        """Remove a viewer."""
+        self.channels[dancer].viewers.remove(viewer)
+        self._changed(self.channels[dancer])
+
+    async def steer(
+        self, dancer: str, message: Start | Clock | Lap | Stop, viewer_skew: float, owner: str | None
+    ) -> None:
+        """Act on a viewer's message for a dancer whose frames come from somewhere else."""
+        if sender := self.channel(dancer).sender:
+            await sender.steer(message, viewer_skew, owner)
+        elif self.peers and self.peers.coaches(dancer):
+            self.peers.steer(dancer, message, viewer_skew, owner)
+        else:
+            raise MessageError(f"{dancer} is not sending frames; start the bridge first")
+
+    async def disown(self, dancer: str, owner: str) -> None:
+        """A viewer has left: end the take that it owns, if any. The dancer's frames are still shown."""
+        channel = self.channels.get(dancer)
+        if channel and channel.owner == owner:
+            channel.choice = channel.owner = None
+            if channel.sender:
+                with suppress(CoachError):
+                    await channel.sender.steer(Stop(), 0.0, None)
+
+    def dancers(self) -> list[DancerSummary]:
+        """The dancers whom this server is coaching."""
+        return [
+            summary for channel in self.channels.values() if channel.sender and (summary := channel.sender.summary())
+        ]
+
+    def _changed(self, channel: Channel) -> None:
+        if not channel.sender and not channel.viewers:
+            del self.channels[channel.dancer]
+        if self.peers:
+            self.peers.watching(channel.dancer, bool(channel.viewers))
+
+    async def _recover(self) -> None:
+        """Work out the results of takes that a crash cut short."""
+        await asyncio.sleep(0.5)
+        try:
+            unfinished = await self.workers.disk(self.library.takes.unfinished)
+        except (CoachError, OSError) as error:
+            log.warning("%s", error)
+            return
+        for take_id in unfinished:
+            try:
+                journal = self.library.takes.path(take_id)
+                written = journal.stat().st_mtime
+                await asyncio.sleep(min(max(written + ABANDONED - time.time(), 0), ABANDONED))
+                if not self.recorder.is_open(take_id) and journal.stat().st_mtime == written:
+                    await self.workers.compute(self.library.recover, take_id)
+            except (NotFoundError, FileNotFoundError):
+                pass  # it has been deleted meanwhile
+            except Exception as error:
+                log.warning("Take %s has no score: %s", take_id, error, exc_info=not isinstance(error, CoachError))

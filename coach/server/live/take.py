@@ -1,0 +1,120 @@
+"""A take that is being danced now."""
+
+import logging
+import math
+from time import monotonic
+
+from msgspec.structs import replace
+
+from coach.api import DancerSummary
+from coach.errors import MessageError
+from coach.formats.frames import FrameReader
+from coach.library.manifests import Manifest
+from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, encode
+from coach.motion.motion import Motion
+from coach.practice.practice import Practice
+from coach.practice.whole_take import practice_for
+from coach.reference.reference import Reference
+from coach.server.live.channel import Channel
+from coach.server.live.clock_skew import ClockSkew
+from coach.server.live.recorder import Journal, Recorder, Result
+
+log = logging.getLogger("coach")
+
+
+class LiveTake:
+    """Feeds frames to a practice, a journal and a channel. With no reference it only shows the dancer."""
+
+    def __init__(self, channel: Channel, start: Start, most_fps: int) -> None:
+        self.start = start
+        self.manifest: Manifest | None = None
+        self.reference: Reference | None = None
+        #: The music's last known reading, for a server that has to take over.
+        self.clock: Clock | None = None
+        #: How the sender's clock stands to ours.
+        self.skew = ClockSkew()
+        self._channel = channel
+        self._reader = FrameReader(start)
+        self._practice: Practice | None = None
+        self._journal: Journal | None = None
+        self._recorder: Recorder | None = None
+        self._status = TakeStatus(channel.dancer, replace(start, sensor=self._reader.sensor), live=True)
+        self._frames = 0
+        self._most_fps = most_fps
+        self._second, self._in_second = -math.inf, 0
+
+    def coach(self, manifest: Manifest, reference: Reference) -> None:
+        """Give the take its reference. Call before `begin`."""
+        self.manifest, self.reference = manifest, reference
+        self._practice = practice_for(reference, self.start, self._reader.sensor)
+
+    def record(self, recorder: Recorder, manifest: Manifest, motion: Motion | None) -> None:
+        """Keep the take. Call before `begin`."""
+        self._recorder = recorder
+        self._journal = recorder.open(self._channel.dancer, self.start, manifest, motion, self._recording_failed)
+        self._status.id = self._journal.id
+
+    def begin(self) -> None:
+        """Tell the viewers."""
+        self._channel.tell(self._status)
+
+    def summary(self) -> DancerSummary:
+        """What the Live page shows of the take."""
+        feedback, phrase = self._channel.feedback, None
+        if self.reference and feedback and feedback.phrase is not None:
+            phrase = self.reference.phrases[feedback.phrase].name
+        return DancerSummary(self._status, feedback, self.manifest.name if self.manifest else None, phrase)
+
+    def frame(self, message: PoseFrame, text: str) -> None:
+        """Coach one frame, whose message was `text`."""
+        frame = self._reader.read(message)
+        if self._second < frame.t < self._second + 1:
+            self._in_second += 1
+            if self._in_second >= self._most_fps:
+                raise MessageError(f'more than {self._most_fps} frames in a second; send fewer, with "t" in seconds')
+        elif frame.t != self._second:
+            self._second, self._in_second = frame.t, 0
+        if message.t is not None:
+            self.skew.note(message.t, monotonic())
+            if self.clock is None:
+                self.clock = Clock(message.t, 0)
+        self._frames += 1
+        if self._journal:
+            self._journal.lines.append(text.replace("\n", " ").replace("\r", " "))
+        feedback = self._practice.step(frame) if self._practice else Feedback(message.t, "waiting")
+        self._channel.show(feedback, frame.joints)
+
+    def sync(self, clock: Clock) -> None:
+        """Take a reading of the music's clock, on the sender's time."""
+        self.clock = clock
+        if self._practice:
+            self._practice.sync(clock)
+        if self._journal:
+            self._journal.lines.append(encode(clock).decode())
+
+    def lap(self) -> None:
+        """Report on the pass that has just ended."""
+        if self._practice:
+            self._channel.tell(self._practice.lap())
+
+    def end(self) -> Report | None:
+        """Finish the take, and tell the viewers how it went. It raises nothing, and always closes the journal."""
+        report = None
+        try:
+            report = self._practice.report() if self._practice and self._frames else None
+        except Exception:
+            log.exception("Could not report on the take of %r.", self._channel.dancer)
+        if self._practice and self._recorder and self._journal:
+            self._recorder.close(self._journal, Result(self._frames, self._practice.seconds, report))
+        self._status = replace(self._status, live=False, id=self._status.id if self._frames else None)
+        if report:
+            self._channel.tell(report)
+        self._channel.tell(self._status)
+        return report
+
+    def _recording_failed(self, problem: str) -> None:
+        current = self._channel.status is self._status
+        self._journal = None
+        self._status = replace(self._status, id=None, problem=problem)
+        if current:
+            self._channel.tell(self._status)

@@ -1,0 +1,67 @@
+"""What the HTTP routes have in common: JSON in and out, and errors that say why."""
+
+from typing import TypeVar
+
+import msgspec
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+
+from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundError, StorageError
+from coach.messages import Refusal, encode
+from coach.server.live.studio import Studio
+
+Body = TypeVar("Body")
+
+
+class TooLargeError(CoachError):
+    """A request is past a limit on size."""
+
+
+_STATUS: dict[type[Exception], int] = {
+    NotFoundError: 404,
+    ConflictError: 409,
+    NewerVersionError: 409,
+    TooLargeError: 413,
+    StorageError: 507,
+}
+
+
+def studio_of(request: Request) -> Studio:
+    """The studio that `request` came to."""
+    studio: Studio = request.app.state.studio
+    return studio
+
+
+def answer(body: object, status: int = 200) -> Response:
+    """`body` as JSON. Bytes are taken to be JSON already."""
+    return Response(body if isinstance(body, bytes) else encode(body), status, media_type="application/json")
+
+
+def binary(data: bytes) -> Response:
+    """Numbers for a typed array."""
+    return Response(data, media_type="application/octet-stream")
+
+
+async def body_of(request: Request, kind: type[Body]) -> Body:
+    """The request's JSON body, as a `kind`."""
+    limit = studio_of(request).limits.request_bytes
+    data = bytearray()
+    async for chunk in request.stream():
+        data += chunk
+        if len(data) > limit:
+            raise TooLargeError(f"a request may have at most {limit // 1024**2} MB")
+    try:
+        return msgspec.json.decode(data, type=kind)
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise CoachError(f"bad request: {error}") from None
+
+
+async def refuse(_: Request, error: Exception) -> Response:
+    """The answer to a `CoachError`, or to a request that was abandoned."""
+    message = "the request was cut off" if isinstance(error, ClientDisconnect) else str(error)
+    return answer(Refusal(message), _STATUS.get(type(error), 400))
+
+
+async def apologise(_: Request, error: Exception) -> Response:
+    """The answer to a fault of our own. Starlette then raises it again, so that it is logged."""
+    return answer(Refusal(f"coach failed at this ({type(error).__name__}); the server's log has the details"), 500)

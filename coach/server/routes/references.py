@@ -1,0 +1,107 @@
+"""The library of references, over HTTP."""
+
+import asyncio
+from pathlib import Path
+
+import numpy as np
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Route
+
+from coach.api import Inspect, NewReference, ReferenceEdit
+from coach.errors import NotFoundError
+from coach.library.manifests import Manifest, detail_of
+from coach.library.media import MEDIA_TYPES
+from coach.motion.body import JOINTS
+from coach.reference.reference import RATE
+from coach.server.jobs import importing
+from coach.server.routes.http import answer, binary, body_of, studio_of
+from coach.server.routes.uploads import Uploads
+
+
+def _manifest(request: Request) -> Manifest:
+    """The reference that the address names; for a take, as it was when that was danced."""
+    studio, named = studio_of(request), request.path_params
+    return (
+        studio.library.takes.header(named["take"]).manifest
+        if "take" in named
+        else studio.references.manifest(named["id"])
+    )
+
+
+async def _list(request: Request) -> Response:
+    return answer(studio_of(request).references.summaries())
+
+
+async def _detail(request: Request) -> Response:
+    manifest = _manifest(request)
+    return answer(detail_of(manifest, await studio_of(request).references.reference(manifest)))
+
+
+async def _motion(request: Request) -> Response:
+    reference = await studio_of(request).references.reference(_manifest(request))
+    return binary(reference.motion.joints.astype("<f4").tobytes())
+
+
+def _stored(request: Request, name: str | None) -> Path:
+    path = name and studio_of(request).library.references.media_path(name)
+    if not path or not path.is_file():
+        raise NotFoundError("this server has no music or video for that reference")
+    return path
+
+
+async def _media(request: Request) -> Response:
+    media = _manifest(request).media
+    path = _stored(request, media.file if media else None)
+    return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
+
+
+async def _picture(request: Request) -> Response:
+    manifest = _manifest(request)
+    data = await asyncio.to_thread(_stored(request, manifest.media.picture if manifest.media else None).read_bytes)
+    return binary(data[round(manifest.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
+
+
+async def _inspect(request: Request) -> Response:
+    asked = await body_of(request, Inspect)
+    motion = request.app.state.uploads.path(asked.upload, asked.motion)
+    return answer(await studio_of(request).workers.compute(importing.inspect, motion, asked.options))
+
+
+async def _add(request: Request) -> Response:
+    studio, new = studio_of(request), await body_of(request, NewReference)
+    uploads: Uploads = request.app.state.uploads
+    motion = uploads.path(new.upload, new.motion)
+    media, picture = (uploads.path(new.upload, name) if name else None for name in (new.media, new.picture))
+    taken = [manifest.id for manifest in studio.references.manifests()]
+    added = await studio.workers.compute(importing.add, studio.library, new, taken, motion, media, picture)
+    if await request.is_disconnected():  # the user cancelled while the worker was busy
+        await studio.references.remove(added.id)
+    uploads.discard(new.upload)
+    studio.references.on_change()
+    return answer(added, 201)
+
+
+async def _edit(request: Request) -> Response:
+    cache = studio_of(request).references
+    manifest = await cache.edit(request.path_params["id"], await body_of(request, ReferenceEdit))
+    return answer(detail_of(manifest, await cache.reference(manifest)))
+
+
+async def _remove(request: Request) -> Response:
+    await studio_of(request).references.remove(request.path_params["id"])
+    return Response(status_code=204)
+
+
+ROUTES = [
+    Route("/api/inspect", _inspect, methods=["POST"]),
+    Route("/api/references", _list),
+    Route("/api/references", _add, methods=["POST"]),
+    Route("/api/references/{id}", _edit, methods=["PATCH"]),
+    Route("/api/references/{id}", _remove, methods=["DELETE"]),
+    *(
+        Route(f"{base}{part}", endpoint)
+        for base in ("/api/references/{id}", "/api/takes/{take}/reference")
+        for part, endpoint in (("", _detail), ("/motion", _motion), ("/media", _media), ("/picture", _picture))
+    ),
+]

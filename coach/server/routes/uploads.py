@@ -1,0 +1,111 @@
+"""Files on their way into the library. They wait outside it, so a broken upload leaves nothing there."""
+
+import asyncio
+import re
+import secrets
+import shutil
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import filelock
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from coach.errors import CoachError, NotFoundError
+from coach.library.folder import storing
+from coach.server.routes.http import TooLargeError, studio_of
+
+#: Seconds after which an upload that was never used is deleted.
+LIFETIME = 6 * 3600
+MOST_FILES = 200
+
+_PREFIX = "coach-uploads-"
+_UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.')
+
+
+def remove_abandoned_uploads() -> None:
+    """Delete the uploads of servers that were killed. A living server holds the lock beside its folder."""
+    for root in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/"):
+        lock = root.with_suffix(".lock")
+        with suppress(OSError):  # it is in use, or another user's
+            if lock.exists() or root.stat().st_mtime < time.time() - LIFETIME:  # release 1.0.0 kept no lock
+                with filelock.FileLock(lock, blocking=False):
+                    shutil.rmtree(root)
+                lock.unlink(missing_ok=True)
+
+
+class Uploads:
+    """A folder for each upload, named by the page that sends it."""
+
+    def __init__(self) -> None:
+        self._root = Path(tempfile.gettempdir(), _PREFIX + secrets.token_hex(8))
+        self._lock = filelock.FileLock(self._root.with_suffix(".lock"), thread_local=False)
+        self._sizes: dict[Path, int] = {}
+        self.routes = [
+            Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"]),
+            Route("/api/uploads/{upload}", self._delete, methods=["DELETE"]),
+        ]
+
+    def path(self, upload: str, name: str) -> Path:
+        """A file that has arrived whole."""
+        path = self._place(upload, name)
+        if not path.is_file():
+            raise NotFoundError(f"{name!r:.130} did not arrive; add it again")
+        return path
+
+    def discard(self, upload: str) -> None:
+        """Delete an upload's files."""
+        folder = self._place(upload, "any").parent
+        self._sizes = {path: size for path, size in self._sizes.items() if path.parent != folder}
+        shutil.rmtree(folder, ignore_errors=True)
+
+    def close(self) -> None:
+        """Delete every upload."""
+        if self._lock.is_locked:
+            shutil.rmtree(self._root, ignore_errors=True)
+            self._lock.release()
+            Path(self._lock.lock_file).unlink(missing_ok=True)
+
+    def _place(self, upload: str, name: str) -> Path:
+        if not re.fullmatch("[0-9a-f]{8,32}", upload):
+            raise CoachError("an upload is named by 8 to 32 hexadecimal digits")
+        with storing("receive the file", self._root.parent):
+            if not self._lock.is_locked:
+                self._lock.acquire()
+            self._root.mkdir(mode=0o700, exist_ok=True)
+        return self._root / upload / (_UNSAFE.sub("_", name[-60:]) or "_")
+
+    async def _put(self, request: Request) -> Response:
+        path = self._place(request.path_params["upload"], request.path_params["name"])
+        for folder in {old.parent for old in self._sizes}:
+            if folder.exists() and folder.stat().st_mtime < time.time() - LIFETIME:
+                self.discard(folder.name)
+        limit = studio_of(request).limits.upload_bytes
+        too_large = TooLargeError(f"uploads may have at most {limit / 1024**3:g} GB in {MOST_FILES} files at a time")
+        promised = request.headers.get("content-length", "0")
+        if len(self._sizes) >= MOST_FILES or (promised.isdigit() and int(promised) + sum(self._sizes.values()) > limit):
+            raise too_large
+        part = path.with_name(f".{path.name}")
+        self._sizes[path] = 0
+        try:
+            with storing("receive the file", path.parent.parent):
+                path.parent.mkdir(exist_ok=True)
+                with part.open("wb") as file:
+                    async for chunk in request.stream():
+                        self._sizes[path] = self._sizes.get(path, 0) + len(chunk)
+                        if sum(self._sizes.values()) > limit:
+                            raise too_large
+                        await asyncio.to_thread(file.write, chunk)
+                part.replace(path)
+        except BaseException:
+            self._sizes.pop(path, None)
+            part.unlink(missing_ok=True)
+            raise
+        return Response(status_code=204)
+
+    async def _delete(self, request: Request) -> Response:
+        self.discard(request.path_params["upload"])
+        return Response(status_code=204)

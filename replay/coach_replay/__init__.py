@@ -1,0 +1,1 @@
+"""Whatever sends frames to a server: the file replayer, device bridges, `coach.Client` and the demo. Internal."""

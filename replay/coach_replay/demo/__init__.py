@@ -1,0 +1,1 @@
+"""The demo's dance, and the simulated student who dances it."""

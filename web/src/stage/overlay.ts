@@ -1,0 +1,107 @@
+/** What is drawn over a figure or a picture: the skeleton, sides, attention points and the arrow. */
+
+import { CHAINS, J } from "../body/joints";
+import { LIMBS, type Limb } from "../messages";
+import { COLOURS, sideColour } from "./colours";
+
+export type Point = [number, number];
+
+export interface Overlay {
+  /** Each joint on the canvas, or null. */
+  points: Array<Point | null>;
+  skeleton: boolean;
+  lit: Limb | null;
+  /** Joints to watch: where each is, the path that it is about to take, and whether it has yet to move. */
+  attention: Array<{ at: Point; path: Point[]; coming: boolean }>;
+  arrow: [Point, Point] | null;
+  tags?: Array<{ text: string; part: string; at: Point }>;
+}
+
+/** Draws `marks` on a canvas that is `size` CSS pixels large, flipped left to right if `flip`. */
+export function drawOverlay(canvas: HTMLCanvasElement, size: Point, flip: boolean, marks: Overlay): void {
+  const ratio = Math.min(devicePixelRatio, 2);
+  const [width, height] = size.map((side) => Math.round(side * ratio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext("2d") as CanvasRenderingContext2D;
+  context.setTransform(flip ? -ratio : ratio, 0, 0, ratio, flip ? width : 0, 0);
+  context.clearRect(0, 0, ...size);
+  context.lineCap = context.lineJoin = "round";
+  const unit = Math.min(size[0] * 1.2, size[1]) / 100;
+
+  if (marks.skeleton) drawSkeleton(context, unit, marks);
+  drawSides(context, unit, marks.points, flip);
+  for (const { at, path, coming } of marks.attention) {
+    context.setLineDash([0.1, 2.2 * unit]);
+    stroke(context, path, 1.1 * unit, COLOURS.attention);
+    context.setLineDash(coming ? [1.6 * unit, 2 * unit] : []);
+    context.beginPath();
+    context.arc(...at, (coming ? 6.2 : 4.8) * unit, 0, 2 * Math.PI);
+    Object.assign(context, { lineWidth: 0.9 * unit, strokeStyle: COLOURS.attention }).stroke();
+    context.setLineDash([]);
+  }
+  for (const { text, part, at } of marks.tags ?? []) {
+    const width = context.measureText(text).width + 1.5 * unit;
+    Object.assign(context, { fillStyle: `${COLOURS.ink}d0` }).fillRect(
+      at[0] - width / 2,
+      at[1] - 2.1 * unit,
+      width,
+      4.2 * unit,
+    );
+    Object.assign(context, { fillStyle: sideColour(part) }).fillText(text, ...at);
+  }
+  if (marks.arrow) drawArrow(context, unit, ...marks.arrow);
+}
+
+function stroke(context: CanvasRenderingContext2D, points: Array<Point | null>, width: number, colour: string): void {
+  context.beginPath();
+  points.forEach((point, index) => {
+    if (point) context[points[index - 1] ? "lineTo" : "moveTo"](...point);
+  });
+  Object.assign(context, { lineWidth: width, strokeStyle: colour }).stroke();
+}
+
+function drawSkeleton(context: CanvasRenderingContext2D, unit: number, { points, lit }: Overlay): void {
+  const trunk = [J.left_shoulder, J.right_shoulder, J.right_hip, J.left_hip, J.left_shoulder];
+  for (const limb of LIMBS) {
+    const chain = (limb === "torso" ? trunk : CHAINS[limb]).map((joint) => points[joint]);
+    const width = (limb === lit ? 2.8 : 0.9) * unit;
+    stroke(context, chain, width + 0.6 * unit, limb === lit ? COLOURS.text : COLOURS.ink);
+    stroke(context, chain, width, limb === lit ? COLOURS.fault : sideColour(limb));
+  }
+}
+
+/** A letter beyond each hand, so that left and right are told by more than colour. */
+function drawSides(context: CanvasRenderingContext2D, unit: number, points: Array<Point | null>, flip: boolean): void {
+  Object.assign(context, {
+    font: `800 ${Math.round(3.4 * unit)}px Inter, sans-serif`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
+  for (const limb of ["left_arm", "right_arm"] as const) {
+    const [, elbow, wrist] = CHAINS[limb].map((joint) => points[joint]);
+    if (!elbow || !wrist) continue;
+    const reach = (8.5 * unit) / Math.max(Math.hypot(wrist[0] - elbow[0], wrist[1] - elbow[1]), 6 * unit);
+    context.save();
+    context.translate(wrist[0] + reach * (wrist[0] - elbow[0]), wrist[1] + reach * (wrist[1] - elbow[1]));
+    context.scale(flip ? -1 : 1, 1);
+    const letter = limb[0].toUpperCase();
+    Object.assign(context, { lineWidth: 0.8 * unit, strokeStyle: COLOURS.ink }).strokeText(letter, 0, 0);
+    Object.assign(context, { fillStyle: sideColour(limb) }).fillText(letter, 0, 0);
+    context.restore();
+  }
+}
+
+function drawArrow(context: CanvasRenderingContext2D, unit: number, from: Point, to: Point): void {
+  if (Math.hypot(to[0] - from[0], to[1] - from[1]) < 3 * unit) return;
+  const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
+  const barb = (side: number): Point => [
+    to[0] - 4.5 * unit * Math.cos(angle + side),
+    to[1] - 4.5 * unit * Math.sin(angle + side),
+  ];
+  for (const [width, colour] of [
+    [2.6, COLOURS.ink],
+    [1.6, COLOURS.text],
+  ] as const) {
+    stroke(context, [from, to, null, barb(0.55), to, barb(-0.55)], width * unit, colour);
+  }
+}
