@@ -9,7 +9,8 @@ import numpy as np
 
 from benchmarks.bench import Bench, long_dance, show, student_of
 from coach import Motion, Practice, Reference
-from coach.motion.pose import N_SEGMENTS, poses
+from coach.motion.body import N_SEGMENTS
+from coach.motion.pose import poses
 from coach.practice.following.follower import Follower
 
 PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
@@ -55,7 +56,7 @@ def _peer_python() -> Path:
 
 
 def _follow(reference: Reference, take: Motion) -> float:
-    follower, lines = Follower(reference, camera=False), list(poses(take.joints))
+    follower, lines = Follower(reference, reference.motion.profile), list(poses(take.joints))
     began = time.perf_counter()
     for pose in lines:
         follower.step(pose)

@@ -1,26 +1,83 @@
-"""The decorator for compiled inner loops."""
+"""Compiled inner loops, and the records through which they name their fields."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+import hashlib
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
+import numpy as np
+from numpy.typing import NDArray
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
+Fields = TypeVar("Fields")
+
+#: A field of three numbers.
+Vector = Annotated[NDArray[np.float64], 3]
 
 # Fast-math without its "no NaN, no infinity" licence: NaN marks a missing joint.
 _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
     "error_model": "numpy",
 }
+_IMPORT = re.compile(rb"^from (coach[\w.]*) import", re.MULTILINE)
 
 
 def kernel(loop: Loop) -> Loop:
     """Compile `loop` on its first call, and keep the result on disk where there is room for it.
 
-    numba's cache watches only the file that defines a kernel. So a kernel calls no kernel of
-    another file, and takes tunable thresholds from its own file or as arguments.
+    numba builds constants and other kernels into the result, but watches only the file that defines `loop`. So
+    the cache is also named after every file that this one imports with `from coach… import`.
     """
+    loop.__qualname__ += f"_{_digest_of_imports(loop.__module__)}"
     try:
         return cast(Loop, numba.njit(cache=True, **_OPTIONS)(loop))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         return cast(Loop, numba.njit(**_OPTIONS)(loop))
+
+
+@cache
+def _source(module: str) -> bytes:
+    path = Path(__file__).parents[1].joinpath(*module.split("."))
+    return next((file.read_bytes() for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()), b"")
+
+
+@cache
+def _digest_of_imports(module: str) -> str:
+    found = [module]
+    for importer in found:
+        found += [name for name in map(bytes.decode, _IMPORT.findall(_source(importer))) if name not in found]
+    return hashlib.sha256(b"".join(map(_source, found[1:]))).hexdigest()[:8]
+
+
+@cache
+def _layout(kind: type) -> np.dtype[np.void]:
+    """A field for each of a class's annotations. `Annotated[Floats, 3]` is an array of that shape."""
+    fields: list[Any] = []
+    for name, hint in get_type_hints(kind, include_extras=True).items():
+        fields.append((name, np.float64, get_args(hint)[1:]) if get_args(hint) else (name, hint))
+    return np.dtype(fields, align=True)
+
+
+def records(kind: type[Fields], count: int = 1, **values: object) -> Sequence[Fields]:
+    """An array of records with the fields of `kind`, which a kernel reads and writes as attributes.
+
+    Fields that are not given are zero. A lone record is an array too, since numba takes that ten times faster.
+    """
+    array = np.zeros(count, _layout(cast(type, kind)))
+    for name, value in values.items():
+        array[name] = value
+    return cast(Sequence[Fields], array)
+
+
+def packed(constants: Fields) -> Sequence[Fields]:
+    """A named tuple as a lone record, which a kernel receives as one pointer and not field by field."""
+    return records(type(constants), **cast(Any, constants)._asdict())
+
+
+def reader(kind: type[Fields], array: Sequence[Fields]) -> Callable[[], list[Fields]]:
+    """A function that gives records of floats, as they are then, as named tuples of their `kind`."""
+    numbers, new = cast(NDArray[np.void], array).view(np.float64).reshape(len(array), -1), cast(Any, tuple.__new__)
+    return lambda: [new(kind, row) for row in numbers.tolist()]

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from coach import Motion, Practice
 from coach.formats.layouts import LAYOUTS
-from coach.motion.body import JOINT, JOINTS
-from coach.motion.pose import N_SEGMENTS, horizontal, poses, turned
+from coach.motion.body import JOINT, JOINTS, N_SEGMENTS
+from coach.motion.pose import horizontal, poses, turned
 from coach.practice.whole_take import run_take
 
 

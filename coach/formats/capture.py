@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from coach.errors import FormatError
 from coach.messages import Clock, Start
 from coach.motion.body import JOINTS
-from coach.motion.motion import Floats, Frame, Motion, Sensor
+from coach.motion.motion import Floats, Frame, Motion
+from coach.motion.sensors import Sensor
 
 #: What coach writes as `version` in the start line of a file or a journal.
 JSONL_VERSION = 1

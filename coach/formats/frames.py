@@ -7,7 +7,8 @@ from coach.formats.body.axes import UP_AXES, find_units, find_up, is_flat
 from coach.formats.layouts import LAYOUTS, Layout, layout_name
 from coach.messages import PoseFrame, Start
 from coach.motion.body import JOINT, JOINTS, SIDED_JOINTS
-from coach.motion.motion import Floats, Frame, Sensor, body_size
+from coach.motion.motion import Floats, Frame, body_size
+from coach.motion.sensors import Sensor
 
 
 class FrameReader:

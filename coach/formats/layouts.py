@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import MessageError
-from coach.motion.motion import Floats, Sensor
+from coach.motion.motion import Floats
+from coach.motion.sensors import Sensor
 
 
 @dataclass(frozen=True)

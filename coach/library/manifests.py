@@ -12,8 +12,8 @@ from coach.api import Media, ReferenceDetail, ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, StorageError, check_version
 from coach.library.motions import digest_of
 from coach.messages import Beat, Phrase
+from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Motion
-from coach.motion.pose import N_SEGMENTS
 from coach.motion.resample import in_order, smooth
 from coach.names import checked_name
 from coach.reference.reference import RATE, Reference

@@ -1,47 +1,83 @@
-"""Names of the body's parts, and how they connect.
+"""The body, as one table. Everything else that knows a joint, a segment or a limb derives it from here.
 
 Space is in metres, right-handed, Y up. A dancer facing +Z has their own left on +X.
 """
 
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, cast
 
+import numpy as np
+
+#: The names in `LIMB_TABLE`, for the type checker and the messages.
 Limb = Literal["torso", "left_arm", "right_arm", "left_leg", "right_leg"]
-LIMBS: tuple[Limb, ...] = get_args(Limb)
-
 SIDES = ("left", "right")
-SIDED_JOINTS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
-JOINTS = ("pelvis", "neck", "head", *(f"{side}_{joint}" for side in SIDES for joint in SIDED_JOINTS))
-JOINT = {name: index for index, name in enumerate(JOINTS)}
 
-#: The nine segments of a pose, each from the joint nearer the trunk to the one further out.
-SEGMENTS = {
-    "torso": ("pelvis", "neck"),
-    "left_upper_arm": ("left_shoulder", "left_elbow"),
-    "left_forearm": ("left_elbow", "left_wrist"),
-    "right_upper_arm": ("right_shoulder", "right_elbow"),
-    "right_forearm": ("right_elbow", "right_wrist"),
-    "left_thigh": ("left_hip", "left_knee"),
-    "left_shin": ("left_knee", "left_ankle"),
-    "right_thigh": ("right_hip", "right_knee"),
-    "right_shin": ("right_knee", "right_ankle"),
-}
 
-#: Two lines across the body. They are no part of d* or d#, but they fix the heading of a dancer
+class Degrees(NamedTuple):
+    """How far a limb may be off before the coach speaks. Two professionals in unison differ by about 13°."""
+
+    beginner: float
+    normal: float
+    strict: float
+
+
+class LimbRow(NamedTuple):
+    """A group of segments that is judged, and spoken of, as one."""
+
+    name: str
+    tolerance: Degrees
+    #: The joint at which it bends.
+    hinge: str | None = None
+
+
+class JointRow(NamedTuple):
+    """A joint, and the bone that leads to it from its parent."""
+
+    name: str
+    parent: str | None
+    #: The bone's name, if its direction is part of a pose, and the limb that it belongs to.
+    segment: str | None = None
+    limb: str | None = None
+    #: The bone's typical length, as a share of a leg's.
+    length: float = 0.0
+
+
+def _on_both_sides(*rows: JointRow) -> list[JointRow]:
+    """`rows` for the left and then for the right. "_" at the start of a name stands for the side."""
+
+    def sided(name: str | None, side: str) -> str | None:
+        return side + name if name and name.startswith("_") else name
+
+    return [
+        JointRow(side + row.name, sided(row.parent, side), sided(row.segment, side), sided(row.limb, side), row.length)
+        for side in SIDES
+        for row in rows
+    ]
+
+
+LIMB_TABLE = (
+    LimbRow("torso", Degrees(27, 20, 14)),
+    *(LimbRow(f"{side}_arm", Degrees(45, 33, 24), f"{side}_elbow") for side in SIDES),  # arms swing furthest
+    *(LimbRow(f"{side}_leg", Degrees(34, 25, 18), f"{side}_knee") for side in SIDES),
+)
+
+JOINT_TABLE = (
+    JointRow("pelvis", None),
+    JointRow("neck", "pelvis", "torso", "torso", 0.58),
+    JointRow("head", "neck"),
+    *_on_both_sides(
+        JointRow("_shoulder", "neck"),
+        JointRow("_elbow", "_shoulder", "_upper_arm", "_arm", 0.33),
+        JointRow("_wrist", "_elbow", "_forearm", "_arm", 0.29),
+        JointRow("_hip", "pelvis"),
+        JointRow("_knee", "_hip", "_thigh", "_leg", 0.5),
+        JointRow("_ankle", "_knee", "_shin", "_leg", 0.5),
+    ),
+)
+
+#: Two lines across the body, with their lengths. They are no part of d* or d#, but they fix the heading of a dancer
 #: whose limbs are all upright.
 CROSS_LINES = {"hip_line": ("right_hip", "left_hip"), "shoulder_line": ("right_shoulder", "left_shoulder")}
-
-LINES = SEGMENTS | CROSS_LINES
-
-#: For each segment, its limb's index in LIMBS.
-SEGMENT_LIMB = (0, 1, 1, 2, 2, 3, 3, 4, 4)
-
-#: Pairs of connected joints, which make a tree.
-BONES = (
-    *SEGMENTS.values(),
-    ("neck", "head"),
-    *(("neck", f"{side}_shoulder") for side in SIDES),
-    *(("pelvis", f"{side}_hip") for side in SIDES),
-)
+_CROSS_LENGTHS = (0.24, 0.4)
 
 #: Hip to knee to ankle of a typical adult, in metres: the scale that distances are quoted at.
 LEG_LENGTH = 0.85
@@ -51,3 +87,43 @@ def opposite(name: str) -> str:
     """The same part on the other side of the body."""
     side, _, part = name.partition("_")
     return {"left": f"right_{part}", "right": f"left_{part}"}.get(side, name)
+
+
+# All that follows is derived from the tables.
+
+LIMBS = cast(tuple[Limb, ...], tuple(row.name for row in LIMB_TABLE))
+N_LIMBS, TORSO = len(LIMBS), LIMBS.index("torso")
+
+JOINTS = tuple(row.name for row in JOINT_TABLE)
+JOINT = {name: index for index, name in enumerate(JOINTS)}
+SIDED_JOINTS = tuple(name.removeprefix("left_") for name in JOINTS if name.startswith("left_"))
+#: Pairs of connected joints, which make a tree.
+BONES = tuple((row.parent, row.name) for row in JOINT_TABLE if row.parent)
+
+_SEGMENT_ROWS = [row for limb in LIMBS for row in JOINT_TABLE if row.limb == limb]
+#: The segments of a pose, limb by limb, each from the joint nearer the trunk to the one further out.
+SEGMENTS = {str(row.segment): (str(row.parent), row.name) for row in _SEGMENT_ROWS}
+LINES = SEGMENTS | CROSS_LINES
+LINE = {name: index for index, name in enumerate(LINES)}
+N_SEGMENTS, N_LINES = len(SEGMENTS), len(LINES)
+
+#: (lines, 2) the inner and outer joint of each line.
+LINE_ENDS = np.array([[JOINT[inner], JOINT[outer]] for inner, outer in LINES.values()])
+#: (lines,) typical lengths, as shares of a leg's.
+LINE_LENGTHS = np.array([*(row.length for row in _SEGMENT_ROWS), *_CROSS_LENGTHS])
+#: (lines,) the same line on the other side.
+OPPOSITE_LINE = np.array([LINE[opposite(name)] for name in LINES])
+#: (segments,) the index of each segment's limb.
+SEGMENT_LIMB = np.array([LIMBS.index(row.limb) for row in _SEGMENT_ROWS])
+#: (limbs + 1,) a limb's segments run from its entry here up to the next limb's.
+FIRST_SEGMENT = np.searchsorted(SEGMENT_LIMB, np.arange(N_LIMBS + 1))
+#: (limbs,) the segment that ends at each limb's hinge, so that the next one starts there; −1 if it has none.
+ABOVE_HINGE = np.array(
+    [next((n for n, row in enumerate(_SEGMENT_ROWS) if row.name == limb.hinge), -1) for limb in LIMB_TABLE]
+)
+
+
+def segments_of(limb: Limb) -> range:
+    """The indices of a limb's segments, from the trunk outward."""
+    index = LIMBS.index(limb)
+    return range(FIRST_SEGMENT[index], FIRST_SEGMENT[index + 1])

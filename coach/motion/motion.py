@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.motion.body import JOINT, JOINTS, LEG_LENGTH, SEGMENTS, opposite
+from coach.motion.body import JOINT, JOINTS, LEG_LENGTH, LINE_LENGTHS, SEGMENTS, opposite
+from coach.motion.sensors import PROFILES, Sensor, SensorProfile
 
 Floats = NDArray[np.float64]
 
-#: "camera" means that Z is depth estimated from one picture, and far less sure than X and Y.
-Sensor = Literal["mocap", "camera"]
-
 _ABSENT = (np.nan, np.nan, np.nan, 0.0)
+_DROPPED_FRAME = 1.75  # a step this many times the usual one has lost a frame
 _OPPOSITE = [JOINT[opposite(name)] for name in JOINTS]
-
-#: The typical length of each of `body.LINES`, as a share of a leg.
-LINE_LENGTHS = np.array([0.58, 0.33, 0.29, 0.33, 0.29, 0.5, 0.5, 0.5, 0.5, 0.24, 0.4])
 
 
 class Frame(NamedTuple):
@@ -83,6 +79,11 @@ class Motion:
         return self.joints[..., :3]
 
     @property
+    def profile(self) -> SensorProfile:
+        """What its sensor can see."""
+        return PROFILES[self.sensor]
+
+    @property
     def fps(self) -> float:
         """The usual frame rate, leaving out gaps and wrong stamps; 0 if there is none."""
         steps = np.diff(self.times)
@@ -90,7 +91,7 @@ class Motion:
         if not len(steps):
             return 0.0
         # A mean, since the median of rounded stamps is off by their rounding.
-        return float(1 / steps[steps < 1.75 * np.median(steps)].mean())
+        return float(1 / steps[steps < _DROPPED_FRAME * np.median(steps)].mean())
 
     def mirrored(self) -> Motion:
         """The mirror image: what the left side did, the right does."""

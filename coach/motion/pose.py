@@ -4,128 +4,145 @@ A pose is an array (lines, 4): the direction of each of `body.LINES`, then how f
 0 to 1. A line that was not seen is all zeros.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.kernel import kernel
-from coach.motion.body import JOINT, LINES, SEGMENTS, opposite
+from coach.kernel import Vector, kernel, records
+from coach.motion.body import LIMBS, LINE, LINE_ENDS, N_LINES, N_SEGMENTS, OPPOSITE_LINE, SEGMENT_LIMB
 from coach.motion.motion import Floats
+from coach.motion.sensors import MOCAP, SensorProfile
 
-#: Trackers give plausible positions for joints that they cannot see, with low confidence. Trust rises
-#: from none to full between these two confidences.
+#: The columns of a pose. In a frame's joints the last is the confidence.
+X, Y, Z, TRUST = range(4)
+
+#: Trackers give plausible positions for joints that they cannot see, with low confidence. Below this there is no trust,
 UNSEEN_CONFIDENCE = 0.4
+#: and from this up it is full.
 SEEN_CONFIDENCE = 0.8
-#: A camera's tracker can also be confident of an arm that is behind the trunk. Its trust is cut to this.
+#: A camera's tracker can also be confident of an arm that is behind the trunk. Its trust is cut to this share.
 HIDDEN_TRUST = 0.2
 #: Half the trunk's thickness, as a share of its height.
 TRUNK_THICKNESS = 0.22
 #: At 30 frames a second, no dancer's line has a second difference this large: the tracker is guessing.
-#: The line is then trusted as little as a hidden one, for this many frames.
-JOLT, JOLT_FRAMES = 0.5, 8
+JOLT = 0.5
+#: Frames for which a line that jolted is trusted as little as a hidden one.
+JOLT_FRAMES = 8
+#: The summed trust of the segments below which a frame shows nobody.
+LEAST_BODY = 1.0
 
-N_SEGMENTS = len(SEGMENTS)
-N_LINES = len(LINES)
+TORSO_LINE, HIP_LINE, SHOULDER_LINE = LINE["torso"], LINE["hip_line"], LINE["shoulder_line"]
+_CAN_BE_HIDDEN = np.array([line < N_SEGMENTS and LIMBS[SEGMENT_LIMB[line]].endswith("arm") for line in range(N_LINES)])
 
-_ENDS = np.array([[JOINT[inner], JOINT[outer]] for inner, outer in LINES.values()])
-_OPPOSITE = [list(LINES).index(opposite(name)) for name in LINES]
-_LEGS = list(LINES).index("left_thigh")
-_HIP_LINE, _SHOULDER_LINE = N_SEGMENTS, N_SEGMENTS + 1
+
+class JoltHistory:
+    """One line's recent past."""
+
+    last: Vector
+    before_last: Vector
+    frames_seen: int
+    frames_doubted: int
 
 
 @kernel
 def _trust(joints: Floats, joint: int) -> float:
-    if not np.isfinite(joints[joint, 0] + joints[joint, 1] + joints[joint, 2] + joints[joint, 3]):
+    """From 0 to 1, for one of (joints, 4) `joints`."""
+    if not np.isfinite(joints[joint, X] + joints[joint, Y] + joints[joint, Z] + joints[joint, TRUST]):
         return 0.0
-    share: float = (joints[joint, 3] - UNSEEN_CONFIDENCE) / (SEEN_CONFIDENCE - UNSEEN_CONFIDENCE)
+    share: float = (joints[joint, TRUST] - UNSEEN_CONFIDENCE) / (SEEN_CONFIDENCE - UNSEEN_CONFIDENCE)
     return min(max(share, 0.0), 1.0)
 
 
 @kernel
 def _behind_trunk(joints: Floats, joint: int) -> bool:
-    """Whether a camera looking along −Z has the trunk between it and `joint`."""
+    """Whether a camera looking along −Z has the trunk between it and one of (joints, 4) `joints`."""
     left = bottom = np.inf
     right = top = -np.inf
     depth = 0.0
-    for line in (_HIP_LINE, _SHOULDER_LINE):
-        for corner in _ENDS[line]:
-            left, right = min(left, joints[corner, 0]), max(right, joints[corner, 0])
-            bottom, top = min(bottom, joints[corner, 1]), max(top, joints[corner, 1])
-            depth += joints[corner, 2] / 4
+    for line in (HIP_LINE, SHOULDER_LINE):
+        for corner in LINE_ENDS[line]:
+            left, right = min(left, joints[corner, X]), max(right, joints[corner, X])
+            bottom, top = min(bottom, joints[corner, Y]), max(top, joints[corner, Y])
+            depth += joints[corner, Z] / 4
     flesh = TRUNK_THICKNESS * (top - bottom)
-    inside = abs(joints[joint, 0] - (left + right) / 2) < max((right - left) / 2, flesh)
-    return bool(inside and bottom - flesh < joints[joint, 1] < top + flesh and joints[joint, 2] < depth - flesh)
+    inside = abs(joints[joint, X] - (left + right) / 2) < max((right - left) / 2, flesh)
+    return bool(inside and bottom - flesh < joints[joint, Y] < top + flesh and joints[joint, Z] < depth - flesh)
 
 
 @kernel
-def fill_pose(joints: Floats, camera: bool, pose: Floats) -> float:
-    """Write the pose of one frame's `joints`, and return the summed trust of its segments."""
+def _trunk_end(joints: Floats, across: int, centre: int) -> tuple[int, int]:
+    """The two joints that an end of the torso is midway between: those of the line `across`, if they are seen.
+
+    Rigs put "pelvis" and "neck" in different places, but agree about hips and shoulders.
+    """
+    right, left = LINE_ENDS[across, 0], LINE_ENDS[across, 1]
+    return (right, left) if min(_trust(joints, right), _trust(joints, left)) > 0 else (centre, centre)
+
+
+@kernel
+def fill_pose(joints: Floats, doubt_hidden: bool, pose: Floats) -> float:
+    """Write the (lines, 4) `pose` of (joints, 4) `joints`, and return the summed trust of its segments."""
     total = 0.0
     for line in range(N_LINES):
-        inner, outer = _ENDS[line, 0], _ENDS[line, 1]
-        inner2, outer2 = inner, outer
-        if line == 0:
-            # Rigs put "pelvis" and "neck" in different places, but agree about hips and shoulders.
-            right, left = _ENDS[_HIP_LINE, 0], _ENDS[_HIP_LINE, 1]
-            if min(_trust(joints, right), _trust(joints, left)) > 0:
-                inner, inner2 = right, left
-            right, left = _ENDS[_SHOULDER_LINE, 0], _ENDS[_SHOULDER_LINE, 1]
-            if min(_trust(joints, right), _trust(joints, left)) > 0:
-                outer, outer2 = right, left
-        trust = min(_trust(joints, inner), _trust(joints, inner2), _trust(joints, outer), _trust(joints, outer2))
-        if camera and 0 < line < _LEGS and _behind_trunk(joints, outer):
+        inner = inner_too = LINE_ENDS[line, 0]
+        outer = outer_too = LINE_ENDS[line, 1]
+        if line == TORSO_LINE:
+            inner, inner_too = _trunk_end(joints, HIP_LINE, inner)
+            outer, outer_too = _trunk_end(joints, SHOULDER_LINE, outer)
+        trust = min(_trust(joints, inner), _trust(joints, inner_too), _trust(joints, outer), _trust(joints, outer_too))
+        if doubt_hidden and _CAN_BE_HIDDEN[line] and _behind_trunk(joints, outer):
             trust *= HIDDEN_TRUST
         square = 0.0
         for axis in range(3):
-            span = (joints[outer, axis] - joints[inner, axis]) + (joints[outer2, axis] - joints[inner2, axis])
+            span = (joints[outer, axis] - joints[inner, axis]) + (joints[outer_too, axis] - joints[inner_too, axis])
             pose[line, axis] = span
             square += span * span
         seen = trust > 0 and 1e-18 < square < np.inf
         for axis in range(3):
             pose[line, axis] = pose[line, axis] / np.sqrt(square) if seen else 0.0
-        pose[line, 3] = trust if seen else 0.0
+        pose[line, TRUST] = trust if seen else 0.0
         if line < N_SEGMENTS:
-            total += pose[line, 3]
+            total += pose[line, TRUST]
     return total
 
 
 @kernel
-def doubt_jolts(pose: Floats, history: Floats, out: Floats) -> None:
-    """Copy `pose` to `out`, with less trust in lines that have just jolted.
-
-    `history` (lines, 8) holds a line's last two directions, how many frames it has been seen, and its doubt.
-    """
+def doubt_jolts(pose: Floats, history: Sequence[JoltHistory], out: Floats) -> None:
+    """Copy the (lines, 4) `pose` to `out`, with less trust in lines that have just jolted. `history` is (lines,)."""
     for line in range(N_LINES):
-        square = 0.0
+        past, square = history[line], 0.0
         for axis in range(3):
-            square += (pose[line, axis] - 2 * history[line, axis] + history[line, 3 + axis]) ** 2
-            history[line, 3 + axis] = history[line, axis]
-            out[line, axis] = history[line, axis] = pose[line, axis]
-        history[line, 6] = history[line, 6] + 1 if pose[line, 3] > 0 else 0
-        history[line, 7] = JOLT_FRAMES if history[line, 6] > 2 and square > JOLT**2 else max(history[line, 7] - 1, 0)
-        out[line, 3] = pose[line, 3] * (HIDDEN_TRUST if history[line, 7] else 1.0)
+            square += (pose[line, axis] - 2 * past.last[axis] + past.before_last[axis]) ** 2
+            past.before_last[axis] = past.last[axis]
+            out[line, axis] = past.last[axis] = pose[line, axis]
+        past.frames_seen = past.frames_seen + 1 if pose[line, TRUST] > 0 else 0
+        jolted = past.frames_seen > 2 and square > JOLT**2
+        past.frames_doubted = JOLT_FRAMES if jolted else max(past.frames_doubted - 1, 0)
+        out[line, TRUST] = pose[line, TRUST] * (HIDDEN_TRUST if past.frames_doubted else 1.0)
 
 
 @kernel
-def _fill_poses(joints: Floats, camera: bool, out: Floats) -> None:
-    history = np.zeros((N_LINES, 8))
+def _fill_poses(joints: Floats, doubt: bool, history: Sequence[JoltHistory], out: Floats) -> None:
+    """From (frames, joints, 4) `joints` to (frames, lines, 4) `out`."""
     for frame in range(len(joints)):
-        fill_pose(joints[frame], camera, out[frame])
-        if camera:
+        fill_pose(joints[frame], doubt, out[frame])
+        if doubt:
             doubt_jolts(out[frame], history, out[frame])
 
 
-def poses(joints: Floats, *, camera: bool = False) -> Floats:
-    """The (frames, lines, 4) poses of (frames, joints, 4) `joints`, which for a `camera` are at 30 a second."""
+def poses(joints: Floats, sensor: SensorProfile = MOCAP) -> Floats:
+    """The (frames, lines, 4) poses of (frames, joints, 4) `joints`, which from a camera are at 30 a second."""
     out = np.empty((len(joints), N_LINES, 4))
-    _fill_poses(np.ascontiguousarray(joints), camera, out)
+    _fill_poses(np.ascontiguousarray(joints), sensor.guesses_joints, records(JoltHistory, N_LINES), out)
     return out
 
 
-def mirrored_lines(vectors: Floats) -> Floats:
-    """The mirror image of (..., lines or segments, 3 or 4) vectors."""
-    out = np.ascontiguousarray(vectors[..., _OPPOSITE[: vectors.shape[-2]], :])
-    out[..., :N_SEGMENTS, 0] *= -1
-    out[..., N_SEGMENTS:, 1:3] *= -1  # a cross line is also reversed, to run from right to left again
+def mirrored_lines(pose: Floats) -> Floats:
+    """The mirror image of a (..., lines, 4) pose."""
+    out = np.ascontiguousarray(pose[..., OPPOSITE_LINE, :])
+    out[..., :N_SEGMENTS, X] *= -1
+    out[..., N_SEGMENTS:, Y:TRUST] *= -1  # a cross line is also reversed, to run from right to left again
     return out
 
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from coach.motion.motion import Floats, Motion
-from coach.motion.timeline import Timeline
+from coach.motion.timeline import SURE_STEP, Timeline
 
 #: A joint that is missing for longer than this many seconds stays missing.
 LONGEST_BRIDGE = 0.3
@@ -14,7 +14,7 @@ LONGEST_BRIDGE = 0.3
 def in_order(motion: Motion) -> Motion:
     """The frames whose stamps can be believed, timed from 0 and strictly rising."""
     steps = np.diff(motion.times)
-    if len(motion) and np.isfinite(motion.times[0]) and ((steps > 0) & (steps < 0.5)).all():
+    if len(motion) and np.isfinite(motion.times[0]) and ((steps > 0) & (steps < SURE_STEP)).all():
         return Motion(motion.times - motion.times[0], motion.joints, motion.sensor)
     timeline = Timeline()
     times = np.array([timeline.place(stamp) for stamp in motion.times.tolist()], dtype=np.float64)

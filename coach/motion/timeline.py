@@ -8,6 +8,10 @@ SURE_STEP = 0.5
 LONGEST_LEAP = 60.0
 #: A timeline that has run for this many seconds is the one to return to after wrong stamps.
 SETTLED = 1.0
+#: The share of each step in the running mean of steps, by which time goes on across a change of clock.
+STEP_SHARE = 0.1
+#: Seconds. Two stamps further apart than this do not confirm each other as a new clock.
+CONFIRMING_STEP = 2.0
 
 
 class Timeline:
@@ -34,7 +38,7 @@ class Timeline:
         """The time of a frame stamped `stamp`, or None if the frame should be skipped."""
         step = stamp - self.origin - self.now
         if 0 < step <= SURE_STEP:
-            self._step += 0.1 * (step / (self._skipped + 1) - self._step)
+            self._step += STEP_SHARE * (step / (self._skipped + 1) - self._step)
         elif math.isnan(self.origin) and math.isfinite(stamp):
             self.origin = self._settled_origin = stamp
         elif self._confirms(stamp):
@@ -51,7 +55,7 @@ class Timeline:
 
     def _confirms(self, stamp: float) -> bool:
         """Whether this stamp and the doubted one before it show that time has really moved."""
-        if not 0 < stamp - self._doubted <= 4 * SURE_STEP:
+        if not 0 < stamp - self._doubted <= CONFIRMING_STEP:
             return False
         # Frames sent a second time run up to the present again by themselves.
         return not -SURE_STEP <= stamp - self.origin - self.now <= 0

@@ -21,7 +21,7 @@ class Played(NamedTuple):
     rate: float
 
 
-class Music:
+class MusicClock:
     """The music's position at any time of the take. Untold, it starts with the first frame."""
 
     def __init__(self) -> None:

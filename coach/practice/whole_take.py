@@ -6,7 +6,8 @@ import numpy as np
 
 from coach.messages import Clock, Feedback, Report, Start
 from coach.motion.body import JOINTS
-from coach.motion.motion import Frame, Motion, Sensor
+from coach.motion.motion import Frame, Motion
+from coach.motion.sensors import Sensor
 from coach.practice.practice import Practice
 from coach.reference.reference import Reference
 

@@ -15,8 +15,10 @@ from coach.motion.resample import bridge, smooth
 LEAST_DISTANCE = 0.2
 #: A dip in speed ends a bell only if it falls below this share of the lower peak beside it.
 DIP = 0.7
-#: Seconds of smoothing before speeds are taken, by sensor.
-SMOOTHING = {"mocap": 0.04, "camera": 0.08}
+#: A joint with less confidence than this is not seen.
+LEAST_CONFIDENCE = 0.5
+#: A bell starts and ends where the speed falls to this share of its peak.
+BELL_FOOT = 0.05
 #: A joint is only carried along if, relative to the pelvis, it covers less than this share of its path.
 CARRIED = 0.4
 #: A joint also only follows if, over the whole of its bell, a connected joint goes this many times as far.
@@ -43,10 +45,9 @@ def find_attention(motion: Motion, rate: float) -> list[tuple[Attention, float]]
         return []
     joints = motion.joints.copy()
     fill_trunk(joints)
-    seen = np.isfinite(joints).all(axis=2) & (joints[..., 3] > 0.5)
-    points = smooth(bridge(joints[..., :3], seen), SMOOTHING[motion.sensor] * rate) / body_size(joints[..., :3])
-    if motion.sensor == "camera":
-        points[..., 2] *= 0.5  # depth is a guess, and its noise would read as reaches
+    seen = np.isfinite(joints).all(axis=2) & (joints[..., 3] > LEAST_CONFIDENCE)
+    points = smooth(bridge(joints[..., :3], seen), motion.profile.smoothing * rate) / body_size(joints[..., :3])
+    points[..., 2] *= motion.profile.depth_weight  # noise in depth would read as reaches
     steps = np.linalg.norm(np.gradient(points, axis=0), axis=2) * seen
     own_steps = np.linalg.norm(np.gradient(points - points[:, [JOINT["pelvis"]]], axis=0), axis=2)
 
@@ -106,7 +107,7 @@ def _bells(joint: int, speed: Floats) -> list[_Bell]:
     bells = []
     for low, high in pairwise([*cuts, len(speed) - 1]):
         top = low + int(speed[low : high + 1].argmax())
-        moving = low + np.flatnonzero(speed[low : high + 1] > 0.05 * speed[top])
+        moving = low + np.flatnonzero(speed[low : high + 1] > BELL_FOOT * speed[top])
         if len(moving) and low < top < high:
             bells.append(_Bell(joint, max(int(moving[0]) - 1, low), top, min(int(moving[-1]) + 1, high)))
     return bells

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.signal import lfilter
 
+from coach.motion.body import N_LINES
 from coach.motion.motion import Floats
-from coach.motion.pose import N_LINES
 
 Singles = NDArray[np.float32]
 
@@ -22,7 +23,11 @@ SLOW_SHARE = 0.34
 HALF_DRIFT = 0.045
 
 
-class Table(NamedTuple):
+#: Where a line's direction and its drift start among its features, each as x, y and z.
+DIRECTION, DRIFT = 0, 3
+
+
+class Blocks(NamedTuple):
     """Frames run along the last axis, so that the follower's loops vectorise."""
 
     #: (blocks, lines, 6, BLOCK): each line's direction, then its drift. Zero past the last frame.
@@ -31,20 +36,18 @@ class Table(NamedTuple):
     seen: Floats
 
 
-def build_table(poses: Floats) -> Table:
-    """The table of (frames, lines, 4) `poses`, at the heading that they were danced at."""
+def build_blocks(poses: Floats) -> Blocks:
+    """The blocks of (frames, lines, 4) `poses`, at the heading that they were danced at."""
     lines = poses[..., :3]
-    drift = _running_mean(lines, QUICK_SHARE) - _running_mean(lines, SLOW_SHARE)
+    drift = running_mean(lines, QUICK_SHARE) - running_mean(lines, SLOW_SHARE)
     seen = poses[..., 3].mean(axis=0)
     square = (drift**2).sum(axis=2) @ seen / seen.sum()
     drift /= np.sqrt(square + HALF_DRIFT**2)[:, None, None]
     features = np.pad(np.concatenate([lines, drift], axis=2), ((0, -len(poses) % BLOCK), (0, 0), (0, 0)))
     blocks = features.reshape(-1, BLOCK, N_LINES, 6).transpose(0, 2, 3, 1)
-    return Table(np.ascontiguousarray(blocks, np.float32), seen)
+    return Blocks(np.ascontiguousarray(blocks, np.float32), seen)
 
 
-def _running_mean(values: Floats, share: float) -> Floats:
-    out = values.copy()
-    for frame in range(1, len(out)):
-        out[frame] = out[frame - 1] + share * (values[frame] - out[frame - 1])
-    return out
+def running_mean(values: Floats, share: float) -> Floats:
+    """Along the first axis, starting from the first value and taking `share` of each new one."""
+    return np.asarray(lfilter([share], [1, share - 1], values, axis=0, zi=(1 - share) * values[:1])[0])

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.messages import Phrase
+from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Floats
-from coach.motion.pose import N_SEGMENTS
 
 #: The share of a phrase's variance that its eigenspace holds.
 VARIANCE_KEPT = 0.99

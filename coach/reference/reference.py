@@ -10,11 +10,12 @@ import numpy as np
 
 from coach.errors import CoachError
 from coach.messages import Attention, Beat, Phrase
+from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Motion
-from coach.motion.pose import N_SEGMENTS, poses, turned
+from coach.motion.pose import LEAST_BODY, TRUST, poses, turned
 from coach.motion.resample import bridge, resample, smooth
 from coach.reference.attention import find_attention, schedule
-from coach.reference.blocks import build_table
+from coach.reference.blocks import build_blocks
 from coach.reference.eigenspaces import find_eigenspaces
 from coach.reference.phrases import find_phrases
 from coach.reference.turns import find_heading, find_turns
@@ -28,6 +29,12 @@ SHORTEST_REFERENCE = 0.3
 CENTRE_SPAN = 0.7
 #: Radians a second. However slow the dance, less than this is a held pose.
 LEAST_SPEED = 0.03
+#: Seconds of smoothing before the teacher's speed is taken, so that jitter is not activity.
+SPEED_SMOOTHING = 0.15
+#: A reference needs this many segments, which is one arm,
+FEWEST_SEGMENTS = 2
+#: each seen for at least this share of it.
+LEAST_SEEN = 0.2
 
 
 class Reference:
@@ -41,8 +48,8 @@ class Reference:
         self.duration = max(len(self.motion) - 1, 0) / RATE
         if self.duration < SHORTEST_REFERENCE:
             raise CoachError(f"a reference needs {SHORTEST_REFERENCE} s of motion, and this has {self.duration:.2f} s")
-        danced = poses(self.motion.joints, camera=motion.sensor == "camera")
-        if (danced[:, :N_SEGMENTS, 3].mean(axis=0) > 0.2).sum() < 2:
+        danced = poses(self.motion.joints, motion.profile)
+        if (danced[:, :N_SEGMENTS, TRUST].mean(axis=0) > LEAST_SEEN).sum() < FEWEST_SEGMENTS:
             raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
         lines = bridge(danced[..., :3], danced[..., 3] > 0)
         danced[..., :3] = lines / np.maximum(np.linalg.norm(lines, axis=2, keepdims=True), 1e-9)
@@ -54,12 +61,15 @@ class Reference:
         self.poses = turned(danced, np.exp(1j * self.heading))
         #: (frames, lines, 3)
         self.centres = smooth(np.ascontiguousarray(self.poses[..., :3]), CENTRE_SPAN * RATE)
-        speed = np.linalg.norm(np.gradient(smooth(danced[..., :3], 0.15 * RATE), axis=0), axis=2).mean(axis=1) * RATE
+        speed = (
+            np.linalg.norm(np.gradient(smooth(danced[..., :3], SPEED_SMOOTHING * RATE), axis=0), axis=2).mean(axis=1)
+            * RATE
+        )
         #: For each frame, how much is going on by this dance's own standard: 0 in a held pose, up to 1.
         self.activity: list[float] = (speed**2 / (speed**2 + max(speed.mean() / 2, LEAST_SPEED) ** 2)).tolist()
         #: (frames,) whether the teacher is in view. Nothing is asked of the dancer during a title card or a gap.
-        self.shown = danced[:, :N_SEGMENTS, 3].sum(axis=1) >= 1
-        self.table = build_table(danced)
+        self.shown = danced[:, :N_SEGMENTS, TRUST].sum(axis=1) >= LEAST_BODY
+        self.blocks = build_blocks(danced)
         self.phrases = list(phrases or find_phrases(self.poses, RATE))
         self.eigenspaces = find_eigenspaces(self.poses, self.phrases, RATE)
         self._borders = [phrase.start for phrase in self.phrases[1:]]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.motion.body import CROSS_LINES, LEG_LENGTH, LINES, SEGMENTS, SIDES
-from coach.motion.motion import LINE_LENGTHS, Floats, Motion
+from coach.motion.body import CROSS_LINES, LEG_LENGTH, LINE_LENGTHS, LINES, SEGMENTS, SIDES
+from coach.motion.motion import Floats, Motion
 from coach.motion.pose import poses
 from coach.motion.resample import resample
 

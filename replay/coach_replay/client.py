@@ -12,7 +12,7 @@ from websockets.sync.client import ClientConnection, connect
 
 from coach.errors import CoachError, LinkError
 from coach.messages import Level, Mode, Refusal, Reply, Report, Start, Stop, TakeStatus, decode_reply, encode
-from coach.motion.motion import Sensor
+from coach.motion.sensors import Sensor
 from coach_replay.link import capture_address, refusal
 
 Point = Iterable[float] | None

@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from coach import Frame, Motion, Practice, Reference
-from coach.motion.body import JOINTS
-from coach.motion.pose import N_SEGMENTS, horizontal, poses, turned
+from coach.motion.body import JOINTS, N_SEGMENTS
+from coach.motion.pose import horizontal, poses, turned
 from coach.reference.eigenspaces import eigenspace
 from tests.bodies import dance
 

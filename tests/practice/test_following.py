@@ -45,7 +45,7 @@ def test_the_place_is_kept_and_ones_own_pace_is_no_fault(reference, student, pla
 
 
 def test_the_table_gives_the_plain_correlation(reference, student):
-    follower, dancer = Follower(reference, camera=False), poses(student.joints[100:160])
+    follower, dancer = Follower(reference, reference.motion.profile), poses(student.joints[100:160])
     for pose in dancer:
         match = follower.step(pose)
         assert match.distance == pytest.approx(

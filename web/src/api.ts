@@ -69,11 +69,11 @@ export class Line {
       this.on.message(event.data);
     };
     socket.onclose = () => {
-      this.on.close();
       const wait = RETRY_MS[Math.min(this.failures++, RETRY_MS.length - 1)];
       this.retry = window.setTimeout(() => {
         this.socket = this.connect();
       }, wait);
+      this.on.close();
     };
     return socket;
   }

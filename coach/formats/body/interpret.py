@@ -13,8 +13,9 @@ from coach.formats.capture import Capture, Recording
 from coach.formats.reading import Reading
 from coach.formats.sensors import FEWEST_SENSORS, MOST_SENSORS, from_sensors
 from coach.motion.body import JOINT, JOINTS, opposite
-from coach.motion.motion import Floats, Motion, Sensor, fill_trunk, present
+from coach.motion.motion import Floats, Motion, fill_trunk, present
 from coach.motion.resample import fill_gaps
+from coach.motion.sensors import Sensor
 
 #: The axes are left-handed if `knees_forward` is below this.
 KNEES_BACKWARD = -0.45

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coach.motion.body import JOINT, LINES
-from coach.motion.motion import LINE_LENGTHS, Floats
+from coach.motion.body import JOINT, LINE_LENGTHS, LINES
+from coach.motion.motion import Floats
 
 _TYPICAL = np.log(LINE_LENGTHS)
 _INNER, _OUTER = ([JOINT[line[end]] for line in LINES.values()] for end in (0, 1))

@@ -1,9 +1,10 @@
 """A teacher's words for each verdict, and the rule of one cue at a time."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from coach.messages import Attention, Cue
-from coach.motion.body import LIMBS, Limb
+from coach.motion.body import LIMB_TABLE, LIMBS, Limb
 from coach.practice.diagnosis.evidence import LimbEvidence
 from coach.practice.diagnosis.tolerances import Tolerances
 from coach.practice.diagnosis.verdict import Verdict
@@ -12,6 +13,26 @@ from coach.practice.diagnosis.verdict import Verdict
 READING_TIME = 1.6
 #: Seconds for a notice, which is longer and is said only once.
 NOTICE_TIME = 4.0
+
+
+class Wording(NamedTuple):
+    """Which of several true things to say."""
+
+    #: Speak of the elbow or knee if its bend is off by this many times the limb's whole angle.
+    bend: float = 1.1
+    #: Height is the easiest correction to act on, so it counts this many times and wins a near tie.
+    height: float = 1.25
+    #: A torso's height changes little as it leans, so it counts this many times.
+    torso_height: float = 2.5
+    #: In a wrong move, a limb is worth naming once it is this far through its tolerance.
+    involved: float = 0.6
+    #: A turn of which less than this share was made went the other way,
+    wrong_way: float = -0.35
+    #: and one with less than this was hardly begun.
+    not_begun: float = 0.4
+
+
+WORDING = Wording()
 
 MIRROR_NOTICE = Cue("You're dancing the mirror image", "mirror")
 KEEP_GOING = "Dance on with the music"
@@ -37,9 +58,8 @@ def shape_words(
     if limb == "torso":
         return _lean(evidence)
     side, part = limb.split("_")
-    if abs(evidence.bend) > 1.1 * evidence.angle:
-        hinge = "elbow" if part == "arm" else "knee"
-        return f"Bend your {side} {hinge} more" if evidence.bend > 0 else f"Straighten your {side} {part}"
+    if (hinge := LIMB_TABLE[verdict.limb].hinge) and abs(evidence.bend) > WORDING.bend * evidence.angle:
+        return f"Bend your {hinge.replace('_', ' ')} more" if evidence.bend > 0 else f"Straighten your {side} {part}"
     return f"{spoken(limb).capitalize()} {_direction(evidence, side)}"
 
 
@@ -51,9 +71,9 @@ def timing_words(late: float) -> str:
 def turn_words(share: float, *, to_the_left: bool) -> str:
     """The cue for a turn of which `share` was made."""
     way = "left" if to_the_left else "right"
-    if share < -0.35:
+    if share < WORDING.wrong_way:
         return f"Turn the other way, to your {way}"
-    return f"Turn to your {way}" if share < 0.4 else f"Keep turning {way}"
+    return f"Turn to your {way}" if share < WORDING.not_begun else f"Keep turning {way}"
 
 
 def unseen_words(limbs: Sequence[Limb]) -> str:
@@ -64,10 +84,9 @@ def unseen_words(limbs: Sequence[Limb]) -> str:
 
 def _direction(limb: LimbEvidence, side: str) -> str:
     outward = limb.want_left if side == "left" else -limb.want_left
-    # Height is the easiest correction to act on, so it wins a near tie.
     options = [
-        (1.25 * limb.want_up, "higher"),
-        (-1.25 * limb.want_up, "lower"),
+        (WORDING.height * limb.want_up, "higher"),
+        (-WORDING.height * limb.want_up, "lower"),
         (outward, "further out"),
         (-outward, "further in"),
         (limb.want_forward, "further forward"),
@@ -78,7 +97,7 @@ def _direction(limb: LimbEvidence, side: str) -> str:
 
 def _lean(torso: LimbEvidence) -> str:
     options = [
-        (2.5 * torso.want_up, "Stand taller"),
+        (WORDING.torso_height * torso.want_up, "Stand taller"),
         (torso.want_left, "Lean to your left"),
         (-torso.want_left, "Lean to your right"),
         (torso.want_forward, "Lean forward"),
@@ -88,12 +107,14 @@ def _lean(torso: LimbEvidence) -> str:
 
 
 def _wrong_move(limbs: Sequence[LimbEvidence], attention: Sequence[Attention], tolerances: Tolerances) -> str:
-    off = [LIMBS[index] for index, limb in enumerate(limbs) if limb.angle > 0.6 * tolerances.limbs[index]]
-    if off == ["left_arm", "right_arm"] and (way := _direction(limbs[1], "left")) == _direction(limbs[2], "right"):
+    named, allowed = dict(zip(LIMBS, limbs, strict=True)), dict(zip(LIMBS, tolerances.limbs, strict=True))
+    off = [name for name, limb in named.items() if limb.angle > WORDING.involved * allowed[name]]
+    way = _direction(named["left_arm"], "left")
+    if off == ["left_arm", "right_arm"] and way == _direction(named["right_arm"], "right"):
         return f"Both arms {way}"
-    bends = sorted((limbs[3].bend, limbs[4].bend))
-    if off == ["left_leg", "right_leg"] and (bends[0] > tolerances.leg or bends[1] < -tolerances.leg):
-        return "Bend your knees more" if bends[0] > 0 else "Straighten your legs"
+    less, more = sorted((named["left_leg"].bend, named["right_leg"].bend))
+    if off == ["left_leg", "right_leg"] and (less > allowed["left_leg"] or more < -allowed["left_leg"]):
+        return "Bend your knees more" if less > 0 else "Straighten your legs"
     if not attention:
         return "Wrong move: watch the teacher"
     words = [_WATCHED.get(word, word) for word in attention[0].joint.split("_")]

@@ -1,34 +1,47 @@
 """One tick's judging: evidence, verdict, fault and cue."""
 
 import math
+from typing import NamedTuple
 
 from coach.messages import Cue
-from coach.motion.body import LIMBS, Limb
+from coach.motion.body import LIMBS, Limb, segments_of
 from coach.motion.motion import Floats
+from coach.motion.sensors import SensorProfile
 from coach.practice.diagnosis import cues
-from coach.practice.diagnosis.distances import WINDOW
-from coach.practice.diagnosis.evidence import Evidence, LimbEvidence
+from coach.practice.diagnosis.evidence import WINDOW, Evidence, LimbEvidence
 from coach.practice.diagnosis.facing import Facing
 from coach.practice.diagnosis.faults import CONFIRM, Faults
 from coach.practice.diagnosis.tolerances import Tolerances
 from coach.practice.diagnosis.verdict import LEAST_SEEN, Verdict, judge
-from coach.practice.following.place import STILL, Place
+from coach.practice.following.place import RESTING, Place
 from coach.reference.reference import RATE, Reference
 
-#: A dancer's habit of being ahead of or behind the beat is learned at this share a tick (5 s), up to this
-#: share of the timing tolerance. Straying from the habit is noticed sooner than the habit itself.
-HABIT_SHARE, MOST_HABIT = 0.007, 0.5
-#: Without music, stopping or going back looks like a wrong move for a moment. It gets this many more ticks.
-FREE_PATIENCE = 5
-#: Seconds that a limb is out of sight before the coach says so, which it does once for each limb.
-UNSEEN_TIME = 2.0
+
+class Patience(NamedTuple):
+    """What the coach allows for before it judges or speaks. Shares are of one tick in a running mean."""
+
+    #: For how late the dancer is (0.1 s).
+    lateness_share: float = 0.3
+    #: For their habit of being ahead of or behind the beat (5 s). Straying from it is noticed sooner than it is.
+    habit_share: float = 0.007
+    #: The largest habit, as a share of the timing tolerance.
+    most_habit: float = 0.5
+    #: Without music, stopping or going back looks like a wrong move for a moment. It gets this many more ticks.
+    free_ticks: int = 5
+    #: A dancer who is still, and whose evidence a tick is below this, has stopped and is not at fault.
+    stopped_fit: float = 0.1
+    #: Ticks that a limb is out of sight before the coach says so, which it does once for each limb.
+    unseen_ticks: int = 60
+
+
+PATIENCE = Patience()
 
 
 class Diagnosis:
     """What is wrong now, and what to say."""
 
-    def __init__(self, reference: Reference, tolerances: Tolerances, *, camera: bool) -> None:
-        self.evidence = Evidence(reference, camera=camera)
+    def __init__(self, reference: Reference, tolerances: Tolerances, sensor: SensorProfile) -> None:
+        self.evidence = Evidence(reference, sensor)
         self.faults = Faults()
         self.voice = cues.Voice()
         #: The latest evidence, in the order of LIMBS.
@@ -52,9 +65,8 @@ class Diagnosis:
         self._idle = place.state != "following" and place.idle
         self.limbs = self.evidence.add(pose, frame, due)
         if clocked:
-            self.late += (0.3 if self.evidence.ticks > 1 and not place.jumped else 1) * (
-                (due - frame) / RATE / pace - self.late
-            )
+            share = PATIENCE.lateness_share if self.evidence.ticks > 1 and not place.jumped else 1
+            self.late += share * ((due - frame) / RATE / pace - self.late)
         if self.evidence.ticks < WINDOW // 2:
             return
         verdict = self._facing.update(pose, frame) if place.state == "following" else None
@@ -62,13 +74,14 @@ class Diagnosis:
         verdict = verdict or judge(self.limbs, self.late, self.late - self._habit, self._tolerances, present)
         confirm = CONFIRM
         if verdict is None:
-            most = MOST_HABIT * self._tolerances.timing
-            self._habit = min(max(self._habit + HABIT_SHARE * place.moving * (self.late - self._habit), -most), most)
+            most = PATIENCE.most_habit * self._tolerances.timing
+            self._habit += PATIENCE.habit_share * place.support.moving * (self.late - self._habit)
+            self._habit = min(max(self._habit, -most), most)
         elif self._idle or place.state in ("waiting", "lost"):
             verdict = Verdict("wrong_move")
         elif not clocked and (verdict.kind == "wrong_move" or not place.aligned):
-            confirm += FREE_PATIENCE
-            if place.moving < STILL and place.fit < 0.1:
+            confirm += PATIENCE.free_ticks
+            if place.support.moving < RESTING.still and place.support.fit < PATIENCE.stopped_fit:
                 verdict = None
         self.faults.update(verdict, stamp, self._position, self._words, confirm)
 
@@ -89,10 +102,10 @@ class Diagnosis:
         if min(trust) >= LEAST_SEEN:
             self.unseen, self._unseen_ticks = [], 0
             return
-        seen = [trust[0], *((upper + lower) / 2 for upper, lower in zip(trust[1::2], trust[2::2], strict=True))]
+        seen = [sum(trust[segment] for segment in own) / len(own) for own in map(segments_of, LIMBS)]
         self.unseen = [limb for limb, share in zip(LIMBS, seen, strict=True) if share < LEAST_SEEN]
         self._unseen_ticks = self._unseen_ticks + 1 if self.unseen else 0
-        if self._unseen_ticks == round(UNSEEN_TIME * RATE) and not self._mentioned.issuperset(self.unseen):
+        if self._unseen_ticks == PATIENCE.unseen_ticks and not self._mentioned.issuperset(self.unseen):
             self._mentioned.update(self.unseen)
             self.notice(Cue(cues.unseen_words(self.unseen), "unseen"))
 

@@ -1,14 +1,42 @@
 """How each limb has compared with the teacher's over the last half second."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from coach.motion.body import LIMBS
+from coach.kernel import Vector, kernel, reader, records
+from coach.motion.body import ABOVE_HINGE, FIRST_SEGMENT, N_LIMBS, N_LINES, N_SEGMENTS, SEGMENT_LIMB
 from coach.motion.motion import Floats
-from coach.motion.pose import N_SEGMENTS
-from coach.practice.diagnosis import distances as compare
+from coach.motion.pose import TRUST, X, Y, Z
+from coach.motion.sensors import SensorProfile
+from coach.practice.diagnosis.alignment import Depths, depths_at, discount, face, teacher_at
 from coach.reference.reference import Reference
+
+#: Ticks of evidence that a verdict rests on.
+WINDOW = 15
+
+
+class Gathering(NamedTuple):
+    """Shares are of one tick in a running mean. Lengths are on unit vectors."""
+
+    #: For the means that movement is measured from (0.4 s).
+    mean_share: float = 0.08
+    #: For a limb's trend (2 s).
+    trend_share: float = 0.017
+    #: A body's or a rig's constant difference from the teacher's is learned at this share (4 s),
+    build_share: float = 0.008
+    #: up to this length (about 11°),
+    most_build: float = 0.2
+    #: from differences no longer than this. Larger ones are mistakes.
+    build_from: float = 0.4
+    #: Frames either side in which the teacher's own path is searched for a limb's pose.
+    path_span: int = 45
+    #: A limb can fall short by at most this many times the teacher's reach. Beyond that it has gone another way.
+    most_shrink: float = 1.2
+
+
+GATHERING = Gathering()
 
 
 class LimbEvidence(NamedTuple):
@@ -40,31 +68,238 @@ class LimbEvidence(NamedTuple):
     trend: float
 
 
+class _SegmentHistory:
+    teacher_mean: Vector
+    dancer_mean: Vector
+    #: The dancer's constant difference from the teacher.
+    build: Vector
+    seen: bool
+
+
+class _LimbTrend:
+    """Running means of two fields of `_LimbSums`."""
+
+    followed: float
+    teacher_moved: float
+
+
+class _LimbSums:
+    """One tick of one limb. Each field is a sum over its segments, weighted by trust.
+
+    The error is the dancer's difference from the teacher; the reach is the teacher's from the centre of their own
+    poses; and a movement is either's difference from their own running mean.
+    """
+
+    trust: float
+    #: error·error, error·reach and reach·reach.
+    error: float
+    error_by_reach: float
+    reach: float
+    #: The dancer's movement times the teacher's, and each times itself.
+    followed: float
+    teacher_moved: float
+    dancer_moved: float
+    #: The way back from the error.
+    want: Vector
+    #: In degrees, as the fields of `LimbEvidence` with these names.
+    angle: float
+    due_angle: float
+    bend: float
+    off_path: float
+
+
+class _Teacher(NamedTuple):
+    """The reference's arrays of these names."""
+
+    poses: Floats
+    centres: Floats
+    heading: Floats
+    #: The share of depth to cut, for the dancer's sensor and for the teacher's.
+    depth_cuts: tuple[float, float]
+
+
 class Evidence:
     """A sliding window of ticks, and what it has learned of the dancer's build."""
 
-    def __init__(self, reference: Reference, *, camera: bool) -> None:
+    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
         self.ticks = 0
-        #: For the dancer's camera and the teacher's: its direction, and how much of depth to cut.
-        self.depths = np.zeros((2, 3))
-        self.depths[:, 2] = np.array([camera, reference.motion.sensor == "camera"]) * (1 - compare.DEPTH_WEIGHT)
-        self._out = np.zeros((len(LIMBS), compare.COLUMNS))
+        self.depth_cuts = (1.0 - sensor.depth_weight, 1.0 - reference.motion.profile.depth_weight)
+        out = records(LimbEvidence, N_LIMBS)
+        self._read = reader(LimbEvidence, out)
         self._fixed = (
-            reference.poses,
-            reference.centres,
-            reference.heading,
-            self.depths,
-            np.zeros((N_SEGMENTS, 12)),
-            np.zeros((compare.WINDOW, len(LIMBS), compare.RAW_COLUMNS)),
-            self._out,
+            _Teacher(reference.poses, reference.centres, reference.heading, self.depth_cuts),
+            records(_SegmentHistory, N_SEGMENTS),
+            records(_LimbTrend, N_LIMBS),
+            records(_LimbSums, WINDOW * N_LIMBS),
+            out,
         )
 
     def add(self, pose: Floats, frame: float, due: float) -> list[LimbEvidence]:
         """Add a tick that is aligned to `frame` while the music is at frame `due`, or NaN."""
-        compare.weigh(pose, frame, due, self.ticks, *self._fixed)
+        _add_tick(pose, frame, due, self.ticks, *self._fixed)
         self.ticks += 1
-        return [tuple.__new__(LimbEvidence, row) for row in self._out.tolist()]
+        return self._read()
 
     def clear(self) -> None:
         """Forget the window, but not the build."""
         self.ticks = 0
+
+
+@kernel
+def _degrees(square: float) -> float:
+    """The angle between unit vectors this squared distance apart, up to 90°: a glitch counts for no more."""
+    return float(np.degrees(2 * np.arcsin(np.sqrt(min(square, 2.0)) / 2)))
+
+
+@kernel
+def _bend(pose: Floats, upper: int) -> float:
+    """Degrees between the segment `upper` of a (lines, 4) `pose` and the next."""
+    square = 0.0
+    for axis in range(3):
+        square += (pose[upper, axis] - pose[upper + 1, axis]) ** 2
+    return float(np.degrees(2 * np.arcsin(min(np.sqrt(square) / 2, 1.0))))
+
+
+@kernel
+def _apart(a: Floats, b: Floats, depths: Depths) -> tuple[float, float, float]:
+    """`a` less `b`, both (3 or more,), with depth discounted."""
+    x, z = discount(a[X] - b[X], a[Z] - b[Z], depths)
+    return x, a[Y] - b[Y], z
+
+
+@kernel
+def _dot(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
+    return a[X] * b[X] + a[Y] * b[Y] + a[Z] * b[Z]
+
+
+@kernel
+def _error(dancer: Floats, teacher: Floats, build: Floats) -> tuple[float, float, float]:
+    """The difference between two (4,) lines that the (3,) `build` does not explain."""
+    return dancer[X] - teacher[X] - build[X], dancer[Y] - teacher[Y] - build[Y], dancer[Z] - teacher[Z] - build[Z]
+
+
+@kernel
+def _off_path(dancer: Floats, limb: int, poses: Floats, frame: int, depths: Depths) -> float:
+    """The least weighted squared distance of a limb of the (lines, 4) `dancer` from any of `poses` near `frame`."""
+    least = np.inf
+    for other in range(max(frame - GATHERING.path_span, 0), min(frame + GATHERING.path_span, len(poses)), 2):
+        square = 0.0
+        for segment in range(FIRST_SEGMENT[limb], FIRST_SEGMENT[limb + 1]):
+            x, y = dancer[segment, X] - poses[other, segment, X], dancer[segment, Y] - poses[other, segment, Y]
+            x, z = discount(x, dancer[segment, Z] - poses[other, segment, Z], depths)
+            square += dancer[segment, TRUST] * (x * x + y * y + z * z)
+        least = min(least, square)
+    return least
+
+
+@kernel
+def _learn_build(history: _SegmentHistory, error: tuple[float, float, float], trust: float) -> None:
+    if _dot(error, error) < GATHERING.build_from**2:
+        build = history.build
+        for axis in range(3):
+            build[axis] += GATHERING.build_share * trust * error[axis]
+        excess = max(np.sqrt(build[X] ** 2 + build[Y] ** 2 + build[Z] ** 2) / GATHERING.most_build, 1.0)
+        for axis in range(3):
+            build[axis] /= excess
+
+
+@kernel
+def _add_segment(
+    dancer: Floats, teacher: Floats, centre: Floats, depths: Depths, history: _SegmentHistory, sums: _LimbSums
+) -> None:
+    """Add one segment to its limb's `sums`. `dancer` and `teacher` are (4,) and `centre` (3,)."""
+    trust = dancer[TRUST]
+    for axis in range(3):
+        if not history.seen:
+            history.teacher_mean[axis], history.dancer_mean[axis] = teacher[axis], dancer[axis]
+        history.teacher_mean[axis] += GATHERING.mean_share * (teacher[axis] - history.teacher_mean[axis])
+        history.dancer_mean[axis] += GATHERING.mean_share * (dancer[axis] - history.dancer_mean[axis])
+    error = _error(dancer, teacher, history.build)
+    _learn_build(history, error, trust)
+    x, z = discount(error[X], error[Z], depths)
+    error, reach = (x, error[Y], z), _apart(teacher, centre, depths)
+    theirs, own = _apart(teacher, history.teacher_mean, depths), _apart(dancer, history.dancer_mean, depths)
+    sums.trust += trust
+    sums.error += trust * _dot(error, error)
+    sums.error_by_reach += trust * _dot(error, reach)
+    sums.reach += trust * _dot(reach, reach)
+    sums.followed += trust * _dot(theirs, own)
+    sums.teacher_moved += trust * _dot(theirs, theirs)
+    sums.dancer_moved += trust * _dot(own, own)
+    for axis in range(3):
+        sums.want[axis] -= trust * error[axis]
+
+
+@kernel
+def _clear(sums: _LimbSums) -> None:
+    sums.trust = sums.error = sums.error_by_reach = sums.reach = 0.0
+    sums.followed = sums.teacher_moved = sums.dancer_moved = 0.0
+    sums.want[X] = sums.want[Y] = sums.want[Z] = sums.angle = sums.due_angle = sums.bend = sums.off_path = 0.0
+
+
+@kernel
+def _summarise(ticks: Sequence[_LimbSums], segments: int, trend: _LimbTrend, out: Any) -> None:
+    """Write the `LimbEvidence` record of a limb with this many `segments`, from its (ticks,) sums."""
+    trust = error = error_by_reach = reach = followed = teacher_moved = dancer_moved = 0.0
+    angle = due_angle = bend = off_path = left = up = forward = 0.0
+    for sums in ticks:
+        trust, error, reach = trust + sums.trust, error + sums.error, reach + sums.reach
+        error_by_reach, followed = error_by_reach + sums.error_by_reach, followed + sums.followed
+        teacher_moved, dancer_moved = teacher_moved + sums.teacher_moved, dancer_moved + sums.dancer_moved
+        angle, due_angle = angle + sums.angle, due_angle + sums.due_angle
+        bend, off_path = bend + sums.bend, off_path + sums.off_path
+        left, up, forward = left + sums.want[X], up + sums.want[Y], forward + sums.want[Z]
+    out.seen, trust = trust / len(ticks) / segments, max(trust, 1e-9)
+    out.angle, out.due_angle, out.bend, out.off_path = angle / trust, due_angle / trust, bend / trust, off_path / trust
+    out.want_left, out.want_up, out.want_forward = left / trust, up / trust, forward / trust
+    # Fit error = −shrink · reach. The shortfall is what the fit explains, and the rest is what it leaves.
+    shrink = min(max(-error_by_reach / max(reach, 1e-9), 0.0), GATHERING.most_shrink)
+    out.shortfall = _degrees(shrink * shrink * reach / trust)
+    out.rest = _degrees(max(error + 2 * shrink * error_by_reach + shrink * shrink * reach, 0.0) / trust)
+    out.swing = _degrees(teacher_moved / trust)
+    out.slope = (followed + 1e-6) / (teacher_moved + 1e-6)
+    out.size = np.sqrt((dancer_moved + 1e-6) / (teacher_moved + 1e-6))
+    out.trend = (trend.followed + 1e-6) / (trend.teacher_moved + 1e-6)
+
+
+@kernel
+def _add_tick(
+    pose: Floats, frame: float, due: float, tick: int, reference: _Teacher, history: Sequence[_SegmentHistory],
+    trends: Sequence[_LimbTrend], window: Sequence[_LimbSums], out: Sequence[LimbEvidence],
+) -> None:  # fmt: skip
+    """Add the (lines, 4) `pose` as the `tick`th since the window was cleared, and summarise the window.
+
+    `history` is (segments,), `trends` and `out` are (limbs,), and `window` is (limbs × WINDOW,), limb by limb.
+    """
+    teacher, dancer, off_due = np.empty((N_LINES, 4)), np.empty((N_LINES, 4)), np.zeros(N_LIMBS)
+    if np.isfinite(due):
+        teacher_at(reference.poses, due, teacher)
+        depths = depths_at(face(pose, teacher, dancer, True), reference.heading, due, reference.depth_cuts)
+        for segment in range(N_SEGMENTS):
+            x, y, z = _error(dancer[segment], teacher[segment], history[segment].build)
+            x, z = discount(x, z, depths)
+            off_due[SEGMENT_LIMB[segment]] += dancer[segment, TRUST] * (x * x + y * y + z * z)
+    teacher_at(reference.poses, frame, teacher)
+    depths = depths_at(face(pose, teacher, dancer, True), reference.heading, frame, reference.depth_cuts)
+    centre = reference.centres[int(min(max(frame + 0.5, 0), len(reference.centres) - 1))]
+    for limb in range(N_LIMBS):
+        sums, segments = window[limb * WINDOW + tick % WINDOW], FIRST_SEGMENT[limb + 1] - FIRST_SEGMENT[limb]
+        _clear(sums)
+        for segment in range(FIRST_SEGMENT[limb], FIRST_SEGMENT[limb + 1]):
+            if tick == 0:
+                history[segment].seen = False
+            if dancer[segment, TRUST] > 0:
+                _add_segment(dancer[segment], teacher[segment], centre[segment], depths, history[segment], sums)
+            history[segment].seen = dancer[segment, TRUST] > 0
+        upper = ABOVE_HINGE[limb]
+        if upper >= 0:
+            trust = segments * min(dancer[upper, TRUST], dancer[upper + 1, TRUST])
+            sums.bend = trust * (_bend(teacher, upper) - _bend(dancer, upper))
+        trust = max(sums.trust, 1e-9)
+        sums.angle = trust * _degrees(sums.error / trust)
+        sums.due_angle = trust * _degrees(off_due[limb] / trust)
+        sums.off_path = trust * _degrees(_off_path(dancer, limb, reference.poses, int(frame), depths) / trust)
+        trend = trends[limb]
+        trend.followed += GATHERING.trend_share * (sums.followed - trend.followed)
+        trend.teacher_moved += GATHERING.trend_share * (sums.teacher_moved - trend.teacher_moved)
+        _summarise(window[limb * WINDOW : limb * WINDOW + min(tick + 1, WINDOW)], segments, trend, out[limb])

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 
 from coach.motion.motion import Floats
-from coach.motion.pose import N_SEGMENTS
+from coach.motion.pose import HIP_LINE, SHOULDER_LINE, TRUST, X, Z
 from coach.practice.diagnosis.verdict import Verdict
 from coach.reference.reference import RATE, Reference
 
@@ -12,10 +12,16 @@ from coach.reference.reference import RATE, Reference
 JUDGED_AFTER = math.radians(100)
 #: Radians. A turn that is this much short is unfinished, whatever its share.
 MOST_SHORT = math.radians(250)
-#: Frames that the dancer may trail the teacher by, and that a turn is still judged for after its end.
-TRAIL, AFTERMATH = round(0.15 * RATE), round(0.6 * RATE)
+#: Frames that the dancer may trail the teacher by.
+TRAIL = round(0.15 * RATE)
+#: Frames after its end for which a turn is still judged.
+AFTER_TURN = round(0.6 * RATE)
 #: Radians. Nobody turns this far in a tick: the tracker has flipped, and the turn is not judged.
 FLIP = math.radians(55)
+#: Radians. Nor is a turn judged in which the teacher goes this far in a tick, as the dancer could seem to flip.
+TEACHER_FLIP = FLIP / 1.5
+#: The trust in the hip and shoulder lines together, below which the dancer's heading is not known.
+LEAST_TRUST = 0.5
 
 
 class Facing:
@@ -33,17 +39,17 @@ class Facing:
     def update(self, pose: Floats, frame: float) -> Verdict | None:
         """The verdict on the turn at `frame`, if there is one. Its amount is the share made, or its negative."""
         index = bisect_right(self._starts, frame) - 1
-        if index < 0 or frame > self._turns[index].end + AFTERMATH:
+        if index < 0 or frame > self._turns[index].end + AFTER_TURN:
             self._turn = None
             return None
-        hips, shoulders = pose[N_SEGMENTS:].tolist()
-        heading = -math.atan2(hips[2] + shoulders[2], hips[0] + shoulders[0])
+        hips, shoulders = pose[HIP_LINE].tolist(), pose[SHOULDER_LINE].tolist()
+        heading = -math.atan2(hips[Z] + shoulders[Z], hips[X] + shoulders[X])
         if self._turn != index:
             self._turn, self._turned, self._last = index, 0.0, heading
             self._from_heading, self._trusted = float(self._heading[int(frame)]), True
         step, self._last = math.remainder(heading - self._last, math.tau), heading
         self._turned += step
-        self._trusted &= abs(step) < FLIP and hips[3] + shoulders[3] > 0.5
+        self._trusted &= abs(step) < FLIP and hips[TRUST] + shoulders[TRUST] > LEAST_TRUST
         turn = self._turns[index]
         asked = float(self._heading[min(max(int(frame) - TRAIL, turn.start), turn.end)]) - self._from_heading
         if not self._trusted or asked * math.copysign(1, turn.angle) < JUDGED_AFTER:
@@ -64,4 +70,4 @@ class Facing:
 
 
 def _smooth(heading: Floats) -> bool:
-    return bool(abs(heading[1:] - heading[:-1]).max() < FLIP / 1.5)
+    return bool(abs(heading[1:] - heading[:-1]).max() < TEACHER_FLIP)

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from coach.messages import Fault
 from coach.motion.body import LIMBS
-from coach.practice.diagnosis.distances import WINDOW
+from coach.practice.diagnosis.evidence import WINDOW
 from coach.practice.diagnosis.verdict import Verdict
 from coach.reference.reference import RATE
 
@@ -16,6 +16,10 @@ CONFIRM = 8
 AFTERMATH = 8
 #: Ticks without it before the fault has ended.
 DISMISS = 8
+#: Ticks of suspicion that one tick with no verdict takes away.
+DOUBT = 2
+#: Seconds. A suspicion that seems older spans a change of clock, and does not date the fault.
+LONGEST_SUSPICION = 5.0
 #: Seconds by which a verdict trails the movement, on average: a fault's times are dated back by this.
 DELAY = WINDOW / 2 / RATE
 
@@ -49,7 +53,7 @@ class Faults:
                 return
             self._absent += 1
         if verdict is None:
-            self._suspected = max(self._suspected - 2, 0)
+            self._suspected = max(self._suspected - DOUBT, 0)
             self._standing = 0
             if not self._suspected:
                 self._candidate = None
@@ -81,7 +85,7 @@ class Faults:
 
     def _begin(self, verdict: Verdict, stamp: float, position: float, cue: str) -> None:
         self._end()
-        start = self._since - DELAY if 0 <= stamp - self._since < 5 else stamp
+        start = self._since - DELAY if 0 <= stamp - self._since < LONGEST_SUSPICION else stamp
         if self.ended and start < self.ended[-1].end <= stamp:
             start = self.ended[-1].end
         limb = None if verdict.limb is None else LIMBS[verdict.limb]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from coach.messages import FaultKind
+from coach.motion.body import TORSO
 from coach.practice.diagnosis.evidence import LimbEvidence
 from coach.practice.diagnosis.tolerances import Tolerances
 
@@ -11,21 +12,62 @@ from coach.practice.diagnosis.tolerances import Tolerances
 LEAST_SEEN = 0.55
 #: A fault that has begun goes on until it is within this share of the tolerance, so that it cannot flicker.
 RELEASE = 0.8
-#: Degrees. A teacher's limb that swings less gives no measure of reach.
-LEAST_SWING = 7.0
-#: A move is wrong as a whole if the second-worst limb is this far through its tolerance, and this share
-#: of the worst's.
-SECOND_LIMB = (0.85, 0.5)
-#: A dancer who follows less than this share of the movement is not doing it small: they are not doing it.
-LEAST_SLOPE = 0.15
-#: A limb is on the teacher's path if it is nearer to it than this share of how far it is off.
-ON_PATH = 0.4
-#: Timing is at fault only if shifting the teacher leaves at most this share of the difference,
-TIMING_LEAVES = 0.8
-#: and takes at least this many degrees off it: in a slow move, early and late look the same.
-TIMING_REMOVES = 5.0
-#: Seconds. Further from the music than this, the dancer is not late but in another part of the dance.
-LATEST = 3.5
+
+
+class ReachRules(NamedTuple):
+    """When a movement is the teacher's, but too small. Slopes and sizes are shares of the teacher's movement."""
+
+    #: Degrees. A teacher's limb that swings less gives no measure of reach.
+    least_swing: float = 7.0
+    #: A dancer who follows less of the movement than this is not doing it small: they are not doing it.
+    least_slope: float = 0.15
+    #: The whole body's size may exceed the tolerance by this much, since jitter adds to size and not to slope.
+    jitter: float = 0.12
+    #: What shrinking does not explain must be under this share of the limbs' tolerance.
+    most_rest: float = 0.8
+    #: A limb with this share of the whole shortfall may have stopped, and must itself be moving small.
+    one_limb_share: float = 0.5
+    #: A limb is moving small only if its shortfall is this many times the rest of its difference.
+    shortfall_over_rest: float = 0.8
+    #: One limb alone must fall this many times further short than the tolerance for the whole body,
+    alone_shortfall: float = 2.5
+    #: and be this much smaller.
+    alone_margin: float = 0.08
+    #: A limb has stopped short if it is nearer to the teacher's path than this share of how far it is off,
+    on_path: float = 0.4
+    #: and over the last seconds has followed more than this
+    least_trend: float = 0.3
+    #: but less than this.
+    most_trend: float = 0.72
+
+
+class MoveRules(NamedTuple):
+    """A move is wrong as a whole if the second-worst limb is off too."""
+
+    #: It is this far through its own tolerance,
+    second_limb: float = 0.85
+    #: and this share as far as the worst is through its.
+    share_of_worst: float = 0.5
+
+
+class TimingRules(NamedTuple):
+    """When a difference from the music's pose is one of timing."""
+
+    #: Straying from one's own habit by this share of the tolerance counts too,
+    drift: float = 0.9
+    #: if it leaves the dancer this share of it from the music.
+    drift_leaves: float = 0.6
+    #: The dancer follows at least this share of the movement.
+    least_slope: float = 0.5
+    #: Shifting the teacher leaves at most this share of the difference,
+    leaves: float = 0.8
+    #: and takes at least this many degrees off it: in a slow move, early and late look the same.
+    removes: float = 5.0
+    #: Seconds. Further from the music than this, the dancer is not late but in another part of the dance.
+    latest: float = 3.5
+
+
+REACH, MOVE, TIMING = ReachRules(), MoveRules(), TimingRules()
 
 
 class Verdict(NamedTuple):
@@ -36,6 +78,26 @@ class Verdict(NamedTuple):
     amount: float = 0.0
 
 
+class _Body(NamedTuple):
+    """The limbs that are seen, taken together. The means leave out the torso, which hardly swings."""
+
+    #: The two limbs that are furthest through their tolerances, and how far.
+    worst_limb: int
+    second_limb: int
+    worst: float
+    second: float
+    #: The limb that falls furthest short, and its share of the whole shortfall.
+    shortest_limb: int
+    shortest_share: float
+    #: Means of the fields of `LimbEvidence`; `rest` is a share of the tolerance.
+    angle: float
+    due_angle: float
+    rest: float
+    shortfall: float
+    slope: float
+    size: float
+
+
 def judge(
     limbs: Sequence[LimbEvidence], late: float, drift: float, tolerances: Tolerances, present: Verdict | None
 ) -> Verdict | None:
@@ -43,9 +105,24 @@ def judge(
 
     `drift` is how much later that is than their habit, and `present` is the fault that is going on.
     """
+    body = _together(limbs, tolerances)
+    if body is None:
+        return None
     kind = present.kind if present else None
+    slack = RELEASE if kind == "incomplete" else 1.0
+    most, shortfall = 1 - slack * (1 - tolerances.reach), slack * tolerances.shortfall
+    return (
+        _all_small(limbs, body, most, shortfall)
+        or _wrong_shape(limbs, body, most, present)
+        or _off_the_beat(body, late, drift, tolerances.timing * (RELEASE if kind == "timing" else 1.0))
+        or _one_small(limbs, body, most, shortfall)
+    )
+
+
+def _together(limbs: Sequence[LimbEvidence], tolerances: Tolerances) -> _Body | None:
     worst = second = angle = due_angle = rest = shortfall = swings = slope = size = 0.0
-    worst_limb = second_limb = judged = 0
+    worst_limb = second_limb = shortest_limb = judged = 0
+    shortest = -1.0
     for index, (limb, tolerance) in enumerate(zip(limbs, tolerances.limbs, strict=True)):
         if limb.seen < LEAST_SEEN:
             continue
@@ -54,7 +131,9 @@ def judge(
             worst, second, worst_limb, second_limb = off, worst, index, worst_limb
         elif off > second:
             second, second_limb = off, index
-        if index:
+        if limb.shortfall > shortest:
+            shortest, shortest_limb = limb.shortfall, index
+        if index != TORSO:
             judged += 1
             angle += limb.angle
             due_angle += limb.due_angle
@@ -66,62 +145,70 @@ def judge(
             size += weight * limb.size
     if not judged:
         return None
-    slope, size = (slope / swings, size / swings) if swings > judged * LEAST_SWING**2 else (1.0, 1.0)
+    slope, size = (slope / swings, size / swings) if swings > judged * REACH.least_swing**2 else (1.0, 1.0)
+    means = angle / judged, due_angle / judged, rest / judged, shortfall / judged, slope, size
+    return _Body(worst_limb, second_limb, worst, second, shortest_limb, shortest / max(shortfall, 1e-9), *means)
 
-    slack = RELEASE if kind == "incomplete" else 1.0
-    most = 1 - slack * (1 - tolerances.reach)
-    small = LEAST_SLOPE < slope < most and size < most + 0.12 and shortfall > judged * slack * tolerances.shortfall
-    if small and rest < judged * 0.8:
-        shortest = limbs[index := _shortest(limbs)]
-        if shortest.shortfall < 0.5 * shortfall or _small(shortest, most):  # else it is one limb that has stopped
-            return Verdict("incomplete", index, slope)
 
-    if worst > (RELEASE if kind in ("wrong_limb", "wrong_move") else 1.0):
-        slack = RELEASE if kind == "wrong_move" else 1.0
-        several = second > slack * max(SECOND_LIMB[0], SECOND_LIMB[1] * worst)
-        limb = limbs[worst_limb]
-        if not several and present and present.kind == "wrong_limb" and present.limb == worst_limb:
-            return present  # a stray limb crosses the teacher's path now and then, and is still the same fault
-        if _stops_short(limb) and (not several or _stops_short(limbs[second_limb])):
-            return Verdict("incomplete", worst_limb, min(limb.trend, most))
-        if several:
-            return Verdict("wrong_move")
-        return (
-            Verdict("incomplete", worst_limb, limb.slope) if _small(limb, most) else Verdict("wrong_limb", worst_limb)
-        )
+def _all_small(limbs: Sequence[LimbEvidence], body: _Body, most: float, shortfall: float) -> Verdict | None:
+    """`most` is the share of the teacher's movement, and `shortfall` the degrees, that the level allows."""
+    small = REACH.least_slope < body.slope < most and body.size < most + REACH.jitter and body.shortfall > shortfall
+    if not small or body.rest >= REACH.most_rest:
+        return None
+    shared = body.shortest_share < REACH.one_limb_share or _small(limbs[body.shortest_limb], most)
+    return Verdict("incomplete", body.shortest_limb, body.slope) if shared else None
 
-    allowed = tolerances.timing * (RELEASE if kind == "timing" else 1.0)
-    off_beat = abs(late) > allowed or (abs(drift) > 0.9 * allowed and late * drift > 0 and abs(late) > 0.6 * allowed)
-    if off_beat and slope > 0.5 and angle < TIMING_LEAVES * due_angle and due_angle - angle > judged * TIMING_REMOVES:
-        return Verdict("timing", None, late) if abs(late) <= LATEST else Verdict("wrong_move")
 
-    index = _shortest(limbs)
-    if limbs[index].shortfall > 2.5 * slack * tolerances.shortfall and _small(limbs[index], most - 0.08):
-        return Verdict("incomplete", index, limbs[index].slope)
+def _wrong_shape(limbs: Sequence[LimbEvidence], body: _Body, most: float, present: Verdict | None) -> Verdict | None:
+    kind = present.kind if present else None
+    if body.worst <= (RELEASE if kind in ("wrong_limb", "wrong_move") else 1.0):
+        return None
+    slack = RELEASE if kind == "wrong_move" else 1.0
+    several = body.second > slack * max(MOVE.second_limb, MOVE.share_of_worst * body.worst)
+    limb = limbs[body.worst_limb]
+    if not several and present and present.kind == "wrong_limb" and present.limb == body.worst_limb:
+        return present  # a stray limb crosses the teacher's path now and then, and is still the same fault
+    if _stops_short(limb) and (not several or _stops_short(limbs[body.second_limb])):
+        return Verdict("incomplete", body.worst_limb, min(limb.trend, most))
+    if several:
+        return Verdict("wrong_move")
+    if _small(limb, most):
+        return Verdict("incomplete", body.worst_limb, limb.slope)
+    return Verdict("wrong_limb", body.worst_limb)
+
+
+def _off_the_beat(body: _Body, late: float, drift: float, allowed: float) -> Verdict | None:
+    strayed = abs(drift) > TIMING.drift * allowed and late * drift > 0 and abs(late) > TIMING.drift_leaves * allowed
+    if not (strayed or abs(late) > allowed) or body.slope <= TIMING.least_slope:
+        return None
+    if body.angle >= TIMING.leaves * body.due_angle or body.due_angle - body.angle <= TIMING.removes:
+        return None
+    return Verdict("timing", None, late) if abs(late) <= TIMING.latest else Verdict("wrong_move")
+
+
+def _one_small(limbs: Sequence[LimbEvidence], body: _Body, most: float, shortfall: float) -> Verdict | None:
+    limb = limbs[body.shortest_limb]
+    if limb.shortfall > REACH.alone_shortfall * shortfall and _small(limb, most - REACH.alone_margin):
+        return Verdict("incomplete", body.shortest_limb, limb.slope)
     return None
-
-
-def _shortest(limbs: Sequence[LimbEvidence]) -> int:
-    shortfalls = [limb.shortfall if limb.seen >= LEAST_SEEN else -1.0 for limb in limbs]
-    return shortfalls.index(max(shortfalls))
 
 
 def _small(limb: LimbEvidence, most: float) -> bool:
     """Whether one limb is making the teacher's movement, but smaller."""
     return (
-        limb.swing > LEAST_SWING
-        and LEAST_SLOPE < limb.slope < most
+        limb.swing > REACH.least_swing
+        and REACH.least_slope < limb.slope < most
         and limb.size < most
-        and limb.shortfall > 0.8 * limb.rest
+        and limb.shortfall > REACH.shortfall_over_rest * limb.rest
     )
 
 
 def _stops_short(limb: LimbEvidence) -> bool:
     """Whether a limb set out along the teacher's path, and has not gone as far."""
-    went = limb.trend > 2 * LEAST_SLOPE and (limb.swing < LEAST_SWING or limb.slope > LEAST_SLOPE)
+    went = limb.trend > REACH.least_trend and (limb.swing < REACH.least_swing or limb.slope > REACH.least_slope)
     return (
         went
-        and limb.off_path < ON_PATH * limb.angle
-        and (limb.trend < 0.72 or limb.shortfall > limb.rest)
+        and limb.off_path < REACH.on_path * limb.angle
+        and (limb.trend < REACH.most_trend or limb.shortfall > limb.rest)
         and limb.size < 1
     )

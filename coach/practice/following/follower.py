@@ -1,67 +1,46 @@
-"""Finding the dancer's place: online DTW over the whole reference, with tempo and jumps.
+"""Finding the dancer's place: online DTW over the whole reference. docs/method.md gives the reasoning.
 
-A cell is a reference frame and a tempo, and holds the cost of the cheapest path that ends there now.
-Each tick a path advances at its tempo, and may pay to change tempo or to jump from the best cell to
-any other. docs/method.md gives the reasoning.
+Each tick, `likeness` compares the pose with the blocks that `waking` chose, this file turns that into costs, and
+`paths` advances every path by them.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coach.kernel import kernel
+from coach.kernel import kernel, packed, records
+from coach.motion.body import N_LIMBS, N_LINES
 from coach.motion.motion import Floats
-from coach.motion.pose import N_LINES, N_SEGMENTS
-from coach.practice.following.costs import PRICES
-from coach.reference.blocks import BLOCK, HALF_DRIFT, QUICK_SHARE, SLOW_SHARE, Singles
+from coach.motion.sensors import SensorProfile
+from coach.practice.following.costs import MUSIC_TRUST, Costs
+from coach.practice.following.likeness import WEIGHT, LineHistory, Movement, compare, forgive, observe
+from coach.practice.following.paths import HALO, N_TEMPOS, NEVER, TEMPOS, Moves, advance
+from coach.practice.following.waking import FOLLOWING, NEAR, SEARCHING, BlockState, wake
+from coach.reference.blocks import BLOCK, Singles
 from coach.reference.reference import RATE, Reference
 
-#: Reference frames per tick that a path may advance by. 0 is a pause.
-TEMPOS = (0.0, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.5, 2.0)
+
+class Memory(NamedTuple):
+    """How quickly the follower notes things, and forgets them. Shares are of one tick."""
+
+    #: The dancer is still while they move less than this, from 0 to 1.
+    still: float = 0.3
+    #: What is kept of a count of still ticks once they move again.
+    stillness_kept: float = 0.9
+    #: What is lost of the freedom to jump that a break gives, if the whole reference was searched on this tick.
+    freedom_lost: float = 0.5
+    #: With more freedom than this, the whole reference is searched.
+    searching: float = 0.1
+    #: What is kept of having just jumped.
+    jump_kept: float = 0.97
+    #: Frames behind the best cell that count as danced, since a fast path skips some,
+    danced_trail: int = 8
+    #: and how much more so they become.
+    danced_gain: float = 0.15
 
 
-#: A change of pose in one tick (RMS over unit vectors) that is a break, if it is also this many times
-#: the recent ones.
-BREAK_STEP = 0.25
-BREAK_RATIO = 4.0
-#: How much of the floor plane counts when either side is a camera, since half of it is estimated depth.
-CAMERA_FLOOR_WEIGHT = 0.5
-#: How much dearer an odd tempo is when there is music to keep to.
-CLOCK_STIFFNESS = 2.0
-#: How much more the music is trusted over the poses, by the number of cameras among dancer and teacher.
-NOISE = (1.0, 1.3, 2.5)
-#: A limb is the odd one out once its distance exceeds this many times the next worst's, plus this much.
-#: It then counts for less, by at most this share.
-ODD_LIMB, ODD_LIMB_DISTANCE, MOST_FORGIVEN = 2.0, 0.1, 0.95
-#: Blocks that stay awake because a path in them shows promise, and sleeping blocks that are tried in turn
-#: each tick: while the fit is good, and while it is poor. Both grow with the reference, to these multiples
-#: at half an hour; a step's cost is therefore bounded for any length.
-KEPT_BLOCKS, SWEEP_BLOCKS = (6, 12), (4, 48)
-LONG_KEPT, LONG_SWEEP, LONG_BLOCKS = 2.5, (4.0, 1.5), 840
-
-_K = len(TEMPOS)
-_NEVER = np.float32(1e9)
-_FROM_THE_TOP = 270  # starting again is as likely as going back this many frames, however far it is
-_NEAR = 30  # frames within which two cells are the same place
-
-# The slots of the kernel's memory.
-(
-    _FRAME,
-    _TEMPO,
-    _DISTANCE,
-    _AGREEMENT,
-    _MOVING,
-    _MARGIN,
-    _BROKE,
-    _BEST,
-    _STEP,
-    _LOOSE,
-    _CURSOR,
-    _STILL,
-    _LANDED,
-    _SLOTS,
-) = range(14)
+MEMORY = Memory()
 
 
 class Match(NamedTuple):
@@ -77,31 +56,83 @@ class Match(NamedTuple):
     moving: float
     #: How much dearer the best path to any other place is.
     margin: float
-    #: 1 if the movement broke off on this tick, as at a cut in a recording; otherwise 0.
-    broke: float
+    #: Whether the movement broke off on this tick, as at a cut in a recording.
+    broke: bool
+
+
+class _State:
+    """What carries over from tick to tick."""
+
+    #: The best cell, as in `Match`, and its cost.
+    frame: float
+    tempo: float
+    distance: float
+    agreement: float
+    cost: np.float32
+    #: From 1 just after a break, when the dancer may be anywhere, down to 0.
+    freedom: float
+    #: From 1 just after the best cell has jumped, down to 0.
+    just_jumped: float
+    still_ticks: float
+    #: The sleeping block that was tried last.
+    cursor: int
+    #: For each tempo, the part of a frame that it is owed.
+    owed: Annotated[Floats, N_TEMPOS]
+
+
+class _Lattice(NamedTuple):
+    """Every path through the reference."""
+
+    #: (blocks, tempos, BLOCK), as `paths` describes them.
+    cells: Singles
+    #: (blocks,)
+    blocks: Sequence[BlockState]
+    #: (blocks, BLOCK) how surely each frame has been danced in this take, from 0 to 1.
+    danced: Singles
+    frames: int
+
+
+class _Dancer(NamedTuple):
+    """What `likeness` keeps and needs."""
+
+    #: (lines,)
+    history: Sequence[LineHistory]
+    #: (1,)
+    movement: Sequence[Movement]
+    #: (limbs,)
+    apart: Floats
+    depth_weight: float
+    floor_weight: np.float32
+
+
+class _Tick(NamedTuple):
+    """What every cell's cost depends on, on one tick."""
+
+    #: How much the pose counts, from 0 to 1.
+    weight: np.float32
+    jump: np.float32
+    #: The best cell's frame until now, and the frame at which the dancer is expected.
+    place: np.float32
+    expected: np.float32
+    #: What being away from the music costs; 0 if there is none.
+    off_clock: np.float32
+    just_jumped: np.float32
 
 
 class Follower:
     """One dancer's place in one reference. Its memory depends on the reference alone."""
 
-    def __init__(self, reference: Reference, *, camera: bool) -> None:
-        table = reference.table
-        blocks = len(table.features)
-        self._memory = np.zeros(_SLOTS + _K)
-        self._memory[_LOOSE] = 1
-        cameras = camera + (reference.motion.sensor == "camera")
-        prices = PRICES._replace(off_clock=PRICES.off_clock * NOISE[cameras])
-        self._fixed = (
-            table.features,
-            table.seen,
-            len(reference.motion),
-            np.array([*prices, CAMERA_FLOOR_WEIGHT if cameras else 1.0, 0.4 if camera else 1.0], np.float32),
-            np.full((blocks, _K, BLOCK), _NEVER, np.float32),
-            np.zeros((blocks, BLOCK), np.float32),
-            np.full((3, blocks), _NEVER, np.float32),
-            np.zeros((N_LINES, 12)),
-            self._memory,
-        )
+    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
+        teacher, count = reference.motion.profile, len(reference.blocks.features)
+        costs = Costs(off_clock=Costs().off_clock * MUSIC_TRUST[sensor.guesses_depth + teacher.guesses_depth])
+        blocks = records(BlockState, count, least=NEVER)
+        cells = np.full((count, N_TEMPOS, BLOCK), NEVER, np.float32)
+        lattice = _Lattice(cells, blocks, np.zeros((count, BLOCK), np.float32), len(reference.motion))
+        floor_weight = np.float32(min(sensor.depth_weight, teacher.depth_weight))  # half of the floor plane is depth
+        history, apart = records(LineHistory, N_LINES), np.zeros(N_LIMBS)
+        dancer = _Dancer(history, records(Movement), apart, sensor.depth_speed_weight, floor_weight)
+        self._state = records(_State, freedom=1)
+        self._fixed = (*reference.blocks, packed(costs), dancer, lattice, self._state)
 
     def step(self, pose: Floats, expected: float = np.nan, pace: float = np.nan) -> Match:
         """Take one tick's pose. A jump to the `expected` frame is cheap.
@@ -112,262 +143,132 @@ class Follower:
 
     def loosen(self) -> None:
         """The dancer was out of sight, and may come back anywhere."""
-        self._memory[_LOOSE] = 1
+        np.asarray(self._state)["freedom"] = 1
 
 
 @kernel
-def _observe(pose: Floats, seen: Floats, depth_weight: float, history: Floats, memory: Floats, query: Singles) -> None:
-    """Write the weighted directions and drifts of `pose` into `query`, and notice a break.
-
-    `history` holds for each line its last direction and weight, its two running means, how much it is
-    forgiven and its running distance from the teacher's.
-    """
-    weights = shared = step = 0.0
-    for line in range(N_LINES):
-        weights += pose[line, 3] * seen[line] * (1 - history[line, 10])
-        both = min(pose[line, 3], history[line, 3]) > 0
-        shared += both
-        for axis in range(3):
-            step += both * (pose[line, axis] - history[line, axis]) ** 2
-    step = np.sqrt(step / max(shared, 1e-9))
-    broke = step > BREAK_STEP and step > BREAK_RATIO * memory[_STEP]
-    memory[_STEP] += 0.3 * (step - memory[_STEP])
-    memory[_BROKE] = broke
-    square = 0.0
-    for line in range(N_LINES):
-        weight = pose[line, 3] * seen[line] * (1 - history[line, 10]) / max(weights, 1e-9)
-        for axis in range(3):
-            value = pose[line, axis]
-            if broke or history[line, 3] == 0:
-                history[line, 4 + axis] = history[line, 7 + axis] = value
-            history[line, 4 + axis] += QUICK_SHARE * (value - history[line, 4 + axis])
-            history[line, 7 + axis] += SLOW_SHARE * (value - history[line, 7 + axis])
-            history[line, axis] = value
-            drift = (history[line, 4 + axis] - history[line, 7 + axis]) * (depth_weight if axis == 2 else 1.0)
-            square += weight * drift * drift
-            query[line, axis] = weight * value
-            query[line, 3 + axis] = weight * drift
-        query[line, 6] = weight
-        history[line, 3] = pose[line, 3]
-    for line in range(N_LINES):
-        for axis in range(3, 6):
-            query[line, axis] /= np.sqrt(square + HALF_DRIFT**2)
-    memory[_MOVING] = square / (square + HALF_DRIFT**2)
-
-
-@kernel
-def _compare(block: Singles, query: Singles, floor_weight: np.float32, sums: Singles) -> None:
-    """Leave in `sums[0]` the pose distance to each frame of `block`, and in `sums[1]` the drifts' agreement.
-
-    Both are taken at the heading that the complex correlation of the poses gives.
-    """
-    own = np.float32(0)
-    for row in range(6):
-        for cell in range(BLOCK):
-            sums[row, cell] = 0
-    lift = (np.float32(1) - floor_weight) / np.float32(2)
-    for line in range(N_LINES):
-        x, y, z, weight = query[line, 0], query[line, 1], query[line, 2], query[line, 6]
-        if weight == 0:
-            continue
-        own += (floor_weight * (x * x + z * z) + y * y) / (np.float32(2) * weight) + floor_weight * weight / np.float32(
-            2
-        )
-        upright = lift * weight
-        for cell in range(BLOCK):
-            height = block[line, 1, cell]
-            sums[0, cell] += (y - upright * height) * height
-            sums[2, cell] += x * block[line, 0, cell] + z * block[line, 2, cell]
-            sums[3, cell] += z * block[line, 0, cell] - x * block[line, 2, cell]
-        x, y, z = query[line, 3], query[line, 4], query[line, 5]
-        for cell in range(BLOCK):
-            sums[1, cell] += y * block[line, 4, cell]
-            sums[4, cell] += x * block[line, 3, cell] + z * block[line, 5, cell]
-            sums[5, cell] += z * block[line, 3, cell] - x * block[line, 5, cell]
-    for cell in range(BLOCK):
-        flat = np.sqrt(sums[2, cell] * sums[2, cell] + sums[3, cell] * sums[3, cell] + np.float32(1e-12))
-        sums[0, cell] = max(own - floor_weight * flat - sums[0, cell], np.float32(0))
-        sums[1, cell] += (sums[4, cell] * sums[2, cell] + sums[5, cell] * sums[3, cell]) / flat
-
-
-@kernel
-def _forgive(pose: Floats, block: Singles, cell: int, query: Singles, history: Floats) -> None:
-    """If one limb keeps disagreeing with the best cell while the others agree, follow by the others."""
-    real = imaginary = 0.0
-    for line in range(N_LINES):
-        real += query[line, 0] * block[line, 0, cell] + query[line, 2] * block[line, 2, cell]
-        imaginary += query[line, 2] * block[line, 0, cell] - query[line, 0] * block[line, 2, cell]
-    size = np.sqrt(real * real + imaginary * imaginary) + 1e-9
-    worst = second = 0.0
-    worst_upper = 0
-    for upper in range(1, N_SEGMENTS, 2):
-        distance = 0.0
-        for line in (upper, upper + 1):
-            x, y, z = block[line, 0, cell], block[line, 1, cell], block[line, 2, cell]
-            flat = (pose[line, 0] * x + pose[line, 2] * z) * real + (pose[line, 2] * x - pose[line, 0] * z) * imaginary
-            distance += (query[line, 6] > 0) * (1 - flat / size - pose[line, 1] * y) / 2
-        history[upper, 11] += 0.1 * (distance - history[upper, 11])
-        if history[upper, 11] > worst:
-            worst, second, worst_upper = history[upper, 11], worst, upper
-        else:
-            second = max(second, history[upper, 11])
-    share = min(max(worst / (ODD_LIMB * second + ODD_LIMB_DISTANCE) - 1, 0.0), MOST_FORGIVEN)
-    for line in range(1, N_SEGMENTS):
-        history[line, 10] = share if 0 <= line - worst_upper <= 1 else 0.0
-
-
-@kernel
-def _wake(blocks: Singles, memory: Floats, expected: float, searching: int) -> None:
-    """Choose the blocks to work on. Rows of `blocks`: least cost, its cell, and whether it is awake."""
-    count = blocks.shape[1]
-    length = min(count / LONG_BLOCKS, 1.0)
-    kept = np.full(int(KEPT_BLOCKS[searching] * (1 + length * (LONG_KEPT - 1))), -1)
-    sweep = int(SWEEP_BLOCKS[searching] * (1 + length * (LONG_SWEEP[searching] - 1)))
-    for block in range(count):
-        blocks[2, block] = 0
-        if blocks[0, block] < _NEVER:
-            entry = block
-            for rank in range(len(kept)):
-                if entry >= 0 and (kept[rank] < 0 or blocks[0, entry] < blocks[0, kept[rank]]):
-                    kept[rank], entry = entry, kept[rank]
-    for block in kept:
-        if block >= 0:
-            blocks[2, block] = 1
-            if blocks[1, block] >= BLOCK - 12:
-                blocks[2, min(block + 1, count - 1)] = 1
-    for centre in (memory[_FRAME], expected):
-        if np.isfinite(centre):
-            for frame in (centre - _NEAR, centre + _NEAR):
-                blocks[2, int(min(max(frame / BLOCK, 0), count - 1))] = 1
-    cursor = int(memory[_CURSOR])
-    for _ in range(count):
-        if sweep > 0:
-            cursor = (cursor + 1) % count
-            sweep -= blocks[2, cursor] == 0
-            blocks[2, cursor] = 1
-    memory[_CURSOR] = cursor
-
-
-@kernel
-def _advance(cells: Singles, block: int, best: np.float32, shifts: NDArray[np.int64], tolls: Singles,
-             change: np.float32, sums: Singles, old: Singles) -> np.float32:  # fmt: skip
-    """One tick of every path into `block`, whose frame costs are `sums[2]` and jump prices `sums[3]`.
-
-    Leaves the least cost at each frame in `sums[4]`, and returns the least of all.
-    """
-    for tempo in range(_K):
-        for halo in range(2):
-            old[tempo, halo] = cells[block - 1, tempo, BLOCK - 2 + halo] - best if block else _NEVER
-        for cell in range(BLOCK):
-            old[tempo, cell + 2] = cells[block, tempo, cell] - best
-    for cell in range(BLOCK + 2):
-        old[_K, cell] = _NEVER
-    for tempo in range(_K):
-        for cell in range(BLOCK + 2):
-            old[_K, cell] = min(old[_K, cell], old[tempo, cell] + np.float32(3) * change)
-    for cell in range(BLOCK):
-        sums[4, cell] = _NEVER
-    for tempo in range(_K):
-        first, toll = 2 - shifts[tempo], tolls[tempo]
-        same, anyone = old[tempo, first:], old[_K, first:]
-        slower, faster = old[max(tempo - 1, 0), first:], old[min(tempo + 1, _K - 1), first:]
-        for cell in range(BLOCK):
-            kept = min(min(same[cell], anyone[cell]), min(slower[cell], faster[cell]) + change)
-            cost = min(kept, sums[3, cell]) + sums[2, cell] + toll
-            cells[block, tempo, cell] = cost
-            sums[4, cell] = min(sums[4, cell], cost)
-    least = _NEVER
-    for cell in range(BLOCK):
-        least = min(least, sums[4, cell])
-    return least
-
-
-@kernel
-def _step(pose: Floats, expected: float, pace: float, features: Singles, seen: Floats, frames: int, prices: Singles,
-          cells: Singles, danced: Singles, blocks: Singles, history: Floats, memory: Floats
-          ) -> tuple[float, float, float, float, float, float, float]:  # fmt: skip
-    half, drift, change, odd_tempo, false_pause, jump, loose_jump, back = prices[:8]
-    far, undanced, elsewhere, off_clock, still_weight, floor_weight, depth_weight = prices[8:]
-    one = np.float32(1)
-    query = np.empty((N_LINES, 7), np.float32)
-    sums = np.empty((6, BLOCK), np.float32)
-    old = np.empty((_K + 1, BLOCK + 2), np.float32)
-    _observe(pose, seen, depth_weight, history, memory, query)
-
-    # Jumps are cheap just after a break in the movement, and somewhat cheaper after a stop.
-    memory[_STILL] = memory[_STILL] + 1 if memory[_MOVING] < 0.3 else 0.9 * memory[_STILL]
-    loose = max(memory[_LOOSE], memory[_BROKE])
-    memory[_LOOSE] = loose * (1 - 0.5 * min(SWEEP_BLOCKS[1] / len(features), 1.0))
-    jump += np.float32(max(loose, 0.5 * min(memory[_STILL] / RATE, 1.0))) * (loose_jump - jump)
-    weight = np.float32(max(still_weight + (1 - still_weight) * memory[_MOVING], loose))
-
-    clocked = np.isfinite(pace)
-    odd_tempo, pace = (odd_tempo * np.float32(CLOCK_STIFFNESS), pace) if clocked else (odd_tempo, 1.0)
-    shifts, tolls = np.empty(_K, np.int64), np.empty(_K, np.float32)
-    for tempo in range(_K):
-        phase = memory[_SLOTS + tempo] + TEMPOS[tempo]
-        shifts[tempo] = int(phase + 1e-9)
-        memory[_SLOTS + tempo] = phase - shifts[tempo]
-        tolls[tempo] = (
-            odd_tempo * (1 if clocked else memory[_MOVING]) * abs(np.log(TEMPOS[tempo] / pace))
-            if tempo
-            else false_pause * memory[_MOVING] + 0.004
-        )
-
-    _wake(blocks, memory, expected, 1 if loose > 0.1 or memory[_DISTANCE] > half else 0)
-    place, beat = np.float32(memory[_FRAME]), np.float32(expected if np.isfinite(expected) else -1e6)
-    pull = off_clock * max(weight, np.float32(0.25)) if clocked else np.float32(0)
-    # Just after a jump the present place has no claim on us, and one that was danced before has.
-    landed = np.float32(memory[_LANDED])
-    best, best_block = _NEVER, 0
-    for block in range(len(features) - 1, -1, -1):  # downward, so that each reads the last tick of the one before
-        if blocks[2, block] == 0:
-            if blocks[0, block] < _NEVER:
-                cells[block] = blocks[0, block] = _NEVER
-            continue
-        _compare(features[block], query, floor_weight, sums)
-        for cell in range(BLOCK):
-            frame = np.float32(block * BLOCK + cell)
-            away, off = abs(frame - place), abs(frame - beat)
-            strange = one if min(away, off) > _NEAR else np.float32(0)
-            unlikely = (one - landed) * strange + landed * np.float32(2) * (one - danced[block, cell]) * np.float32(
-                off > _NEAR
-            )
-            cost = weight * (sums[0, cell] / (sums[0, cell] + half) + unlikely * elsewhere) - drift * sums[1, cell]
-            sums[2, cell] = cost + pull * min(off / np.float32(15), one) if frame < frames else _NEVER
-            length = min(away, np.float32(_FROM_THE_TOP)) if frame < _NEAR / 2 else away
-            price = jump + strange * (
-                far * length / (length + np.float32(300)) + undanced * (one - danced[block, cell])
-            )
-            sums[3, cell] = min(price, back + off / np.float32(10)) if clocked or away > _NEAR else price
-        least = _advance(cells, block, np.float32(memory[_BEST]), shifts, tolls, change, sums, old)
-        at = 0
-        while at < BLOCK - 1 and sums[4, at] != least:
-            at += 1
-        blocks[0, block], blocks[1, block] = least, at
-        if least <= best:
-            best, best_block = least, block
-            memory[_DISTANCE], memory[_AGREEMENT] = sums[0, at], sums[1, at]
-
-    at = int(blocks[1, best_block])
-    _forgive(pose, features[best_block], at, query, history)
-    memory[_LANDED] = 1 if abs(best_block * BLOCK + at - place) > _NEAR else 0.97 * landed
-    memory[_BEST], memory[_FRAME], memory[_MARGIN] = best, best_block * BLOCK + at, jump
-    for tempo in range(_K):
-        if cells[best_block, tempo, at] == best:
-            memory[_TEMPO] = TEMPOS[tempo]
-    for block in range(len(features)):
-        if abs(block * BLOCK + blocks[1, block] - memory[_FRAME]) > _NEAR:
-            memory[_MARGIN] = min(memory[_MARGIN], blocks[0, block] - best)
-    for frame_danced in range(max(best_block * BLOCK + at - 8, 0), best_block * BLOCK + at + 1):
-        row, column = divmod(frame_danced, BLOCK)
-        danced[row, column] = min(danced[row, column] + 0.15, 1.0)
-    return (
-        memory[_FRAME],
-        memory[_TEMPO],
-        memory[_DISTANCE],
-        memory[_AGREEMENT],
-        memory[_MOVING],
-        memory[_MARGIN],
-        memory[_BROKE],
+def _begin_tick(costs: Costs, state: _State, movement: Movement, expected: float, clocked: bool) -> _Tick:
+    """Jumps are cheap just after a break in the movement, and somewhat cheaper after a stop."""
+    still = movement.moving < MEMORY.still
+    state.still_ticks = state.still_ticks + 1 if still else MEMORY.stillness_kept * state.still_ticks
+    state.freedom = max(state.freedom, movement.broke)
+    ease = max(state.freedom, min(state.still_ticks / RATE, 1.0) / 2)
+    weight = max(costs.still_weight + (1 - costs.still_weight) * movement.moving, state.freedom)
+    return _Tick(
+        np.float32(weight),
+        np.float32(costs.jump + ease * (costs.jump_after_break - costs.jump)),
+        np.float32(state.frame),
+        np.float32(expected if np.isfinite(expected) else -1e6),
+        np.float32(costs.off_clock * max(weight, costs.off_clock_when_still) if clocked else 0.0),
+        np.float32(state.just_jumped),
     )
+
+
+@kernel
+def _moves(costs: Costs, state: _State, moving: float, pace: float) -> Moves:
+    """How far each tempo advances on this tick, and what it pays. `pace` is the music's, or NaN."""
+    odd_tempo, pace = (costs.odd_tempo_to_music, pace) if np.isfinite(pace) else (costs.odd_tempo * moving, 1.0)
+    shifts, tolls = np.empty(N_TEMPOS, np.int64), np.empty(N_TEMPOS, np.float32)
+    for index, tempo in enumerate(TEMPOS):
+        shifts[index] = int(state.owed[index] + tempo + 1e-9)
+        state.owed[index] += tempo - shifts[index]
+        tolls[index] = odd_tempo * abs(np.log(tempo / pace)) if tempo else costs.false_pause * moving + costs.pause
+    return Moves(shifts, tolls, np.float32(costs.tempo_change), np.float32(costs.tempo_leap), state.cost)
+
+
+@kernel
+def _price(
+    costs: Costs, tick: _Tick, lattice: _Lattice, block: int, distance: Singles, agreement: Singles, fit: Singles,
+    jump: Singles,
+) -> None:  # fmt: skip
+    """From a block's `distance` and `agreement`, write the costs of being at each frame and of jumping to it.
+
+    All four are (BLOCK,). Single precision throughout lets the loop work on eight cells at once.
+    """
+    single = np.float32
+    zero, one, danced = single(0), single(1), lattice.danced[block]
+    for cell in range(BLOCK):
+        frame = single(block * BLOCK + cell)
+        away, off, undanced = abs(frame - tick.place), abs(frame - tick.expected), one - danced[cell]
+        strange = one if min(away, off) > NEAR else zero
+        elsewhere = (one - tick.just_jumped) * strange * single(costs.elsewhere)
+        elsewhere += tick.just_jumped * undanced * single(off > NEAR) * single(costs.elsewhere_after_jump)
+        unlike = distance[cell] / (distance[cell] + single(costs.half_distance))
+        cost = tick.weight * (unlike + elsewhere) - single(costs.drift) * agreement[cell]
+        cost += tick.off_clock * min(off / single(costs.off_clock_length), one)
+        fit[cell] = cost if frame < lattice.frames else NEVER
+
+        length = min(away, single(costs.from_the_top)) if frame < NEAR / 2 else away
+        far = single(costs.far) * length / (length + single(costs.half_far))
+        anywhere = tick.jump + strange * (far + single(costs.undanced) * undanced)
+        back = single(costs.jump_back) + single(costs.jump_back_miss) * off
+        jump[cell] = min(anywhere, back) if tick.off_clock > 0 or away > NEAR else anywhere
+
+
+@kernel
+def _advance_blocks(
+    features: Singles, query: Singles, floor_weight: np.float32, costs: Costs, tick: _Tick, moves: Moves,
+    lattice: _Lattice, state: _State,
+) -> None:  # fmt: skip
+    """Advance the paths in each block that is awake, and leave the best cell in `state`.
+
+    `features` is (blocks, lines, 6, BLOCK) and `query` (lines, 7).
+    """
+    rows, scratch = np.empty((5, BLOCK), np.float32), np.empty((5, BLOCK), np.float32)
+    distance, agreement, fit, jump, least = rows[0], rows[1], rows[2], rows[3], rows[4]
+    old = np.empty((N_TEMPOS + 1, HALO + BLOCK), np.float32)
+    state.cost = NEVER
+    for index in range(len(features) - 1, -1, -1):  # downward, so that each reads the last tick of the one before
+        block = lattice.blocks[index]
+        if not block.awake:
+            if block.least < NEVER:
+                lattice.cells[index] = block.least = NEVER
+            continue
+        compare(features[index], query, floor_weight, scratch, distance, agreement)
+        _price(costs, tick, lattice, index, distance, agreement, fit, jump)
+        advance(lattice.cells, index, moves, fit, jump, old, least)
+        cell = int(least.argmin())
+        block.least, block.least_cell = least[cell], cell
+        if block.least <= state.cost:
+            state.cost, state.frame = block.least, index * BLOCK + cell
+            state.distance, state.agreement = distance[cell], agreement[cell]
+
+
+@kernel
+def _end_tick(tick: _Tick, lattice: _Lattice, state: _State) -> float:
+    """Note the best cell's tempo and that it has been danced. Returns its margin over any other place."""
+    block, cell = divmod(int(state.frame), BLOCK)
+    state.just_jumped = 1 if abs(state.frame - tick.place) > NEAR else MEMORY.jump_kept * state.just_jumped
+    for index, tempo in enumerate(TEMPOS):
+        if lattice.cells[block, index, cell] == state.cost:
+            state.tempo = tempo
+    for frame in range(max(int(state.frame) - MEMORY.danced_trail, 0), int(state.frame) + 1):
+        row, column = divmod(frame, BLOCK)
+        lattice.danced[row, column] = min(lattice.danced[row, column] + MEMORY.danced_gain, 1.0)
+    margin = tick.jump
+    for index in range(len(lattice.blocks)):
+        rival = lattice.blocks[index]
+        if abs(index * BLOCK + rival.least_cell - state.frame) > NEAR:
+            margin = min(margin, rival.least - state.cost)
+    return float(margin)
+
+
+@kernel
+def _step(
+    pose: Floats, expected: float, pace: float, features: Singles, seen: Floats, all_costs: Sequence[Costs],
+    dancer: _Dancer, lattice: _Lattice, states: Sequence[_State],
+) -> tuple[float, float, float, float, float, float, bool]:  # fmt: skip
+    """One tick for the (lines, 4) `pose`, against a reference's `Blocks`. Returns the fields of a `Match`."""
+    costs, state, movement = all_costs[0], states[0], dancer.movement[0]
+    query = np.empty((N_LINES, WEIGHT + 1), np.float32)
+    observe(pose, seen, dancer.depth_weight, dancer.history, movement, query)
+    tick = _begin_tick(costs, state, movement, expected, np.isfinite(pace))
+    moves = _moves(costs, state, movement.moving, pace)
+    budget = SEARCHING if state.freedom > MEMORY.searching or state.distance > costs.half_distance else FOLLOWING
+    state.cursor = wake(lattice.blocks, budget, state.frame, expected, state.cursor)
+    state.freedom *= 1 - MEMORY.freedom_lost * min(SEARCHING.tried / len(features), 1.0)
+    _advance_blocks(features, query, dancer.floor_weight, costs, tick, moves, lattice, state)
+    block, cell = divmod(int(state.frame), BLOCK)
+    forgive(pose, features[block, :, :, cell], query, dancer.apart, dancer.history)
+    margin = _end_tick(tick, lattice, state)
+    return state.frame, state.tempo, state.distance, state.agreement, movement.moving, margin, movement.broke

@@ -1,196 +1,217 @@
-"""Whether to believe the follower, and so what state the dancer is in.
-
-The follower always has a best cell, even for someone who is doing another dance or tying a shoe. Here
-each tick gives evidence for or against it, and the place that we report moves only on good evidence.
-"""
+"""The place that is reported. It goes with the follower only on good evidence; `states.py` names the result."""
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 from coach.messages import State
+from coach.motion.sensors import SensorProfile
+from coach.practice.following.expectation import Expectation
 from coach.practice.following.follower import Match
+from coach.practice.following.states import PLACED, Signs, next_state
+from coach.practice.following.support import SAME_PLACE, WEIGHING, Support
 from coach.reference.reference import RATE, Reference
 
-#: The pose distance (about 21° a line) that is evidence neither for nor against. A good tick gives about
-#: +1.5, and one of another dance about −1.
-NEUTRAL_DISTANCE = 0.065
-#: The evidence needed to go to a new place: after a break in the movement, in mid-flow, away from the
-#: music; and, when we have no place at all, to the expected one and to any other.
-AFTER_BREAK, MID_FLOW, OFF_MUSIC, AS_EXPECTED, FROM_NOWHERE = 1.5, 6.0, 20.0, 3.0, 16.0
-#: The evidence that makes a new place sure, and the seconds of movement for which we reckon on from one.
-SURE, RECKONING = 40.0, 6.0
-#: Belief in the present place is capped here, so that some two seconds of another dance use it up.
-FULL_BELIEF = 60.0
-#: What belief loses each time that the follower changes its mind.
-DITHER = 4.0
-#: Seconds of movement that matches nothing before waiting turns into lost.
-PATIENCE = 2.5
-#: The dancer has paused if they are this still, and in this many seconds got on by no more than this share.
-STILL, PAUSE_SPAN, PAUSE_PACE = 0.45, 0.5, 0.14
-#: Ticks for which that must hold.
-HESITATION = 6
-#: How much someone standing moves, and how much more they can seem to move to a camera.
-IDLE, CAMERA_NOISE = 0.04, 0.35
-#: Seconds from the end within which stopping is finishing.
-LAST_MOMENT = 0.4
-#: Seconds before the end within which the place must have been sure, for a rest there to be the finish.
-CLOSING = 2.0
 
-_SAME_PLACE = 10  # frames: the follower's best cell wavers by less without having jumped
+class EvidenceToMove(NamedTuple):
+    """The run of evidence that is needed to accept a new position. A good tick adds about 1.5."""
+
+    after_break: float = 1.5  # people jump just after they stop
+    mid_flow: float = 6.0  # a jump while dancing on is rare
+    off_music: float = 20.0  # and one away from the music is rarer
+    as_expected: float = 3.0  # with no place yet, for the one where they should be
+    from_nowhere: float = 16.0  # with no place yet, for any other; less in a dance too short to give this much
+    sure: float = 40.0  # to reckon on from an unexpected place
+    #: Ticks after a break for which `after_break` is enough, and the same once the dance has finished.
+    break_ticks: int = 10
+    finished_break_ticks: int = 5
 
 
-def evidence_of(match: Match) -> float:
-    """What one tick says for the dancer being at `match`."""
-    return match.moving * max(1 - match.distance / NEUTRAL_DISTANCE, -1.2) + 2 * match.agreement - 1.1 * match.moving**2
+class Belief(NamedTuple):
+    """Evidence for the present place adds to the belief in it. With none left, the dancer is lost."""
+
+    when_found: float = 20.0
+    when_finished: float = 30.0
+    #: What it loses each time that the follower changes its mind.
+    wavering: float = 4.0
+    #: Seconds of movement that matches nothing before waiting turns into lost.
+    waiting_time: float = 2.5
+
+
+class Resting(NamedTuple):
+    """When the dancer has stopped."""
+
+    #: They move less than this, from 0 to 1,
+    still: float = 0.45
+    #: and in this many ticks
+    span: int = 15
+    #: have got on by no more than this many frames a tick.
+    pace: float = 0.14
+    #: Ticks for which that must hold.
+    ticks: int = 6
+    #: Someone who moves less than this, beyond the sensor's noise, is standing and not merely slow.
+    idle: float = 0.04
+
+
+class Finishing(NamedTuple):
+    """When stopping is finishing."""
+
+    #: Seconds from the end.
+    last_moment: float = 0.4
+    #: The run of evidence that shows that they danced there, as a multiple of `from_nowhere`.
+    run: float = 2.5
+    #: Dropped frames can break that run. A rest also counts if the place was sure this many seconds before the end.
+    closing: float = 2.0
+
+
+class Confidence(NamedTuple):
+    """What is reported of how sure the place is, from 0 to 1."""
+
+    #: For a pose that fits before any dancing, and while carrying on without the follower.
+    guessed: float = 0.25
+    reckoned: float = 0.1
+    #: The margin over other places at which a half is added to a half.
+    full_margin: float = 1.5
+    #: With no run of evidence, this share of that is left.
+    without_run: float = 0.3
+    #: The share of each tick in its running mean, and in the tempo's.
+    share: float = 0.2
+    tempo_share: float = 0.04
+
+
+TO_MOVE, BELIEF, RESTING, FINISHING, CONFIDENCE = EvidenceToMove(), Belief(), Resting(), Finishing(), Confidence()
 
 
 class Place:
     """The dancer's state, position and tempo."""
 
-    def __init__(self, reference: Reference, *, camera: bool) -> None:
+    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
         self.state: State = "waiting"
         #: The frame that the dancer is at, or was last known to be at.
         self.frame = 0.0
         self.tempo = 1.0
         self.confidence = 0.0
-        #: Whether `frame` is worth reporting.
-        self.known = False
         #: Whether `frame` is where the follower is. If not, we are carrying on from the last good place.
         self.aligned = False
         #: Whether the last tick moved us to another place.
         self.jumped = False
-        #: How much the dancer has been moving, from 0 to 1.
-        self.moving = 0.0
-        #: How much they are moving on this tick, beyond what the sensor's noise could show.
-        self.stirring = 0.0
-        #: The recent evidence a tick.
-        self.fit = 0.0
-        self._activity = reference.activity
+        self.support = Support(reference.activity, sensor)
+        self.expectation = Expectation(reference.activity)
         self._last = len(reference.activity) - 1
-        self._opening = next((frame for frame, activity in enumerate(self._activity) if activity > 0.3), 0)
-        #: Where the dancer would be had they carried on from the last sure place; failing that, the first move.
-        self.expected = float(self._opening)
-        self._reckoned = round(RECKONING * RATE)
-        self._noise = CAMERA_NOISE if camera else 0.0
-        self._enough = min(FROM_NOWHERE, sum(self._activity) / 4)
-        self._found = False
-        self._followed = self._sure = 0.0
-        self._run = self._belief = self._unmatched = 0.0
-        self._since_break = self._resting = 0
-        self._trail: deque[float] = deque(maxlen=round(PAUSE_SPAN * RATE))
+        self._idle_below = sensor.stillness_noise + RESTING.idle
+        self._from_nowhere = min(TO_MOVE.from_nowhere, sum(reference.activity) / 4)
+        self._belief = self._seconds_in_vain = 0.0
+        self._resting_ticks = 0
+        self._trail: deque[float] = deque(maxlen=RESTING.span)
 
-    def update(self, match: Match, due: float) -> None:
-        """Take a tick. `due` is the frame that the music is at, or NaN."""
-        step = match.frame - self._followed
-        dithered, self._followed = abs(step) > _SAME_PLACE, match.frame
-        self._since_break = 0 if match.broke else self._since_break + 1
-        self.moving += 0.2 * (match.moving - self.moving)
-        self.stirring = max(match.moving - self._noise, 0) / (1 - self._noise)
-        evidence = evidence_of(match)
-        if step > 0 and match.distance < NEUTRAL_DISTANCE / 3:  # an adagio: hardly moving, but getting on
-            evidence = max(evidence, 0.3 * self._activity[int(match.frame)])
-        self.fit += 0.05 * (evidence - self.fit)
-        self._run = min(max(evidence if dithered else self._run + evidence, 0.0), FULL_BELIEF)
-
-        clocked = not math.isnan(due)
-        with_music = clocked and abs(match.frame - due) <= 2 * _SAME_PLACE
-        self.jumped = False
-        if not self._found:
-            self._search(match, with_music)
-        else:
-            self._keep(match, due, with_music)
-            gain = evidence if self.aligned and evidence > 0 else self.stirring * (evidence if self.aligned else -1)
-            self._belief = min(self._belief + gain - DITHER * dithered * self.stirring, FULL_BELIEF)
-            self._found = self._belief > 0 or self.state == "finished"
-            self._unmatched = PATIENCE
-        if self.aligned and self._run >= (
-            AS_EXPECTED if self._as_expected(match) or self._since_break < RATE else SURE
-        ):
-            self.expected, self._sure, self._reckoned = self.frame, self.frame, 0
-        elif self._reckoned < RECKONING * RATE and not match.broke:
-            self.expected += self.tempo * (self.moving > STILL)
-            self._reckoned += self.moving > STILL
-        else:
-            self.expected, self._reckoned = self._opening, round(RECKONING * RATE)
-        self._trail.append(self.frame)
-        self._settle(match, clocked)
+    @property
+    def known(self) -> bool:
+        """Whether `frame` is worth reporting."""
+        return self.state in PLACED or (self.state == "waiting" and self.aligned)
 
     @property
     def idle(self) -> bool:
         """Whether the dancer is standing, and not merely moving slowly."""
-        return self.moving < self._noise + IDLE
+        return self.support.moving < self._idle_below
+
+    def update(self, match: Match, due: float) -> None:
+        """Take a tick. `due` is the frame that the music is at, or NaN."""
+        self.support.add(match)
+        self.jumped = False
+        with_music = abs(match.frame - due) <= 2 * SAME_PLACE
+        placed = self._keep(match, due, with_music) if self.state in PLACED else self._search(match, with_music)
+        self._expect(match)
+        self._trail.append(self.frame)
+        self.state = next_state(self.state, self._signs(placed, clocked=not math.isnan(due)))
+        self._act_on_state(match, clocked=not math.isnan(due))
 
     def lose_sight(self) -> None:
         """The dancer has gone out of view, or the music has leapt: they may be found anywhere."""
-        self._since_break = 0
+        self.support.ticks_since_break = 0
         self._trail.clear()
 
-    def _as_expected(self, match: Match) -> bool:
-        return abs(match.frame - self.expected) <= 2 * _SAME_PLACE
-
-    def _search(self, match: Match, with_music: bool) -> None:
-        close = match.distance < NEUTRAL_DISTANCE
-        self._unmatched += self.stirring / RATE
-        self._found = self._run >= (AS_EXPECTED if with_music or self._as_expected(match) else self._enough) or (
-            with_music and match.distance < NEUTRAL_DISTANCE / 2 and self.state == "waiting"
-        )
-        self.known = self.aligned = self._found or (close and self.state == "waiting")
-        if self.known:
-            self.jumped = abs(match.frame - self.frame) > _SAME_PLACE
-            self.frame = match.frame
-        self._belief = FULL_BELIEF / 3
-
-    def _keep(self, match: Match, due: float, with_music: bool) -> None:
-        if with_music or (self.aligned and abs(match.frame - self.frame) <= _SAME_PLACE):
-            needed = 0.0
-        elif not math.isnan(due):
-            needed = OFF_MUSIC
-        elif self.state == "finished":
-            needed = AFTER_BREAK if self._since_break < 5 else FROM_NOWHERE
-        elif abs(match.frame - self.frame) <= _SAME_PLACE:
-            needed = 0.0
-        else:
-            needed = AFTER_BREAK if self._since_break < 10 or self._as_expected(match) else MID_FLOW
-        self.aligned = self._run >= needed
+    def _search(self, match: Match, with_music: bool) -> bool:
+        """With no place: whether `match` is one. While waiting, a pose that fits is shown even if it is not."""
+        waiting, neutral = self.state == "waiting", WEIGHING.neutral_distance
+        needed = TO_MOVE.as_expected if with_music or self.expectation.includes(match.frame) else self._from_nowhere
+        found = self.support.run >= needed or (waiting and with_music and match.distance < neutral / 2)
+        self.aligned = found or (waiting and match.distance < neutral)
         if self.aligned:
-            self.jumped = abs(match.frame - self.frame) > 3 * _SAME_PLACE
-            self.frame = match.frame
+            self.jumped, self.frame = abs(match.frame - self.frame) > SAME_PLACE, match.frame
+        self._belief = BELIEF.when_found
+        self._seconds_in_vain += self.support.stirring / RATE
+        return found
+
+    def _keep(self, match: Match, due: float, with_music: bool) -> bool:
+        """With a place: go to `match` or carry on without it, and say whether the place is still believed."""
+        support = self.support
+        self.aligned = support.run >= self._evidence_needed(match, with_music, clocked=not math.isnan(due))
+        if self.aligned:
+            self.jumped, self.frame = abs(match.frame - self.frame) > 3 * SAME_PLACE, match.frame
         elif math.isnan(due):
-            self.frame = min(self.frame + self.tempo * (self.moving > STILL), self._last)
+            self.frame = min(self.frame + self.tempo * (support.moving > RESTING.still), self._last)
         else:
             self.frame = min(max(due, 0), self._last)
         if self.jumped:
             self._trail.clear()
+        evidence = support.evidence if self.aligned else -1.0
+        gain = evidence if evidence > 0 else support.stirring * evidence  # standing still loses nothing
+        self._belief = min(self._belief + gain - BELIEF.wavering * support.wavered * support.stirring, WEIGHING.most)
+        return self._belief > 0 or self.state == "finished"
 
-    def _settle(self, match: Match, clocked: bool) -> None:
-        """Name the state."""
-        if not self._found:
-            self.state = "lost" if self._unmatched >= PATIENCE else "waiting"
-            self.known = self.known and self.state == "waiting"
-            self.confidence = 0.25 * self.known
-            return
-        trail = self._trail
-        stalled = len(trail) == trail.maxlen and trail[-1] - trail[0] <= PAUSE_PACE * len(trail)
-        resting = self.moving < STILL and (stalled or (clocked and not self.aligned))
-        self._resting = self._resting + 1 if resting else 0
-        near_end = self.frame >= self._last - LAST_MOMENT * RATE
-        arrived = self._run >= 2.5 * self._enough and (stalled or self.frame >= self._last - 1)
-        # Dropped frames can break the run of evidence just before the end, and a closing pose gives no more.
-        arrived = arrived or (self._resting >= HESITATION and self._sure >= max(self._last - CLOSING * RATE, 1))
-        if near_end and (arrived or self.state == "finished"):
-            self.state, self._belief = "finished", FULL_BELIEF / 2
-        elif self._resting >= HESITATION:
-            if self._resting == HESITATION and not clocked and 0 < self._reckoned < RECKONING * RATE:
-                # Letting the arms drop can look like some other part of the dance. Wait where they really stopped.
-                self.frame = self.expected = self._sure
-                self.aligned, self._run = False, 0.0
-                self._trail.extend([self.frame] * len(trail))
-            self.state = "paused"
+    def _evidence_needed(self, match: Match, with_music: bool, *, clocked: bool) -> float:
+        nearby, since_break = abs(match.frame - self.frame) <= SAME_PLACE, self.support.ticks_since_break
+        if with_music or (self.aligned and nearby):
+            return 0.0
+        if clocked:
+            return TO_MOVE.off_music
+        if self.state == "finished":
+            return TO_MOVE.after_break if since_break < TO_MOVE.finished_break_ticks else TO_MOVE.from_nowhere
+        if nearby:
+            return 0.0
+        likely = since_break < TO_MOVE.break_ticks or self.expectation.includes(match.frame)
+        return TO_MOVE.after_break if likely else TO_MOVE.mid_flow
+
+    def _expect(self, match: Match) -> None:
+        likely = self.expectation.includes(match.frame) or self.support.ticks_since_break < RATE
+        if self.aligned and self.support.run >= (TO_MOVE.as_expected if likely else TO_MOVE.sure):
+            self.expectation.confirm(self.frame)
         else:
-            self.state = "following"
-            if self.aligned:
-                self.tempo += 0.04 * (match.tempo - self.tempo)
-        sure = (
-            min(0.5 + match.margin / 3, 1.0) * min(0.3 + 0.7 * self._run / FROM_NOWHERE, 1.0) if self.aligned else 0.1
-        )
-        self.confidence += 0.2 * (sure - self.confidence)
+            self.expectation.carry_on(self.tempo, moving=self.support.moving > RESTING.still, broke=match.broke)
+
+    def _signs(self, placed: bool, *, clocked: bool) -> Signs:
+        if not placed:
+            return Signs(placed, moving_in_vain=self._seconds_in_vain >= BELIEF.waiting_time)
+        trail = self._trail
+        stalled = len(trail) == RESTING.span and trail[-1] - trail[0] <= RESTING.pace * RESTING.span
+        still = self.support.moving < RESTING.still and (stalled or (clocked and not self.aligned))
+        self._resting_ticks = self._resting_ticks + 1 if still else 0
+        resting = self._resting_ticks >= RESTING.ticks
+        if self.frame < self._last - FINISHING.last_moment * RATE:
+            return Signs(placed, False, resting)
+        danced_there = self.support.run >= FINISHING.run * self._from_nowhere
+        sure_lately = self.expectation.sure >= max(self._last - FINISHING.closing * RATE, 1)
+        arrived = (danced_there and (stalled or self.frame >= self._last - 1)) or (resting and sure_lately)
+        return Signs(placed, resting=resting, at_the_end=True, arrived=arrived)
+
+    def _act_on_state(self, match: Match, *, clocked: bool) -> None:
+        match self.state:
+            case "waiting" | "lost":
+                self.confidence = CONFIDENCE.guessed * self.known
+                return
+            case "following" if self.aligned:
+                self.tempo += CONFIDENCE.tempo_share * (match.tempo - self.tempo)
+            case "paused" if self._resting_ticks == RESTING.ticks and not clocked and self.expectation.reckoning:
+                # Letting the arms drop can look like some other part of the dance. Wait where they really stopped.
+                self.frame = self.expectation.frame = self.expectation.sure
+                self.aligned, self.support.run = False, 0.0
+                self._trail.extend([self.frame] * len(self._trail))
+            case "finished":
+                self._belief = BELIEF.when_finished
+        sure = CONFIDENCE.reckoned
+        if self.aligned:
+            run = min(self.support.run / TO_MOVE.from_nowhere, 1.0)
+            sure = min((1 + match.margin / CONFIDENCE.full_margin) / 2, 1.0) * (
+                run + CONFIDENCE.without_run * (1 - run)
+            )
+        self.confidence += CONFIDENCE.share * (sure - self.confidence)

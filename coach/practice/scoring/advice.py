@@ -11,6 +11,8 @@ from coach.reference.reference import Reference
 #: A phrase with a higher score needs no practice.
 GOOD_ENOUGH = 90.0
 MOST_ADVICE = 3
+#: A fault belongs to the phrase at its middle, or this many seconds into it if that is sooner.
+HEART_OF_FAULT = 1.0
 #: Seconds out of view that are worth a remark. Trackers lose anyone for a moment.
 LEAST_UNSEEN = 1.5
 
@@ -56,7 +58,7 @@ def _cost(fault: Fault) -> float:
 
 
 def _phrase_of(reference: Reference, fault: Fault) -> int:
-    return reference.phrase_at(fault.position + min((fault.end - fault.start) / 2, 1.0))
+    return reference.phrase_at(fault.position + min((fault.end - fault.start) / 2, HEART_OF_FAULT))
 
 
 def _where(reference: Reference, index: int, position: float | None = None) -> str:

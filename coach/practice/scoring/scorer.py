@@ -1,29 +1,44 @@
-"""The take's marks, kept as running sums for each phrase, and the report made from them."""
+"""The take's scores, kept as running sums for each phrase, and the report made from them."""
 
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import astuple, dataclass, replace
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coach.messages import Fault, PhraseScores, Report, Scores
 from coach.practice.diagnosis.evidence import LimbEvidence
 from coach.practice.diagnosis.tolerances import Tolerances
-from coach.practice.diagnosis.verdict import LEAST_SEEN, LEAST_SLOPE
+from coach.practice.diagnosis.verdict import LEAST_SEEN, REACH
 from coach.practice.music_clock import Played
 from coach.practice.scoring.advice import advise
 from coach.reference.reference import RATE, Reference
 
-#: A held pose counts for this share of a lively one, so that standing still earns next to nothing.
-HOLD_WEIGHT = 0.02
-#: Following this share of the teacher's movement earns full marks for reach.
-FULL_REACH = 0.92
-#: Seconds of walking in and getting ready that are not marked, if as much dancing follows.
-GRACE = 8.0
-#: Seconds of lively dancing below which a score is scaled down: too little was shown to earn it.
-LEAST_DANCING = 1.5
+
+class Scoring(NamedTuple):
+    """What earns a score."""
+
+    #: A held pose counts for this share of a lively one, so that standing still earns next to nothing.
+    hold_weight: float = 0.02
+    #: Following this share of the teacher's movement earns full marks for reach.
+    full_reach: float = 0.92
+    #: One limb's excess makes up for another's lack only up to this share.
+    most_reach: float = 1.1
+    #: Timing earns half at this many times its tolerance. The alignment itself wavers by a frame or two.
+    timing_slack: float = 1.3
+    #: Seconds of walking in and getting ready that are not scored, if as much dancing follows.
+    grace: float = 8.0
+    #: Seconds of lively dancing below which a score is scaled down: too little was shown to earn it.
+    least_dancing: float = 1.5
+    #: The dancer has begun once they have earned this share of that.
+    begun: float = 0.25
+    #: Seconds of a phrase, or half of it if that is less, that must be danced for it to be reported.
+    least_of_phrase: float = 0.5
+
+
+SCORING = Scoring()
 
 _EARLIER_LAP, _THIS_LAP = 1, 2
 
@@ -44,7 +59,7 @@ class _Sums:
     def __sub__(self, earlier: "_Sums") -> "_Sums":
         return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
 
-    def marks(self, unearned: float = 0.0) -> tuple[float, float | None, float | None, float | None]:
+    def scores(self, unearned: float = 0.0) -> tuple[float, float | None, float | None, float | None]:
         """Score, shape, timing and reach from 0 to 1, with `unearned` more weight that scored nothing."""
         if self.weight < 1e-6:
             return 0.0, None, None, None
@@ -55,19 +70,19 @@ class _Sums:
         return score * self.weight / (self.weight + self.unseen_weight), shape, timing, reach
 
 
-def _mark(off: float) -> float:
+def _grade(off: float) -> float:
     """1 for perfect, falling smoothly through a half at the tolerance."""
     return 1 / (1 + off * off * off)
 
 
-def _percent(marks: tuple[float | None, ...]) -> dict[str, Any]:
+def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
     """The fields of `Scores`."""
     names = Scores.__struct_fields__
-    return {name: None if mark is None else round(100 * mark, 1) for name, mark in zip(names, marks, strict=True)}
+    return {name: None if grade is None else round(100 * grade, 1) for name, grade in zip(names, scores, strict=True)}
 
 
-class Marks:
-    """Marks for one take. Its memory depends on the reference alone."""
+class Scorer:
+    """Scores one take. Its memory depends on the reference alone."""
 
     def __init__(self, reference: Reference, tolerances: Tolerances) -> None:
         self._reference = reference
@@ -75,34 +90,38 @@ class Marks:
         self._total = _Sums()
         self._phrases = [_Sums() for _ in reference.phrases]
         self._danced = bytearray(len(reference.activity))
-        self._least = min(LEAST_DANCING * RATE, sum(reference.activity) / 2)
+        self._least = min(SCORING.least_dancing * RATE, sum(reference.activity) / 2)
         self._warm_up = 0.0
-        self._weight_before = np.append(0, np.cumsum(np.add(reference.activity, HOLD_WEIGHT) * reference.shown))
+        self._weight_before = np.append(0, np.cumsum(np.add(reference.activity, SCORING.hold_weight) * reference.shown))
         self._shown_before = np.append(0, np.cumsum(reference.shown))
         self._at_lap = [_Sums() for _ in range(len(self._phrases) + 1)]
         self._warm_up_at_lap = 0.0
 
     def add(self, frame: float, limbs: Sequence[LimbEvidence], late: float | None) -> None:
-        """Mark a tick danced at `frame`, `late` seconds behind the music if there is any."""
+        """Score a tick danced at `frame`, `late` seconds behind the music if there is any."""
         total = swings = followed = 0.0
         worst, judged = 1.0, 0
         for limb, tolerance in zip(limbs, self._tolerances.limbs, strict=True):
             if limb.seen >= LEAST_SEEN:
-                mark = _mark(limb.angle / tolerance)
-                total += mark
+                grade = _grade(limb.angle / tolerance)
+                total += grade
                 judged += 1
-                if mark < worst:
-                    worst = mark
+                if grade < worst:
+                    worst = grade
                 swing = limb.swing * limb.swing
                 swings += swing
-                followed += swing * (limb.slope if limb.slope < 1.1 else 1.1)
+                followed += swing * min(limb.slope, SCORING.most_reach)
         if not judged:
             return
         at = int(frame)
         self._danced[at] = self._danced[at - 1 if at else 0] = _THIS_LAP
-        weight = self._reference.activity[at] + HOLD_WEIGHT
+        weight = self._reference.activity[at] + SCORING.hold_weight
         shape = weight * (total / judged + worst) / 2
-        reach = min(max((followed / swings - LEAST_SLOPE) / (FULL_REACH - LEAST_SLOPE), 0.0), 1.0) if swings else 0.0
+        reach = (
+            min(max((followed / swings - REACH.least_slope) / (SCORING.full_reach - REACH.least_slope), 0.0), 1.0)
+            if swings
+            else 0.0
+        )
         reach_weight = weight * sqrt(swings)
         for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
             sums.ticks += 1
@@ -112,13 +131,13 @@ class Marks:
             sums.reach += reach_weight * reach
             if late is not None:
                 sums.timing_weight += weight
-                sums.timing += weight * _mark(abs(late) / (1.3 * self._tolerances.timing))
+                sums.timing += weight * _grade(abs(late) / (SCORING.timing_slack * self._tolerances.timing))
 
     def miss(self, frame: float | None, weight: float) -> None:
         """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""
         if frame is not None and not self._reference.shown[int(frame)]:
             return
-        if self._total.shape < self._least / 4:
+        if self._total.shape < SCORING.begun * self._least:
             self._warm_up += weight
         else:
             self._total.weight += weight
@@ -140,25 +159,25 @@ class Marks:
                         int(self._shown_before[last] - self._shown_before[first]) / RATE / played.rate
                     )
 
-    def with_unseen(self, music: Iterable[Played]) -> "Marks":
+    def with_unseen(self, music: Iterable[Played]) -> "Scorer":
         """A copy to report from, in which `music` has also played with the dancer out of view."""
-        marks = copy(self)
-        marks._total, *marks._phrases = (replace(sums) for sums in (self._total, *self._phrases))
-        marks.miss_unseen(music)
-        return marks
+        scores = copy(self)
+        scores._total, *scores._phrases = (replace(sums) for sums in (self._total, *self._phrases))
+        scores.miss_unseen(music)
+        return scores
 
     def score(self) -> float | None:
         """The score so far, once there is enough dancing to give one."""
         if self._total.weight + self._warm_up < self._least:
             return None
-        return round(100 * self._total.marks(self._unearned())[0], 1)
+        return round(100 * self._total.scores(self._unearned())[0], 1)
 
     def _unearned(self) -> float:
-        unforgiven = max(self._warm_up - min(GRACE * RATE, self._total.shape), 0)
+        unforgiven = max(self._warm_up - min(SCORING.grace * RATE, self._total.shape), 0)
         return max(unforgiven, self._least - self._total.weight)
 
-    def lap(self, unseen: Iterable[Played]) -> "Marks":
-        """The marks since the last lap. `unseen` is as for `with_unseen`."""
+    def lap(self, unseen: Iterable[Played]) -> "Scorer":
+        """The scores since the last lap. `unseen` is as for `with_unseen`."""
         lap = self.with_unseen(unseen)
         now = [lap._total, *lap._phrases]
         lap._total, *lap._phrases = (sums - earlier for sums, earlier in zip(now, self._at_lap, strict=True))
@@ -172,7 +191,7 @@ class Marks:
         """The report, with `faults` as its faults."""
         phrases = [
             PhraseScores(
-                **_percent(sums.marks()),
+                **_percent(sums.scores()),
                 phrase=index,
                 name=phrase.name,
                 start=phrase.start,
@@ -180,12 +199,12 @@ class Marks:
                 danced=round(sums.ticks / RATE, 2),
             )
             for index, (phrase, sums) in enumerate(zip(self._reference.phrases, self._phrases, strict=True))
-            if sums.ticks / RATE + sums.unseen_seconds >= min(0.5, (phrase.end - phrase.start) / 2)
+            if sums.ticks / RATE + sums.unseen_seconds >= min(SCORING.least_of_phrase, (phrase.end - phrase.start) / 2)
             and sums.weight + sums.unseen_weight >= 1e-6
         ]
         shown, unseen = self._reference.shown, round(self._total.unseen_seconds, 1)
         return Report(
-            **_percent(self._total.marks(self._unearned())),
+            **_percent(self._total.scores(self._unearned())),
             coverage=round(int(np.count_nonzero(np.array(self._danced)[shown])) / max(int(shown.sum()), 1), 3),
             unseen_seconds=unseen,
             mirror_noticed=mirror_noticed,

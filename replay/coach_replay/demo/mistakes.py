@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from coach.motion.body import JOINT, LIMBS, SEGMENT_LIMB, SEGMENTS, Limb
+from coach.motion.body import JOINT, LIMBS, N_SEGMENTS, SEGMENT_LIMB, SEGMENTS, Limb
 from coach.motion.motion import Floats, Motion
-from coach.motion.pose import N_SEGMENTS, poses, turned
+from coach.motion.pose import poses, turned
 from coach.motion.resample import sample, smooth
 from coach.reference.turns import find_heading
 

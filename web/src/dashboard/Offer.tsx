@@ -6,6 +6,7 @@ import type { Found, ReferenceSummary } from "../messages";
 import { useLoaded } from "../ui/hooks";
 import { Select } from "../ui/parts";
 import { link } from "../ui/route";
+import { startForTab } from "./steering";
 
 /** The seconds of movement that are looked for, the fewest that are worth it, and the milliseconds between looks. */
 const LAST_SECONDS = 4;
@@ -29,7 +30,8 @@ export function Offer({ feed }: { feed: Feed }) {
   const offered = useRef<Found | undefined>(undefined);
   offered.current = useLoaded(look, feed, EVERY).value?.find(({ close }) => close) ?? offered.current;
   const offer = offered.current;
-  const choose = (reference: string, mirror = false) => reference && feed.steer({ type: "start", reference, mirror });
+  const choose = (reference: string, mirror = false) =>
+    reference && startForTab(feed, { type: "start", reference, mirror });
   return (
     <div class="aside">
       <h2>{offer ? `Is this ${offer.name}?` : "Start dancing, and I'll look for the dance"}</h2>

@@ -50,9 +50,14 @@ export class Feed extends Observable {
     return this.connection === "open" && this.take?.live && !this.silent ? this.latest?.feedback : undefined;
   }
 
-  /** Directs the take of a dancer whose frames come from elsewhere. A take started here ends with this page. */
+  /** Directs the take of a dancer whose frames come from elsewhere. A take started here ends with this feed. */
   steer(message: Start | Clock | Lap | Stop): void {
     this.line.send(message);
+  }
+
+  /** Shows why the server refused a message. */
+  refuse(refusal: string): void {
+    this.change({ refusal });
   }
 
   close(): void {
@@ -88,7 +93,7 @@ export class Feed extends Observable {
       this.change({ report: message });
       this.onReport(message);
     } else {
-      this.change({ refusal: message.message });
+      this.refuse(message.message);
     }
   }
 }

@@ -1,7 +1,10 @@
 import { useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "preact/hooks";
 import { messageOf } from "../words";
 
-/** Something that changes by itself, and says when. */
+/**
+ * Something that changes by itself, and says when. Signals would need a wrapper for each of some forty fields, and
+ * would render on every message where this renders once for each frame of the display.
+ */
 export class Observable {
   private readonly listeners = new Set<() => void>();
 
