@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
-NAMES = ("accuracy", "archive", "search", "sensors", "reading", "stepping", "serving", "cluster", "hud")
+NAMES = ("people", "accuracy", "archive", "search", "sensors", "reading", "stepping", "serving", "cluster", "hud")
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 @click.command()
@@ -17,7 +18,14 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--pair", nargs=2, type=FILE, help="Two people dancing the same dance in time, for `accuracy`.")
 @click.option("--dance", "dances", multiple=True, type=FILE, help="A dance for `archive` and `sensors`; repeatable.")
 @click.option("--clips", type=FILE, help="For `search`: a CSV with columns file, class and subject, beside its clips.")
-def main(names: tuple[str, ...], pair: tuple[Path, Path] | None, dances: tuple[Path, ...], clips: Path | None) -> None:
+@click.option("--recordings", type=FOLDER, envvar="COACH_RECORDINGS", help="The folder of real recordings.")
+def main(
+    names: tuple[str, ...],
+    pair: tuple[Path, Path] | None,
+    dances: tuple[Path, ...],
+    clips: Path | None,
+    recordings: Path | None,
+) -> None:
     """Run the named benchmarks, or all. Without files they use the demo dance and simulated students."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `coach` does; it must precede NumPy's import
     warnings.simplefilter("ignore", UserWarning)  # what the readers assumed about each file
@@ -26,7 +34,7 @@ def main(names: tuple[str, ...], pair: tuple[Path, Path] | None, dances: tuple[P
     with tempfile.TemporaryDirectory() as folder:
         for name in names or NAMES:
             click.secho(f"\n{name}", bold=True)
-            importlib.import_module(f"benchmarks.{name}").run(Bench(Path(folder), pair, dances, clips))
+            importlib.import_module(f"benchmarks.{name}").run(Bench(Path(folder), pair, dances, clips, recordings))
 
 
 main()

@@ -25,6 +25,14 @@ class Bench:
     pair: tuple[Path, Path] | None
     dance_files: tuple[Path, ...]
     clips: Path | None
+    recordings: Path | None
+
+    def real(self, name: str) -> Path | None:
+        """A folder of real recordings. If there is none, says that the benchmark is left out."""
+        if self.recordings and (self.recordings / name).is_dir():
+            return self.recordings / name
+        print(f"  left out: it needs --recordings, with a folder {name}")
+        return None
 
     def dances(self) -> dict[str, Motion]:
         return {path.name: read_motion(path) for path in self.dance_files} or {"demo dance": demo_dance()}

@@ -10,8 +10,10 @@ import numpy as np
 from benchmarks.bench import Bench, long_dance, show, student_of
 from coach import Motion, Practice, Reference
 from coach.motion.body import N_SEGMENTS
+from coach.motion.outline import outlines
 from coach.motion.pose import poses
-from coach.practice.following.follower import Follower
+from coach.practice.following.pose_follower import PoseFollower
+from coach.practice.resampler import Sample
 
 PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
 ROUNDS = 5
@@ -56,11 +58,11 @@ def _peer_python() -> Path:
 
 
 def _follow(reference: Reference, take: Motion) -> float:
-    follower, lines = Follower(reference, reference.motion.profile), list(poses(take.joints))
+    follower, samples = PoseFollower(reference), list(map(Sample, poses(take.joints), outlines(take, 30)))
     began = time.perf_counter()
-    for pose in lines:
-        follower.step(pose)
-    return (time.perf_counter() - began) / len(lines)
+    for sample in samples:
+        follower.step(sample)
+    return (time.perf_counter() - began) / len(samples)
 
 
 def _practise(reference: Reference, take: Motion) -> float:

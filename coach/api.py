@@ -188,7 +188,7 @@ class ReviewFrame(Struct, omit_defaults=True):
 
 
 class Review(Struct):
-    """A take, judged again."""
+    """A take, frame by frame, with the report that it was given."""
 
     take: TakeSummary
     #: Its faults' times count from the start of the take.
@@ -201,6 +201,8 @@ class Review(Struct):
     #: Base64 of bytes: how alike take (rows) and reference (columns) are, evenly spaced; 255 is the same pose.
     matrix: bytes
     columns: int
+    #: The version of the method that placed and measured `frames`, which may be later than the report's.
+    method: int
 
 
 class Search(Struct, omit_defaults=True):

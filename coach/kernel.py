@@ -81,3 +81,9 @@ def reader(kind: type[Fields], array: Sequence[Fields]) -> Callable[[], list[Fie
     """A function that gives records of floats, as they are then, as named tuples of their `kind`."""
     numbers, new = cast(NDArray[np.void], array).view(np.float64).reshape(len(array), -1), cast(Any, tuple.__new__)
     return lambda: [new(kind, row) for row in numbers.tolist()]
+
+
+@kernel
+def finite(value: float) -> bool:
+    """For a sum inside a kernel. Fast-math rearranges `np.isfinite(a + b)` into something that is always true."""
+    return bool(abs(value) < np.inf)

@@ -19,6 +19,8 @@ FaultKind = Literal["wrong_move", "wrong_limb", "incomplete", "timing", "facing"
 
 #: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
 Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
+#: A device's own point, which from a tracker with no depth may be only x and y.
+DevicePoint = Annotated[list[float | None], Meta(min_length=2, max_length=4)]
 
 
 # From a sender.
@@ -39,6 +41,10 @@ class Start(Struct, tag="start", omit_defaults=True, frozen=True):
     record: bool = True
     #: In a file that coach wrote, the version of its format.
     version: int | None = None
+    #: The picture's width over its height, for frames that have a `picture`.
+    aspect: Annotated[float, Meta(ge=0.1, le=10)] | None = None
+    #: The coach works out whether the dancer mirrors the teacher. `mirror` is then only its first guess.
+    either_side: bool = False
 
 
 class PoseFrame(Struct, omit_defaults=True):
@@ -46,8 +52,10 @@ class PoseFrame(Struct, omit_defaults=True):
 
     t: float | None
     joints: dict[str, Point | None] | None = None
-    points: list[Point | None] | None = None
+    points: list[DevicePoint | None] | None = None
     type: Literal["frame"] = "frame"
+    #: The same joints or points as x and y in a camera's picture: shares of it, from its top left.
+    picture: list[DevicePoint | None] | dict[str, DevicePoint | None] | None = None
 
 
 class Clock(Struct, tag="clock", frozen=True):
@@ -118,16 +126,19 @@ class Fault(Struct, frozen=True):
     offset_ms: int | None = None
     #: For `incomplete`: the size of the movement as a share of the teacher's.
     reach: float | None = None
+    #: Something finer than a limb, or beside the limbs: such as "left_foot", "head", "level" or "travel".
+    part: str | None = None
 
 
 class Cue(Struct, frozen=True):
     """The one thing to tell the dancer now."""
 
     text: str
-    kind: FaultKind | Literal["mirror", "unseen"]
+    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow"]
     limb: Limb | None = None
     #: The count, from 1 to 8, on which the fault began, if the reference has a tempo.
     count: int | None = None
+    part: str | None = None
 
 
 class Arrow(Struct):
@@ -164,6 +175,10 @@ class Feedback(Struct, tag="feedback"):
     unseen: list[Limb] = []
     #: The take's score so far, from 0 to 100.
     score: float | None = None
+    #: Whether the dancer is taken to mirror the teacher; null while that is being worked out.
+    mirrored: bool | None = None
+    #: Frames come too slowly to show movement, so only held shapes are judged and nothing is scored.
+    too_slow: bool = False
 
 
 class Scores(Struct, kw_only=True):
@@ -193,6 +208,7 @@ class Advice(Struct):
     phrase: int | None
     kind: FaultKind | None
     limb: Limb | None
+    part: str | None = None
 
 
 class Report(Scores, tag="report", kw_only=True):
@@ -209,6 +225,14 @@ class Report(Scores, tag="report", kw_only=True):
     lap: bool = False
     #: Seconds for which the music played with the dancer out of view. They earn nothing.
     unseen_seconds: float = 0.0
+    #: Seconds of frames that came too slowly to be scored.
+    slow_seconds: float = 0.0
+    #: Whether the take was judged as the teacher's mirror image.
+    mirrored: bool = False
+    #: What was danced well.
+    went_well: list[str] = []
+    #: The version of the method that gave it. Scores of two versions cannot be compared.
+    method: int = 1
 
 
 class TakeStatus(Struct, tag="take"):
@@ -259,7 +283,7 @@ def decode(data: str | bytes) -> Inbound:
         message: Inbound = _decode_frame(data)
     except (msgspec.DecodeError, ValueError, RecursionError):
         message = _decode_slowly(data)
-    if isinstance(message, PoseFrame) and message.joints is None and message.points is None:
+    if isinstance(message, PoseFrame) and message.joints is None and message.points is None and not message.picture:
         raise MessageError('a frame needs "joints" or "points"')
     return message
 

@@ -2,13 +2,16 @@
 
 import io
 import struct
+from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from coach import Motion, Practice
 from coach.formats.layouts import LAYOUTS
-from coach.motion.body import JOINT, JOINTS, N_SEGMENTS
+from coach.motion.body import EXTRA_JOINTS, JOINT, JOINTS, N_SEGMENTS
+from coach.motion.motion import unit
 from coach.motion.pose import horizontal, poses, turned
 from coach.practice.whole_take import run_take
 
@@ -115,3 +118,33 @@ def npy(array):
     out = io.BytesIO()
     np.save(out, array)
     return out.getvalue()
+
+
+def with_ends(motion):
+    """`motion` with a nose, fingers and toes, which carry straight on from the head, the forearms and the hips."""
+    points, extra = motion.points, np.ones((len(motion), len(EXTRA_JOINTS), 4))
+    left = points[:, JOINT["left_hip"]] - points[:, JOINT["right_hip"]]
+    forward = unit(np.cross(left, [0, 1, 0]))
+    extra[:, EXTRA_JOINTS.index("nose"), :3] = points[:, JOINT["head"]] + 0.11 * forward
+    for side in ("left", "right"):
+        elbow, wrist, ankle = (points[:, JOINT[f"{side}_{joint}"]] for joint in ("elbow", "wrist", "ankle"))
+        extra[:, EXTRA_JOINTS.index(f"{side}_fingers"), :3] = wrist + 0.09 * unit(wrist - elbow)
+        extra[:, EXTRA_JOINTS.index(f"{side}_toe"), :3] = ankle + 0.15 * forward
+    return replace(motion, extra=extra)
+
+
+def filmed(motion, seed=0, *, angle=0, tilt=0, aspect=16 / 9):
+    """As a simulated camera 3.5 m away sees it: a steady picture, and joints about the hips whose depth wanders.
+
+    The camera stands `angle` degrees round from the front, and looks `tilt` degrees upward.
+    """
+    rng, whole = np.random.default_rng(seed), motion if motion.extra is not None else with_ends(motion)
+    points = np.concatenate([whole.joints, whole.extra], axis=1)
+    view = Rotation.from_euler("yx", [angle, -tilt], degrees=True).as_matrix()
+    seen = (points[..., :3] - np.nanmean(motion.points[:, 0], axis=0)) @ view.T
+    picture = 0.5 + 1.3 * seen[..., :2] / (3.5 - seen[..., 2:]) * [1 / aspect, -1]
+    picture += rng.normal(0, 0.0015, picture.shape)
+    wander = gaussian_filter1d(rng.normal(size=seen.shape), 6, axis=0)
+    seen += wander / wander.std() * [0.012, 0.012, 0.05]
+    points[..., :3] = seen - seen[:, [JOINT["left_hip"], JOINT["right_hip"]]].mean(axis=1, keepdims=True)
+    return Motion(motion.times, points[:, : len(JOINTS)], "camera", points[:, len(JOINTS) :], picture, aspect)

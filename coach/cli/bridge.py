@@ -26,6 +26,7 @@ def command(
     clock: bool | None,
     mirror: bool | None,
     level: str | None,
+    either_side: bool | None,
 ) -> None:
     """Forward a capture device's UDP stream to a server."""
     import asyncio
@@ -41,7 +42,11 @@ def command(
     if not port.isdecimal() or not 0 <= int(port) <= 65535:
         raise click.BadParameter(f"write it as HOST:PORT, such as {decoder.listen}", param_hint="--listen")
     bridge = Bridge(
-        decoder, url, dancer or device, Start(reference, **settings_from(clock, mirror, level)), _Display().show
+        decoder,
+        url,
+        dancer or device,
+        Start(reference, **settings_from(clock, mirror, level, either_side)),
+        _Display().show,
     )
 
     async def main() -> None:

@@ -23,6 +23,7 @@ def command(source: str, target: Path, tolerance_mm: float | None, **reading: An
     from coach.formats import WRITERS
     from coach.formats.archive import write_archive
     from coach.library.folder import replacing, storing
+    from coach.motion.body import JOINTS
 
     kind = target.suffix.lower()[1:]
     if kind not in (*WRITERS, "dance"):
@@ -32,8 +33,12 @@ def command(source: str, target: Path, tolerance_mm: float | None, **reading: An
     if target.exists() and Path(source).exists() and target.samefile(source):
         raise click.UsageError(f"{target}: OUT is the same file as IN; give it another name")
     recording = open_motion(source, read_options(reading))[0]
-    if recording.ignored:
-        warn(f"{source}: only coach's 15 joints are written, and not {', '.join(recording.ignored):.300}")
+    left_out = list(recording.ignored)
+    if kind != "jsonl" and (kind != "dance" or tolerance_mm):
+        left_out += [joint for joint in recording.sources if joint not in JOINTS]
+        left_out += ["the picture's coordinates"] * (recording.motion.picture is not None)
+    if left_out:
+        warn(f"{source}: {target.name} leaves out {', '.join(left_out):.300}")
     pieces = write_archive(recording, tolerance_mm or 0) if kind == "dance" else WRITERS[kind](recording)
     with storing(f"write {target.name}", target.parent), replacing(target) as scratch, scratch.open("wb") as file:
         file.writelines(pieces)

@@ -48,6 +48,9 @@ def practice_options(command: Command) -> Command:
             "--clock/--free", default=None, help="Judge timing against the music, or go at the dancer's pace."
         ),
         click.option("--mirror/--no-mirror", default=None, help="The dancer does the reference's mirror image."),
+        click.option(
+            "--either-side", is_flag=True, default=None, help="Work out whether the dancer mirrors the teacher."
+        ),
         click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be."),
     ]
     for option in reversed(options):
@@ -124,9 +127,12 @@ def read_options(reading: dict[str, Any]) -> "ReadOptions":
     return ReadOptions(**reading, up=up and up.rjust(2, "+"), stretch=stretch)
 
 
-def settings_from(clock: bool | None, mirror: bool | None, level: str | None) -> dict[str, Any]:
+def settings_from(
+    clock: bool | None, mirror: bool | None, level: str | None, either_side: bool | None
+) -> dict[str, Any]:
     """The fields of a `start` message that `practice_options` were given for."""
     fields = {"mode": None if clock is None else "clock" if clock else "free", "mirror": mirror, "level": level}
+    fields["either_side"] = either_side or (None if mirror is None else False)
     return {name: value for name, value in fields.items() if value is not None}
 
 

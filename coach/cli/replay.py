@@ -27,6 +27,7 @@ def command(
     clock: bool | None,
     mirror: bool | None,
     level: str | None,
+    either_side: bool | None,
     **reading: Any,
 ) -> None:
     """Stream a motion file, or a recorded take by its id, to a server as if live."""
@@ -34,6 +35,7 @@ def command(
 
     from coach.cli.loop import run
     from coach.cli.sources import open_motion
+    from coach.formats.writers.jsonl import stored_start
     from coach.messages import Report
     from coach_replay.link import open_link
     from coach_replay.player import play
@@ -42,12 +44,10 @@ def command(
         raise click.BadParameter("must be more than 0", param_hint="--speed")
     recording = open_motion(file, read_options(reading))[0]
     start = replace(
-        recording.start,
+        stored_start(recording),
         reference=reference or recording.start.reference,
-        layout=None,
-        sensor=recording.motion.sensor,
         version=None,
-        **settings_from(clock, mirror, level),
+        **settings_from(clock, mirror, level, either_side),
     )
     if not start.reference:
         raise click.UsageError("say which dance this is, with --reference ID")

@@ -13,7 +13,7 @@ from coach.cli.options import (
     reading_options,
     settings_from,
 )
-from coach.cli.output import clock_time, say, table, write_json
+from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
     from coach.messages import Fault, Report
@@ -26,17 +26,24 @@ if TYPE_CHECKING:
 @reading_options
 @data_option
 def command(
-    names: tuple[str, ...], clock: bool | None, mirror: bool | None, level: str | None, as_json: bool, **reading: Any
+    names: tuple[str, ...],
+    clock: bool | None,
+    mirror: bool | None,
+    level: str | None,
+    either_side: bool | None,
+    as_json: bool,
+    **reading: Any,
 ) -> None:
     """Judge takes against a reference, as the live coach would.
 
     REFERENCE is a file or an id in the library. Each TAKE is a file or a recorded take's id. Given
-    only takes' ids, each is judged against the reference as it was, with the settings that it had.
+    only takes' ids, each gets the report that it was given, against the reference as it was.
     Options about files apply to the takes.
     """
     import msgspec
 
     from coach.cli.sources import is_take, open_motion, open_reference
+    from coach.library.reports import as_given
     from coach.practice.whole_take import practice_for, run_take
 
     own_references = all(map(is_take, names))
@@ -51,10 +58,13 @@ def command(
                 if manifest and own_references
                 else open_reference(names[0], manifest)
             )
-        start = msgspec.structs.replace(recording.start, **settings_from(clock, mirror, level))
+        start = msgspec.structs.replace(recording.start, **settings_from(clock, mirror, level, either_side))
         frames, report = run_take(
             practice_for(references[manifest], start, recording.motion.sensor), recording.events()
         )
+        if own_references and start == recording.start and (earlier := open_library().earlier_report(name)):
+            frames, report = [as_given(feedback, earlier) for feedback in frames], earlier
+            warn(f"{name} was judged by an earlier method; name its reference too, to judge it by today's")
         if as_json:
             write_json(msgspec.to_builtins(report) | {"frames": frames})
         else:
@@ -66,6 +76,8 @@ def describe(name: str, report: "Report", origin: float) -> None:
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
     say(f"{name}: score {report.score:.0f} of 100{f' ({parts})' if parts else ''}, {report.coverage:.0%} of the dance")
+    if report.mirrored:
+        say("Judged as the teacher's mirror image.")
     if report.phrases:
         say()
         marked = (
@@ -83,6 +95,8 @@ def describe(name: str, report: "Report", origin: float) -> None:
             for f in report.faults
         )
         table(["At", "For", "Fault", "Cue"], rows)
+    if report.went_well:
+        say(f"\n{' '.join(report.went_well)}")
     say("\nPractise next:" if report.practise else "\nNothing to mend in what was danced.")
     for number, advice in enumerate(report.practise, 1):
         say(f"  {number}. {advice.text}")

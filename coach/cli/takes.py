@@ -24,7 +24,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
     takes = [take for take in takes if not take.problem]
     if as_json:
         fields = ("id", "dancer", "reference", "frames", "seconds", "started")
-        results = ("score", "coverage")
+        results = ("score", "coverage", "method")
         write_json(
             [{f: getattr(t, f) for f in fields} | {f: getattr(t.report, f, None) for f in results} for t in takes]
         )
@@ -44,6 +44,8 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
                 for t in takes
             ),
         )
+        if len({take.report.method for take in takes if take.report}) > 1:
+            say("The scores are by more than one version of the method, and those of two versions do not compare.")
     else:
         say("No takes have been recorded.")
 

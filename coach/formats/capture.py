@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from coach.errors import FormatError
 from coach.messages import Clock, Start
-from coach.motion.body import JOINTS
-from coach.motion.motion import Floats, Frame, Motion
+from coach.motion.body import ALL_JOINTS
+from coach.motion.motion import ABSENT, Floats, Frame, Motion
 from coach.motion.sensors import Sensor
 
 #: What coach writes as `version` in the start line of a file or a journal.
@@ -49,6 +49,9 @@ class Capture:
     origin: float | None = None
     #: Points in the file that were not read.
     ignored: list[str] = field(default_factory=list)
+    #: As in `Motion`, for frames that are already ours.
+    picture: Floats | None = None
+    aspect: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,13 @@ class Recording:
         """The motion to learn a reference from. A calibration pose keeps its time, but is not seen."""
         if not self.calibration:
             return self.motion
-        joints = self.motion.joints.copy()
-        joints[: self.calibration] = joints[1] if self.calibration == 1 else (np.nan, np.nan, np.nan, 0)
-        return Motion(self.motion.times, joints, self.motion.sensor)
+
+        def without_it(array: Floats) -> Floats:
+            array = array.copy()
+            array[: self.calibration] = array[1] if self.calibration == 1 else ABSENT[: array.shape[2]]
+            return array
+
+        return self.motion.remade(self.motion.times, without_it)
 
     def stretch(self, first: float, last: float, *, origin: float | None = None) -> "Recording":
         """The frames from `first` to `last` seconds after `origin`, which is the first frame's time if not given."""
@@ -116,7 +123,16 @@ class Recording:
 
 def live_capture(motion: Motion, start: Start, clock: dict[int, list[Clock]]) -> Capture:
     """A capture of frames that are already ours."""
-    confidence = motion.joints[..., 3]
+    joints = motion.joints if motion.extra is None else np.concatenate([motion.joints, motion.extra], axis=1)
     return Capture(
-        list(JOINTS), motion.points, motion.times, confidence, sensor=motion.sensor, live=True, start=start, clock=clock
+        list(ALL_JOINTS[: joints.shape[1]]),
+        joints[..., :3],
+        motion.times,
+        joints[..., 3],
+        sensor=motion.sensor,
+        live=True,
+        start=start,
+        clock=clock,
+        picture=motion.picture,
+        aspect=motion.aspect,
     )

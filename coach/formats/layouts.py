@@ -1,12 +1,14 @@
 """Devices' own point orders, axes and units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import MessageError
+from coach.motion.body import EXTRA_JOINTS, JOINTS
 from coach.motion.motion import Floats
 from coach.motion.sensors import Sensor
 
@@ -26,6 +28,8 @@ class Layout:
     sensor: Sensor = "mocap"
     #: The device's own code for a joint that it tracks well, where it reports states and not confidences.
     surest: float = 1
+    #: The same as `trunk`, for those of our extra joints that it has.
+    extra: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -34,14 +38,30 @@ class Layout:
 
     @cached_property
     def _ends(self) -> NDArray[np.intp]:
-        return np.array(self.pairs).T
+        return np.array([*self.pairs, *(self.extra.get(name, (0, 0)) for name in EXTRA_JOINTS)]).T
 
-    def joints(self, points: Floats) -> Floats:
-        """Our (..., joints, 4) joints from the device's (..., count, 4) points, still on the device's axes."""
+    @cached_property
+    def _lacking(self) -> list[int]:
+        return [len(JOINTS) + index for index, name in enumerate(EXTRA_JOINTS) if name not in self.extra]
+
+    def all_joints(self, points: Floats) -> Floats:
+        """Our (..., all joints, 2 or 4) joints from the device's (..., count, 2 or 4) points, on the device's axes."""
         first, second = points.take(self._ends[0], axis=-2), points.take(self._ends[1], axis=-2)
         joints: Floats = first / 2 + second / 2
-        joints[..., 3] = np.minimum(first[..., 3], second[..., 3])
+        joints[..., 3:] = np.minimum(first[..., 3:], second[..., 3:])
+        if self._lacking:
+            joints[..., self._lacking, :] = np.nan
         return joints
+
+
+def _extra(
+    *, nose: int | None = None, fingers: tuple[int, ...] = (), toes: tuple[int, ...] = ()
+) -> dict[str, tuple[int, int]]:
+    """From one point for each side, the left first."""
+    points = {"nose": nose} if nose is not None else {}
+    points |= zip(("left_fingers", "right_fingers"), fingers, strict=False)
+    points |= zip(("left_toe", "right_toe"), toes, strict=False)
+    return {name: (point, point) for name, point in points.items()}
 
 
 LAYOUTS = {
@@ -52,9 +72,16 @@ LAYOUTS = {
         right=(12, 14, 16, 24, 26, 28),
         scale=(1, -1, -1),
         sensor="camera",
+        extra=_extra(nose=0, toes=(31, 32)) | {"left_fingers": (17, 19), "right_fingers": (18, 20)},
     ),
     "kinect_v2": Layout(
-        25, ((12, 16), (4, 8), (3, 3)), (4, 5, 6, 12, 13, 14), (8, 9, 10, 16, 17, 18), (-1, 1, -1), surest=2
+        25,
+        ((12, 16), (4, 8), (3, 3)),
+        (4, 5, 6, 12, 13, 14),
+        (8, 9, 10, 16, 17, 18),
+        (-1, 1, -1),
+        surest=2,
+        extra=_extra(fingers=(7, 11), toes=(15, 19)),
     ),
     "azure_kinect": Layout(
         32,
@@ -63,12 +90,36 @@ LAYOUTS = {
         (12, 13, 14, 22, 23, 24),
         (1e-3, -1e-3, -1e-3),
         surest=2,
+        extra=_extra(nose=27, fingers=(8, 15), toes=(21, 25)),
     ),
     # These fix an order but no axes or units, so on a live stream those are worked out from the body.
-    "coco": Layout(17, ((11, 12), (5, 6), (3, 4)), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16), None),
-    "halpe": Layout(26, ((11, 12), (5, 6), (3, 4)), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16), None),
-    "body_25": Layout(25, ((12, 9), (5, 2), (18, 17)), (5, 6, 7, 12, 13, 14), (2, 3, 4, 9, 10, 11), None),
-    "smpl": Layout(24, ((1, 2), (16, 17), (15, 15)), (16, 18, 20, 1, 4, 7), (17, 19, 21, 2, 5, 8), None),
+    "coco": Layout(
+        17, ((11, 12), (5, 6), (3, 4)), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16), None, extra=_extra(nose=0)
+    ),
+    "halpe": Layout(
+        26,
+        ((11, 12), (5, 6), (3, 4)),
+        (5, 7, 9, 11, 13, 15),
+        (6, 8, 10, 12, 14, 16),
+        None,
+        extra=_extra(nose=0, toes=(20, 21)),
+    ),
+    "body_25": Layout(
+        25,
+        ((12, 9), (5, 2), (18, 17)),
+        (5, 6, 7, 12, 13, 14),
+        (2, 3, 4, 9, 10, 11),
+        None,
+        extra=_extra(nose=0, toes=(19, 22)),
+    ),
+    "smpl": Layout(
+        24,
+        ((1, 2), (16, 17), (15, 15)),
+        (16, 18, 20, 1, 4, 7),
+        (17, 19, 21, 2, 5, 8),
+        None,
+        extra=_extra(fingers=(22, 23), toes=(10, 11)),
+    ),
 }
 
 _ALIASES = {"kinect": "kinect_v2", "kinect2": "kinect_v2", "azure": "azure_kinect", "coco17": "coco"}

@@ -11,9 +11,10 @@ from coach.library.references import References
 from coach.library.revisions import Deletion
 from coach.library.sweeping import sweep
 from coach.library.takes import Header, Takes
-from coach.messages import Start
+from coach.messages import Report, Start
 from coach.motion.motion import Motion
 from coach.practice.practice import Practice
+from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
 
@@ -66,7 +67,12 @@ class Library:
             return
         recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
-        self.takes.finish(take_id, len(recording.motion), practice.seconds, report)
+        self.takes.finish(take_id, len(recording.motion), practice.seconds, self.takes.report(take_id) or report)
+
+    def earlier_report(self, take_id: str) -> Report | None:
+        """The report that a take was given, if that was by another version of the method than this one."""
+        report = self.takes.report(take_id)
+        return report if report and report.method != METHOD else None
 
     def _sweep(self) -> None:
         with locked("delete the files that are no longer needed", self.folder):

@@ -5,21 +5,29 @@ import io
 import zipfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from coach.errors import StorageError, check_version
 from coach.library.folder import replacing, storing
-from coach.motion.body import JOINTS
-from coach.motion.motion import Motion
+from coach.motion.body import ALL_JOINTS, EXTRA_JOINTS, FIRST_JOINTS, JOINTS
+from coach.motion.motion import Motion, pick_joints
+from coach.motion.sensors import Sensor
 
 VERSION = 1
+
+
+def _optional(motion: Motion) -> dict[str, Any]:
+    """The arrays that only some motions have, by their names in the archive."""
+    arrays = {} if motion.extra is None else {"extra": motion.extra}
+    return arrays if motion.picture is None else arrays | {"picture": motion.picture, "aspect": np.array(motion.aspect)}
 
 
 def digest_of(motion: Motion) -> str:
     """A name that only this motion has."""
     digest = hashlib.sha256(motion.sensor.encode())
-    for array in (motion.times, motion.joints):
+    for array in (motion.times, motion.joints, *_optional(motion).values()):
         digest.update(np.ascontiguousarray(array, "<f8").tobytes())
     return digest.hexdigest()[:32]
 
@@ -27,7 +35,8 @@ def digest_of(motion: Motion) -> str:
 def pack(motion: Motion) -> bytes:
     """`motion` as a NumPy archive."""
     out = io.BytesIO()
-    np.savez(out, version=VERSION, times=motion.times, joints=motion.joints, sensor=motion.sensor)
+    arrays = {"times": motion.times, "joints": motion.joints, **_optional(motion)}
+    np.savez(out, version=VERSION, sensor=motion.sensor, names=ALL_JOINTS, **arrays)
     return out.getvalue()
 
 
@@ -37,11 +46,19 @@ def unpack(data: bytes) -> Motion:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             check_version(int(archive["version"]), VERSION)
             times, joints = archive["times"].astype(np.float64), archive["joints"].astype(np.float64)
-            sensor = str(archive["sensor"])
-        joints = joints.reshape(len(times), len(JOINTS), 4)
+            sensor: Sensor = "camera" if str(archive["sensor"]) == "camera" else "mocap"
+            names = archive["names"].tolist() if "names" in archive else FIRST_JOINTS
+            joints = np.concatenate([joints, archive["extra"]], axis=1) if "extra" in archive else joints
+            return Motion(
+                times,
+                pick_joints(joints.reshape(len(times), -1, 4), names, JOINTS),
+                sensor,
+                pick_joints(joints, names, EXTRA_JOINTS) if "extra" in archive else None,
+                pick_joints(archive["picture"], names, ALL_JOINTS) if "picture" in archive else None,
+                float(archive.get("aspect", 1.0)),
+            )
     except (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
         raise StorageError("a reference's stored motion is damaged; add the reference again") from None
-    return Motion(times, joints, "camera" if sensor == "camera" else "mocap")
 
 
 class Motions:

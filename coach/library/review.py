@@ -9,10 +9,12 @@ from msgspec.structs import replace
 from coach.api import Review, ReviewFrame
 from coach.formats.writers.jsonl import write_jsonl
 from coach.library.library import Library
+from coach.library.reports import as_given
 from coach.messages import Clock, encode
 from coach.motion.body import LIMBS
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, poses
+from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import run_take
 
 #: Frames in a review. A longer take is thinned, which first happens past half an hour at 30 a second.
@@ -34,11 +36,12 @@ def review_json(library: Library, take_id: str) -> bytes:
     heat = np.zeros((2, len(reference.phrases), len(LIMBS)))
     frames: list[ReviewFrame] = []
     stamps = []
+    earlier = library.earlier_report(take_id)
     for event in recording.events():
         if isinstance(event, Clock):
             practice.sync(event)
             continue
-        feedback = practice.step(event)
+        feedback = as_given(practice.step(event), earlier) if earlier else practice.step(event)
         cue, fault = feedback.cue, feedback.fault
         lit = cue.limb if cue and fault and cue.kind == fault.kind else None
         time = max(practice.seconds, frames[-1].time) if frames else 0.0
@@ -60,7 +63,8 @@ def review_json(library: Library, take_id: str) -> bytes:
             angles = np.array(practice.limb_angles)
             heat[:, feedback.phrase] += np.nan_to_num(angles), np.isfinite(angles)
     origins = {start: origin for origin, start in reversed(stamps)}
-    report = practice.report()
+    report = earlier or practice.report()
+    report.mirrored |= recording.start.mirror and not recording.start.either_side  # the first method's did not say
     report.faults = [
         replace(fault, start=fault.start - origin, end=fault.end - origin)
         for fault in report.faults
@@ -68,7 +72,7 @@ def review_json(library: Library, take_id: str) -> bytes:
     ]
     stride = -(-len(frames) // MOST_FRAMES)
     times = np.array([frame.time for frame in frames])
-    teacher = (reference.mirrored if recording.start.mirror else reference).poses
+    teacher = (reference.mirrored if report.mirrored else reference).poses
     matrix = _matrix(
         recording.motion.joints[np.searchsorted(times, np.linspace(0, times[-1], min(len(times), MATRIX_SIDE)))],
         teacher,
@@ -78,11 +82,8 @@ def review_json(library: Library, take_id: str) -> bytes:
         for row in heat.swapaxes(0, 1).tolist()
     ]
     joints = np.clip(recording.motion.joints[::stride], -1e6, 1e6).astype("<f4").tobytes()
-    return encode(
-        Review(
-            library.takes.summary(take_id), report, frames[::stride], joints, means, matrix.tobytes(), matrix.shape[1]
-        )
-    )
+    take = library.takes.summary(take_id)
+    return encode(Review(take, report, frames[::stride], joints, means, matrix.tobytes(), matrix.shape[1], METHOD))
 
 
 def _matrix(joints: Floats, teacher: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
@@ -102,7 +103,9 @@ def feedback_csv(library: Library, take_id: str) -> bytes:
     out = io.StringIO()
     rows = csv.writer(out)
     rows.writerow([*_COLUMNS, "phrase", "fault", "limb", "cue", "dancer", "reference"])
-    for feedback in run_take(practice, recording.events())[0]:
+    earlier = library.earlier_report(take_id)
+    for judged in run_take(practice, recording.events())[0]:
+        feedback = as_given(judged, earlier) if earlier else judged
         fault, phrase = feedback.fault, None if feedback.phrase is None else reference.phrases[feedback.phrase].name
         texts = [
             phrase,

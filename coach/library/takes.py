@@ -1,4 +1,4 @@
-"""Recorded takes: a journal of messages for each, and an SQLite index that can be rebuilt from them."""
+"""Recorded takes: a journal of messages and a report for each, and an SQLite index that can be rebuilt from them."""
 
 import os
 import re
@@ -20,6 +20,7 @@ from coach.formats.capture import JSONL_VERSION, Recording
 from coach.library.folder import flush_to_disk, storing
 from coach.library.manifests import VERSION as MANIFEST_VERSION
 from coach.library.manifests import Manifest
+from coach.library.reports import read_report, report_path, write_report
 from coach.messages import PoseFrame, Report, Start, decode, encode
 
 INDEX_VERSION = 1
@@ -43,6 +44,8 @@ class Header(Struct, frozen=True):
     started: float
     #: The reference, as it was when the take was danced.
     manifest: Manifest = msgspec.field(name="card")
+    #: The version of the method that coached it.
+    method: int = 1
 
 
 def new_id() -> str:
@@ -96,12 +99,28 @@ class Takes:
                 file.write("\n".join([*lines, ""]).encode())
 
     def finish(self, take_id: str, frames: int, seconds: float, report: Report) -> None:
-        """Put a take's results in the index."""
+        """Keep a take's report, and put its results in the index."""
         with storing("record the take", self._folder), self._database() as database:
             flush_to_disk(self.path(take_id))
+            write_report(self.path(take_id), report)
             line, header = _read_header(self.path(take_id))
             row = (take_id, header.dancer, header.manifest.motion, line, frames, seconds, encode(report))
             database.execute("INSERT OR REPLACE INTO takes VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+
+    def report(self, take_id: str) -> Report | None:
+        """The report that a take was given, if it has ended."""
+        if kept := read_report(self.path(take_id)):
+            return kept
+        indexed = next((report for found, *_, report in self._rows() if found == take_id), None)
+        return msgspec.json.decode(indexed, type=Report) if indexed else None
+
+    def keep_indexed_reports(self) -> None:
+        """Give each take its report in a file. Release 1.0.0 kept them only in the index."""
+        with storing("keep the takes' reports", self._folder):
+            for take_id, *_, report in self._rows():
+                journal = self._journals / f"{take_id}.jsonl"
+                if report and journal.exists() and not report_path(journal).exists():
+                    write_report(journal, msgspec.json.decode(report, type=Report))
 
     def open(self, take_id: str, options: ReadOptions | None = None) -> tuple[Recording, Header]:
         """A take's frames and settings, and whose it is."""
@@ -169,7 +188,7 @@ class Takes:
         if frames is None or seconds is None:
             frames, seconds = _count_frames(path)
         manifest = header.manifest
-        scores = msgspec.json.decode(report, type=Report) if report else None
+        scores = msgspec.json.decode(report, type=Report) if report else read_report(path)
         return TakeSummary(
             path.stem, header.dancer, manifest.id, manifest.name, frames, seconds, header.started, start, scores
         )
@@ -182,6 +201,7 @@ class Takes:
         with storing("delete the take", self._folder), self._database() as database:
             database.execute("PRAGMA secure_delete = ON")
             database.execute("DELETE FROM takes WHERE id = ?", (take_id,))
+            report_path(path).unlink(missing_ok=True)
             path.unlink(missing_ok=True)
 
     def first_lines(self) -> Iterator[bytes]:

@@ -3,7 +3,7 @@
 Space is in metres, right-handed, Y up. A dancer facing +Z has their own left on +X.
 """
 
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -39,19 +39,19 @@ class JointRow(NamedTuple):
     limb: str | None = None
     #: The bone's typical length, as a share of a leg's.
     length: float = 0.0
+    #: In an outline: the joint that it is measured from, the part that it tells of, and its weight in following.
+    base: str | None = None
+    part: str | None = None
+    weight: float = 1.0
 
 
 def _on_both_sides(*rows: JointRow) -> list[JointRow]:
     """`rows` for the left and then for the right. "_" at the start of a name stands for the side."""
 
-    def sided(name: str | None, side: str) -> str | None:
-        return side + name if name and name.startswith("_") else name
+    def sided(value: Any, side: str) -> Any:
+        return side + value if isinstance(value, str) and value.startswith("_") else value
 
-    return [
-        JointRow(side + row.name, sided(row.parent, side), sided(row.segment, side), sided(row.limb, side), row.length)
-        for side in SIDES
-        for row in rows
-    ]
+    return [JointRow(*(sided(value, side) for value in row)) for side in SIDES for row in rows]
 
 
 LIMB_TABLE = (
@@ -62,15 +62,24 @@ LIMB_TABLE = (
 
 JOINT_TABLE = (
     JointRow("pelvis", None),
-    JointRow("neck", "pelvis", "torso", "torso", 0.58),
-    JointRow("head", "neck"),
+    JointRow("neck", "pelvis", "torso", "torso", 0.58, base="pelvis"),
+    JointRow("head", "neck", length=0.22, base="neck", part="head"),
     *_on_both_sides(
         JointRow("_shoulder", "neck"),
-        JointRow("_elbow", "_shoulder", "_upper_arm", "_arm", 0.33),
-        JointRow("_wrist", "_elbow", "_forearm", "_arm", 0.29),
+        JointRow("_elbow", "_shoulder", "_upper_arm", "_arm", 0.33, base="_shoulder"),
+        JointRow("_wrist", "_elbow", "_forearm", "_arm", 0.29, base="_shoulder"),
         JointRow("_hip", "pelvis"),
-        JointRow("_knee", "_hip", "_thigh", "_leg", 0.5),
-        JointRow("_ankle", "_knee", "_shin", "_leg", 0.5),
+        JointRow("_knee", "_hip", "_thigh", "_leg", 0.5, base="_hip"),
+        JointRow("_ankle", "_knee", "_shin", "_leg", 0.5, base="_hip"),
+    ),
+)
+
+#: Joints beyond the fifteen that every sender and every `Motion` has. A short bone moves little, so it counts double.
+EXTRA_TABLE = (
+    JointRow("nose", "head", length=0.13, base="head", part="face"),
+    *_on_both_sides(
+        JointRow("_fingers", "_wrist", length=0.1, base="_wrist", part="_hand", weight=2),
+        JointRow("_toe", "_ankle", length=0.18, base="_ankle", part="_foot", weight=2),
     ),
 )
 
@@ -78,6 +87,12 @@ JOINT_TABLE = (
 #: whose limbs are all upright.
 CROSS_LINES = {"hip_line": ("right_hip", "left_hip"), "shoulder_line": ("right_shoulder", "left_shoulder")}
 _CROSS_LENGTHS = (0.24, 0.4)
+
+#: The joints of stored data that does not name them, as release 1.0.0's does not. This never changes.
+FIRST_JOINTS = (
+    *("pelvis", "neck", "head"),
+    *(f"{side}_{joint}" for side in SIDES for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")),
+)
 
 #: Hip to knee to ankle of a typical adult, in metres: the scale that distances are quoted at.
 LEG_LENGTH = 0.85
@@ -96,6 +111,8 @@ N_LIMBS, TORSO = len(LIMBS), LIMBS.index("torso")
 
 JOINTS = tuple(row.name for row in JOINT_TABLE)
 JOINT = {name: index for index, name in enumerate(JOINTS)}
+EXTRA_JOINTS = tuple(row.name for row in EXTRA_TABLE)
+ALL_JOINTS = JOINTS + EXTRA_JOINTS
 SIDED_JOINTS = tuple(name.removeprefix("left_") for name in JOINTS if name.startswith("left_"))
 #: Pairs of connected joints, which make a tree.
 BONES = tuple((row.parent, row.name) for row in JOINT_TABLE if row.parent)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.kernel import Vector, kernel, records
+from coach.kernel import Vector, finite, kernel, records
 from coach.motion.body import LIMBS, LINE, LINE_ENDS, N_LINES, N_SEGMENTS, OPPOSITE_LINE, SEGMENT_LIMB
 from coach.motion.motion import Floats
 from coach.motion.sensors import MOCAP, SensorProfile
@@ -48,7 +48,7 @@ class JoltHistory:
 @kernel
 def _trust(joints: Floats, joint: int) -> float:
     """From 0 to 1, for one of (joints, 4) `joints`."""
-    if not np.isfinite(joints[joint, X] + joints[joint, Y] + joints[joint, Z] + joints[joint, TRUST]):
+    if not finite(joints[joint, X] + joints[joint, Y] + joints[joint, Z] + joints[joint, TRUST]):
         return 0.0
     share: float = (joints[joint, TRUST] - UNSEEN_CONFIDENCE) / (SEEN_CONFIDENCE - UNSEEN_CONFIDENCE)
     return min(max(share, 0.0), 1.0)

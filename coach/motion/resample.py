@@ -1,5 +1,7 @@
 """Motion at an even frame rate."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
@@ -15,13 +17,13 @@ def in_order(motion: Motion) -> Motion:
     """The frames whose stamps can be believed, timed from 0 and strictly rising."""
     steps = np.diff(motion.times)
     if len(motion) and np.isfinite(motion.times[0]) and ((steps > 0) & (steps < SURE_STEP)).all():
-        return Motion(motion.times - motion.times[0], motion.joints, motion.sensor)
+        return replace(motion, times=motion.times - motion.times[0])
     timeline = Timeline()
     times = np.array([timeline.place(stamp) for stamp in motion.times.tolist()], dtype=np.float64)
     placed = np.flatnonzero(np.isfinite(times))
     earliest_after = np.minimum.accumulate(np.append(times[placed], np.inf)[::-1])[::-1][1:]
     kept = placed[times[placed] < earliest_after]
-    return Motion(times[kept], motion.joints[kept], motion.sensor)
+    return replace(motion[kept], times=times[kept])
 
 
 def resample(motion: Motion, rate: float) -> Motion:
@@ -30,23 +32,33 @@ def resample(motion: Motion, rate: float) -> Motion:
     if not len(motion):
         return motion
     times = np.arange(int(motion.times[-1] * rate + 0.01) + 1) / rate
-    return Motion(times, sample(motion, times), motion.sensor)
+    return sampled(motion, times)
+
+
+def sampled(motion: Motion, times: Floats) -> Motion:
+    """An ordered `motion` at any `times`."""
+    return motion.remade(times, lambda array: _sample(motion.times, array, times))
 
 
 def sample(motion: Motion, times: Floats) -> Floats:
     """The (len(times), joints, 4) joints of an ordered `motion` at any `times`."""
-    out = np.full((len(times), *motion.joints.shape[1:]), np.nan)
-    out[..., 3] = 0
-    for joint, track in enumerate(motion.joints.swapaxes(0, 1)):
+    return _sample(motion.times, motion.joints, times)
+
+
+def _sample(own_times: Floats, points: Floats, times: Floats) -> Floats:
+    """(frames, n, 2 or 4) `points` at other `times`. A fourth column is a confidence."""
+    out = np.full((len(times), *points.shape[1:]), np.nan)
+    out[..., 3:] = 0
+    for joint, track in enumerate(points.swapaxes(0, 1)):
         seen = np.isfinite(track).all(axis=1)
-        known, track = motion.times[seen], track[seen]
+        known, track = own_times[seen], track[seen]
         if not len(known):
             continue
         after = np.minimum(np.searchsorted(known, times), len(known) - 1)
         before = np.maximum(after - 1, 0)
         bridged = (known[after] - known[before] <= LONGEST_BRIDGE) & (known[0] <= times) & (times <= known[-1])
         usable = bridged | (np.minimum(abs(times - known[before]), abs(times - known[after])) < 1e-3)
-        for axis in range(4):
+        for axis in range(points.shape[2]):
             out[usable, joint, axis] = np.interp(times[usable], known, track[:, axis])
     return out
 

@@ -1,10 +1,13 @@
-"""From frames at any rate to poses at the coach's own even ticks."""
+"""From frames at any rate to poses and outlines at the coach's own even ticks."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from coach.kernel import kernel, records
 from coach.motion.body import N_LINES, OPPOSITE_LINE, segments_of
-from coach.motion.motion import Floats
+from coach.motion.motion import Floats, Frame
+from coach.motion.outline import LONGEST_STEP, N_SPANS, Outliner
 from coach.motion.pose import HIP_LINE, LEAST_BODY, SHOULDER_LINE, TRUST, JoltHistory, doubt_jolts, fill_pose
 from coach.motion.sensors import SensorProfile
 from coach.reference.reference import RATE
@@ -27,52 +30,63 @@ _PAIRS = tuple(
 )
 
 
+class Sample(NamedTuple):
+    """The dancer at one moment, in both of the ways that the coach looks at a body."""
+
+    pose: Floats
+    outline: Floats
+
+
+def _blank() -> Sample:
+    return Sample(np.zeros((N_LINES, 4)), np.zeros((N_SPANS, 4)))
+
+
 class Resampler:
     """Give it each frame with `add`, then take ticks from `next_tick` until there are none."""
 
     def __init__(self, sensor: SensorProfile) -> None:
-        #: The newest frame's pose.
-        self.pose = np.zeros((N_LINES, 4))
+        self.newest = _blank()
         #: The time of the last tick, or NaN.
         self.tick_time = np.nan
+        #: Whether the newest frame is the first, or the first after a gap.
+        self.resumed = True
         self._doubts = sensor.guesses_joints
-        self._before = np.zeros((N_LINES, 4))
-        self._spare = np.zeros((N_LINES, 4))
+        self._before, self._spare = _blank(), _blank()
+        self._outliner = Outliner()
         self._jolts = records(JoltHistory, N_LINES)
         self._swapped_for = np.zeros(len(_PAIRS))
         self._time = self._time_before = -np.inf
 
-    def add(self, joints: Floats, time: float) -> bool:
+    def add(self, frame: Frame, time: float) -> bool:
         """Take a frame. False if it shows too little of a body to use."""
-        if fill_pose(joints, self._doubts, self._spare) < LEAST_BODY:
+        if fill_pose(frame.joints, self._doubts, self._spare.pose) < LEAST_BODY:
             return False
-        self._before, self.pose, self._spare = self.pose, self._spare, self._before
-        self._time_before, self._time = self._time, time
+        self._before, self.newest, self._spare = self.newest, self._spare, self._before
+        self._time_before, self._time, step = self._time, time, time - self._time
+        self.resumed = not 0 < step <= LONGEST_UNSEEN
+        self._outliner.fill(frame, LONGEST_STEP if self.resumed else step, self.newest.outline)
         if self.resumed:
             self.tick_time = time - 1 / RATE
         else:
-            _unswap(self.pose, self._before, self._swapped_for, time - self._time_before)
+            _unswap(self.newest.pose, self._before.pose, self._swapped_for, step)
         return True
 
-    @property
-    def resumed(self) -> bool:
-        """Whether the newest frame is the first, or the first after a gap."""
-        return not 0 < self._time - self._time_before <= LONGEST_UNSEEN
-
-    def next_tick(self) -> Floats | None:
-        """The pose at the next tick, if the frames have reached it. It is valid until the next call."""
+    def next_tick(self) -> Sample | None:
+        """The dancer at the next tick, if the frames have reached it. It is valid until the next call."""
         due = self.tick_time + 1 / RATE
         if due > self._time + EARLY / RATE:
             return None
         self.tick_time = due
-        pose = self.pose
+        sample, spare = self.newest, self._spare
         if due < self._time - 1e-3:
-            _blend(self._before, pose, (due - self._time_before) / (self._time - self._time_before), self._spare)
-            pose = self._spare
+            share = (due - self._time_before) / (self._time - self._time_before)
+            _blend(self._before.pose, sample.pose, share, True, spare.pose)
+            _blend(self._before.outline, sample.outline, share, False, spare.outline)
+            sample = spare
         if self._doubts:
-            doubt_jolts(pose, self._jolts, self._spare)
-            pose = self._spare
-        return pose
+            doubt_jolts(sample.pose, self._jolts, spare.pose)
+            sample = Sample(spare.pose, sample.outline)
+        return sample
 
 
 @kernel
@@ -106,15 +120,16 @@ def _unswap(pose: Floats, before: Floats, swapped_for: Floats, step: float) -> N
 
 
 @kernel
-def _blend(before: Floats, after: Floats, share: float, out: Floats) -> None:
-    """The pose that is `share` of the way from `before` to `after`. All are (lines, 4)."""
-    for line in range(N_LINES):
-        gone = share if before[line, TRUST] > 0 else 1.0
+def _blend(before: Floats, after: Floats, share: float, unit: bool, out: Floats) -> None:
+    """The rows that are `share` of the way from `before` to `after`, at length 1 if `unit`. All are (rows, 4)."""
+    for row in range(len(out)):
+        gone = share if before[row, TRUST] > 0 else 1.0
         square = 0.0
         for axis in range(3):
-            out[line, axis] = before[line, axis] + gone * (after[line, axis] - before[line, axis])
-            square += out[line, axis] ** 2
-        seen = after[line, TRUST] > 0 and square > 1e-6
-        for axis in range(3):
-            out[line, axis] = out[line, axis] / np.sqrt(square) if seen else 0.0
-        out[line, TRUST] = after[line, TRUST] if seen else 0.0
+            out[row, axis] = before[row, axis] + gone * (after[row, axis] - before[row, axis])
+            square += out[row, axis] ** 2
+        out[row, TRUST] = after[row, TRUST]
+        if unit:
+            seen = after[row, TRUST] > 0 and square > 1e-6
+            for column in range(4):
+                out[row, column] = out[row, column] / (np.sqrt(square) if column < 3 else 1.0) if seen else 0.0

@@ -31,18 +31,23 @@ class Eigenspaces(NamedTuple):
     blend: Floats
 
 
-def eigenspace(vectors: Floats) -> tuple[Floats, Floats]:
+def eigenspace(vectors: Floats, kept: float = VARIANCE_KEPT) -> tuple[Floats, Floats]:
     """The mean m of (frames, n) `vectors`, and the (k, n) transpose of their leading eigenvectors Φ."""
     mean = vectors.mean(axis=0)
     _, singular, axes = np.linalg.svd(vectors - mean, full_matrices=False)
     held = np.cumsum(singular**2)
     if held[-1] < 1e-12:
         return mean, axes[:0]
-    return mean, axes[: int(np.searchsorted(held, VARIANCE_KEPT * held[-1])) + 1]
+    return mean, axes[: int(np.searchsorted(held, kept * held[-1])) + 1]
 
 
-def find_eigenspaces(poses: Floats, phrases: Sequence[Phrase], rate: float) -> Eigenspaces:
-    """The eigenspaces of (frames, lines, 4) `poses`, whose heading is already removed."""
+def find_eigenspaces(
+    poses: Floats, phrases: Sequence[Phrase], rate: float, share: float = VARIANCE_KEPT
+) -> Eigenspaces:
+    """The eigenspaces of (frames, lines, 4) `poses`, whose heading is already removed.
+
+    Each holds this `share` of its phrase's variance.
+    """
     vectors = poses[:, :N_SEGMENTS, :3].reshape(len(poses), DIMENSIONS)
     means = np.zeros((len(phrases), DIMENSIONS))
     axes = np.zeros((len(phrases), DIMENSIONS, DIMENSIONS))
@@ -50,7 +55,7 @@ def find_eigenspaces(poses: Floats, phrases: Sequence[Phrase], rate: float) -> E
     times: list[float] = []
     for index, phrase in enumerate(phrases):
         first, last = max(round((phrase.start - OVERLAP) * rate), 0), round((phrase.end + OVERLAP) * rate)
-        means[index], kept = eigenspace(vectors[first : last + 1])
+        means[index], kept = eigenspace(vectors[first : last + 1], share)
         sizes[index], axes[index, : len(kept)] = len(kept), kept
         fade = min(OVERLAP, (phrase.end - phrase.start) / 2)
         times += [phrase.start + fade, phrase.end - fade]

@@ -11,12 +11,13 @@ import numpy as np
 from coach.errors import CoachError
 from coach.messages import Attention, Beat, Phrase
 from coach.motion.body import N_SEGMENTS
-from coach.motion.motion import Motion
-from coach.motion.pose import LEAST_BODY, TRUST, poses, turned
+from coach.motion.motion import Floats, Motion
+from coach.motion.pose import LEAST_BODY, TRUST, mirrored_lines, poses, turned
 from coach.motion.resample import bridge, resample, smooth
 from coach.reference.attention import find_attention, schedule
 from coach.reference.blocks import build_blocks
 from coach.reference.eigenspaces import find_eigenspaces
+from coach.reference.outlines import describe, is_of_small_parts, outline_spaces, speeds, well_tracked
 from coach.reference.phrases import find_phrases
 from coach.reference.turns import find_heading, find_turns
 
@@ -27,10 +28,12 @@ RATE = 30.0
 SHORTEST_REFERENCE = 0.3
 #: Seconds either side over which the teacher's poses are averaged, to find the centre that they reach from.
 CENTRE_SPAN = 0.7
-#: Radians a second. However slow the dance, less than this is a held pose.
+#: Radians, or trunks, a second. However slow the dance, less than this is a held pose.
 LEAST_SPEED = 0.03
 #: Seconds of smoothing before the teacher's speed is taken, so that jitter is not activity.
 SPEED_SMOOTHING = 0.15
+#: A dance is symmetric if its segments are nearly always this near (about 15°) to their mirror images.
+SYMMETRIC = 0.25
 #: A reference needs this many segments, which is one arm,
 FEWEST_SEGMENTS = 2
 #: each seen for at least this share of it.
@@ -66,12 +69,21 @@ class Reference:
             * RATE
         )
         #: For each frame, how much is going on by this dance's own standard: 0 in a held pose, up to 1.
-        self.activity: list[float] = (speed**2 / (speed**2 + max(speed.mean() / 2, LEAST_SPEED) ** 2)).tolist()
+        self.activity = _activity(speed)
         #: (frames,) whether the teacher is in view. Nothing is asked of the dancer during a title card or a gap.
         self.shown = danced[:, :N_SEGMENTS, TRUST].sum(axis=1) >= LEAST_BODY
         self.blocks = build_blocks(danced)
         self.phrases = list(phrases or find_phrases(self.poses, RATE))
         self.eigenspaces = find_eigenspaces(self.poses, self.phrases, RATE)
+        self.outlines = describe(self.motion, RATE)
+        self.outline_spaces = outline_spaces(self.outlines, self.phrases, RATE, self.motion.profile.depth_speed_weight)
+        span_speeds = speeds(self.outlines, RATE)
+        #: Whether the dance is mostly of the head, hands or feet, so that only its outlines can be followed.
+        self.of_small_parts = is_of_small_parts(span_speeds)
+        if self.of_small_parts or self.motion.profile.guesses_depth:
+            self.activity = _activity(span_speeds.mean(axis=1) * self.shown)
+        #: (frames,) whether the teacher was tracked well enough to judge a dancer by.
+        self.judged = self.shown & well_tracked(self.outlines, RATE)
         self._borders = [phrase.start for phrase in self.phrases[1:]]
 
         weighed = find_attention(self.motion, RATE)
@@ -82,6 +94,12 @@ class Reference:
     def mirrored(self) -> Reference:
         """The mirror image, with the same phrases."""
         return Reference(self.motion.mirrored(), phrases=self.phrases, beat=self.beat)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether the dance is its own mirror image."""
+        apart = np.linalg.norm(self.poses[..., :3] - mirrored_lines(self.poses)[..., :3], axis=2)
+        return bool(np.percentile(apart[:, :N_SEGMENTS].mean(axis=1), 90) < SYMMETRIC)
 
     def phrase_at(self, position: float) -> int:
         """The index of the phrase at `position` seconds."""
@@ -97,3 +115,8 @@ class Reference:
     def attention_at(self, position: float) -> list[Attention]:
         """The attention points that are moving at `position` or are about to, the largest first."""
         return self._watch[bisect_right(self._watch_from, position)]
+
+
+def _activity(speed: Floats) -> list[float]:
+    activity: list[float] = (speed**2 / (speed**2 + max(speed.mean() / 2, LEAST_SPEED) ** 2)).tolist()
+    return activity

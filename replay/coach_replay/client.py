@@ -40,12 +40,14 @@ class Client:
         level: Level = "normal",
         layout: str | None = None,
         sensor: Sensor | None = None,
+        either_side: bool = False,
+        aspect: float | None = None,
     ) -> None:
         """Without a `reference` the dancer chooses one in the HUD. With a `layout`, frames are lists of points."""
         #: How the take went, once the block has ended.
         self.report: Report | None = None
         self._url, self._address = url, capture_address(url, dancer)
-        self._start = Start(reference, mode, mirror, level, layout, sensor)
+        self._start = Start(reference, mode, mirror, level, layout, sensor, aspect=aspect, either_side=either_side)
         self._socket: ClientConnection | None = None
         self._tried_at = 0.0
 
@@ -66,16 +68,22 @@ class Client:
                     elif isinstance(reply, Refusal) and kind is None:
                         raise CoachError(reply.message)
 
-    def send(self, body: Mapping[str, Point] | Iterable[Point], t: float | None = None) -> None:
+    def send(
+        self,
+        body: Mapping[str, Point] | Iterable[Point],
+        t: float | None = None,
+        *,
+        picture: Mapping[str, Point] | Iterable[Point] | None = None,
+    ) -> None:
         """Send a frame: points by joint name, or in the layout's order. `t` is in seconds, and defaults to now.
 
+        `picture` is the same points as shares of a camera's picture, and needs the `aspect`.
         Raises `CoachError` if the server refused an earlier frame.
         """
         frame: dict[str, object] = {"t": time.monotonic() if t is None else float(t)}
-        if isinstance(body, Mapping):
-            frame["joints"] = {name: _numbers(point) for name, point in body.items()}
-        else:
-            frame["points"] = [_numbers(point) for point in body]
+        frame["joints" if isinstance(body, Mapping) else "points"] = _plain(body)
+        if picture is not None:
+            frame["picture"] = _plain(picture)
         if self._socket is None and time.monotonic() - self._tried_at > RETRY:
             with suppress(CoachError):
                 self._connect()
@@ -114,6 +122,12 @@ class Client:
 def _reply(socket: ClientConnection, timeout: float) -> Reply:
     reply: Reply = decode_reply(socket.recv(timeout))
     return reply
+
+
+def _plain(points: Mapping[str, Point] | Iterable[Point]) -> object:
+    if isinstance(points, Mapping):
+        return {name: _numbers(point) for name, point in points.items()}
+    return [_numbers(point) for point in points]
 
 
 def _numbers(point: Point) -> list[float] | None:

@@ -12,7 +12,10 @@ from coach.formats.archive.exact import decode_exact, encode_exact
 from coach.formats.capture import Recording
 from coach.formats.reading import Reading
 from coach.messages import Clock, Start
+from coach.motion.body import JOINTS
 from coach.motion.resample import resample
+from tests.bodies import filmed
+from tests.conftest import save
 
 
 def archive(motion, tolerance_mm, **recording):
@@ -90,10 +93,21 @@ def test_a_stretch_decodes_without_the_rest(read, long):
 
 def test_a_newer_version_is_refused(read, clip):
     with pytest.raises(CoachError, match="newer coach"):
-        read("a.dance", archive(clip, 10).replace(b"DANCE\x1a\x01", b"DANCE\x1a\x02"))
+        read("a.dance", archive(clip, 10).replace(b"DANCE\x1a\x01", b"DANCE\x1a\x03"))
 
 
 @pytest.mark.parametrize("name", ["unison/aachan.bvh", "cmu/salsa_01.bvh"])
 def test_real_dances_take_under_seven_percent_at_ten_millimetres(real, name):
     motion = resample(read_recording(real / name).motion, 30)
     assert len(archive(motion, 10)) < 0.07 * motion.points.astype(np.float32).nbytes
+
+
+@pytest.mark.parametrize("suffix", ["jsonl", "dance"])
+def test_extra_joints_and_the_picture_survive_a_file(coach, tmp_path, clip, suffix):
+    motion = filmed(clip)
+    motion.extra[3:9, 1] = motion.picture[3:9, len(JOINTS) + 1] = np.nan
+    coach("convert", save(tmp_path / "in.jsonl", motion), tmp_path / f"out.{suffix}")
+    again = read_recording(tmp_path / f"out.{suffix}").motion
+    np.testing.assert_allclose(again.extra[..., :3], motion.extra[..., :3], atol=1e-4)
+    np.testing.assert_allclose(again.picture, motion.picture, atol=1e-4)
+    assert (again.aspect, again.sensor) == (pytest.approx(motion.aspect), "camera")

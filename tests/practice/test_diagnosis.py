@@ -149,7 +149,7 @@ def test_the_report_points_at_the_phrase_in_counts(teacher, reference, student):
     counted = Reference(teacher, phrases=reference.phrases, beat=Beat(120, 0))
     feedback, report = dance(counted, astray(student, "left_arm", 0, 0, -70), mode="clock")
     assert min(report.phrases, key=lambda phrase: phrase.score).name == "Signals"
-    assert report.practise[0].text == "Signals, eight 4, from count 2: left arm further out."
+    assert report.practise[0].text == "Signals, eight 4, counts 2 to 7: left arm further out."
     assert next(frame.cue for frame in feedback if frame.cue).count == 2
 
 

@@ -10,9 +10,11 @@ from hypothesis.extra.numpy import arrays
 from coach import Feedback, Frame, Motion, Practice, Reference, read_motion
 from coach.messages import Clock, encode
 from coach.motion.body import JOINT, JOINTS, opposite
+from coach.motion.outline import outlines
 from coach.motion.pose import distances, poses
 from coach.motion.resample import sample
-from coach.practice.following.follower import Follower
+from coach.practice.following.pose_follower import POSE, PoseFollower
+from coach.practice.resampler import Sample
 from coach.practice.whole_take import compile_kernels, run_take
 from coach_replay.demo import mistakes
 from tests.bodies import changed, dance, positions
@@ -45,10 +47,10 @@ def test_the_place_is_kept_and_ones_own_pace_is_no_fault(reference, student, pla
 
 
 def test_the_table_gives_the_plain_correlation(reference, student):
-    follower, dancer = Follower(reference, reference.motion.profile), poses(student.joints[100:160])
-    for pose in dancer:
-        match = follower.step(pose)
-        assert match.distance == pytest.approx(
+    follower, dancer = PoseFollower(reference), student[100:160]
+    for pose, outline in zip(poses(dancer.joints), outlines(dancer, 30), strict=True):
+        match = follower.step(Sample(pose, outline))
+        assert match.misfit * POSE.neutral_distance == pytest.approx(
             distances(pose[None], reference.poses[[int(match.frame)]])[0, 0], abs=1e-5
         )
 
@@ -114,7 +116,7 @@ def test_glitches_cost_their_own_frames_and_nothing_more(reference, student, mod
         dance(reference, Motion(times, joints), mode=mode),
     )
     assert len(glitched) == len(clean)
-    assert abs(positions(glitched) - positions(clean)).max() < 0.15
+    assert (abs(positions(glitched) - student.times) < abs(positions(clean) - student.times) + 0.15).all()
     assert report.faults == []
 
 

@@ -1,16 +1,13 @@
 """Each fast kernel against a plain NumPy statement of the same thing."""
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coach import Motion, Reference
 from coach.motion.body import LIMBS, N_SEGMENTS, segments_of
 from coach.motion.pose import horizontal, poses, turned
-from coach.motion.sensors import PROFILES
 from coach.practice.diagnosis.alignment import STRAY_LINE
-from coach.practice.diagnosis.evidence import GATHERING, WINDOW, Evidence, LimbEvidence
+from coach.practice.diagnosis.pose_evidence import GATHERING, WINDOW, Evidence, LimbEvidence
 from coach.practice.following.paths import HALO, N_TEMPOS, NEVER, Moves, advance
 from coach.reference.blocks import BLOCK
 from coach_replay.demo import mistakes
@@ -53,28 +50,26 @@ def dot(a, b):
     return (a * b).sum(axis=-1)
 
 
-def overlaid(pose, reference, frame, cuts):
-    """The dancer's segments facing the teacher's way, the trust in them, and a matrix that discounts depth."""
+def overlaid(pose, reference, frame):
+    """The dancer's segments facing the teacher's way, and the trust in them."""
     teacher = reference.poses[frame]
     weights = trust = pose[:, 3] * teacher[:, 3]
     for _ in range(2):
         angle = np.angle((weights * horizontal(teacher) * horizontal(pose).conj()).sum())
         dancer = turned(pose[None, :, :3], np.exp([1j * angle]))[0]
         weights = trust / (1 + (dot(dancer - teacher[:, :3], dancer - teacher[:, :3]) / STRAY_LINE) ** 2)
-    sights = [np.array([-np.sin(a), 0, np.cos(a)]) for a in (angle, reference.heading[frame])]
-    first, second = (np.eye(3) - cut * np.outer(sight, sight) for sight, cut in zip(sights, cuts, strict=True))
-    return dancer[:N_SEGMENTS], trust[:N_SEGMENTS], first @ second
+    return dancer[:N_SEGMENTS], trust[:N_SEGMENTS]
 
 
-def plain_evidence(reference, ticks, cuts):
+def plain_evidence(reference, ticks):
     """Each limb's evidence after (pose, frame, due) `ticks`, whose frames are whole numbers."""
     teacher = reference.poses[:, :N_SEGMENTS, :3]
     build, their_mean, own_mean = np.zeros((3, N_SEGMENTS, 3))
     was_seen, rows = np.zeros((N_SEGMENTS, 1), bool), []
     for pose, frame, due in ticks:
-        dancer, trust, cut = overlaid(pose, reference, due, cuts)
-        off_due = trust * (((dancer - teacher[due] - build) @ cut) ** 2).sum(axis=1)
-        dancer, trust, cut = overlaid(pose, reference, frame, cuts)
+        dancer, trust = overlaid(pose, reference, due)
+        off_due = trust * ((dancer - teacher[due] - build) ** 2).sum(axis=1)
+        dancer, trust = overlaid(pose, reference, frame)
         their_mean = np.where(
             was_seen, their_mean + GATHERING.mean_share * (teacher[frame] - their_mean), teacher[frame]
         )
@@ -82,16 +77,19 @@ def plain_evidence(reference, ticks, cuts):
         was_seen, error = trust[:, None] > 0, dancer - teacher[frame] - build
         build = build + GATHERING.build_share * error * (trust * (dot(error, error) < GATHERING.build_from**2))[:, None]
         build /= np.maximum(np.linalg.norm(build, axis=1, keepdims=True) / GATHERING.most_build, 1)
-        path = (dancer - teacher[max(frame - GATHERING.path_span, 0) : frame + GATHERING.path_span : 2]) @ cut
+        path = dancer - teacher[max(frame - GATHERING.path_span, 0) : frame + GATHERING.path_span : 2]
         reach = teacher[frame] - reference.centres[frame, :N_SEGMENTS]
-        vectors = np.array([error, reach, teacher[frame] - their_mean, dancer - own_mean]) @ cut
+        phrase = round(reference.eigenspaces.blend[frame])
+        axes, weighted = reference.eigenspaces.axes[phrase], (trust[:, None] * error).ravel()
+        beyond = (weighted - axes.T @ axes @ weighted).reshape(-1, 3)
+        vectors = error, reach, teacher[frame] - their_mean, dancer - own_mean, beyond
         rows.append((trust, off_due, trust * dot(path, path), dancer, teacher[frame], *vectors))
     return [plain_limb(rows, list(segments_of(limb))) for limb in LIMBS]
 
 
 def plain_limb(rows, own):
-    trust, off_due, dancer, teacher, error, reach, theirs, moved = (
-        np.array([row[column][own] for row in rows]) for column in (0, 1, 3, 4, 5, 6, 7, 8)
+    trust, off_due, dancer, teacher, error, reach, theirs, moved, beyond = (
+        np.array([row[column][own] for row in rows]) for column in (0, 1, 3, 4, 5, 6, 7, 8, 9)
     )
     off_path = np.array([row[2][:, own].sum(axis=1).min() for row in rows])
     seen, total = trust.sum(axis=1) + 1e-12, trust[-WINDOW:].sum()
@@ -125,18 +123,17 @@ def plain_limb(rows, own):
         want_forward=forward,
         bend=(len(own) * trust.min(axis=1) * (bend(teacher) - bend(dancer)))[-WINDOW:].sum() / total,
         off_path=mean_degrees(off_path),
+        off_space=mean_degrees(dot(beyond, beyond).sum(axis=1)),
         trend=(fading @ each_tick(theirs, moved) + 1e-6) / (fading @ each_tick(theirs, theirs) + 1e-6),
     )
 
 
-@pytest.mark.parametrize(("theirs", "own"), [("mocap", "mocap"), ("mocap", "camera"), ("camera", "camera")])
-def test_the_evidence_equals_its_plain_twin(teacher, student, theirs, own):
-    reference = Reference(Motion(teacher.times, teacher.joints, theirs))
+def test_the_evidence_equals_its_plain_twin(reference, student):
     take = mistakes.limb_astray(
         mistakes.danced_small(student, (0, 99), 0.7), (0, 99), "left_arm", np.radians([0, 0, 50])
     )
     take = changed(take, lambda joints: joints[520:532, 4:8, 3].fill(0.3))
     ticks = [(pose, frame, frame + 6) for frame, pose in list(enumerate(poses(take.joints)))[480:540]]
-    evidence = Evidence(reference, PROFILES[own])
+    evidence = Evidence(reference)
     found = [evidence.add(pose, float(frame), float(due)) for pose, frame, due in ticks][-1]
-    np.testing.assert_allclose(found, plain_evidence(reference, ticks, evidence.depth_cuts), atol=1e-5)
+    np.testing.assert_allclose(found, plain_evidence(reference, ticks), atol=1e-5)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from coach import read_motion
+from coach.practice.scoring.scorer import METHOD
 from tests.rig import until
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
@@ -75,3 +76,20 @@ def test_a_program_written_against_it_works(release, start_server, start_broker,
     command = [sys.executable, release / "program.py", waltz, server.ws, str(broker.port), "sesame"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout.count("works")) == (0, 6), done.stderr
+
+
+def test_its_takes_keep_the_reports_that_they_were_given(release, data, start_server, coach):
+    shutil.copytree(release / "data", data)
+    takes = json.loads((release / "shown.json").read_text())["takes"]
+    server = start_server()
+    until(lambda: len(list(data.glob("takes/*.report"))) == len(takes))
+    (data / "index.sqlite3").unlink()
+    assert holds(server.json("/api/takes"), takes)
+    for take in takes:
+        given = take["report"]
+        assert holds(coach("score", take["id"], "--json"), given)
+        reviewed = server.json(f"/api/takes/{take['id']}")["report"]  # its faults are timed from the take's start
+        assert holds(reviewed | {"faults": given["faults"]}, given)
+        assert coach("score", take["reference"], take["id"], "--json")["method"] == METHOD
+    server.request(f"/api/takes/{takes[0]['id']}", method="DELETE")
+    assert not list(data.glob(f"takes/{takes[0]['id']}*"))

@@ -171,5 +171,7 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     button(page, "Stop").click()
     expect(page.get_by_label("Summary")).to_be_visible()
     assert uploads == []
-    assert all(len(message) < 2000 and set(json.loads(message)) & {"type", "points"} for message in sent)
+    assert all(len(message) < 2500 and set(json.loads(message)) & {"type", "points"} for message in sent)
+    assert any("picture" in json.loads(message) for message in sent)
+    assert any({"aspect", "either_side"} <= set(json.loads(message)) for message in sent)
     assert len(list((data / "media").iterdir())) == 2

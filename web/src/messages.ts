@@ -11,6 +11,8 @@ export interface Start {
   simulated?: boolean;
   record?: boolean;
   version?: number | null;
+  aspect?: number | null;
+  either_side?: boolean;
 }
 
 export interface PoseFrame {
@@ -18,6 +20,7 @@ export interface PoseFrame {
   joints?: Record<string, Array<number | null> | null> | null;
   points?: Array<Array<number | null> | null> | null;
   type?: "frame";
+  picture?: Array<Array<number | null> | null> | Record<string, Array<number | null> | null> | null;
 }
 
 export interface Clock {
@@ -67,13 +70,15 @@ export interface Fault {
   cue: string;
   offset_ms: number | null;
   reach: number | null;
+  part: string | null;
 }
 
 export interface Cue {
   text: string;
-  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "mirror" | "unseen";
+  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "delay" | "mirror" | "side" | "slow" | "unseen";
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   count: number | null;
+  part: string | null;
 }
 
 export interface Arrow {
@@ -100,6 +105,8 @@ export interface Feedback {
   arrow: Arrow | null;
   unseen: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso">;
   score: number | null;
+  mirrored: boolean | null;
+  too_slow: boolean;
 }
 
 export interface Scores {
@@ -126,6 +133,7 @@ export interface Advice {
   phrase: number | null;
   kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | null;
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
+  part: string | null;
 }
 
 export interface Report {
@@ -141,6 +149,10 @@ export interface Report {
   practise: Array<Advice>;
   lap: boolean;
   unseen_seconds: number;
+  slow_seconds: number;
+  mirrored: boolean;
+  went_well: Array<string>;
+  method: number;
 }
 
 export interface TakeStatus {
@@ -301,6 +313,7 @@ export interface Review {
   heat: Array<Array<number | null>>;
   matrix: string;
   columns: number;
+  method: number;
 }
 
 export interface Search {

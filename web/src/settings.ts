@@ -15,8 +15,10 @@ const DEFAULTS = {
   level: "normal" as Level,
   /** Show the dancer as a mirror would. It changes nothing that is judged. */
   mirrorView: true,
-  /** The dancer swaps left and right. */
+  /** The teacher is shown with left and right swapped, and the dancer is expected to do the same. */
   danceMirror: false,
+  /** The coach works out which side the dancer dances, whatever is expected. */
+  eitherSide: true,
   teacherVideo: true,
   countIn: true,
   speedUp: false,

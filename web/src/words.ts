@@ -1,6 +1,6 @@
 /** Numbers and names as a person reads them. */
 
-import type { Beat, Fault, Report } from "./messages";
+import type { Beat, Cue, Fault, Report } from "./messages";
 
 /** Such as 1:04, or 1:04.5 with `tenths`. */
 export function clockTime(seconds: number, tenths = false): string {
@@ -23,7 +23,7 @@ export const phraseName = (name: string): string => (name.length <= 2 ? `Phrase 
 export const dateTime = (seconds: number): string =>
   new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-export const FAULT_NAMES: Record<Fault["kind"], string> = {
+const FAULT_NAMES: Record<Fault["kind"], string> = {
   wrong_move: "Wrong move",
   wrong_limb: "Wrong limb",
   incomplete: "Not finished",
@@ -31,13 +31,22 @@ export const FAULT_NAMES: Record<Fault["kind"], string> = {
   facing: "Turn",
 };
 
+/** Other kinds of cue are notices. */
+export const isFault = (kind: Cue["kind"]): kind is Fault["kind"] => kind in FAULT_NAMES;
+
+/** The kind of a fault; or for one of something finer than a limb, that part. */
+export const faultName = ({ kind, part }: Pick<Fault, "kind" | "part">): string =>
+  part ? sentence(spoken(part === "face" ? "head" : part)) : FAULT_NAMES[kind];
+
 /** How large a fault is, where that can be said. */
 export function measureOf(fault: Fault): string {
   if (fault.offset_ms !== null) return `${Math.round(Math.abs(fault.offset_ms) / 10) * 10} ms`;
-  return fault.reach === null ? "" : `${Math.round(fault.reach * 20) * 5}% of the movement`;
+  return fault.reach === null || fault.part === "level" ? "" : `${Math.round(fault.reach * 20) * 5}% of the movement`;
 }
 
 /** Such as "40% of the dance". */
 export const shareDanced = ({ coverage }: Report): string => `${Math.round(100 * coverage)}% of the dance`;
 
 export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));
+
+export const OTHER_METHOD = "Two versions of coach judged these takes, and their scores do not compare.";

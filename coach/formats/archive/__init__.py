@@ -4,6 +4,7 @@ import lzma
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 import msgspec
@@ -17,18 +18,20 @@ from coach.formats.capture import JSONL_VERSION, Capture, Recording, live_captur
 from coach.formats.reading import Reading, check_size
 from coach.formats.writers.jsonl import stored_start
 from coach.messages import Clock, Start
-from coach.motion.body import JOINTS
-from coach.motion.motion import Motion, present
+from coach.motion.body import ALL_JOINTS, EXTRA_JOINTS, FIRST_JOINTS, JOINTS
+from coach.motion.motion import Motion, pick_joints, present
 from coach.motion.resample import bridge
 
 MAGIC = b"DANCE\x1a"
-VERSION = 1
+#: Version 2 has extra joints or a picture. A file with neither is written as version 1, which more can read.
+VERSION = 2
 
 #: Millimetres: the bounds that can be asked for. And metres: how far from the origin a joint may be.
 TOLERANCES, FURTHEST = (0.001, 1000.0), 1e4
 #: Seconds in a window, roughly, and windows in a block.
 WINDOW_SECONDS, BLOCK_WINDOWS = 2.1, 16
 
+_NOT_PICTURED = -1000.0  # stands for NaN, and leaves short decimals short
 _PREFIX = struct.Struct("<6sHI")  # magic, version, bytes of header
 _CHECK = struct.Struct("<I")
 _PARTS = struct.Struct("<II")  # bytes of times, bytes of confidences
@@ -49,10 +52,17 @@ class _Header(Struct, array_like=True):
     start: Start
     clock: dict[int, list[Clock]]
     blocks: list[_Block]
+    #: The joints that each block holds, in order,
+    joints: tuple[str, ...] = FIRST_JOINTS
+    #: and those whose places in the picture follow them.
+    picture: tuple[str, ...] = ()
 
 
 def write_archive(recording: Recording, tolerance_mm: float) -> Iterator[bytes]:
-    """The file's bytes. No joint in any frame will decode to further than `tolerance_mm` from where it is."""
+    """The file's bytes. No joint in any frame will decode to further than `tolerance_mm` from where it is.
+
+    With a tolerance it holds the fifteen joints alone; without one, everything.
+    """
     if tolerance_mm != 0 and not TOLERANCES[0] <= tolerance_mm <= TOLERANCES[1]:
         raise CoachError(f"--tolerance-mm must be 0, or from {TOLERANCES[0]:g} to {TOLERANCES[1]:g}")
     motion, bound = recording.motion, tolerance_mm / 1000
@@ -60,21 +70,32 @@ def write_archive(recording: Recording, tolerance_mm: float) -> Iterator[bytes]:
         raise CoachError(f"a joint is more than {FURTHEST:g} m from the origin; check the file's units")
     window = int(np.clip(2 ** np.rint(np.log2(max(WINDOW_SECONDS * min(motion.fps, 1e4), 1))), 16, 1024))
     origin = float(next(iter(motion.times[np.isfinite(motion.times)]), 0))
+    if bound:
+        recording = replace(recording, motion=(motion := replace(motion, extra=None, picture=None)))
     blocks, index = [], []
     for at in range(0, len(motion), window * BLOCK_WINDOWS):
         part = motion[at : at + window * BLOCK_WINDOWS]
-        seen = present(part.joints)
+        joints = part.joints if part.extra is None else np.concatenate([part.joints, part.extra], axis=1)
+        seen = present(joints)
         times = encode_exact(part.times[:, None])
-        confidences = encode_exact(np.where(seen, np.maximum(part.joints[..., 3], 0), -1))
+        confidences = encode_exact(np.where(seen, np.maximum(joints[..., 3], 0), -1))
         if bound:
             positions = encode_positions(bridge(part.points, seen), bound, window)
         else:
-            positions = encode_exact(np.where(seen[..., None], part.points, 0).reshape(len(part), -1))
+            columns = [np.where(seen[..., None], joints[..., :3], 0)]
+            columns += (
+                [] if part.picture is None else [np.where(np.isfinite(part.picture), part.picture, _NOT_PICTURED)]
+            )
+            positions = encode_exact(np.hstack([values.reshape(len(part), -1) for values in columns]))
         blocks.append(_PARTS.pack(len(times), len(confidences)) + times + confidences + positions)
         stamps = np.nan_to_num(part.times - origin)
         index.append(_Block(len(part), len(blocks[-1]), (float(stamps.min()), float(stamps.max()))))
-    header = msgspec.msgpack.encode(_Header(bound, window, origin, stored_start(recording), recording.clock, index))
-    for piece in (_PREFIX.pack(MAGIC, VERSION, len(header)) + header, *blocks):
+    names = JOINTS if motion.extra is None else ALL_JOINTS, () if motion.picture is None else ALL_JOINTS
+    header = msgspec.msgpack.encode(
+        _Header(bound, window, origin, stored_start(recording), recording.clock, index, *names)
+    )
+    version = 1 if names == (FIRST_JOINTS, ()) else VERSION
+    for piece in (_PREFIX.pack(MAGIC, version, len(header)) + header, *blocks):
         yield piece + _CHECK.pack(zlib.crc32(piece))
 
 
@@ -107,9 +128,10 @@ def read_archive(data: bytes, reading: Reading) -> Capture:
         raise FormatError("it has no frames in that stretch")
     if reading.options.stretch is None and frame in header.clock:  # readings that came after the last frame
         clock[read] = header.clock[frame]
-    times, joints = np.concatenate([part.times for part in parts]), np.concatenate([part.joints for part in parts])
     start = msgspec.structs.replace(header.start, version=JSONL_VERSION)
-    capture = live_capture(Motion(times, joints, start.sensor or "mocap"), start, clock)
+    capture = live_capture(
+        Motion.of_frames([frame for part in parts for frame in part], start.sensor or "mocap"), start, clock
+    )
     capture.origin = header.origin
     return capture
 
@@ -133,7 +155,7 @@ def _read_header(data: bytes) -> tuple[_Header, int]:
         header = msgspec.msgpack.decode((piece or b"")[_PREFIX.size :], type=_Header)
     except (msgspec.DecodeError, ValueError):
         raise FormatError("its header is damaged or cut off") from None
-    check_size(sum(block.frames for block in header.blocks), len(JOINTS))
+    check_size(sum(block.frames for block in header.blocks), len(header.joints) + len(header.picture))
     return header, _PREFIX.size + size + _CHECK.size
 
 
@@ -142,13 +164,23 @@ def _read_block(piece: bytes, frames: int, header: _Header) -> Motion:
         of_times, of_confidences = _PARTS.unpack_from(piece)
         body = piece[_PARTS.size :]
         times = decode_exact(body[:of_times], frames, 1)[:, 0]
-        confidences = decode_exact(body[of_times : of_times + of_confidences], frames, len(JOINTS))
+        confidences = decode_exact(body[of_times : of_times + of_confidences], frames, len(header.joints))
         body = body[of_times + of_confidences :]
         if header.bound:
-            points = decode_positions(body, frames, header.bound, header.window)
+            points, picture = decode_positions(body, frames, header.bound, header.window), np.empty(0)
         else:
-            points = decode_exact(body, frames, 3 * len(JOINTS)).reshape(frames, -1, 3)
+            columns = decode_exact(body, frames, 3 * len(header.joints) + 2 * len(header.picture))
+            points, picture = np.split(columns, [3 * len(header.joints)], axis=1)
+        points = points.reshape(frames, len(header.joints), 3)
+        places = np.where(picture == _NOT_PICTURED, np.nan, picture).reshape(frames, len(header.picture), 2)
     except (ValueError, IndexError, struct.error, lzma.LZMAError):
         raise FormatError("it is damaged: a block cannot be decoded") from None
     points[confidences < 0] = np.nan
-    return Motion(times, np.concatenate([points, np.maximum(confidences, 0)[..., None]], axis=2))
+    joints = np.concatenate([points, np.maximum(confidences, 0)[..., None]], axis=2)
+    return Motion(
+        times,
+        pick_joints(joints, header.joints, JOINTS),
+        extra=pick_joints(joints, header.joints, EXTRA_JOINTS) if len(header.joints) > len(JOINTS) else None,
+        picture=pick_joints(places, header.picture, ALL_JOINTS) if header.picture else None,
+        aspect=header.start.aspect or 1.0,
+    )

@@ -13,7 +13,7 @@ from coach.formats.body.structure import joints_by_structure
 from coach.formats.capture import Capture
 from coach.formats.layouts import LAYOUTS
 from coach.formats.reading import Reading
-from coach.motion.body import JOINT, JOINTS
+from coach.motion.body import ALL_JOINTS, JOINT, JOINTS
 from coach.motion.motion import Floats
 
 #: The limbs' twelve joints; and the fewest of them that make a body, such as two arms.
@@ -63,19 +63,23 @@ def _subset(capture: Capture, points: list[int]) -> Capture:
 
 
 def _count(joints: dict[str, int] | dict[str, str]) -> int:
-    return sum("_" in joint for joint in joints)
+    return sum("_" in joint and joint in JOINT for joint in joints)
 
 
 def identify(capture: Capture, reading: Reading) -> tuple[Floats, dict[str, str]] | None:
-    """(frames, joints, 4) joints on the file's axes, and what each comes from; None if no body is found."""
-    joints = np.full((len(capture.points), len(JOINTS), 4), np.nan)
+    """(frames, all joints, 4) joints on the file's axes, and what each comes from; None if no body is found."""
+    joints = np.full((len(capture.points), len(ALL_JOINTS), 4), np.nan)
     joints[..., 3] = 1
     sources: dict[str, str] = {}
-    found = dict(JOINT) if capture.live else find_joints(capture.names, capture.parents)
+    found = (
+        dict(zip(ALL_JOINTS, range(len(capture.names)), strict=False))
+        if capture.live
+        else find_joints(capture.names, capture.parents)
+    )
     by_order = not capture.live and (reading.options.layout or capture.layout)
     if capture.parents and _count(found) < LIMB_JOINTS:
         shaped = joints_by_structure(capture, reading.warnings if not _count(found) else [])
-        if shaped and all(shaped[joint] == index for joint, index in found.items() if "_" in joint):
+        if shaped and all(shaped[joint] == index for joint, index in found.items() if _count({joint: index})):
             found = shaped | found
         elif _count(found) < FEWEST:
             found = shaped
@@ -90,12 +94,12 @@ def identify(capture: Capture, reading: Reading) -> tuple[Floats, dict[str, str]
         joints, found = in_layout(capture, layout), {}
         sources = {
             joint: f"{layout} {' + '.join(map(str, sorted(set(pair))))}"
-            for joint, pair in zip(JOINTS, LAYOUTS[layout].pairs, strict=True)
+            for joint, pair in (*zip(JOINTS, LAYOUTS[layout].pairs, strict=True), *LAYOUTS[layout].extra.items())
         }
         capture.layout = layout
     for joint, index in (found | _chosen(capture, reading)).items():
-        joints[:, JOINT[joint], :3] = capture.points[:, index]
-        joints[:, JOINT[joint], 3] = 1 if capture.confidence is None else capture.confidence[:, index]
+        joints[:, ALL_JOINTS.index(joint), :3] = capture.points[:, index]
+        joints[:, ALL_JOINTS.index(joint), 3] = 1 if capture.confidence is None else capture.confidence[:, index]
         sources[joint] = capture.names[index]
     return (joints, sources) if capture.live or _count(sources) >= FEWEST else None
 
@@ -104,8 +108,8 @@ def _chosen(capture: Capture, reading: Reading) -> dict[str, int]:
     """The joints that the options name."""
     index = {name.casefold(): n for n, name in enumerate(capture.names)}
     for joint, name in reading.options.joints.items():
-        if joint not in JOINT:
-            raise FormatError(f"--joint: {joint!r:.40} is not one of {', '.join(JOINTS)}")
+        if joint not in ALL_JOINTS:
+            raise FormatError(f"--joint: {joint!r:.40} is not one of {', '.join(ALL_JOINTS)}")
         if name.casefold() not in index:
             raise FormatError(f"--joint: it has no point called {name!r:.60}")
     return {joint: index[name.casefold()] for joint, name in reading.options.joints.items()}

@@ -1,6 +1,7 @@
 """From a file's points to a dancer's joints, in metres on right-handed axes with Y up."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from coach.formats.body.picture import from_picture, in_picture
 from coach.formats.capture import Capture, Recording
 from coach.formats.reading import Reading
 from coach.formats.sensors import FEWEST_SENSORS, MOST_SENSORS, from_sensors
-from coach.motion.body import JOINT, JOINTS, opposite
-from coach.motion.motion import Floats, Motion, fill_trunk, present
+from coach.motion.body import ALL_JOINTS, EXTRA_TABLE, JOINT, JOINTS, opposite
+from coach.motion.motion import ABSENT, Floats, Motion, fill_trunk, present
 from coach.motion.resample import fill_gaps
 from coach.motion.sensors import Sensor
 
@@ -34,9 +35,11 @@ def interpret(capture: Capture, reading: Reading) -> Recording:
     else:
         raise no_body(capture)
     motion = recording.motion
-    motion.joints[~present(motion.joints)] = (np.nan, np.nan, np.nan, 0)
-    seen = np.asarray(present(motion.joints).any(axis=0))
-    sources = {joint: recording.sources[joint] for joint in JOINTS if joint in recording.sources and seen[JOINT[joint]]}
+    arrays = [array for array in (motion.joints, motion.extra) if array is not None]
+    for array in arrays:
+        array[~present(array)] = ABSENT
+    seen = np.concatenate([present(array).any(axis=0) for array in arrays])
+    sources = {joint: recording.sources[joint] for joint in compress(ALL_JOINTS, seen) if joint in recording.sources}
     recording = replace(recording, sources=sources, people=reading.people, warnings=reading.warnings)
     if capture.live:
         recording = replace(recording, start=capture.start, clock=capture.clock, ignored=capture.ignored)
@@ -82,9 +85,11 @@ def _times(capture: Capture, reading: Reading) -> Floats:
 def _from_joints(
     capture: Capture, reading: Reading, times: Floats, joints: Floats, sources: dict[str, str]
 ) -> Recording:
-    options = reading.options
+    options, picture = reading.options, capture.picture
     if options.swap_sides:
-        joints = np.ascontiguousarray(joints[:, [JOINT[opposite(joint)] for joint in JOINTS]])
+        swapped = [ALL_JOINTS.index(opposite(joint)) for joint in ALL_JOINTS]
+        joints = np.ascontiguousarray(joints[:, swapped])
+        picture = None if picture is None else picture[:, swapped]
         sources = {opposite(joint): source for joint, source in sources.items()}
     if not capture.live:
         fill_trunk(joints, replace_given=True)
@@ -113,9 +118,14 @@ def _from_joints(
     matrix = metres * np.array(UP_AXES[up]).T * (-1 if handedness == "left" else 1, 1, 1)
     if not np.array_equal(matrix, np.eye(3)):
         joints[..., :3] = joints[..., :3] @ matrix
-    return Recording(
-        Motion(times, joints, options.sensor or sensor), sources=sources, units=units, up=up, handedness=handedness
+    own, extra = (np.ascontiguousarray(part) for part in np.split(joints, [len(JOINTS)], axis=1))
+    for row, joint in zip(EXTRA_TABLE, extra.swapaxes(0, 1), strict=True):
+        if not capture.live and not (np.abs(joint - own[:, JOINT[str(row.parent)]])[:, :3] > 1e-4).any():
+            joint[:] = np.nan  # many rigs end in a bone of no length
+    motion = Motion(
+        times, own, options.sensor or sensor, extra if present(extra).any() else None, picture, capture.aspect
     )
+    return Recording(motion, sources=sources, units=units, up=up, handedness=handedness)
 
 
 def _undo_camera(capture: Capture, reading: Reading, joints: Floats) -> Sensor:
@@ -137,7 +147,9 @@ def _note_calibration(recording: Recording, *, live: bool) -> Recording:
     motion = recording.motion
     count, added = find_calibration(motion)
     if added and not live:
-        motion.joints[:count] = motion.joints[count]
+        for array in (motion.joints, motion.extra):
+            if array is not None:
+                array[:count] = array[count]
     elif live and not added:  # a sender's frames are a take, or a dance that someone meant
         count = 0
     if count > 1:

@@ -16,11 +16,24 @@ _SIDED = {
     "knee": ("knee", "shin", "calf", "lowerleg", "lowleg", "tibia", "leglower", "ひざ", "膝", "leg"),
     "hip": ("upperleg", "upleg", "thigh", "thighbend", "femur", "legupper", "足", "leg", "hip"),
     "ankle": ("ankle", "足首", "foot"),
+    "fingers": (
+        "fingers",
+        "handmiddle",
+        "middleproximal",
+        "middle",
+        "mid",
+        "中指",
+        "finger",
+        "handindex",
+        "index",
+    ),
+    "toe": ("toe", "toes", "toebase", "bigtoe", "footindex", "ball", "つま先"),
 }
 _CENTRAL = {
     "pelvis": ("pelvis", "hips", "hip", "midhip", "spinebase", "下半身", "root"),
     "neck": ("neck", "neck1", "necklower", "首"),
     "head": ("head", "頭", "nose"),
+    "nose": ("nose",),
 }
 _SIDE_WORDS = {"l": "left", "left": "left", "lft": "left", "r": "right", "right": "right", "rt": "right"}
 _SIDE_WORDS |= {"左": "left", "右": "right"}
@@ -28,7 +41,7 @@ _KNOWN = {name for names in _SIDED.values() for name in names}
 _KNOWN_CENTRAL = {name for names in _CENTRAL.values() for name in names}
 
 # Words that make a name another part: "LeftHandThumb" is no hand, and "upperarm_twist" no shoulder.
-_OTHER_PARTS = {"end", "twist", "roll", "ik", "fk", "pole", "target", "top", "thumb", "toe", "tip"}
+_OTHER_PARTS = {"end", "twist", "roll", "ik", "fk", "pole", "target", "top", "thumb", "tip"}
 _WORD = re.compile(r"[左右]|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z左右]+")
 
 
@@ -73,8 +86,9 @@ def side_of(name: str) -> str | None:
 
 
 def _add_tips(found: dict[str, int], parents: Sequence[int]) -> None:
-    """Some rigs leave a wrist, an ankle or the head unnamed, as the end of the bone before it."""
+    """Some rigs leave a joint such as a wrist, a toe or the head unnamed, as the end of the bone before it."""
     tips = [(f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in (("elbow", "wrist"), ("knee", "ankle"))]
+    tips += [(f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in (("wrist", "fingers"), ("ankle", "toe"))]
     for inner, tip in [*tips, ("neck", "head")]:
         if inner in found and tip not in found:
             children = [index for index, parent in enumerate(parents) if parent == found[inner]]

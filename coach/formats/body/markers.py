@@ -6,7 +6,7 @@ import numpy as np
 
 from coach.formats.body.axes import thinned
 from coach.formats.capture import Capture
-from coach.motion.body import JOINT, JOINTS, SIDES
+from coach.motion.body import ALL_JOINTS, JOINT, SIDES
 from coach.motion.motion import Floats, unit
 
 # For each joint, sets of markers whose mean is near it, best first; "_" stands for the side's letter.
@@ -96,6 +96,7 @@ _HEAD = [
 _FRONT = ["_ASI", "_ASIS", "_IAS", "_FWT", "WAIST_FRONT"]
 _BACK = ["LPSI RPSI", "LPSIS RPSIS", "LIPS RIPS", "LBWT RBWT", "WAISTLBACK WAISTRBACK", "SACR", "VSACRAL", "SACRUM"]
 _HEEL, _TOE = ["_HEE", "_HEEL", "_FCC"], ["_TOE", "_TOETIP", "_FM1 _FM5", "_FM2", "_TOEIN _TOEOUT"]
+_ENDS = {"fingers": ["_FIN", "_HM2", "_HANDOUT"], "toe": _TOE}
 
 #: As shares of the distance from neck to pelvis: how far a marker is from its joint's centre.
 ABOVE_SHOULDER, BESIDE_KNEE, BESIDE_ANKLE = 0.08, 0.11, 0.08
@@ -127,18 +128,19 @@ class _Markers:
 
 
 def joints_from_markers(capture: Capture) -> tuple[Floats, dict[str, str]] | None:
-    """(frames, joints, 3) positions and where each joint comes from; None if these are not a known set's markers."""
+    """(frames, all joints, 3) positions and where each comes from; None if these are not a known set's markers."""
     markers = _Markers(capture)
     found = {f"{side}_{joint}": markers.find(recipes, side) for side in SIDES for joint, recipes in _RECIPES.items()}
     front, back = [markers.find(_FRONT, side) for side in SIDES], markers.find(_BACK)
     plain = re.compile("shoulder|elbow|wrist|knee|ankle", re.IGNORECASE)
     if not all(front) and sum(bool(entry and not plain.search(entry[1])) for entry in found.values()) < 4:
         return None
-    points = np.full((len(capture.points), len(JOINTS), 3), np.nan)
+    points = np.full((len(capture.points), len(ALL_JOINTS), 3), np.nan)
     sources = {}
-    for joint, entry in (found | {"head": markers.find(_HEAD)}).items():
+    ends = {f"{side}_{joint}": markers.find(recipes, side) for side in SIDES for joint, recipes in _ENDS.items()}
+    for joint, entry in (found | ends | {"head": markers.find(_HEAD)}).items():
         if entry:
-            points[:, JOINT[joint]], sources[joint] = entry[:2]
+            points[:, ALL_JOINTS.index(joint)], sources[joint] = entry[:2]
     neck = (points[:, JOINT["left_shoulder"]] + points[:, JOINT["right_shoulder"]]) / 2
     if front[0] and front[1] and back and "left_hip" not in sources:
         knees = (points[:, JOINT["left_knee"]] + points[:, JOINT["right_knee"]]) / 2

@@ -17,7 +17,7 @@ FITS = 0.45
 
 
 def in_layout(capture: Capture, name: str) -> Floats:
-    """Our (frames, joints, 4) joints, from points in the order of the layout `name`."""
+    """Our (frames, all joints, 4) joints, from points in the order of the layout `name`."""
     layout = LAYOUTS[name]
     extra = {"smpl": (22, 45, 52, 55, 127), "coco": (133,), "halpe": (136,), "mediapipe": (543, 553)}.get(name, ())
     if len(capture.names) not in (layout.count, *extra):
@@ -28,9 +28,9 @@ def in_layout(capture: Capture, name: str) -> Floats:
     )
     order = order[: layout.count]
     confidence = np.ones(capture.points.shape[:2]) if capture.confidence is None else capture.confidence
-    return layout.joints(
-        np.concatenate([capture.points[:, order], confidence[:, order, None]], axis=2, dtype=np.float64)
-    )
+    points = np.concatenate([capture.points[:, order], confidence[:, order, None]], axis=2, dtype=np.float64)
+    lacking = max(layout.count - len(order), 0)  # SMPL is often saved without its hands
+    return layout.all_joints(np.pad(points, ((0, 0), (0, lacking), (0, 0)), constant_values=np.nan))
 
 
 def find_layout(capture: Capture, reading: Reading) -> str | None:

@@ -1,7 +1,5 @@
 """A take as its wire messages, one a line."""
 
-import numpy as np
-
 from coach.errors import FormatError, MessageError, check_version
 from coach.formats.body.joint_names import find_joints
 from coach.formats.capture import JSONL_VERSION, Capture, live_capture
@@ -10,7 +8,7 @@ from coach.formats.readers.text import decode_text
 from coach.formats.reading import Reading, check_size
 from coach.messages import Clock, PoseFrame, Start, decode
 from coach.motion.body import JOINT, JOINTS
-from coach.motion.motion import Floats, Motion
+from coach.motion.motion import Frame, Motion
 
 #: With a greater share of bad lines than this, the file is refused and not read in part.
 MOST_BAD_LINES = 0.1
@@ -21,8 +19,7 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
     start = Start(layout=reading.options.layout)
     reader = FrameReader(start)
     sources: dict[str, str] = {}
-    times: list[float] = []
-    joints: list[Floats] = []
+    frames: list[Frame] = []
     clock: dict[int, list[Clock]] = {}
     problems: list[str] = []
     others: set[str] = set()
@@ -36,33 +33,32 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
         try:
             message = decode(line)
             if isinstance(message, Start):
-                if times:
+                if frames:
                     warnings.append(f"another take starts in line {number}; only the first was read")
                     break
                 check_version(message.version or JSONL_VERSION, JSONL_VERSION)
                 start, reader = message, FrameReader(message)
             elif isinstance(message, Clock):
-                clock.setdefault(len(times), []).append(message)
+                clock.setdefault(len(frames), []).append(message)
             elif isinstance(message, PoseFrame):
                 frame = reader.read(message if start.version else _with_our_names(message, sources))
                 if message.joints and len(others) < 100:
                     others.update(message.joints)
-                times.append(frame.t)
-                joints.append(frame.joints)
+                frames.append(frame)
         except MessageError as error:
-            if not times and '"start"' in line:  # without its settings the take would be misread
+            if not frames and '"start"' in line:  # without its settings the take would be misread
                 raise FormatError(f"line {number}: {error}") from None
             problems.append(f"line {number}: {error}")
-    if len(problems) > max(1, MOST_BAD_LINES * len(times)) or (problems and not times):
+    if len(problems) > max(1, MOST_BAD_LINES * len(frames)) or (problems and not frames):
         raise FormatError(problems[0])
-    if not times:
+    if not frames:
         raise FormatError('it has no frames; each should be a line such as {"t": 0, "joints": {...}}')
     if problems:
         more = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
-        warnings.append(f"read {len(times)} frames; skipped {problems[0]}{more}")
-    names = [sources.get(joint, joint) for joint in JOINTS]
-    capture = live_capture(Motion(np.array(times), np.stack(joints), reader.sensor), start, clock)
-    capture.names, capture.ignored = names, sorted(others.difference(names))
+        warnings.append(f"read {len(frames)} frames; skipped {problems[0]}{more}")
+    capture = live_capture(Motion.of_frames(frames, reader.sensor), start, clock)
+    capture.names = [sources.get(joint, joint) for joint in capture.names]
+    capture.ignored = sorted(others.difference(capture.names))
     return capture
 
 
@@ -71,7 +67,7 @@ def _with_our_names(message: PoseFrame, sources: dict[str, str]) -> PoseFrame:
     given = message.joints
     if not given or (not sources and not JOINT.keys().isdisjoint(given.keys() - {"pelvis", "neck", "head"})):
         return message
-    if len(sources) < len(JOINTS):
+    if not sources.keys() >= JOINT.keys():
         names = list(given)
         found = {joint: names[index] for joint, index in find_joints(names).items()}
         if not sources and all(joint == name for joint, name in found.items()):

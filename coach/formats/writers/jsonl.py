@@ -11,7 +11,9 @@ from coach.motion.motion import Frame
 
 def stored_start(recording: Recording) -> Start:
     """The start line for a copy of `recording` whose frames are `joints`."""
-    return replace(recording.start, layout=None, sensor=recording.motion.sensor, version=JSONL_VERSION)
+    motion = recording.motion
+    aspect = None if motion.picture is None else motion.aspect
+    return replace(recording.start, layout=None, sensor=motion.sensor, aspect=aspect, version=JSONL_VERSION)
 
 
 def write_jsonl(recording: Recording) -> Iterator[bytes]:
@@ -23,4 +25,7 @@ def write_jsonl(recording: Recording) -> Iterator[bytes]:
 
 def encode_event(event: Frame | Clock) -> bytes:
     """The message for a frame or a clock reading, without loss."""
-    return encode({"t": event.t, "joints": event.named()} if isinstance(event, Frame) else event)
+    if isinstance(event, Clock):
+        return encode(event)
+    message = {"t": event.t, "joints": event.named(extra=True)}
+    return encode(message | {"picture": picture} if (picture := event.named_picture()) else message)

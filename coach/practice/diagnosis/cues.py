@@ -1,18 +1,10 @@
-"""A teacher's words for each verdict, and the rule of one cue at a time."""
+"""A teacher's words for each verdict."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from coach.messages import Attention, Cue
 from coach.motion.body import LIMB_TABLE, LIMBS, Limb
-from coach.practice.diagnosis.evidence import LimbEvidence
-from coach.practice.diagnosis.tolerances import Tolerances
-from coach.practice.diagnosis.verdict import Verdict
-
-#: Seconds that a cue stays up, however soon its fault ends or another begins.
-READING_TIME = 1.6
-#: Seconds for a notice, which is longer and is said only once.
-NOTICE_TIME = 4.0
 
 
 class Wording(NamedTuple):
@@ -35,32 +27,97 @@ class Wording(NamedTuple):
 WORDING = Wording()
 
 MIRROR_NOTICE = Cue("You're dancing the mirror image", "mirror")
+DELAY_NOTICE = Cue("You're steadily late. If you feel on time, measure the delay", "delay")
+EARLY_NOTICE = Cue("You're steadily early. If you feel on time, measure the delay", "delay")
 KEEP_GOING = "Dance on with the music"
+WATCH_THE_TEACHER = "Wrong move: watch the teacher"
 
 _WATCHED = {"wrist": "hand", "ankle": "foot", "pelvis": "hips"}
+_TOO_SMALL = {
+    "head": "Move your head more",
+    "face": "Turn your head more",
+    "travel": "Travel further",
+    "bounce": "Bounce more",
+    "level": "Use your knees more",
+    "jump": "Jump higher",
+    "hips": "Move your hips more",
+}
 
 
-def spoken(limb: Limb) -> str:
+class Want(Protocol):
+    """Which way a part should go."""
+
+    @property
+    def want_left(self) -> float:
+        """To the dancer's left."""
+
+    @property
+    def want_up(self) -> float:
+        """Up."""
+
+    @property
+    def want_forward(self) -> float:
+        """Forward."""
+
+
+def spoken(part: str) -> str:
     """Such as "left arm"."""
-    return "body" if limb == "torso" else limb.replace("_", " ")
+    return "body" if part == "torso" else part.replace("_", " ")
 
 
-def shape_words(
-    verdict: Verdict, limbs: Sequence[LimbEvidence], attention: Sequence[Attention], tolerances: Tolerances
-) -> str:
-    """The cue for a wrong move, a wrong limb or an incomplete movement."""
-    if verdict.limb is None:
-        return _wrong_move(limbs, attention, tolerances)
-    limb = LIMBS[verdict.limb]
-    if verdict.kind == "incomplete":
-        return "Move your body further" if limb == "torso" else f"Reach further with the {spoken(limb)}"
-    evidence = limbs[verdict.limb]
-    if limb == "torso":
-        return _lean(evidence)
-    side, part = limb.split("_")
-    if (hinge := LIMB_TABLE[verdict.limb].hinge) and abs(evidence.bend) > WORDING.bend * evidence.angle:
-        return f"Bend your {hinge.replace('_', ' ')} more" if evidence.bend > 0 else f"Straighten your {side} {part}"
-    return f"{spoken(limb).capitalize()} {_direction(evidence, side)}"
+def side_notice(*, mirrored: bool) -> Cue:
+    """Says which side the coach has chosen."""
+    return Cue(
+        "I'm following you as a mirror image" if mirrored else "I'm following you on the teacher's sides", "side"
+    )
+
+
+def slow_notice(rate: float) -> Cue:
+    """Says that frames come too slowly, at `rate` a second."""
+    return Cue(f"Tracking is too slow to judge movement ({rate:.0f} frames a second)", "slow")
+
+
+def small_words(part: str) -> str:
+    """The cue for a limb or a finer part that moves too little."""
+    if part == "torso":
+        return "Move your body further"
+    if part in LIMBS:
+        return f"Reach further with the {spoken(part)}"
+    return _TOO_SMALL.get(part) or f"Use your {spoken(part)} more"
+
+
+def place_words(part: str, want: Want) -> str:
+    """The cue for a limb or a finer part that is in the wrong place."""
+    side, _, kind = part.rpartition("_")
+    left, up, forward = want.want_left, want.want_up, want.want_forward
+    outward = left if side == "left" else -left
+    match kind:
+        case "torso":
+            ways = [
+                (WORDING.torso_height * up, "Stand taller"),
+                *_either(left, "Lean to your left", "Lean to your right"),
+            ]
+            ways += _either(forward, "Lean forward", "Lean back")
+        case "head":
+            ways = [(WORDING.torso_height * up, "Head up"), (-WORDING.torso_height * up, "Head down")]
+            ways += _either(left, "Tilt your head to your left", "Tilt your head to your right")
+            ways += _either(forward, "Head down", "Head up")
+        case "face":
+            ways = [*_either(left, "Look to your left", "Look to your right"), *_either(up, "Look up", "Look down")]
+        case "level":
+            ways = _either(up, "Rise higher", "Bend lower")
+        case "foot":
+            ways = _either(up, f"Flex your {side} foot", f"Point your {side} foot")
+            ways += _either(outward, f"Turn your {side} foot out", f"Turn your {side} foot in")
+        case _:
+            return f"{spoken(part).capitalize()} {direction(want, side)}"
+    return max(ways)[1]
+
+
+def bend_words(limb: int, bend: float) -> str | None:
+    """The cue for a limb that should `bend` more, or less if that is negative; None if it has no hinge."""
+    row = LIMB_TABLE[limb]
+    return row.hinge and (f"Bend your {spoken(row.hinge)} more" if bend > 0 else f"Straighten your {spoken(row.name)}")
 
 
 def timing_words(late: float) -> str:
@@ -82,57 +139,19 @@ def unseen_words(limbs: Sequence[Limb]) -> str:
     return f"I can't see your {f'{pair}s' if pair else spoken(limbs[-1])}"
 
 
-def _direction(limb: LimbEvidence, side: str) -> str:
-    outward = limb.want_left if side == "left" else -limb.want_left
-    options = [
-        (WORDING.height * limb.want_up, "higher"),
-        (-WORDING.height * limb.want_up, "lower"),
-        (outward, "further out"),
-        (-outward, "further in"),
-        (limb.want_forward, "further forward"),
-        (-limb.want_forward, "further back"),
-    ]
-    return max(options)[1]
+def direction(want: Want, side: str) -> str:
+    """Such as "higher", for a part on this `side`."""
+    ways = _either(WORDING.height * want.want_up, "higher", "lower")
+    ways += _either(want.want_left if side == "left" else -want.want_left, "further out", "further in")
+    return max([*ways, *_either(want.want_forward, "further forward", "further back")])[1]
 
 
-def _lean(torso: LimbEvidence) -> str:
-    options = [
-        (WORDING.torso_height * torso.want_up, "Stand taller"),
-        (torso.want_left, "Lean to your left"),
-        (-torso.want_left, "Lean to your right"),
-        (torso.want_forward, "Lean forward"),
-        (-torso.want_forward, "Lean back"),
-    ]
-    return max(options)[1]
-
-
-def _wrong_move(limbs: Sequence[LimbEvidence], attention: Sequence[Attention], tolerances: Tolerances) -> str:
-    named, allowed = dict(zip(LIMBS, limbs, strict=True)), dict(zip(LIMBS, tolerances.limbs, strict=True))
-    off = [name for name, limb in named.items() if limb.angle > WORDING.involved * allowed[name]]
-    way = _direction(named["left_arm"], "left")
-    if off == ["left_arm", "right_arm"] and way == _direction(named["right_arm"], "right"):
-        return f"Both arms {way}"
-    less, more = sorted((named["left_leg"].bend, named["right_leg"].bend))
-    if off == ["left_leg", "right_leg"] and (less > allowed["left_leg"] or more < -allowed["left_leg"]):
-        return "Bend your knees more" if less > 0 else "Straighten your legs"
+def watch_words(attention: Sequence[Attention]) -> str:
+    """The cue for a wrong move, which points at the joint that leads the right one."""
     if not attention:
-        return "Wrong move: watch the teacher"
-    words = [_WATCHED.get(word, word) for word in attention[0].joint.split("_")]
-    return f"Wrong move: watch the {' '.join(words)}"
+        return WATCH_THE_TEACHER
+    return f"Wrong move: watch the {' '.join(_WATCHED.get(word, word) for word in attention[0].joint.split('_'))}"
 
 
-class Voice:
-    """Holds each cue long enough to be read."""
-
-    def __init__(self) -> None:
-        self.cue: Cue | None = None
-        self._until = 0.0
-
-    def busy(self, time: float) -> bool:
-        """Whether the present cue must still be left alone."""
-        return self.cue is not None and self._until - NOTICE_TIME <= time < self._until
-
-    def say(self, cue: Cue | None, time: float, hold: float = READING_TIME) -> None:
-        """Replace the cue, once `busy` allows. Saying the same again does not prolong its hold."""
-        if cue != self.cue:
-            self.cue, self._until = cue, time + hold
+def _either(amount: float, positive: str, negative: str) -> list[tuple[float, str]]:
+    return [(amount, positive), (-amount, negative)]

@@ -37,6 +37,23 @@ def split(teacher: Floats, difference: Floats, spaces: Eigenspaces, frame: float
 
 
 @kernel
+def off_space(difference: Floats, spaces: Eigenspaces, frame: int, out: Floats) -> None:
+    """Write the part of a (dimensions,) `difference` from the teacher that lies off the eigenspace at `frame`.
+
+    Its length is d#, less the little by which the teacher's own pose is off; its entries say which limb that is from.
+    """
+    phrase = int(spaces.blend[frame] + 0.5)
+    for i in range(len(out)):
+        out[i] = difference[i]
+    for k in range(spaces.sizes[phrase]):
+        along = 0.0
+        for i in range(len(out)):
+            along += spaces.axes[phrase, k, i] * difference[i]
+        for i in range(len(out)):
+            out[i] -= along * spaces.axes[phrase, k, i]
+
+
+@kernel
 def measure(
     pose: Floats, frame: float, poses: Floats, heading: Floats, spaces: Eigenspaces, depth_cuts: tuple[float, float],
     shares: Floats, wanted: Floats,

@@ -11,6 +11,8 @@ class Tolerances(NamedTuple):
 
     #: Degrees that each limb may be off, from the body's table.
     limbs: tuple[float, ...]
+    #: A limb is at fault once its d# is this share of that, even if its whole difference is within it.
+    off_space: float
     #: Movement smaller than this share of the teacher's is incomplete,
     reach: float
     #: if it leaves the limbs at least this many degrees short on average.
@@ -19,6 +21,8 @@ class Tolerances(NamedTuple):
     timing: float
     #: A turn is missed if less than this share of it is made.
     turn: float
+    #: What the tolerances for outlines and for small parts are multiplied by.
+    slack: float
 
 
 def _degrees(level: Level) -> tuple[float, ...]:
@@ -26,7 +30,11 @@ def _degrees(level: Level) -> tuple[float, ...]:
 
 
 LEVELS: dict[Level, Tolerances] = {
-    "beginner": Tolerances(_degrees("beginner"), reach=0.55, shortfall=11, timing=0.28, turn=0.25),
-    "normal": Tolerances(_degrees("normal"), reach=0.74, shortfall=7, timing=0.17, turn=0.4),
-    "strict": Tolerances(_degrees("strict"), reach=0.84, shortfall=5, timing=0.11, turn=0.6),
+    "beginner": Tolerances(
+        _degrees("beginner"), off_space=0.9, reach=0.55, shortfall=11, timing=0.28, turn=0.25, slack=1.35
+    ),
+    "normal": Tolerances(_degrees("normal"), off_space=0.8, reach=0.74, shortfall=7, timing=0.17, turn=0.4, slack=1.0),
+    "strict": Tolerances(
+        _degrees("strict"), off_space=0.45, reach=0.84, shortfall=5, timing=0.11, turn=0.6, slack=0.72
+    ),
 }

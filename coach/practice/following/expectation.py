@@ -9,11 +9,16 @@ RECKONING = round(6 * RATE)
 FIRST_MOVE = 0.3
 
 
+def first_move(activity: list[float]) -> int:
+    """The frame at which the teacher starts to dance."""
+    return next((frame for frame, amount in enumerate(activity) if amount > FIRST_MOVE), 0)
+
+
 class Expectation:
     """It starts at the dance's first move."""
 
     def __init__(self, activity: list[float]) -> None:
-        self._opening = float(next((frame for frame, amount in enumerate(activity) if amount > FIRST_MOVE), 0))
+        self._opening = float(first_move(activity))
         self.frame = self._opening
         #: The last frame that we were sure of.
         self.sure = 0.0

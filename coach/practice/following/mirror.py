@@ -1,13 +1,12 @@
 """Noticing a dancer who is doing the mirror image of what was asked."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from coach.motion.motion import Floats
+from coach.motion.outline import mirrored_outline
 from coach.motion.pose import mirrored_lines
-from coach.motion.sensors import SensorProfile
-from coach.practice.following.follower import Follower, Match
-from coach.practice.following.support import SAME_PLACE, evidence_of
-from coach.reference.reference import Reference
+from coach.practice.following.match import Match
+from coach.practice.following.support import SAME_PLACE
+from coach.practice.resampler import Sample
 
 
 class MirrorRule(NamedTuple):
@@ -23,34 +22,49 @@ class MirrorRule(NamedTuple):
     leak: float = 0.05
     #: and each time that its place jumps.
     wavering: float = 10.0
+    #: The dance as asked counts as having at least this evidence.
+    least_evidence: float = 0.0
     #: The lead that it needs: some two seconds of clearly one-sided movement.
     convincing: float = 70.0
 
 
-MIRROR = MirrorRule()
+POSE_MIRROR = MirrorRule()
+#: Real people give less evidence a tick, and the wrong side of a dance gets more of it.
+OUTLINE_MIRROR = MirrorRule(poor_fit=0.7, leak=0.15, convincing=60.0)
+
+
+class Follower(Protocol):
+    """`PoseFollower` or `OutlineFollower`."""
+
+    def step(self, sample: Sample, expected: float, pace: float) -> Match:
+        """Take one tick."""
+
+    def loosen(self) -> None:
+        """The dancer may now be anywhere."""
 
 
 class MirrorWatch:
-    """A second follower, fed the dancer's reflection while the first is struggling."""
+    """A second `follower`, fed the dancer's reflection while the first is struggling."""
 
-    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
+    def __init__(self, follower: Follower, rule: MirrorRule) -> None:
         self.noticed = False
-        self._follower = Follower(reference, sensor)
+        self._follower, self._rule = follower, rule
         self._lead = self._frame = 0.0
         self._poor_ticks = 0
 
-    def update(self, pose: Floats, match: Match, fit: float) -> None:
-        """Take a tick, with the first follower's `match` and its recent `fit`."""
-        if self.noticed or (self._lead <= 0 and (fit > MIRROR.poor_fit or match.moving < MIRROR.least_moving)):
-            self._poor_ticks = 0 if fit > MIRROR.poor_fit else min(self._poor_ticks, MIRROR.poor_ticks - 1)
+    def update(self, sample: Sample, match: Match, fit: float, due: float, pace: float) -> None:
+        """Take a tick, with the first follower's `match` and its recent `fit`, and the music's frame and pace."""
+        rule = self._rule
+        if self.noticed or (self._lead <= 0 and (fit > rule.poor_fit or match.moving < rule.least_moving)):
+            self._poor_ticks = 0 if fit > rule.poor_fit else min(self._poor_ticks, rule.poor_ticks - 1)
             return
         self._poor_ticks += 1
-        if self._poor_ticks < MIRROR.poor_ticks:
+        if self._poor_ticks < rule.poor_ticks:
             return
-        if self._poor_ticks == MIRROR.poor_ticks:
+        if self._poor_ticks == rule.poor_ticks:
             self._follower.loosen()
-        other = self._follower.step(mirrored_lines(pose))
-        gain = evidence_of(other) - max(evidence_of(match), 0) - MIRROR.leak
-        self._lead = max(self._lead + gain - MIRROR.wavering * (abs(other.frame - self._frame) > SAME_PLACE), 0)
+        other = self._follower.step(Sample(mirrored_lines(sample.pose), mirrored_outline(sample.outline)), due, pace)
+        gain = other.evidence - max(match.evidence, rule.least_evidence) - rule.leak
+        self._lead = max(self._lead + gain - rule.wavering * (abs(other.frame - self._frame) > SAME_PLACE), 0)
         self._frame = other.frame
-        self.noticed = self._lead > MIRROR.convincing
+        self.noticed = self._lead > rule.convincing

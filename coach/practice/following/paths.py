@@ -13,7 +13,7 @@ from coach.kernel import kernel
 from coach.reference.blocks import BLOCK, Singles
 
 #: Reference frames per tick that a path may advance by. 0 is a pause.
-TEMPOS = (0.0, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.5, 2.0)
+TEMPOS = (0.0, 0.25, 0.4, 0.5, 0.6, 0.75, 0.87, 1.0, 1.2, 1.5, 2.0)
 N_TEMPOS = len(TEMPOS)
 #: The cost of a cell that no path reaches.
 NEVER = np.float32(1e9)

@@ -4,10 +4,12 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+
 from coach.messages import State
 from coach.motion.sensors import SensorProfile
 from coach.practice.following.expectation import Expectation
-from coach.practice.following.follower import Match
+from coach.practice.following.match import Match
 from coach.practice.following.states import PLACED, Signs, next_state
 from coach.practice.following.support import SAME_PLACE, WEIGHING, Support
 from coach.reference.reference import RATE, Reference
@@ -21,16 +23,20 @@ class EvidenceToMove(NamedTuple):
     off_music: float = 20.0  # and one away from the music is rarer
     as_expected: float = 3.0  # with no place yet, for the one where they should be
     from_nowhere: float = 16.0  # with no place yet, for any other; less in a dance too short to give this much
+    after_lost: float = 3.0  # the same as `as_expected`, for someone who has been lost
     sure: float = 40.0  # to reckon on from an unexpected place
     #: Ticks after a break for which `after_break` is enough, and the same once the dance has finished.
     break_ticks: int = 10
     finished_break_ticks: int = 5
+    #: The belief that a new place starts with.
+    when_found: float = 20.0
+    #: Whether the follower's place is shown while waiting for evidence, even if the pose does not fit there.
+    guessing: bool = False
 
 
 class Belief(NamedTuple):
     """Evidence for the present place adds to the belief in it. With none left, the dancer is lost."""
 
-    when_found: float = 20.0
     when_finished: float = 30.0
     #: What it loses each time that the follower changes its mind.
     wavering: float = 4.0
@@ -47,6 +53,9 @@ class Resting(NamedTuple):
     span: int = 15
     #: have got on by no more than this many frames a tick.
     pace: float = 0.14
+    #: Or the place gets on with less evidence a tick than the first, while the teacher moves more than the second.
+    least_fit: float = 0.15
+    teacher_moving: float = 0.5
     #: Ticks for which that must hold.
     ticks: int = 6
     #: Someone who moves less than this, beyond the sensor's noise, is standing and not merely slow.
@@ -79,13 +88,19 @@ class Confidence(NamedTuple):
     tempo_share: float = 0.04
 
 
-TO_MOVE, BELIEF, RESTING, FINISHING, CONFIDENCE = EvidenceToMove(), Belief(), Resting(), Finishing(), Confidence()
+POSE_TO_MOVE = EvidenceToMove()
+#: The follower of outlines is itself slow to leave, so what it says is taken sooner.
+OUTLINE_TO_MOVE = EvidenceToMove(
+    after_break=0.0, mid_flow=0.0, as_expected=5.0, after_lost=12.0, from_nowhere=25.0, when_found=45.0, guessing=True
+)
+BELIEF, RESTING, FINISHING, CONFIDENCE = Belief(), Resting(), Finishing(), Confidence()
 
 
 class Place:
     """The dancer's state, position and tempo."""
 
-    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
+    def __init__(self, reference: Reference, sensor: SensorProfile, to_move: EvidenceToMove) -> None:
+        self._to_move, self._activity = to_move, reference.activity
         self.state: State = "waiting"
         #: The frame that the dancer is at, or was last known to be at.
         self.frame = 0.0
@@ -97,9 +112,9 @@ class Place:
         self.jumped = False
         self.support = Support(reference.activity, sensor)
         self.expectation = Expectation(reference.activity)
-        self._last = len(reference.activity) - 1
+        self._last = int(np.flatnonzero(reference.shown)[-1]) if reference.shown.any() else len(reference.shown) - 1
         self._idle_below = sensor.stillness_noise + RESTING.idle
-        self._from_nowhere = min(TO_MOVE.from_nowhere, sum(reference.activity) / 4)
+        self._from_nowhere = min(self._to_move.from_nowhere, sum(reference.activity) / 4)
         self._belief = self._seconds_in_vain = 0.0
         self._resting_ticks = 0
         self._trail: deque[float] = deque(maxlen=RESTING.span)
@@ -132,13 +147,16 @@ class Place:
 
     def _search(self, match: Match, with_music: bool) -> bool:
         """With no place: whether `match` is one. While waiting, a pose that fits is shown even if it is not."""
-        waiting, neutral = self.state == "waiting", WEIGHING.neutral_distance
-        needed = TO_MOVE.as_expected if with_music or self.expectation.includes(match.frame) else self._from_nowhere
-        found = self.support.run >= needed or (waiting and with_music and match.distance < neutral / 2)
-        self.aligned = found or (waiting and match.distance < neutral)
+        waiting = self.state == "waiting"
+        expected = self._to_move.as_expected if waiting else self._to_move.after_lost
+        needed = expected if with_music or self.expectation.includes(match.frame) else self._from_nowhere
+        found = self.support.run >= needed or (
+            waiting and with_music and match.misfit < 1 / 2 and not self._to_move.guessing
+        )
+        self.aligned = found or (waiting and (match.misfit < 1 or self._to_move.guessing))
         if self.aligned:
             self.jumped, self.frame = abs(match.frame - self.frame) > SAME_PLACE, match.frame
-        self._belief = BELIEF.when_found
+        self._belief = self._to_move.when_found
         self._seconds_in_vain += self.support.stirring / RATE
         return found
 
@@ -164,17 +182,21 @@ class Place:
         if with_music or (self.aligned and nearby):
             return 0.0
         if clocked:
-            return TO_MOVE.off_music
+            return self._to_move.off_music
         if self.state == "finished":
-            return TO_MOVE.after_break if since_break < TO_MOVE.finished_break_ticks else TO_MOVE.from_nowhere
+            return (
+                self._to_move.after_break
+                if since_break < self._to_move.finished_break_ticks
+                else self._to_move.from_nowhere
+            )
         if nearby:
             return 0.0
-        likely = since_break < TO_MOVE.break_ticks or self.expectation.includes(match.frame)
-        return TO_MOVE.after_break if likely else TO_MOVE.mid_flow
+        likely = since_break < self._to_move.break_ticks or self.expectation.includes(match.frame)
+        return self._to_move.after_break if likely else self._to_move.mid_flow
 
     def _expect(self, match: Match) -> None:
         likely = self.expectation.includes(match.frame) or self.support.ticks_since_break < RATE
-        if self.aligned and self.support.run >= (TO_MOVE.as_expected if likely else TO_MOVE.sure):
+        if self.aligned and self.support.run >= (self._to_move.as_expected if likely else self._to_move.sure):
             self.expectation.confirm(self.frame)
         else:
             self.expectation.carry_on(self.tempo, moving=self.support.moving > RESTING.still, broke=match.broke)
@@ -184,7 +206,9 @@ class Place:
             return Signs(placed, moving_in_vain=self._seconds_in_vain >= BELIEF.waiting_time)
         trail = self._trail
         stalled = len(trail) == RESTING.span and trail[-1] - trail[0] <= RESTING.pace * RESTING.span
-        still = self.support.moving < RESTING.still and (stalled or (clocked and not self.aligned))
+        called_for = self._activity[int(self.frame)] > RESTING.teacher_moving
+        drifting = self.support.fit < RESTING.least_fit and (called_for or self.state == "paused")
+        still = self.support.moving < RESTING.still and (stalled or drifting or (clocked and not self.aligned))
         self._resting_ticks = self._resting_ticks + 1 if still else 0
         resting = self._resting_ticks >= RESTING.ticks
         if self.frame < self._last - FINISHING.last_moment * RATE:
@@ -210,7 +234,7 @@ class Place:
                 self._belief = BELIEF.when_finished
         sure = CONFIDENCE.reckoned
         if self.aligned:
-            run = min(self.support.run / TO_MOVE.from_nowhere, 1.0)
+            run = min(self.support.run / self._to_move.from_nowhere, 1.0)
             sure = min((1 + match.margin / CONFIDENCE.full_margin) / 2, 1.0) * (
                 run + CONFIDENCE.without_run * (1 - run)
             )

@@ -7,25 +7,17 @@ evidence for or against it: about +1.5 if it is good, and about −1 for another
 from typing import NamedTuple
 
 from coach.motion.sensors import SensorProfile
-from coach.practice.following.follower import Match
+from coach.practice.following.match import Match
 
 #: Frames. The follower's best cell wavers by less without having jumped.
 SAME_PLACE = 10
 
 
 class Weighing(NamedTuple):
-    """What a tick's evidence is made of."""
+    """How the ticks' evidence is added up."""
 
-    #: The pose distance (about 21° a line) that is evidence neither for nor against.
-    neutral_distance: float = 0.065
-    #: The most that an unlike pose counts against.
-    worst_pose: float = 1.2
-    #: For moving the same way as the teacher,
-    agreement: float = 2.0
-    #: less this for moving at all, so that chance agreement comes to less than nothing.
-    chance: float = 1.1
-    #: In an adagio the dancer hardly moves. Getting on with a pose distance under this
-    adagio_distance: float = 0.065 / 3
+    #: In an adagio the dancer hardly moves. Getting on with a misfit under this
+    adagio_misfit: float = 1 / 3
     #: is worth this much of the teacher's activity.
     adagio: float = 0.3
     #: A run of evidence is capped here, so that some two seconds of another dance use it up.
@@ -37,12 +29,6 @@ class Weighing(NamedTuple):
 
 
 WEIGHING = Weighing()
-
-
-def evidence_of(match: Match) -> float:
-    """What one tick says for the dancer being at `match`."""
-    pose = max(1 - match.distance / WEIGHING.neutral_distance, -WEIGHING.worst_pose)
-    return match.moving * pose + WEIGHING.agreement * match.agreement - WEIGHING.chance * match.moving**2
 
 
 class Support:
@@ -71,8 +57,8 @@ class Support:
         self.ticks_since_break = 0 if match.broke else self.ticks_since_break + 1
         self.moving += WEIGHING.moving_share * (match.moving - self.moving)
         self.stirring = max(match.moving - self._noise, 0) / (1 - self._noise)
-        self.evidence = evidence_of(match)
-        if step > 0 and match.distance < WEIGHING.adagio_distance:
+        self.evidence = match.evidence
+        if step > 0 and match.misfit < WEIGHING.adagio_misfit:
             self.evidence = max(self.evidence, WEIGHING.adagio * self._activity[int(match.frame)])
         self.fit += WEIGHING.fit_share * (self.evidence - self.fit)
         self.run = min(max(self.evidence if self.wavered else self.run + self.evidence, 0.0), WEIGHING.most)

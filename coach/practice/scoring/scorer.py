@@ -1,6 +1,6 @@
 """The take's scores, kept as running sums for each phrase, and the report made from them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import astuple, dataclass, replace
 from math import sqrt
@@ -9,11 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coach.messages import Fault, PhraseScores, Report, Scores
-from coach.practice.diagnosis.evidence import LimbEvidence
-from coach.practice.diagnosis.tolerances import Tolerances
-from coach.practice.diagnosis.verdict import LEAST_SEEN, REACH
+from coach.practice.diagnosis.verdict import Grades, grade
 from coach.practice.music_clock import Played
-from coach.practice.scoring.advice import advise
+from coach.practice.scoring.advice import advise, praise
 from coach.reference.reference import RATE, Reference
 
 
@@ -22,10 +20,8 @@ class Scoring(NamedTuple):
 
     #: A held pose counts for this share of a lively one, so that standing still earns next to nothing.
     hold_weight: float = 0.02
-    #: Following this share of the teacher's movement earns full marks for reach.
-    full_reach: float = 0.92
-    #: One limb's excess makes up for another's lack only up to this share.
-    most_reach: float = 1.1
+    #: What is left of the grade for shape while a detail is at fault.
+    with_detail: float = 0.75
     #: Timing earns half at this many times its tolerance. The alignment itself wavers by a frame or two.
     timing_slack: float = 1.3
     #: Seconds of walking in and getting ready that are not scored, if as much dancing follows.
@@ -39,6 +35,8 @@ class Scoring(NamedTuple):
 
 
 SCORING = Scoring()
+#: Rises whenever a change makes scores incomparable with earlier ones. 1 is release 1.0.0's.
+METHOD = 2
 
 _EARLIER_LAP, _THIS_LAP = 1, 2
 
@@ -55,6 +53,7 @@ class _Sums:
     #: Music that played with the dancer out of view: its seconds, and the weight that it would have had.
     unseen_seconds: float = 0.0
     unseen_weight: float = 0.0
+    slow_seconds: float = 0.0
 
     def __sub__(self, earlier: "_Sums") -> "_Sums":
         return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
@@ -70,11 +69,6 @@ class _Sums:
         return score * self.weight / (self.weight + self.unseen_weight), shape, timing, reach
 
 
-def _grade(off: float) -> float:
-    """1 for perfect, falling smoothly through a half at the tolerance."""
-    return 1 / (1 + off * off * off)
-
-
 def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
     """The fields of `Scores`."""
     names = Scores.__struct_fields__
@@ -84,59 +78,42 @@ def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
 class Scorer:
     """Scores one take. Its memory depends on the reference alone."""
 
-    def __init__(self, reference: Reference, tolerances: Tolerances) -> None:
+    def __init__(self, reference: Reference) -> None:
         self._reference = reference
-        self._tolerances = tolerances
         self._total = _Sums()
         self._phrases = [_Sums() for _ in reference.phrases]
         self._danced = bytearray(len(reference.activity))
         self._least = min(SCORING.least_dancing * RATE, sum(reference.activity) / 2)
         self._warm_up = 0.0
-        self._weight_before = np.append(0, np.cumsum(np.add(reference.activity, SCORING.hold_weight) * reference.shown))
-        self._shown_before = np.append(0, np.cumsum(reference.shown))
+        self._weight_before = np.append(
+            0, np.cumsum(np.add(reference.activity, SCORING.hold_weight) * reference.judged)
+        )
+        self._shown_before = np.append(0, np.cumsum(reference.judged))
         self._at_lap = [_Sums() for _ in range(len(self._phrases) + 1)]
         self._warm_up_at_lap = 0.0
 
-    def add(self, frame: float, limbs: Sequence[LimbEvidence], late: float | None) -> None:
-        """Score a tick danced at `frame`, `late` seconds behind the music if there is any."""
-        total = swings = followed = 0.0
-        worst, judged = 1.0, 0
-        for limb, tolerance in zip(limbs, self._tolerances.limbs, strict=True):
-            if limb.seen >= LEAST_SEEN:
-                grade = _grade(limb.angle / tolerance)
-                total += grade
-                judged += 1
-                if grade < worst:
-                    worst = grade
-                swing = limb.swing * limb.swing
-                swings += swing
-                followed += swing * min(limb.slope, SCORING.most_reach)
-        if not judged:
-            return
+    def add(self, frame: float, grades: Grades, late: float | None, *, detail: bool) -> None:
+        """Score a tick danced at `frame`, `late` by this share of the tolerance if there is music."""
         at = int(frame)
         self._danced[at] = self._danced[at - 1 if at else 0] = _THIS_LAP
         weight = self._reference.activity[at] + SCORING.hold_weight
-        shape = weight * (total / judged + worst) / 2
-        reach = (
-            min(max((followed / swings - REACH.least_slope) / (SCORING.full_reach - REACH.least_slope), 0.0), 1.0)
-            if swings
-            else 0.0
+        shape, reach_weight = (
+            weight * grades.shape * (SCORING.with_detail if detail else 1),
+            weight * grades.reach_weight,
         )
-        reach_weight = weight * sqrt(swings)
+        timing = 0.0 if late is None else grade(abs(late) / SCORING.timing_slack)
         for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
             sums.ticks += 1
             sums.weight += weight
             sums.shape += shape
             sums.reach_weight += reach_weight
-            sums.reach += reach_weight * reach
+            sums.reach += reach_weight * grades.reach
             if late is not None:
                 sums.timing_weight += weight
-                sums.timing += weight * _grade(abs(late) / (SCORING.timing_slack * self._tolerances.timing))
+                sums.timing += weight * timing
 
     def miss(self, frame: float | None, weight: float) -> None:
         """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""
-        if frame is not None and not self._reference.shown[int(frame)]:
-            return
         if self._total.shape < SCORING.begun * self._least:
             self._warm_up += weight
         else:
@@ -145,6 +122,10 @@ class Scorer:
             sums = self._phrases[self._reference.phrase_at(frame / RATE)]
             sums.ticks += 1
             sums.weight += weight
+
+    def skip_slow(self) -> None:
+        """Leave a tick unscored, because frames come too slowly to show what was danced."""
+        self._total.slow_seconds += 1 / RATE
 
     def miss_unseen(self, music: Iterable[Played]) -> None:
         """Give nothing for `music` that played while the dancer was out of view."""
@@ -187,7 +168,7 @@ class Scorer:
         self._at_lap, self._warm_up_at_lap = now, self._warm_up
         return lap
 
-    def report(self, faults: list[Fault], *, mirror_noticed: bool) -> Report:
+    def report(self, faults: list[Fault], *, mirrored: bool, mirror_noticed: bool, steady_lag: float) -> Report:
         """The report, with `faults` as its faults."""
         phrases = [
             PhraseScores(
@@ -202,13 +183,18 @@ class Scorer:
             if sums.ticks / RATE + sums.unseen_seconds >= min(SCORING.least_of_phrase, (phrase.end - phrase.start) / 2)
             and sums.weight + sums.unseen_weight >= 1e-6
         ]
-        shown, unseen = self._reference.shown, round(self._total.unseen_seconds, 1)
-        return Report(
+        judged = self._reference.judged
+        report = Report(
             **_percent(self._total.scores(self._unearned())),
-            coverage=round(int(np.count_nonzero(np.array(self._danced)[shown])) / max(int(shown.sum()), 1), 3),
-            unseen_seconds=unseen,
+            coverage=round(int(np.count_nonzero(np.array(self._danced)[judged])) / max(int(judged.sum()), 1), 3),
+            unseen_seconds=round(self._total.unseen_seconds, 1),
+            slow_seconds=round(self._total.slow_seconds, 1),
             mirror_noticed=mirror_noticed,
+            mirrored=mirrored,
+            method=METHOD,
             phrases=phrases,
             faults=faults,
-            practise=advise(self._reference, faults, phrases, unseen, mirror_noticed=mirror_noticed),
+            practise=[],
         )
+        report.practise, report.went_well = advise(self._reference, report, steady_lag), praise(report)
+        return report

@@ -28,8 +28,7 @@ def find(library: Library, search: Search, references: dict[Manifest, Floats]) -
     if search.take:
         motion = library.takes.open(search.take, ReadOptions(stretch=search.stretch))[0].motion
     elif search.frames:
-        frames = list(map(FrameReader(Start()).read, search.frames))
-        motion = Motion(np.array([frame.t for frame in frames]), np.stack([frame.joints for frame in frames]))
+        motion = Motion.of_frames(list(map(FrameReader(Start()).read, search.frames)))
     else:
         raise CoachError("there is no movement to search for")
     manifests = [manifest for manifest, features in references.items() if len(features)]

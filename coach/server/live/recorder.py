@@ -13,6 +13,7 @@ from coach.library.manifests import Manifest
 from coach.library.takes import Header, new_id
 from coach.messages import Report, Start
 from coach.motion.motion import Motion
+from coach.practice.scoring.scorer import METHOD
 from coach.server.jobs.workers import Workers
 
 log = logging.getLogger("coach")
@@ -64,7 +65,7 @@ class Recorder:
 
         The journal is created at once, ahead of any deletion of its dance that is asked for later.
         """
-        journal = Journal(start, Header(dancer, round(time.time(), 3), manifest), on_failure)
+        journal = Journal(start, Header(dancer, round(time.time(), 3), manifest, METHOD), on_failure)
         self._open.append(journal)
         creating = self._workers.disk(
             _attempt, journal, self._library.begin_take, journal.id, start, journal.header, motion

@@ -167,5 +167,10 @@ class Sender:
 def _merged(own: Start, choice: Start) -> Start:
     """What to dance, from `choice`; what the frames are like, from the sender's `own`."""
     return replace(
-        choice, layout=own.layout, sensor=own.sensor, simulated=own.simulated, record=own.record and choice.record
+        choice,
+        layout=own.layout,
+        sensor=own.sensor,
+        aspect=own.aspect,
+        simulated=own.simulated,
+        record=own.record and choice.record,
     )

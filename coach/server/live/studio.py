@@ -138,6 +138,7 @@ class Studio:
         """Work out the results of takes that a crash cut short."""
         await asyncio.sleep(0.5)
         try:
+            await self.workers.disk(self.library.takes.keep_indexed_reports)
             unfinished = await self.workers.disk(self.library.takes.unfinished)
         except (CoachError, OSError) as error:
             log.warning("%s", error)

@@ -79,7 +79,8 @@ class Bridge(asyncio.DatagramProtocol):
                 waited = now - self._frame_at
                 self._stamp += step if 1e-3 < step < waited + 0.5 else max(waited, 2e-3)
             self._device_stamp, self._frame_at, self._count = frame.t, now, self._count + 1
-            self._frames.append((now, Frame(round(self._stamp, 6), frame.joints.round(5))))
+            extra = None if frame.extra is None else frame.extra.round(5)
+            self._frames.append((now, Frame(round(self._stamp, 6), frame.joints.round(5), extra)))
             self._ready.set()
 
     async def _keep_forwarding(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coach.motion.body import JOINT, JOINTS
+from coach.motion.body import ALL_JOINTS, JOINTS
 from coach.motion.motion import Floats, Frame, fill_trunk
 
 
@@ -28,10 +28,10 @@ class Device(ABC):
 
 def frame_of(t: float, points: Mapping[str, Floats], *, left_handed: bool) -> Frame:
     """A frame from world positions by our joints' names."""
-    joints = np.full((len(JOINTS), 4), np.nan)
+    joints = np.full((len(ALL_JOINTS), 4), np.nan)
     for name, point in points.items():
-        joints[JOINT[name]] = (*point, 1)
+        joints[ALL_JOINTS.index(name)] = (*point, 1)
     joints[~(np.abs(joints) < 1e6).all(axis=1)] = np.nan
     joints[:, 0] *= -1 if left_handed else 1
     fill_trunk(joints, replace_given=True)
-    return Frame(t, joints)
+    return Frame(t, joints[: len(JOINTS)], joints[len(JOINTS) :])

@@ -15,7 +15,7 @@ from coach_replay.bridges.device import Device, frame_of
 # Pose datagrams repeat the offsets, so with this table nothing waits for a skeleton datagram.
 _PARENTS = [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 7, 11, 12, 13, 7, 15, 16, 17, 0, 19, 20, 21, 0, 23, 24, 25]
 _SIDES = {"left": (12, 13, 14, 19, 20, 21), "right": (16, 17, 18, 23, 24, 25)}
-_JOINTS = {"head": 10} | {
+_JOINTS = {"head": 10, "left_toe": 22, "right_toe": 26} | {
     f"{side}_{joint}": bone for side, bones in _SIDES.items() for joint, bone in zip(SIDED_JOINTS, bones, strict=True)
 }
 

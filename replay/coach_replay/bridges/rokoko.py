@@ -21,6 +21,9 @@ _BONES = ("UpperArm", "LowerArm", "Hand", "UpLeg", "Leg", "Foot")
 _JOINTS = {"head": "head"} | {
     f"{side}_{joint}": side + bone for side in SIDES for joint, bone in zip(SIDED_JOINTS, _BONES, strict=True)
 }
+_JOINTS |= {
+    f"{side}_{joint}": side + bone for side in SIDES for joint, bone in (("fingers", "MiddleProximal"), ("toe", "Toe"))
+}
 
 
 class _Vector(Struct):

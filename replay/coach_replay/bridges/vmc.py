@@ -31,6 +31,8 @@ for _side, _x in zip(SIDES, (-1, 1), strict=True):
         f"{_side}upperleg": ("hips", (0.09 * _x, -0.04, 0)),
         f"{_side}lowerleg": (f"{_side}upperleg", (0, -0.42, 0)),
         f"{_side}foot": (f"{_side}lowerleg", (0, -0.42, 0)),
+        f"{_side}middleproximal": (f"{_side}hand", (0.09 * _x, 0, 0)),
+        f"{_side}toes": (f"{_side}foot", (0, -0.06, 0.13)),
     }
     _limbs = {
         "shoulder": "upperarm",
@@ -39,6 +41,8 @@ for _side, _x in zip(SIDES, (-1, 1), strict=True):
         "hip": "upperleg",
         "knee": "lowerleg",
         "ankle": "foot",
+        "fingers": "middleproximal",
+        "toe": "toes",
     }
     _JOINTS |= {f"{_side}_{joint}": _side + bone for joint, bone in _limbs.items()}
 

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from coach.motion.body import JOINT, LIMBS, N_SEGMENTS, SEGMENT_LIMB, SEGMENTS, Limb
 from coach.motion.motion import Floats, Motion
 from coach.motion.pose import poses, turned
-from coach.motion.resample import sample, smooth
+from coach.motion.resample import sample, sampled, smooth
 from coach.reference.turns import find_heading
 
 #: Seconds over which a mistake sets in and wears off.
@@ -20,8 +20,8 @@ Span = tuple[float, float]
 
 def retimed(motion: Motion, positions: Floats) -> Motion:
     """`motion` danced so that frame i, at the same frame rate, shows it at `positions[i]` seconds."""
-    joints = sample(motion, np.clip(positions, motion.times[0], motion.times[-1]))
-    return replace(motion, times=np.arange(len(positions)) / motion.fps, joints=joints)
+    moved = sampled(motion, np.clip(positions, motion.times[0], motion.times[-1]))
+    return replace(moved, times=np.arange(len(positions)) / motion.fps)
 
 
 def off_the_beat(motion: Motion, span: Span, late: float) -> Motion:
@@ -75,7 +75,10 @@ def _directions(motion: Motion) -> tuple[Floats, Floats]:
 
 
 def _redirected(motion: Motion, span: Span, change: Callable[[Floats], Floats]) -> Motion:
-    """`motion` with its limbs pointing as `change` says during `span`, and its lower foot at the same height."""
+    """`motion` with its limbs pointing as `change` says during `span`, and its lower foot at the same height.
+
+    Only the fifteen joints are kept.
+    """
     own, heading = _directions(motion)
     wanted = turned(own + _ease(motion, span)[:, None, None] * (change(own) - own), np.exp(-1j * heading))
     wanted /= np.maximum(np.linalg.norm(wanted, axis=2, keepdims=True), 1e-9)
@@ -85,4 +88,4 @@ def _redirected(motion: Motion, span: Span, change: Callable[[Floats], Floats]) 
         joints[:, JOINT[outer], :3] = joints[:, JOINT[inner], :3] + length * wanted[:, segment]
     ankles = [JOINT["left_ankle"], JOINT["right_ankle"]]
     joints[..., 1] += np.nan_to_num(motion.joints[:, ankles, 1].min(axis=1) - joints[:, ankles, 1].min(axis=1))[:, None]
-    return replace(motion, joints=joints)
+    return Motion(motion.times, joints, motion.sensor)

@@ -48,7 +48,7 @@ export function SourceView({ source, retry, teacher }: { source: Source; retry()
         arrow={feedback?.arrow}
         camera={feed.take?.start.sensor === "camera"}
         teacher={teacher}
-        mirror={danceMirror}
+        mirror={feedback?.mirrored ?? danceMirror}
         flip={mirrorView}
       />
     );

@@ -24,7 +24,9 @@ export class Camera extends Observable {
   state: "opening" | "loading" | "running" | "failed" = "opening";
   problem = "";
   devices: MediaDeviceInfo[] = [];
+  /** The newest frame's, and when it was taken. */
   landmarks: Landmarks | null = null;
+  takenAt = 0;
   points = jointsInPicture(null);
   framing = "";
   /** Called with each frame's capture time, in seconds on this page's clock. */
@@ -41,6 +43,11 @@ export class Camera extends Observable {
 
   get light(): boolean {
     return this.tracker?.light ?? false;
+  }
+
+  /** The picture's width over its height, once there is one. */
+  get aspect(): number | undefined {
+    return this.video.videoHeight ? this.video.videoWidth / this.video.videoHeight : undefined;
   }
 
   close(): void {
@@ -106,6 +113,7 @@ export class Camera extends Observable {
 
   private publish(t: number, landmarks: Landmarks | null): void {
     [this.state, this.landmarks, this.points] = ["running", landmarks, jointsInPicture(landmarks)];
+    this.takenAt = t;
     const text = framingHelp(this.points);
     if (text !== this.advice.text) this.advice = { text, since: t };
     if (t - this.advice.since >= STEADY) this.framing = text;

@@ -1,8 +1,10 @@
 import { Line } from "../api";
 import { Feed } from "../hud/feed";
-import type { Clock, Lap, Start } from "../messages";
+import type { Clock, Lap, PoseFrame, Start } from "../messages";
 import { Observable } from "../ui/hooks";
 import { Camera } from "./camera";
+import type { Landmarks } from "./protocol";
+import { frameMessage } from "./tracker";
 
 export interface SourceChoice {
   dancer: string;
@@ -19,6 +21,8 @@ export class Source extends Observable {
   /** Starts that the server has yet to answer, and the feed's count of takes at its last answer. */
   private unanswered = 0;
   private ownTake = 0;
+  /** The picture's shape when the take began. */
+  private aspect: number | undefined;
 
   constructor(choice: SourceChoice) {
     super();
@@ -49,7 +53,7 @@ export class Source extends Observable {
         retryAt = t + 2; // the name may have come free
         line.send({ type: "start", layout: "mediapipe" });
       }
-      line.send({ t, points: landmarks?.world ?? [] });
+      line.send(this.frameOf(t, landmarks));
     };
   }
 
@@ -75,7 +79,8 @@ export class Source extends Observable {
   /** Ends the take that is going on and begins another. With no reference, the dancer is only shown. */
   begin(start: Start = { type: "start" }): void {
     if (this.ready) this.unanswered++;
-    if (this.line) this.line.send({ ...start, layout: "mediapipe" });
+    this.aspect = this.camera?.aspect;
+    if (this.line) this.line.send({ ...start, layout: "mediapipe", aspect: this.aspect });
     else this.feed.steer(start);
   }
 
@@ -89,6 +94,11 @@ export class Source extends Observable {
     this.camera?.close();
     this.line?.close();
     this.feed.close();
+  }
+
+  /** A phone that is turned in mid-take changes the picture's shape, which the take cannot be told. */
+  private frameOf(t: number, landmarks: Landmarks | null): PoseFrame {
+    return frameMessage(t, landmarks, (this.camera?.aspect ?? 1) / (this.aspect ?? this.camera?.aspect ?? 1));
   }
 
   private abandon(): void {

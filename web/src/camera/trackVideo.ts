@@ -1,4 +1,4 @@
-import { jointsInPicture, Tracker } from "./tracker";
+import { frameMessage, jointsInPicture, Tracker } from "./tracker";
 
 /** Looks a second, which is the rate of a reference. */
 const RATE = 30;
@@ -73,7 +73,9 @@ export async function trackVideo(
       );
     if (video.duration > LONGEST)
       throw new Error(`${file.name} is longer than ${LONGEST / 60} minutes. Cut out the dance first.`);
-    const lines = [`${JSON.stringify({ type: "start", layout: "mediapipe" })}\n`];
+    const lines = [
+      `${JSON.stringify({ type: "start", layout: "mediapipe", aspect: video.videoWidth / video.videoHeight })}\n`,
+    ];
     const pictures: Float32Array<ArrayBuffer>[] = [];
     const looks = Math.floor(video.duration * RATE);
     let [last, seen, points] = [-1, 0, jointsInPicture(null)];
@@ -88,7 +90,7 @@ export async function trackVideo(
       if (image) {
         const landmarks = await tracker.track(image, t);
         [last, seen, points] = [t, seen + Number(landmarks !== null), jointsInPicture(landmarks)];
-        lines.push(`${JSON.stringify({ t, points: landmarks?.world ?? [] })}\n`);
+        lines.push(`${JSON.stringify(frameMessage(t, landmarks))}\n`);
       }
       pictures.push(Float32Array.from(points));
       progress((look + 1) / looks, video, points);

@@ -1,4 +1,4 @@
-import { MEDIAPIPE_PAIRS } from "../messages";
+import { MEDIAPIPE_PAIRS, type PoseFrame } from "../messages";
 import type { Answer, Landmarks, Request } from "./protocol";
 
 /** Pixels. The model looks at 256 of them, so a larger picture only costs time. */
@@ -52,4 +52,11 @@ export function jointsInPicture(landmarks: Landmarks | null): Float32Array {
       return a && b && Math.min(a[3], b[3]) > 0.4 ? [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2] : [Number.NaN, Number.NaN];
     }),
   );
+}
+
+/** The frame that tells the server of `landmarks`, with the picture made `wider` about its middle. */
+export function frameMessage(t: number, landmarks: Landmarks | null, wider = 1): PoseFrame {
+  if (!landmarks) return { t, points: [] };
+  const picture = landmarks.picture.map(([x, y]) => [Math.round((0.5 + (x - 0.5) * wider) * 1e4) / 1e4, y]);
+  return { t, points: landmarks.world, picture };
 }

@@ -4,7 +4,7 @@ import { over, type Range } from "../hud/Timeline";
 import { MEASURES } from "../hud/Trace";
 import { COLOURS } from "../stage/colours";
 import { Plot } from "../ui/Plot";
-import { clockTime, FAULT_NAMES } from "../words";
+import { clockTime, faultName } from "../words";
 import type { Replay } from "./replay";
 
 const NAMES = ["d_star", "d_sharp"] as const;
@@ -85,7 +85,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
   return (
     <section class="panel distances">
       <div class="faults">
-        {review.report.faults.map(({ start, end, kind, cue }) => (
+        {review.report.faults.map(({ start, end, kind, part, cue }) => (
           <button
             key={start}
             type="button"
@@ -94,7 +94,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
             aria-label={`${cue}, at ${clockTime(start)}`}
             onClick={() => seek((start + end) / 2)}
           >
-            {FAULT_NAMES[kind]}
+            {faultName({ kind, part })}
           </button>
         ))}
       </div>

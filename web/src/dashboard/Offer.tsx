@@ -31,7 +31,7 @@ export function Offer({ feed }: { feed: Feed }) {
   offered.current = useLoaded(look, feed, EVERY).value?.find(({ close }) => close) ?? offered.current;
   const offer = offered.current;
   const choose = (reference: string, mirror = false) =>
-    reference && startForTab(feed, { type: "start", reference, mirror });
+    reference && startForTab(feed, { type: "start", reference, mirror, either_side: true });
   return (
     <div class="aside">
       <h2>{offer ? `Is this ${offer.name}?` : "Start dancing, and I'll look for the dance"}</h2>

@@ -5,7 +5,7 @@ import { COLOURS } from "../stage/colours";
 import { AXIS, Plot } from "../ui/Plot";
 import { Pending, Select } from "../ui/parts";
 import { link } from "../ui/route";
-import { clockTime, dateTime, phraseName } from "../words";
+import { clockTime, dateTime, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
 import { dancersOf, NoTakes, useTakes } from "./Takes";
 
@@ -18,6 +18,8 @@ const LINES = [
   { mark: "timing", colour: COLOURS.right, dash: [2, 5], sample: "┈┈" },
   { mark: "reach", colour: COLOURS.sharp, dash: [12, 4, 2, 4], sample: "─·─" },
 ] as const;
+
+const methodOf = (take: TakeSummary) => take.report?.method;
 
 /** How one dancer's marks for one dance, and for each of its phrases, have changed from take to take. */
 export function Progress() {
@@ -39,10 +41,15 @@ export function Progress() {
   const { dancer, reference } = latest;
   const own = scored.filter((take) => take.dancer === dancer);
   const takes = own.filter((take) => take.reference === reference);
-  const scores = takes.map((take) => take.report?.score ?? 0);
+  // Each version of the method has lines of its own.
+  const methods = [...new Set(takes.map(methodOf))];
+  const comparable = takes.filter((take) => methodOf(take) === methodOf(latest));
+  const scores = comparable.map((take) => take.report?.score ?? 0);
   const data = [
     takes.map((_, n) => n + 1),
-    ...LINES.map(({ mark }) => takes.map((take) => take.report?.[mark] ?? null)),
+    ...methods.flatMap((method) =>
+      LINES.map(({ mark }) => takes.map((take) => (methodOf(take) === method ? (take.report?.[mark] ?? null) : null))),
+    ),
   ];
   return (
     <section class="page">
@@ -66,7 +73,7 @@ export function Progress() {
       <section class="panel stack tall">
         <div class="row spread">
           <h2>
-            {takes.length} {takes.length > 1 ? "takes" : "take"} · first {Math.round(scores[0])} · latest{" "}
+            {scores.length} {scores.length > 1 ? "takes" : "take"} · first {Math.round(scores[0])} · latest{" "}
             {Math.round(scores.at(-1) ?? 0)} · best {Math.round(Math.max(...scores))}
           </h2>
           <p class="row">
@@ -77,6 +84,7 @@ export function Progress() {
             ))}
           </p>
         </div>
+        {methods.length > 1 && <p class="note">{OTHER_METHOD} Those of the other version are faint.</p>}
         <Plot
           key={takes.length}
           label="Marks for each take"
@@ -95,27 +103,30 @@ export function Progress() {
             scales: { x: { time: false, range: [0.7, takes.length + 0.3] }, y: { range: [0, 104] } },
             series: [
               {},
-              ...LINES.map(({ colour, dash }, n) => ({
-                stroke: colour,
-                dash: [...dash],
-                width: n ? 2 : 4,
-                spanGaps: true,
-                points: { show: true, fill: colour, size: n ? 5 : 10 },
-              })),
+              ...methods.flatMap((method) =>
+                LINES.map(({ colour, dash }, n) => ({
+                  stroke: colour,
+                  alpha: method === methodOf(latest) ? 1 : 0.4,
+                  dash: [...dash],
+                  width: n ? 2 : 4,
+                  spanGaps: true,
+                  points: { show: true, fill: colour, size: n ? 5 : 10 },
+                })),
+              ),
             ],
           }}
         />
       </section>
       <section class="panel stack">
         <h2>Each phrase, take by take</h2>
-        <PhraseProgress takes={takes} />
+        <PhraseProgress takes={takes} method={methodOf(latest)} />
       </section>
     </section>
   );
 }
 
-function PhraseProgress({ takes }: { takes: TakeSummary[] }) {
-  const recent = takes.slice(-RECENT);
+function PhraseProgress({ takes, method }: { takes: TakeSummary[]; method?: number }) {
+  const recent = takes.filter((take) => methodOf(take) === method).slice(-RECENT);
   // Phrases are matched by where they start, since a teacher may have renamed them between takes.
   const keyOf = (start: number) => start.toFixed(1);
   const phrases = new Map(
@@ -132,7 +143,7 @@ function PhraseProgress({ takes }: { takes: TakeSummary[] }) {
       ),
       values: recent.map((take) => take.report?.phrases.find((phrase) => keyOf(phrase.start) === key)?.score ?? null),
     }));
-  const columns = recent.map((_, n) => `Take ${takes.length - recent.length + n + 1}`);
+  const columns = recent.map((take) => `Take ${takes.indexOf(take) + 1}`);
   return (
     <>
       <Heat

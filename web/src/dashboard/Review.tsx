@@ -8,7 +8,7 @@ import { FRONT, type Orbit } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
 import { go, link } from "../ui/route";
-import { clockTime, dateTime, phraseName, sentence, spoken } from "../words";
+import { clockTime, dateTime, OTHER_METHOD, phraseName, sentence, spoken } from "../words";
 import { Distances } from "./Distances";
 import { Heat } from "./Heat";
 import { Matches } from "./Matches";
@@ -111,6 +111,7 @@ function Desk({
           </h1>
           <p class="quiet">
             {dateTime(take.started)} · {take.settings.mode === "clock" ? "to the music" : "at their own pace"}
+            {report.mirrored && " · mirror image"}
             {take.settings.simulated && " · simulated"}
           </p>
         </div>
@@ -140,12 +141,7 @@ function Desk({
         onPointerMove={(event) => event.buttons === 1 && turn(-event.movementX / 120, event.movementY / 200)}
       >
         <figure>
-          <TeacherBody
-            teacher={teacher}
-            position={frame.due ?? place.current}
-            mirror={take.settings.mirror}
-            orbit={orbit}
-          />
+          <TeacherBody teacher={teacher} position={frame.due ?? place.current} mirror={report.mirrored} orbit={orbit} />
           <figcaption>Teacher</figcaption>
         </figure>
         <Dancer replay={replay} index={index} orbit={orbit} />
@@ -195,10 +191,16 @@ function Desk({
         <section class="panel stack">
           <ScoreBars scores={report} />
           <Advice report={report} />
+          {report.method !== review.method && (
+            <p class="note">
+              This is the report that an earlier version of coach gave. The charts are measured by today's.
+            </p>
+          )}
           {other && (
             <>
               <h2>The other take</h2>
               <ScoreBars scores={other.review.report} />
+              {other.review.report.method !== report.method && <p class="note">{OTHER_METHOD}</p>}
             </>
           )}
         </section>
@@ -232,7 +234,7 @@ function Dancer({ replay, index, orbit }: { replay: Replay; index: number; orbit
         arrow={frame.arrow}
         camera={camera}
         teacher={replay.teacher}
-        mirror={take.settings.mirror}
+        mirror={replay.review.report.mirrored}
         orbit={orbit}
       />
       <figcaption>

@@ -1,12 +1,12 @@
 import type { Feedback } from "../messages";
-import { FAULT_NAMES, measureOf } from "../words";
+import { faultName, isFault, measureOf } from "../words";
 
 /** The one thing that the coach has to say, as large as it will go. */
 export function CueBand({ feedback, headline }: { feedback?: Feedback; headline: string }) {
   const cue = feedback?.cue;
-  const fault = cue && cue.kind !== "mirror" && cue.kind !== "unseen" ? cue.kind : null;
+  const fault = cue && isFault(cue.kind) ? cue.kind : null;
   const detail = [
-    fault && FAULT_NAMES[fault],
+    fault && faultName({ kind: fault, part: cue?.part ?? null }),
     fault && feedback?.fault?.kind === fault && measureOf(feedback.fault),
     cue?.count && `from count ${cue.count}`,
   ];

@@ -46,7 +46,7 @@ export function Hud({
           <h1>{title}</h1>
           <p class="quiet">
             {take?.start.reference && (clocked ? "To the music" : "At their own pace")}
-            {take?.start.mirror && " · mirror image"}
+            {(feedback?.mirrored ?? (take?.start.mirror && !take.start.either_side)) && " · mirror image"}
             {take?.live && take.id && " · recording"}
           </p>
         </div>
@@ -61,6 +61,11 @@ export function Hud({
       </header>
       <Problem>{problem || sentence(feed.refusal)}</Problem>
       <Problem>{take?.problem && `This take is not being saved: ${take.problem}. Coaching goes on.`}</Problem>
+      {feedback?.too_slow && (
+        <p class="note">
+          Tracking is too slow to judge movement, so nothing is scored. Close other programs, or add light.
+        </p>
+      )}
       <div class="stage">
         <figure>
           {teacher}

@@ -31,22 +31,28 @@ export function ScoreBars({ scores }: { scores: Report }) {
 }
 
 export function Advice({ report }: { report: Report }) {
-  if (!report.practise.length)
-    return (
-      <p class="praise">
-        {report.coverage < MOST_OF_IT
-          ? "Nothing to mend in the part that you danced."
-          : "Nothing to mend. Well danced."}
-      </p>
-    );
+  const clean =
+    report.coverage < MOST_OF_IT ? "Nothing to mend in the part that you danced." : "Nothing to mend. Well danced.";
   return (
     <div class="advice">
-      <h3>Practise next</h3>
-      <ol>
-        {report.practise.map(({ text }) => (
-          <li key={text}>{text}</li>
-        ))}
-      </ol>
+      {report.went_well.length > 0 && (
+        <>
+          <h3>What went well</h3>
+          <p class="went-well">{report.went_well.join(" ")}</p>
+        </>
+      )}
+      {report.practise.length ? (
+        <>
+          <h3>Practise next</h3>
+          <ol>
+            {report.practise.map(({ text }) => (
+              <li key={text}>{text}</li>
+            ))}
+          </ol>
+        </>
+      ) : (
+        <p class="praise">{clean}</p>
+      )}
     </div>
   );
 }

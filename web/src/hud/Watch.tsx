@@ -3,7 +3,7 @@ import { get } from "../api";
 import { Teacher } from "../body/teacher";
 import { Offer } from "../dashboard/Offer";
 import type { DancerSummary } from "../messages";
-import { DancerBody, litLimb, TeacherBody } from "../stage/bodies";
+import { attentionOn, DancerBody, litLimb, TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Empty } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
@@ -59,7 +59,7 @@ export function Watch({ dancer }: { dancer: string }) {
           <TeacherBody
             teacher={teacher}
             position={position}
-            attention={feedback?.attention}
+            attention={attentionOn(feedback, Boolean(mirror))}
             mirror={mirror}
             flip={flip}
           />
@@ -75,7 +75,7 @@ export function Watch({ dancer }: { dancer: string }) {
           arrow={feedback?.arrow}
           camera={sensor === "camera"}
           teacher={teacher}
-          mirror={mirror}
+          mirror={feedback?.mirrored ?? mirror}
           flip={flip}
         />
       }

@@ -2,7 +2,8 @@ import { useEffect, useState } from "preact/hooks";
 import { frameOf } from "../body/joints";
 import { readiness, SourceChoices, SourceView, useSource } from "../camera/SourceView";
 import type { Source } from "../camera/source";
-import type { Added } from "../messages";
+import { frameMessage } from "../camera/tracker";
+import type { Added, PoseFrame } from "../messages";
 import { click, now } from "../rehearse/clicks";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Entry, Problem } from "../ui/parts";
@@ -16,6 +17,8 @@ export interface Recording {
   /** When it begins, on this page's clock. */
   from: number;
   frames: Array<ReturnType<typeof frameOf>>;
+  /** The same moments as this page's camera saw them, which is in more detail. */
+  filmed: PoseFrame[];
 }
 
 /** Collects a source's frames after a countdown. Set the recording to null to stop. */
@@ -27,12 +30,18 @@ export function useRecording(source: Source): [Recording | null, (on: boolean) =
     source.feed.onMoment = ({ feedback, joints, arrived }) => {
       if (arrived >= recording.from && feedback.t !== null) recording.frames.push(frameOf(feedback.t, joints));
     };
+    const { camera } = source;
+    const unsubscribe = camera?.subscribe(() => {
+      const fresh = camera.takenAt > (recording.filmed.at(-1)?.t ?? recording.from);
+      if (fresh) recording.filmed.push(frameMessage(camera.takenAt, camera.landmarks));
+    });
     return () => {
+      unsubscribe?.();
       source.feed.onMoment = () => {};
       for (const cancel of cancels) cancel();
     };
   }, [recording, source]);
-  return [recording, (on) => setRecording(on ? { from: now() + COUNTDOWN, frames: [] } : null)];
+  return [recording, (on) => setRecording(on ? { from: now() + COUNTDOWN, frames: [], filmed: [] } : null)];
 }
 
 /** The dancer, with a countdown or the time recorded so far. */
@@ -72,7 +81,9 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
     attempt(async () => {
       record(false);
       setUnsaved(danced);
-      const lines = [{ type: "start", sensor: source.feed.take?.start.sensor }, ...danced.frames];
+      const lines = danced.filmed.length
+        ? [{ type: "start", layout: "mediapipe", aspect: source.camera?.aspect }, ...danced.filmed]
+        : [{ type: "start", sensor: source.feed.take?.start.sensor }, ...danced.frames];
       const file = new File(
         lines.map((line) => `${JSON.stringify(line)}\n`),
         "the recording.jsonl",

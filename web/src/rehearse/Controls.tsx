@@ -10,13 +10,13 @@ const SPEEDS = Array.from({ length: Math.round((FASTEST - SLOWEST) * 20) + 1 }, 
 });
 
 export function Controls({ rehearsal }: { rehearsal: Rehearsal }) {
-  const { mode, level, danceMirror, record } = useSettings();
+  const { mode, level, danceMirror, eitherSide, record } = useSettings();
   const { phase, range, player, source, teacher, clocked } = rehearsal;
   const { phrases } = teacher.detail;
   const { speed } = player;
   const { ready } = source;
 
-  useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, record]);
+  useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, eitherSide, record]);
 
   // The page renders with every frame; these controls change far less often.
   return useMemo(() => {

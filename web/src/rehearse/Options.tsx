@@ -6,7 +6,8 @@ import { Dialog, Select, Toggle } from "../ui/parts";
 type Switch = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
 
 const SWITCHES: Array<[Switch, string, string]> = [
-  ["mirrorView", "Show me as in a mirror", "Only flips the screen. Your left is still the teacher's left."],
+  ["mirrorView", "Show me as in a mirror", "Only flips the screen."],
+  ["eitherSide", "Work out which side I dance", "As the teacher or as their mirror image: either is right."],
   ["danceMirror", "I dance the mirror image", "Swaps sides: you use your right where the teacher uses their left."],
   ["teacherVideo", "Show the teacher's video", "Otherwise a figure is shown."],
   ["countIn", "Count me in", "Five, six, seven, eight."],

@@ -7,7 +7,7 @@ import { type Status, statusOf } from "../hud/status";
 import { Timeline } from "../hud/Timeline";
 import type { PhraseScores, Report } from "../messages";
 import { choose, useSettings } from "../settings";
-import { TeacherBody } from "../stage/bodies";
+import { attentionOn, TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
@@ -73,6 +73,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       Drill {phraseName(weakest.name)}
     </button>
   );
+  const calibrate = () => {
+    rehearsal.stop();
+    rehearsal.steadyLag = false;
+    setDialog("calibration");
+  };
   const looping = phase !== "idle" && rehearsal.clocked;
   return (
     <Hud
@@ -88,6 +93,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
               Swap sides
             </button>
           )}
+          {rehearsal.steadyLag && (
+            <button type="button" class="primary" onClick={calibrate}>
+              Measure the delay
+            </button>
+          )}
           <button type="button" onClick={() => setDialog("options")}>
             Options
           </button>
@@ -100,7 +110,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         <TeacherBody
           teacher={teacher}
           position={player.position}
-          attention={feedback?.attention}
+          attention={attentionOn(feedback, settings.danceMirror)}
           mirror={settings.danceMirror}
           flip={settings.mirrorView}
           video={settings.teacherVideo ? player.video : null}
@@ -129,7 +139,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
             <section class="pass" aria-label="Last pass">
               <b>{Math.round(summary.score)} of 100</b>
               <span class="quiet">{shareDanced(summary)}</span>
-              <span>{summary.practise[0]?.text ?? "Clean pass."}</span>
+              <span>{summary.practise[0]?.text ?? summary.went_well[0] ?? "Clean pass."}</span>
               {summary.phrases.length > 1 && drillButton}
             </section>
           )}
@@ -150,9 +160,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       }
     >
       <Controls rehearsal={rehearsal} />
-      {dialog === "options" && (
-        <Options source={source} onCalibrate={() => setDialog("calibration")} onClose={() => setDialog(null)} />
-      )}
+      {dialog === "options" && <Options source={source} onCalibrate={calibrate} onClose={() => setDialog(null)} />}
       {dialog === "calibration" && <Calibration source={source} onClose={() => setDialog(null)} />}
     </Hud>
   );

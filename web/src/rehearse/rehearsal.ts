@@ -37,6 +37,8 @@ export class Rehearsal extends Observable {
   busy = false;
   /** Why the last take was stopped, if the dancer did not ask for that. */
   interruption = "";
+  /** The coach has found the dancer steadily off the beat, and the delay has not been measured since. */
+  steadyLag = false;
   private readonly speaker = new Speaker();
   private readonly unsubscribe: Array<() => void>;
   private told: Clock | null = null;
@@ -143,8 +145,8 @@ export class Rehearsal extends Observable {
   }
 
   private get wanted(): Start {
-    const { mode, level, danceMirror: mirror, record } = settings;
-    return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, record };
+    const { mode, level, danceMirror: mirror, eitherSide: either_side, record } = settings;
+    return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, either_side, record };
   }
 
   private get bounds(): Range {
@@ -236,6 +238,7 @@ export class Rehearsal extends Observable {
       if (settings.handsFree && !this.busy && this.pose.update(joints, arrived)) this.start();
       return;
     }
+    this.steadyLag ||= feedback.cue?.kind === "delay";
     if (settings.speak) this.speaker.update(feedback.cue);
     if (this.clocked || !this.source.feed.take?.start.reference) return;
     const { state, position, tempo } = feedback;

@@ -3,7 +3,7 @@
 import { useRef } from "preact/hooks";
 import { across, type Joints, jointIndex, OPPOSITE } from "../body/joints";
 import type { Teacher } from "../body/teacher";
-import type { Arrow, Attention, Feedback, Limb } from "../messages";
+import { type Arrow, type Attention, type Feedback, JOINTS, type Limb } from "../messages";
 import { Figure, type Lead } from "./Figure";
 import { Picture } from "./Picture";
 import type { Orbit } from "./scene";
@@ -30,6 +30,15 @@ export function leadsOf<Frame>(
 /** The limb to light: the one that the present cue is about, while its fault lasts. */
 export const litLimb = (feedback: Feedback | undefined): Limb | null =>
   feedback?.fault && feedback.cue?.kind === feedback.fault.kind ? feedback.cue.limb : null;
+
+/** The attention points, which name the dancer's joints, on a teacher who is or is not shown as a `mirror` image. */
+export function attentionOn(feedback: Feedback | undefined, mirror: boolean): Attention[] {
+  const swapped = (feedback?.mirrored ?? mirror) !== mirror;
+  const attention = feedback?.attention ?? [];
+  return swapped
+    ? attention.map((point) => ({ ...point, joint: JOINTS[OPPOSITE[jointIndex(point.joint)]] }))
+    : attention;
+}
 
 interface TeacherProps {
   teacher: Teacher;

@@ -9,8 +9,9 @@ from coach.kernel import Vector, kernel, reader, records
 from coach.motion.body import ABOVE_HINGE, FIRST_SEGMENT, N_LIMBS, N_LINES, N_SEGMENTS, SEGMENT_LIMB
 from coach.motion.motion import Floats
 from coach.motion.pose import TRUST, X, Y, Z
-from coach.motion.sensors import SensorProfile
-from coach.practice.diagnosis.alignment import Depths, depths_at, discount, face, teacher_at
+from coach.practice.diagnosis.alignment import face, teacher_at
+from coach.practice.diagnosis.distances import off_space
+from coach.reference.eigenspaces import DIMENSIONS, Eigenspaces
 from coach.reference.reference import Reference
 
 #: Ticks of evidence that a verdict rests on.
@@ -40,7 +41,7 @@ GATHERING = Gathering()
 
 
 class LimbEvidence(NamedTuple):
-    """Angles are in degrees, with depth discounted and the dancer's build allowed for."""
+    """Angles are in degrees, with the dancer's build allowed for."""
 
     #: How well the limb was seen, on both dancer and teacher, from 0 to 1.
     seen: float
@@ -62,8 +63,10 @@ class LimbEvidence(NamedTuple):
     want_forward: float
     #: How much more the elbow or knee should bend.
     bend: float
-    #: d# for this limb alone: how far it is from every pose that the teacher's has around here.
+    #: How far it is from every pose that the teacher's has around here.
     off_path: float
+    #: d# for this limb alone: the part of its difference that lies off the phrase's eigenspace.
+    off_space: float
     #: `slope`, over the last few seconds.
     trend: float
 
@@ -106,6 +109,7 @@ class _LimbSums:
     due_angle: float
     bend: float
     off_path: float
+    off_space: float
 
 
 class _Teacher(NamedTuple):
@@ -113,21 +117,18 @@ class _Teacher(NamedTuple):
 
     poses: Floats
     centres: Floats
-    heading: Floats
-    #: The share of depth to cut, for the dancer's sensor and for the teacher's.
-    depth_cuts: tuple[float, float]
+    eigenspaces: Eigenspaces
 
 
 class Evidence:
     """A sliding window of ticks, and what it has learned of the dancer's build."""
 
-    def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
+    def __init__(self, reference: Reference) -> None:
         self.ticks = 0
-        self.depth_cuts = (1.0 - sensor.depth_weight, 1.0 - reference.motion.profile.depth_weight)
         out = records(LimbEvidence, N_LIMBS)
         self._read = reader(LimbEvidence, out)
         self._fixed = (
-            _Teacher(reference.poses, reference.centres, reference.heading, self.depth_cuts),
+            _Teacher(reference.poses, reference.centres, reference.eigenspaces),
             records(_SegmentHistory, N_SEGMENTS),
             records(_LimbTrend, N_LIMBS),
             records(_LimbSums, WINDOW * N_LIMBS),
@@ -161,10 +162,9 @@ def _bend(pose: Floats, upper: int) -> float:
 
 
 @kernel
-def _apart(a: Floats, b: Floats, depths: Depths) -> tuple[float, float, float]:
-    """`a` less `b`, both (3 or more,), with depth discounted."""
-    x, z = discount(a[X] - b[X], a[Z] - b[Z], depths)
-    return x, a[Y] - b[Y], z
+def _apart(a: Floats, b: Floats) -> tuple[float, float, float]:
+    """`a` less `b`, both (3 or more,)."""
+    return a[X] - b[X], a[Y] - b[Y], a[Z] - b[Z]
 
 
 @kernel
@@ -179,14 +179,14 @@ def _error(dancer: Floats, teacher: Floats, build: Floats) -> tuple[float, float
 
 
 @kernel
-def _off_path(dancer: Floats, limb: int, poses: Floats, frame: int, depths: Depths) -> float:
+def _off_path(dancer: Floats, limb: int, poses: Floats, frame: int) -> float:
     """The least weighted squared distance of a limb of the (lines, 4) `dancer` from any of `poses` near `frame`."""
     least = np.inf
     for other in range(max(frame - GATHERING.path_span, 0), min(frame + GATHERING.path_span, len(poses)), 2):
         square = 0.0
         for segment in range(FIRST_SEGMENT[limb], FIRST_SEGMENT[limb + 1]):
             x, y = dancer[segment, X] - poses[other, segment, X], dancer[segment, Y] - poses[other, segment, Y]
-            x, z = discount(x, dancer[segment, Z] - poses[other, segment, Z], depths)
+            z = dancer[segment, Z] - poses[other, segment, Z]
             square += dancer[segment, TRUST] * (x * x + y * y + z * z)
         least = min(least, square)
     return least
@@ -204,9 +204,7 @@ def _learn_build(history: _SegmentHistory, error: tuple[float, float, float], tr
 
 
 @kernel
-def _add_segment(
-    dancer: Floats, teacher: Floats, centre: Floats, depths: Depths, history: _SegmentHistory, sums: _LimbSums
-) -> None:
+def _add_segment(dancer: Floats, teacher: Floats, centre: Floats, history: _SegmentHistory, sums: _LimbSums) -> None:
     """Add one segment to its limb's `sums`. `dancer` and `teacher` are (4,) and `centre` (3,)."""
     trust = dancer[TRUST]
     for axis in range(3):
@@ -216,9 +214,8 @@ def _add_segment(
         history.dancer_mean[axis] += GATHERING.mean_share * (dancer[axis] - history.dancer_mean[axis])
     error = _error(dancer, teacher, history.build)
     _learn_build(history, error, trust)
-    x, z = discount(error[X], error[Z], depths)
-    error, reach = (x, error[Y], z), _apart(teacher, centre, depths)
-    theirs, own = _apart(teacher, history.teacher_mean, depths), _apart(dancer, history.dancer_mean, depths)
+    reach = _apart(teacher, centre)
+    theirs, own = _apart(teacher, history.teacher_mean), _apart(dancer, history.dancer_mean)
     sums.trust += trust
     sums.error += trust * _dot(error, error)
     sums.error_by_reach += trust * _dot(error, reach)
@@ -234,24 +231,26 @@ def _add_segment(
 def _clear(sums: _LimbSums) -> None:
     sums.trust = sums.error = sums.error_by_reach = sums.reach = 0.0
     sums.followed = sums.teacher_moved = sums.dancer_moved = 0.0
-    sums.want[X] = sums.want[Y] = sums.want[Z] = sums.angle = sums.due_angle = sums.bend = sums.off_path = 0.0
+    sums.want[X] = sums.want[Y] = sums.want[Z] = sums.angle = sums.due_angle = sums.bend = 0.0
+    sums.off_path = sums.off_space = 0.0
 
 
 @kernel
 def _summarise(ticks: Sequence[_LimbSums], segments: int, trend: _LimbTrend, out: Any) -> None:
     """Write the `LimbEvidence` record of a limb with this many `segments`, from its (ticks,) sums."""
     trust = error = error_by_reach = reach = followed = teacher_moved = dancer_moved = 0.0
-    angle = due_angle = bend = off_path = left = up = forward = 0.0
+    angle = due_angle = bend = off_path = beyond = left = up = forward = 0.0
     for sums in ticks:
         trust, error, reach = trust + sums.trust, error + sums.error, reach + sums.reach
         error_by_reach, followed = error_by_reach + sums.error_by_reach, followed + sums.followed
         teacher_moved, dancer_moved = teacher_moved + sums.teacher_moved, dancer_moved + sums.dancer_moved
         angle, due_angle = angle + sums.angle, due_angle + sums.due_angle
-        bend, off_path = bend + sums.bend, off_path + sums.off_path
+        bend, off_path, beyond = bend + sums.bend, off_path + sums.off_path, beyond + sums.off_space
         left, up, forward = left + sums.want[X], up + sums.want[Y], forward + sums.want[Z]
     out.seen, trust = trust / len(ticks) / segments, max(trust, 1e-9)
     out.angle, out.due_angle, out.bend, out.off_path = angle / trust, due_angle / trust, bend / trust, off_path / trust
     out.want_left, out.want_up, out.want_forward = left / trust, up / trust, forward / trust
+    out.off_space = beyond / trust
     # Fit error = −shrink · reach. The shortfall is what the fit explains, and the rest is what it leaves.
     shrink = min(max(-error_by_reach / max(reach, 1e-9), 0.0), GATHERING.most_shrink)
     out.shortfall = _degrees(shrink * shrink * reach / trust)
@@ -274,14 +273,18 @@ def _add_tick(
     teacher, dancer, off_due = np.empty((N_LINES, 4)), np.empty((N_LINES, 4)), np.zeros(N_LIMBS)
     if np.isfinite(due):
         teacher_at(reference.poses, due, teacher)
-        depths = depths_at(face(pose, teacher, dancer, True), reference.heading, due, reference.depth_cuts)
+        face(pose, teacher, dancer, True)
         for segment in range(N_SEGMENTS):
             x, y, z = _error(dancer[segment], teacher[segment], history[segment].build)
-            x, z = discount(x, z, depths)
             off_due[SEGMENT_LIMB[segment]] += dancer[segment, TRUST] * (x * x + y * y + z * z)
     teacher_at(reference.poses, frame, teacher)
-    depths = depths_at(face(pose, teacher, dancer, True), reference.heading, frame, reference.depth_cuts)
-    centre = reference.centres[int(min(max(frame + 0.5, 0), len(reference.centres) - 1))]
+    face(pose, teacher, dancer, True)
+    nearest = int(min(max(frame + 0.5, 0), len(reference.centres) - 1))
+    centre, errors, beyond = reference.centres[nearest], np.empty(DIMENSIONS), np.empty(DIMENSIONS)
+    for segment in range(N_SEGMENTS):
+        for axis, error in enumerate(_error(dancer[segment], teacher[segment], history[segment].build)):
+            errors[3 * segment + axis] = dancer[segment, TRUST] * error
+    off_space(errors, reference.eigenspaces, nearest, beyond)
     for limb in range(N_LIMBS):
         sums, segments = window[limb * WINDOW + tick % WINDOW], FIRST_SEGMENT[limb + 1] - FIRST_SEGMENT[limb]
         _clear(sums)
@@ -289,7 +292,7 @@ def _add_tick(
             if tick == 0:
                 history[segment].seen = False
             if dancer[segment, TRUST] > 0:
-                _add_segment(dancer[segment], teacher[segment], centre[segment], depths, history[segment], sums)
+                _add_segment(dancer[segment], teacher[segment], centre[segment], history[segment], sums)
             history[segment].seen = dancer[segment, TRUST] > 0
         upper = ABOVE_HINGE[limb]
         if upper >= 0:
@@ -298,7 +301,11 @@ def _add_tick(
         trust = max(sums.trust, 1e-9)
         sums.angle = trust * _degrees(sums.error / trust)
         sums.due_angle = trust * _degrees(off_due[limb] / trust)
-        sums.off_path = trust * _degrees(_off_path(dancer, limb, reference.poses, int(frame), depths) / trust)
+        sums.off_path = trust * _degrees(_off_path(dancer, limb, reference.poses, int(frame)) / trust)
+        square = 0.0
+        for entry in range(3 * FIRST_SEGMENT[limb], 3 * FIRST_SEGMENT[limb + 1]):
+            square += beyond[entry] ** 2
+        sums.off_space = sums.trust * _degrees(square / trust)
         trend = trends[limb]
         trend.followed += GATHERING.trend_share * (sums.followed - trend.followed)
         trend.teacher_moved += GATHERING.trend_share * (sums.teacher_moved - trend.teacher_moved)

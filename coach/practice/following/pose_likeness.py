@@ -78,9 +78,7 @@ def _notice_break(pose: Floats, history: Sequence[LineHistory], movement: Moveme
 
 
 @kernel
-def observe(
-    pose: Floats, seen: Floats, depth_weight: float, history: Sequence[LineHistory], movement: Movement, query: Singles
-) -> None:
+def observe(pose: Floats, seen: Floats, history: Sequence[LineHistory], movement: Movement, query: Singles) -> None:
     """Take the (lines, 4) `pose` into `history` and `movement`, and write the (lines, 7) `query` for it.
 
     `seen` (lines,) is how much of the reference shows each line.
@@ -99,7 +97,7 @@ def observe(
             past.quick_mean[axis] += QUICK_SHARE * (value - past.quick_mean[axis])
             past.slow_mean[axis] += SLOW_SHARE * (value - past.slow_mean[axis])
             past.direction[axis] = value
-            drift = (past.quick_mean[axis] - past.slow_mean[axis]) * (depth_weight if axis == Z else 1.0)
+            drift = past.quick_mean[axis] - past.slow_mean[axis]
             square += weight * drift * drift
             query[line, DIRECTION + axis] = weight * value
             query[line, DRIFT + axis] = weight * drift
@@ -112,29 +110,24 @@ def observe(
 
 
 @kernel
-def compare(
-    block: Singles, query: Singles, floor_weight: np.float32, scratch: Singles, distance: Singles, agreement: Singles
-) -> None:
+def compare(block: Singles, query: Singles, scratch: Singles, distance: Singles, agreement: Singles) -> None:
     """Write the pose `distance` and the drifts' `agreement`, each (BLOCK,), for a (lines, 6, BLOCK) `block`.
 
-    Both are taken at the heading that the complex correlation of the poses gives. The floor plane counts by
-    `floor_weight`. `scratch` is (5, BLOCK).
+    Both are taken at the heading that the complex correlation of the poses gives. `scratch` is (5, BLOCK).
     """
     heights, pose_real, pose_imaginary = scratch[0], scratch[1], scratch[2]
     drift_real, drift_imaginary = scratch[3], scratch[4]
     for cell in range(BLOCK):
         heights[cell] = pose_real[cell] = pose_imaginary[cell] = 0
         agreement[cell] = drift_real[cell] = drift_imaginary[cell] = 0
-    half, squares = np.float32(0.5), np.float32(0)
+    weights = np.float32(0)
     for line in range(N_LINES):
         x, y, z, weight = query[line, X], query[line, Y], query[line, Z], query[line, WEIGHT]
         if weight == 0:
             continue
-        squares += half * ((floor_weight * (x * x + z * z) + y * y) / weight + floor_weight * weight)
-        upright = half * (np.float32(1) - floor_weight) * weight
+        weights += weight
         for cell in range(BLOCK):
-            height = block[line, Y, cell]
-            heights[cell] += (y - upright * height) * height
+            heights[cell] += y * block[line, Y, cell]
             pose_real[cell] += x * block[line, X, cell] + z * block[line, Z, cell]
             pose_imaginary[cell] += z * block[line, X, cell] - x * block[line, Z, cell]
         x, y, z = query[line, DRIFT + X], query[line, DRIFT + Y], query[line, DRIFT + Z]
@@ -146,7 +139,7 @@ def compare(
         flat = np.sqrt(
             pose_real[cell] * pose_real[cell] + pose_imaginary[cell] * pose_imaginary[cell] + np.float32(1e-12)
         )
-        distance[cell] = max(squares - floor_weight * flat - heights[cell], np.float32(0))
+        distance[cell] = max(weights - flat - heights[cell], np.float32(0))
         agreement[cell] += (drift_real[cell] * pose_real[cell] + drift_imaginary[cell] * pose_imaginary[cell]) / flat
 
 
