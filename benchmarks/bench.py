@@ -26,6 +26,7 @@ class Bench:
     dance_files: tuple[Path, ...]
     clips: Path | None
     recordings: Path | None
+    release: Path | None
 
     def real(self, name: str) -> Path | None:
         """A folder of real recordings. If there is none, says that the benchmark is left out."""

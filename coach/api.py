@@ -7,7 +7,20 @@ from typing import Annotated, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from coach.messages import Arrow, Attention, Beat, Cue, Feedback, Phrase, PoseFrame, Report, Start, State, TakeStatus
+from coach.messages import (
+    Arrow,
+    Attention,
+    Beat,
+    Cue,
+    Feedback,
+    Level,
+    Phrase,
+    PoseFrame,
+    Report,
+    Start,
+    State,
+    TakeStatus,
+)
 from coach.motion.body import Limb
 
 Seconds = Annotated[float, Meta(ge=-1e6, le=1e6)]
@@ -53,6 +66,16 @@ class ReferenceDetail(Struct):
     trimmed: tuple[float, float]
     #: Rises with every edit.
     revision: int
+    #: From when the teacher is first in view to when they last are. Outside it are a video's title and end cards.
+    dancing: tuple[float, float]
+
+
+class Click(Struct, frozen=True):
+    """A point on someone in a video: shares of the upright picture from its top left, at `t` seconds."""
+
+    x: Annotated[float, Meta(ge=0, le=1)]
+    y: Annotated[float, Meta(ge=0, le=1)]
+    t: Annotated[float, Meta(ge=0, le=1e6)]
 
 
 class ReadOptions(Struct, omit_defaults=True, frozen=True):
@@ -78,6 +101,9 @@ class ReadOptions(Struct, omit_defaults=True, frozen=True):
     stretch: tuple[float, float] | None = None
     #: The ASF file that goes with an AMC file.
     skeleton: str | None = None
+    #: For a video: the person to track, at one moment or more, and the pose model.
+    person_at: tuple[Click, ...] = ()
+    model: Literal["full", "heavy"] | None = None
 
 
 class Inspect(Struct, omit_defaults=True):
@@ -145,6 +171,45 @@ class Added(Struct):
     warnings: list[str]
 
 
+JobKind = Literal["dance", "take", "mend", "export"]
+
+
+class NewJob(Struct, omit_defaults=True, frozen=True):
+    """Work on a video: to add it as a `dance`, judge it as a `take`, `mend` a dance's tracking, or `export` a take."""
+
+    kind: JobKind
+    #: For a dance or a take: the video, by its upload and its name there.
+    upload: str = ""
+    video: str = ""
+    #: For a dance, its name; for a take, the dancer's.
+    name: str = ""
+    #: The id of the dance that a take is of or that is to be mended, or of the take to export.
+    target: str = ""
+    level: Level = "normal"
+    #: The person to track. Times count from the start of the video.
+    clicks: tuple[Click, ...] = ()
+
+
+class Job(Struct, kw_only=True):
+    """Such work, and how far it has got. It is kept on disk until it has been dismissed."""
+
+    version: int = 1
+    id: str
+    asked: NewJob
+    stage: Literal["waiting", "converting", "choosing", "tracking", "refining", "exporting", "done", "failed"]
+    #: Of the present stage, from 0 to 1.
+    share: float = 0.0
+    #: The file in the job's folder that a browser can play, once there is one.
+    playable: str | None = None
+    duration: float = 0.0
+    #: While `choosing`: a click on each of the people at one moment.
+    people: list[Click] = []
+    #: The id of the dance or the take that has been made.
+    result: str | None = None
+    notes: list[str] = []
+    problem: str | None = None
+
+
 class DancerSummary(Struct):
     """A dancer who is connected now."""
 
@@ -203,6 +268,11 @@ class Review(Struct):
     columns: int
     #: The version of the method that placed and measured `frames`, which may be later than the report's.
     method: int
+    #: Base64 of float32: for a camera, x and y in its picture of the joints of each of `frames`.
+    picture: bytes
+    #: The first frame's stamp, and whether the server keeps a film whose times are those stamps.
+    origin: float
+    filmed: bool
 
 
 class Search(Struct, omit_defaults=True):

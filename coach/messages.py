@@ -233,6 +233,8 @@ class Report(Scores, tag="report", kw_only=True):
     went_well: list[str] = []
     #: The version of the method that gave it. Scores of two versions cannot be compared.
     method: int = 1
+    #: For a film that was lined up by its sound: the time in the reference's music at which the film starts.
+    music_offset: float | None = None
 
 
 class TakeStatus(Struct, tag="take"):

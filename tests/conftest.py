@@ -1,9 +1,11 @@
 import json
 import os
+import subprocess
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import imageio_ffmpeg
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -44,6 +46,12 @@ def data(tmp_path, monkeypatch):
     return tmp_path / "data"
 
 
+@pytest.fixture(autouse=True, scope="session")
+def cache(tmp_path_factory):
+    """Nor their cache. Tests share one, so that each video is tracked once."""
+    os.environ["COACH_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def real():
     if not REAL.is_dir():
@@ -70,6 +78,16 @@ def reference(teacher):
 def waltz(teacher, tmp_path_factory):
     """The demo dance in a file, so its id is "waltz"."""
     return save(tmp_path_factory.mktemp("references") / "waltz.jsonl", teacher)
+
+
+@pytest.fixture
+def ffmpeg(tmp_path):
+    def make(name, *arguments):
+        command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *map(str, arguments), tmp_path / name]
+        subprocess.run(command, check=True)
+        return tmp_path / name
+
+    return make
 
 
 @pytest.fixture

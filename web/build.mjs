@@ -11,12 +11,13 @@ await build({ ...common, entryPoints: { app: "src/main.tsx" }, format: "esm", lo
 await build({ ...common, entryPoints: { "pose/worker": "src/camera/worker.ts" }, format: "iife" });
 await cp("public", out, { recursive: true });
 
-// The heavy model and the build for browsers without SIMD are left out: 34 MB that nobody would load.
+// The heavy model is for the server alone. The build for browsers without SIMD is left out.
 const model = [
   "pose.js",
   "pose_web.binarypb",
   "pose_landmark_full.tflite",
   "pose_landmark_lite.tflite",
+  "pose_landmark_heavy.tflite",
   "pose_solution_packed_assets.data",
   "pose_solution_packed_assets_loader.js",
   "pose_solution_simd_wasm_bin.js",

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from coach.cli.options import FILE, data_option, read_options, reading_options
-from coach.cli.output import say, warn
+from coach.cli.options import FILE, data_option, open_library, read_options, reading_options
+from coach.cli.output import progress_bar, say, warn
 
 
 @click.command("convert")
@@ -18,16 +18,24 @@ from coach.cli.output import say, warn
 @reading_options
 @data_option
 def command(source: str, target: Path, tolerance_mm: float | None, **reading: Any) -> None:
-    """Write a motion file or a take as .jsonl, .csv, .trc or the compact .dance."""
-    from coach.cli.sources import open_motion
+    """Write a video, a motion file or a take as .jsonl, .csv, .trc or the compact .dance.
+
+    A recorded take can also be written as .mp4: teacher and dancer side by side, with the music and the cues.
+    """
+    from coach.cli.sources import is_take, open_motion
     from coach.formats import WRITERS
     from coach.formats.archive import write_archive
     from coach.library.folder import replacing, storing
     from coach.motion.body import JOINTS
 
     kind = target.suffix.lower()[1:]
+    if kind == "mp4" and is_take(source):
+        _export(source, target)
+        return
     if kind not in (*WRITERS, "dance"):
-        raise click.UsageError(f"{target}: OUT must end in {', '.join(f'.{name}' for name in WRITERS)} or .dance")
+        raise click.UsageError(
+            f"{target}: OUT must end in {', '.join(f'.{name}' for name in WRITERS)} or .dance; or for a take, .mp4"
+        )
     if tolerance_mm is not None and kind != "dance":
         raise click.UsageError("--tolerance-mm is for .dance files; the other formats are not compressed")
     if target.exists() and Path(source).exists() and target.samefile(source):
@@ -44,3 +52,12 @@ def command(source: str, target: Path, tolerance_mm: float | None, **reading: An
         file.writelines(pieces)
     within = f", every joint within {tolerance_mm:g} mm" if tolerance_mm else ""
     say(f"Wrote {target}: {len(recording.motion)} frames in {target.stat().st_size:,} bytes{within}.")
+
+
+def _export(take_id: str, target: Path) -> None:
+    from coach.library.export import export_video
+    from coach.library.folder import replacing, storing
+
+    with storing(f"write {target.name}", target.parent), replacing(target) as scratch, progress_bar("Drawing") as tell:
+        export_video(open_library(), take_id, scratch, tell)
+    say(f"Wrote {target}.")

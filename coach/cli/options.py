@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from coach.api import ReadOptions
+    from coach.api import Click, ReadOptions
     from coach.library.library import Library
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -64,6 +64,25 @@ def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dic
     return dict(pair.split("=", 1) for pair in given)
 
 
+def _clicks(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> "tuple[Click, ...]":
+    import msgspec
+
+    from coach.api import Click
+
+    try:
+        return tuple(
+            msgspec.convert(dict(zip("xyt", map(float, text.split(",")), strict=True)), Click) for text in given
+        )
+    except ValueError:
+        raise click.BadParameter("write it as X,Y,T: shares of the picture from 0 to 1, then seconds") from None
+
+
+def person_option(name: str, whom: str) -> Callable[[Command], Command]:
+    """An option that chooses a person in a video."""
+    text = f"{whom} in a video: at X,Y, as shares of the picture from its top left, at T seconds. Repeatable."
+    return click.option(name, multiple=True, callback=_clicks, metavar="X,Y,T", help=text)
+
+
 _READING = [
     click.option("--units", metavar="UNIT", help="m, cm, mm, in, cmu, or the metres in one unit."),
     click.option(
@@ -81,6 +100,12 @@ _READING = [
     ),
     click.option("--sensor", type=click.Choice(["mocap", "camera"]), help="camera: depth is a guess."),
     click.option("--person", metavar="NAME", help="Which person, by name or number, where there are several."),
+    person_option("--person-at", "The dancer"),
+    click.option(
+        "--model",
+        type=click.Choice(["full", "heavy"]),
+        help="The pose model for a video. Default: heavy for a teacher, where that takes under a minute.",
+    ),
     click.option(
         "--aspect",
         type=click.FloatRange(0.1, 10),

@@ -50,14 +50,19 @@ def list_references(as_json: bool) -> None:
 @reading_options
 @data_option
 def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
-    """Add a motion file or a recorded take. To track a video, drop it on the Dances page."""
-    from coach.cli.sources import learn, open_motion
+    """Add a video, a motion file or a recorded take. A copy of a video is kept in the library."""
+    from coach.cli.sources import for_browsers, learn, open_motion
+    from coach.media_files import is_video
 
     references = open_library().references
-    recording = open_motion(file, read_options(reading))[0]
+    recording = open_motion(file, read_options(reading), teacher=True)[0]
     learn(recording, file)
     name = name or Path(file).stem
-    manifest = references.add(recording, name, media=music, offset=offset)
+    if tracked := is_video(file) and not music:
+        music, offset = for_browsers(Path(file)), float(recording.motion.times[0])
+    elif music and is_video(music):
+        music = for_browsers(music)
+    manifest = references.add(recording, name, media=music, offset=offset, tracked=tracked)
     say(f"Added {manifest.name} ({clock_time(manifest.length)}) with the id {manifest.id}")
 
 

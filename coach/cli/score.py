@@ -8,6 +8,7 @@ from coach.cli.options import (
     data_option,
     json_option,
     open_library,
+    person_option,
     practice_options,
     read_options,
     reading_options,
@@ -16,12 +17,14 @@ from coach.cli.options import (
 from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
+    from coach.api import Click
     from coach.messages import Fault, Report
 
 
 @click.command("score")
 @click.argument("names", nargs=-1, required=True, metavar="REFERENCE TAKE...")
 @practice_options
+@person_option("--teacher-at", "The teacher")
 @json_option
 @reading_options
 @data_option
@@ -31,6 +34,7 @@ def command(
     mirror: bool | None,
     level: str | None,
     either_side: bool | None,
+    teacher_at: "tuple[Click, ...]",
     as_json: bool,
     **reading: Any,
 ) -> None:
@@ -38,12 +42,19 @@ def command(
 
     REFERENCE is a file or an id in the library. Each TAKE is a file or a recorded take's id. Given
     only takes' ids, each gets the report that it was given, against the reference as it was.
-    Options about files apply to the takes.
+    Options about files apply to the takes. A video is lined up with the reference's music by its sound,
+    unless --free is given, and its side is worked out.
     """
+    from dataclasses import replace
+    from pathlib import Path
+
     import msgspec
 
+    from coach.api import ReadOptions
     from coach.cli.sources import is_take, open_motion, open_reference
+    from coach.library import filmed
     from coach.library.reports import as_given
+    from coach.media_files import is_video
     from coach.practice.whole_take import practice_for, run_take
 
     own_references = all(map(is_take, names))
@@ -54,28 +65,35 @@ def command(
         recording, manifest = open_motion(name, options)
         if manifest not in references:
             references[manifest] = (
-                open_library().references.open(manifest)
+                (open_library().references.open(manifest), None)
                 if manifest and own_references
-                else open_reference(names[0], manifest)
+                else open_reference(names[0], manifest, ReadOptions(person_at=teacher_at, model=options.model))
             )
-        start = msgspec.structs.replace(recording.start, **settings_from(clock, mirror, level, either_side))
-        frames, report = run_take(
-            practice_for(references[manifest], start, recording.motion.sensor), recording.events()
-        )
+        (reference, music), offset, how = references[manifest], None, ""
+        own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
+        start = msgspec.structs.replace(own, **settings_from(clock, mirror, level, either_side))
+        take = replace(recording, start=start)
+        if is_video(name) and music and clock is not False:
+            take, offset = filmed.lined_up(take, Path(name), reference, music)
+            how = filmed.AT_OWN_PACE if offset is None else filmed.BY_THE_SOUND
+        frames, report = run_take(practice_for(reference, take.start, take.motion.sensor), take.events())
+        report.music_offset = offset
         if own_references and start == recording.start and (earlier := open_library().earlier_report(name)):
             frames, report = [as_given(feedback, earlier) for feedback in frames], earlier
             warn(f"{name} was judged by an earlier method; name its reference too, to judge it by today's")
         if as_json:
             write_json(msgspec.to_builtins(report) | {"frames": frames})
         else:
-            describe(name, report, next((frame.t for frame in frames if frame.t is not None), 0.0))
+            describe(name, report, next((frame.t for frame in frames if frame.t is not None), 0.0), how)
 
 
-def describe(name: str, report: "Report", origin: float) -> None:
-    """Write a report for a person. `origin` is the take's first stamp."""
+def describe(name: str, report: "Report", origin: float, how: str) -> None:
+    """Write a report for a person. `origin` is the take's first stamp, and `how` says how a film was timed."""
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
     say(f"{name}: score {report.score:.0f} of 100{f' ({parts})' if parts else ''}, {report.coverage:.0%} of the dance")
+    if how:
+        say(how)
     if report.mirrored:
         say("Judged as the teacher's mirror image.")
     if report.phrases:

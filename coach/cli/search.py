@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     "--in",
     "folder",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of motion files. Default: the library.",
+    help="A folder of motion files and videos. Default: the library.",
 )
 @click.option("--top", type=click.IntRange(1, 1000), default=10, show_default=True, help="How many matches to list.")
 @click.option("--whole", is_flag=True, help="Compare with whole clips, and not with stretches of them.")
@@ -60,9 +60,11 @@ def command(
 def _in_folder(folder: Path) -> list[tuple[str, "Floats"]]:
     from coach.errors import CoachError
     from coach.formats import READERS, read_recording
+    from coach.media_files import VIDEO_SUFFIXES
     from coach.search.codes import features_of
 
-    paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower()[1:] in READERS and path.is_file())
+    known = {*READERS, *VIDEO_SUFFIXES}
+    paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower()[1:] in known and path.is_file())
     clips = []
     with progress_bar(f"Reading {folder}") as progress:
         for number, path in enumerate(paths):

@@ -37,9 +37,13 @@ def command(
     tls_key: Path | None,
 ) -> None:
     """Run the server and its pages."""
+    from msgspec.structs import replace
+
     from coach.cli.running import run_server
-    from coach.cli.sources import open_motion
+    from coach.cli.sources import for_browsers, open_motion
     from coach.library.manifests import manifest_for
+    from coach.library.media import describe_media
+    from coach.media_files import is_video
     from coach.server.serve import Settings
 
     if tls_key and not tls_cert:
@@ -47,7 +51,16 @@ def command(
     stems = [file.stem for file in files]
     if twice := next((stem for stem in stems if stems.count(stem) > 1), None):
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
-    motions = [open_motion(file)[0].dance for file in files]
-    references = [(manifest_for(motion, stem), motion) for stem, motion in zip(stems, motions, strict=True)]
-    settings = Settings(open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt)
+    references, media = [], {}
+    for file in files:
+        motion = open_motion(file, teacher=True)[0].dance
+        manifest = manifest_for(motion, file.stem)
+        if is_video(file):
+            video = for_browsers(file)
+            stored = replace(describe_media(video, float(motion.times[0]), None), tracked=True)
+            manifest, media[stored.file] = replace(manifest, media=stored), video
+        references.append((manifest, motion))
+    settings = Settings(
+        open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt, media=media
+    )
     run_server(settings, open_page=open_page)

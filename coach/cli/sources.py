@@ -8,9 +8,12 @@ from coach.cli.output import progress_bar, warn
 from coach.errors import CoachError
 from coach.formats import read_recording
 from coach.formats.capture import Recording
+from coach.library.filmed import Music, music_of, playable
 from coach.library.manifests import Manifest
 from coach.library.takes import is_id
+from coach.media_files import is_video
 from coach.reference.reference import Reference
+from coach.video.cache import default_folder, fingerprint
 
 
 def is_take(name: str) -> bool:
@@ -18,7 +21,9 @@ def is_take(name: str) -> bool:
     return is_id(name) and not Path(name).exists()
 
 
-def open_motion(name: str | Path, options: ReadOptions | None = None) -> tuple[Recording, Manifest | None]:
+def open_motion(
+    name: str | Path, options: ReadOptions | None = None, *, teacher: bool = False
+) -> tuple[Recording, Manifest | None]:
     """The motion in a file or a take; for a take, also the manifest that it was danced against."""
     manifest = None
     if is_take(str(name)):
@@ -26,20 +31,32 @@ def open_motion(name: str | Path, options: ReadOptions | None = None) -> tuple[R
         manifest = header.manifest
     else:
         with progress_bar(f"Reading {Path(name).name}") as progress:
-            recording = read_recording(name, options, progress)
+            recording = read_recording(name, options, progress, teacher=teacher)
     for warning in recording.warnings:
         warn(warning)
     return recording, manifest
 
 
-def open_reference(name: str, danced_against: Manifest | None = None) -> Reference:
-    """The reference in a file, in a take or in the library. A take's own manifest is preferred to the library's."""
-    references = open_library().references
+def open_reference(
+    name: str, danced_against: Manifest | None = None, options: ReadOptions | None = None
+) -> tuple[Reference, Music | None]:
+    """The reference in a file, in a take or in the library, and its music.
+
+    A take's own manifest is preferred to the library's.
+    """
+    library = open_library()
     if not Path(name).is_file() and not is_take(name):
-        manifest = danced_against if danced_against and danced_against.id == name else references.find(name)
+        manifest = danced_against if danced_against and danced_against.id == name else library.references.find(name)
         if manifest:
-            return references.open(manifest)
-    return learn(open_motion(name)[0], name)
+            return library.references.open(manifest), music_of(library, manifest)
+    recording = open_motion(name, options, teacher=True)[0]
+    return learn(recording, name), Music(Path(name), float(recording.motion.times[0])) if is_video(name) else None
+
+
+def for_browsers(video: Path) -> Path:
+    """A video that a page can play: this one, or a conversion that is kept in the cache."""
+    with progress_bar(f"Converting {video.name}") as progress:
+        return playable(video, default_folder() / f"{fingerprint(video)}.mp4", progress)
 
 
 def learn(recording: Recording, name: str | Path) -> Reference:

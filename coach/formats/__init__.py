@@ -21,9 +21,11 @@ from coach.formats.readers.c3d import is_c3d, read_c3d
 from coach.formats.readers.jsonl import read_jsonl
 from coach.formats.readers.landmarks import read_json
 from coach.formats.readers.table import read_table
+from coach.formats.readers.video import read_video
 from coach.formats.reading import MOST_BYTES, Reading
 from coach.formats.writers.jsonl import write_jsonl
 from coach.formats.writers.table import write_csv, write_trc
+from coach.media_files import SOUND_SUFFIXES, is_video
 from coach.motion.body import JOINTS
 from coach.motion.motion import Motion
 from coach.motion.resample import in_order
@@ -48,7 +50,7 @@ _ELSEWHERE = {
     "asf": "this is a skeleton with no motion; give the AMC file that goes with it",
     "fbx|glb|gltf|blend": "coach does not read this format; export the animation as BVH",
     "xlsx?|ods|numbers": "coach does not read workbooks; save the sheet as CSV",
-    "mp4|mov|webm|mkv|avi|m4v": "a video is tracked in the browser: drop it on the Dances page of `coach serve`",
+    "|".join(SOUND_SUFFIXES): "this is sound with no motion; give it as the music of a motion file",
 }
 
 
@@ -71,25 +73,39 @@ def format_of(path: Path, data: bytes) -> str:
         return "json"
     if suffix in ("txt", "tab", "dat", ""):
         return "csv"
-    raise FormatError(f"not a kind of file that coach reads: those are {', '.join(READERS)}")
+    raise FormatError(f"not a kind of file that coach reads: those are video, {', '.join(READERS)}")
+
+
+def _read(reading: Reading) -> tuple[str, Capture]:
+    """The file's format, and what it holds."""
+    size = reading.path.stat().st_size
+    if is_video(reading.path) and size:
+        return "video", read_video(reading)
+    if size > MOST_BYTES:
+        raise FormatError(f"it is larger than {MOST_BYTES // 1024**3} GB, which is the limit; split it")
+    with reading.path.open("rb") as file:
+        data = file.read(MOST_BYTES if not reading.path.is_file() else -1)
+    if not data:
+        raise FormatError("the file is empty")
+    name = format_of(reading.path, data)
+    return name, READERS[name](data, reading)
 
 
 def read_recording(
-    path: str | os.PathLike[str], options: ReadOptions | None = None, progress: Callable[[float], None] = lambda _: None
+    path: str | os.PathLike[str],
+    options: ReadOptions | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+    *,
+    teacher: bool = False,
 ) -> Recording:
-    """The motion in a file, and how it was understood. Errors and warnings begin with the path."""
-    reading = Reading(Path(path), options or ReadOptions(), progress)
+    """The motion in a file, and how it was understood. Errors and warnings begin with the path.
+
+    The video of a `teacher` is tracked with more care.
+    """
+    reading = Reading(Path(path), options or ReadOptions(), progress, teacher)
     try:
-        if reading.path.stat().st_size > MOST_BYTES:
-            raise FormatError(f"it is larger than {MOST_BYTES // 1024**3} GB, which is the limit; split it")
-        with reading.path.open("rb") as file:
-            data = file.read(MOST_BYTES if not reading.path.is_file() else -1)
-        if not data:
-            raise FormatError("the file is empty")
-        name = format_of(reading.path, data)
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            capture = READERS[name](data, reading)
-            del data
+            name, capture = _read(reading)
             if not capture.points.size:
                 raise FormatError("it has no frames")
             recording = interpret(capture, reading)

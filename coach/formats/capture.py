@@ -1,6 +1,6 @@
 """What a file holds before it is interpreted, and what is made of it after."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import FormatError
-from coach.messages import Clock, Start
+from coach.messages import Clock, PoseFrame, Start
 from coach.motion.body import ALL_JOINTS
 from coach.motion.motion import ABSENT, Floats, Frame, Motion
 from coach.motion.sensors import Sensor
 
 #: What coach writes as `version` in the start line of a file or a journal.
 JSONL_VERSION = 1
+
+#: For a video, gives its start and its frames as a camera would have sent them.
+AsSent = Callable[[], Iterable[Start | PoseFrame]]
 
 
 @dataclass(eq=False)
@@ -52,6 +55,7 @@ class Capture:
     #: As in `Motion`, for frames that are already ours.
     picture: Floats | None = None
     aspect: float = 1.0
+    as_sent: AsSent | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +83,7 @@ class Recording:
     ignored: list[str] = field(default_factory=list)
     #: What a user should know: frames that were unreadable or cut off, and anything that had to be assumed.
     warnings: list[str] = field(default_factory=list)
+    as_sent: AsSent | None = None
 
     @property
     def dance(self) -> Motion:

@@ -34,6 +34,8 @@ class Reading:
     options: ReadOptions = field(default_factory=ReadOptions)
     #: Told the share of the file that has been read.
     progress: Callable[[float], None] = lambda _: None
+    #: Whether it is to be a reference, and so is worth more time.
+    teacher: bool = False
     warnings: list[str] = field(default_factory=list)
     people: list[str] = field(default_factory=list)
 

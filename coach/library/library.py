@@ -32,6 +32,11 @@ class Library:
         self.references.remove(reference_id, lent)
         self._sweep()
 
+    def retrack(self, before: Manifest, motion: Motion) -> None:
+        """Give a reference a better motion. Takes that were danced against the old one keep that."""
+        self.references.retrack(before, motion)
+        self._sweep()
+
     def apply_deletion(self, deletion: Deletion) -> None:
         """Delete what another server has deleted."""
         self.references.apply(deletion)

@@ -36,7 +36,10 @@ class StoredMedia(Struct, frozen=True):
     kind: Literal["video", "audio"]
     #: Seconds into it at which the untrimmed motion starts.
     offset: float = 0.0
+    #: Where the joints are in a video's picture, if the motion does not say that itself; see `tracked`.
     picture: StoredName | None = None
+    #: Whether the motion was tracked from this video, and has its picture coordinates.
+    tracked: bool = False
 
 
 class Revisions(Struct, frozen=True, omit_defaults=True):
@@ -173,7 +176,9 @@ def summary_of(manifest: Manifest) -> ReferenceSummary:
     """What a list shows of `manifest`."""
     start, end = manifest.kept
     media = (
-        Media(manifest.media.kind, manifest.media.offset + start, manifest.media.picture is not None)
+        Media(
+            manifest.media.kind, manifest.media.offset + start, manifest.media.tracked or bool(manifest.media.picture)
+        )
         if manifest.media
         else None
     )
@@ -185,6 +190,7 @@ def detail_of(manifest: Manifest, reference: Reference) -> ReferenceDetail:
     trust = smooth(reference.poses[:, :N_SEGMENTS, 3].mean(axis=1), 0.1 * RATE)
     poor = trust < POOR_TRACKING * np.percentile(trust, 75)
     spans = np.flatnonzero(np.diff(poor, prepend=False, append=False)).reshape(-1, 2) / RATE
+    shown = np.flatnonzero(reference.shown)
     return ReferenceDetail(
         id=manifest.id,
         name=manifest.name,
@@ -198,4 +204,5 @@ def detail_of(manifest: Manifest, reference: Reference) -> ReferenceDetail:
         poor=[(start, min(end, reference.duration)) for start, end in spans.round(2).tolist()],
         trimmed=(manifest.kept[0], manifest.length - manifest.kept[1]),
         revision=manifest.revision,
+        dancing=(float(shown[0] / RATE), float(shown[-1] / RATE)) if len(shown) else (0.0, reference.duration),
     )

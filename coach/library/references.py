@@ -17,7 +17,7 @@ from coach.library import revisions
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
 from coach.library.manifests import Manifest, build, decode_manifest, edited, manifest_for, summary_of, trimmed
 from coach.library.media import describe_media
-from coach.library.motions import Motions, pack
+from coach.library.motions import Motions, digest_of, pack
 from coach.library.revisions import Deletion
 from coach.motion.motion import Floats, Motion
 from coach.reference.reference import Reference
@@ -89,6 +89,7 @@ class References:
         media: Path | None = None,
         offset: float = 0.0,
         picture: Path | None = None,
+        tracked: bool = False,
         taken: Collection[str] = (),
     ) -> Manifest:
         """Keep a new reference, with copies of its `media` and `picture`. Nothing is kept unless all is well.
@@ -103,7 +104,7 @@ class References:
             )
         build(manifest, motion)
         if media is not None:
-            manifest = replace(manifest, media=describe_media(media, offset, picture))
+            manifest = replace(manifest, media=replace(describe_media(media, offset, picture), tracked=tracked))
         with storing("save the reference", self._folder), ExitStack() as stack:
             # A video takes long to copy, so that is done before the lock is taken.
             copies = {target: stack.enter_context(scratch_beside(target)) for target in self._files(manifest)}
@@ -146,6 +147,34 @@ class References:
                 self.motions.keep(manifest.motion, lent)
             self._write(manifest)
         return manifest
+
+    def retrack(self, before: Manifest, motion: Motion) -> Manifest:
+        """Give a video's reference a better `motion` on the same timeline, and keep all that has been said of it."""
+        digest = digest_of(motion)
+        with locked("save the reference", self._folder):
+            current = self.find(before.id)
+            if current is None or current.motion != before.motion or current.media is None:
+                raise ConflictError(f"the dance {before.name!r} has been deleted or tracked again meanwhile")
+            if digest == current.motion:
+                return current
+            media, revision = (
+                replace(current.media, picture=None, tracked=True),
+                revisions.next_revision(current.revision),
+            )
+            manifest = replace(
+                current, motion=digest, media=media, revisions=replace(current.revisions, added=revision)
+            )
+            self.motions.keep(digest, motion)
+            self._write(manifest)
+            self._record(revisions.deletion_of(current))  # so that other servers let go of the old one
+        return manifest
+
+    def keep_media(self, name: str, source: Path) -> None:
+        """Store a copy of a file, under a `name` that something in the library already has for it."""
+        with storing("save the video", self._folder):
+            if not self.media_path(name).exists():
+                with replacing(self.media_path(name)) as scratch:
+                    shutil.copyfile(source, scratch)
 
     def merge(self, other: Manifest) -> None:
         """Take what is newer in another server's copy of a reference, if this library has that reference."""

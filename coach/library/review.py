@@ -11,7 +11,7 @@ from coach.formats.writers.jsonl import write_jsonl
 from coach.library.library import Library
 from coach.library.reports import as_given
 from coach.messages import Clock, encode
-from coach.motion.body import LIMBS
+from coach.motion.body import JOINTS, LIMBS
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, poses
 from coach.practice.scoring.scorer import METHOD
@@ -83,7 +83,23 @@ def review_json(library: Library, take_id: str) -> bytes:
     ]
     joints = np.clip(recording.motion.joints[::stride], -1e6, 1e6).astype("<f4").tobytes()
     take = library.takes.summary(take_id)
-    return encode(Review(take, report, frames[::stride], joints, means, matrix.tobytes(), matrix.shape[1], METHOD))
+    report.music_offset = take.report.music_offset if take.report else None
+    picture = recording.motion.picture
+    return encode(
+        Review(
+            take=take,
+            report=report,
+            frames=frames[::stride],
+            joints=joints,
+            heat=means,
+            matrix=matrix.tobytes(),
+            columns=matrix.shape[1],
+            method=METHOD,
+            picture=b"" if picture is None else picture[::stride, : len(JOINTS)].clip(-9, 9).astype("<f4").tobytes(),
+            origin=float(np.nan_to_num(stamps[0][0])),
+            filmed=library.takes.header(take_id).film is not None,
+        )
+    )
 
 
 def _matrix(joints: Floats, teacher: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:

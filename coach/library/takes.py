@@ -19,7 +19,7 @@ from coach.formats import read_recording
 from coach.formats.capture import JSONL_VERSION, Recording
 from coach.library.folder import flush_to_disk, storing
 from coach.library.manifests import VERSION as MANIFEST_VERSION
-from coach.library.manifests import Manifest
+from coach.library.manifests import Manifest, StoredMedia
 from coach.library.reports import read_report, report_path, write_report
 from coach.messages import PoseFrame, Report, Start, decode, encode
 
@@ -46,6 +46,8 @@ class Header(Struct, frozen=True):
     manifest: Manifest = msgspec.field(name="card")
     #: The version of the method that coached it.
     method: int = 1
+    #: The dancer's own video, if the take was made from one.
+    film: StoredMedia | None = None
 
 
 def new_id() -> str:

@@ -15,7 +15,7 @@ from coach.errors import CoachError
 from coach.server.guard import Guard
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
-from coach.server.routes import references, takes
+from coach.server.routes import jobs, references, takes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
 from coach.server.routes.uploads import Uploads
 
@@ -54,6 +54,7 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         Route("/api/dancers", _dancers),
         *references.ROUTES,
         *takes.ROUTES,
+        *jobs.ROUTES,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]

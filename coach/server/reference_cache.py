@@ -4,6 +4,7 @@ import asyncio
 from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -26,6 +27,8 @@ class ReferenceCache:
     def __init__(self, library: Library, workers: Workers) -> None:
         #: Called when a reference is added, changed or removed here.
         self.on_change: Callable[[], None] = lambda: None
+        #: The videos of references that are only lent, by their names in the manifests.
+        self.lent_media: dict[str, Path] = {}
         self._library = library
         self._workers = workers
         self._lent: dict[str, tuple[Manifest, Motion]] = {}

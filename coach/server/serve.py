@@ -6,7 +6,7 @@ import gc
 import secrets
 import socket
 import ssl
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,6 +49,8 @@ class Settings:
     #: A broker's URL, which may hold a password.
     mqtt: str | None = field(default=None, repr=False)
     limits: Limits = field(default_factory=Limits)
+    #: The music and videos that the manifests in `references` name.
+    media: Mapping[str, Path] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ async def serving(settings: Settings) -> AsyncIterator[Running]:
         remove_abandoned_uploads()
         server = _Server(_configure(make_app(studio, uploads, token=token, names=names), settings))
         compile_kernels()
+        studio.references.lent_media.update(settings.media)
         for manifest, motion in settings.references:
             try:
                 studio.references.lend(studio.library.references.as_new(manifest), motion, build(manifest, motion))

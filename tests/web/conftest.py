@@ -1,10 +1,8 @@
 import json
-import subprocess
 import threading
 import time
 from contextlib import ExitStack
 
-import imageio_ffmpeg
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -34,17 +32,6 @@ def browse(started):
             return page
 
         yield open_page
-
-
-@pytest.fixture
-def ffmpeg(tmp_path):
-    def make(name, *arguments):
-        subprocess.run(
-            [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *map(str, arguments), tmp_path / name], check=True
-        )
-        return tmp_path / name
-
-    return make
 
 
 class Suit(threading.Thread):

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from benchmarks.simulated_sensors import attach_sensors
 from coach.motion.body import opposite
 from tests.bodies import bvh
+from tests.conftest import stored
 from tests.formats.test_points import motive
 from tests.formats.test_sensors import sensor_table
 from tests.rig import until
@@ -76,18 +77,19 @@ def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffm
     page = browse(start_server(), "library")
     empty = ffmpeg("room.webm", "-f", "lavfi", "-i", "testsrc=d=1:r=10", "-c:v", "libvpx").read_bytes()
     for files, says in [
-        ({"a_mp4": b"not a video"}, "cannot be played"),
+        ({"a_mp4": b"not a video"}, "not video or sound"),
         ({"room_webm": empty}, "couldn't find a dancer"),
         ({"a_bvh": "HIERARCHY"}, "a.bvh: not a whole BVH"),
     ]:
         choose(page, **files)
         expect(page.get_by_role("alert")).to_contain_text(says)
-        page.keyboard.press("Escape")
+        button(page, "Dismiss").click() if "room_webm" in files else page.keyboard.press("Escape")
+        expect(page.get_by_role("alert")).to_have_count(0)
     choose(page, long_webm=ffmpeg("long.webm", "-f", "lavfi", "-i", "color=d=60:r=10", "-c:v", "libvpx").read_bytes())
     expect(page.get_by_text("Finding the dancer")).to_be_visible()
     button(page, "Cancel").click()
-    until(lambda: page.wait_for_timeout(50) or not page.workers)
-    assert not data.exists()
+    until(lambda: not list(data.glob("jobs/*")))
+    assert stored(data) == []
 
 
 def test_a_person_is_picked_and_sensors_are_corrected(start_server, browse, teacher):

@@ -133,17 +133,17 @@ def test_trouble_with_the_camera_is_explained(server, browse, flags, script, say
 
 
 def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_camera(
-    start_server, browse, ffmpeg, real, data
+    start_server, browse, ffmpeg, real, data, coach
 ):
     cut = ["-ss", 28, "-t", 13, "-i", real / "camera/dancer.webm"]
     video, camera = (
         ffmpeg("lesson.webm", *cut, "-r", 15, "-g", 10, "-b:v", "600k", "-c:v", "libvpx"),
         ffmpeg("camera.mjpeg", *cut, "-r", 30, "-q:v", 4),
     )
+    coach("references", "add", video, "--model", "full")
     server = start_server()
     page = browse(server, "library", *fake_camera(camera), size=(800, 600), mode="free", handsFree=False)
-    page.get_by_label("Choose files").set_input_files(video)
-    page.get_by_role("link", name="Rehearse").click(timeout=200_000)
+    page.get_by_role("link", name="Rehearse").click()
     assert server.json("/api/references/lesson")["media"] == {"kind": "video", "offset": 0, "tracked": True}
 
     sent, uploads = [], []
@@ -174,4 +174,4 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     assert all(len(message) < 2500 and set(json.loads(message)) & {"type", "points"} for message in sent)
     assert any("picture" in json.loads(message) for message in sent)
     assert any({"aspect", "either_side"} <= set(json.loads(message)) for message in sent)
-    assert len(list((data / "media").iterdir())) == 2
+    assert len(list((data / "media").iterdir())) == 1

@@ -153,6 +153,7 @@ export interface Report {
   mirrored: boolean;
   went_well: Array<string>;
   method: number;
+  music_offset: number | null;
 }
 
 export interface TakeStatus {
@@ -203,6 +204,13 @@ export interface ReferenceDetail {
   poor: Array<[number, number]>;
   trimmed: [number, number];
   revision: number;
+  dancing: [number, number];
+}
+
+export interface Click {
+  x: number;
+  y: number;
+  t: number;
 }
 
 export interface ReadOptions {
@@ -220,6 +228,8 @@ export interface ReadOptions {
   keep_calibration?: boolean;
   stretch?: [number, number] | null;
   skeleton?: string | null;
+  person_at?: Array<Click>;
+  model?: "full" | "heavy" | null;
 }
 
 export interface Inspect {
@@ -273,6 +283,30 @@ export interface Added {
   warnings: Array<string>;
 }
 
+export interface NewJob {
+  kind: "dance" | "export" | "mend" | "take";
+  upload?: string;
+  video?: string;
+  name?: string;
+  target?: string;
+  level?: "beginner" | "normal" | "strict";
+  clicks?: Array<Click>;
+}
+
+export interface Job {
+  version: number;
+  id: string;
+  asked: NewJob;
+  stage: "choosing" | "converting" | "done" | "exporting" | "failed" | "refining" | "tracking" | "waiting";
+  share: number;
+  playable: string | null;
+  duration: number;
+  people: Array<Click>;
+  result: string | null;
+  notes: Array<string>;
+  problem: string | null;
+}
+
 export interface DancerSummary {
   take: TakeStatus;
   feedback: Feedback | null;
@@ -314,6 +348,9 @@ export interface Review {
   matrix: string;
   columns: number;
   method: number;
+  picture: string;
+  origin: number;
+  filmed: boolean;
 }
 
 export interface Search {

@@ -42,7 +42,9 @@ def interpret(capture: Capture, reading: Reading) -> Recording:
     sources = {joint: recording.sources[joint] for joint in compress(ALL_JOINTS, seen) if joint in recording.sources}
     recording = replace(recording, sources=sources, people=reading.people, warnings=reading.warnings)
     if capture.live:
-        recording = replace(recording, start=capture.start, clock=capture.clock, ignored=capture.ignored)
+        recording = replace(
+            recording, start=capture.start, clock=capture.clock, ignored=capture.ignored, as_sent=capture.as_sent
+        )
     elif seen.any():
         fill_gaps(motion)
     else:

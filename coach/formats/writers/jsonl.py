@@ -18,6 +18,9 @@ def stored_start(recording: Recording) -> Start:
 
 def write_jsonl(recording: Recording) -> Iterator[bytes]:
     """The file's lines, without loss."""
+    if recording.as_sent:
+        yield from (encode(message) + b"\n" for message in recording.as_sent())
+        return
     yield encode(stored_start(recording)) + b"\n"
     for event in recording.events():
         yield encode_event(event) + b"\n"

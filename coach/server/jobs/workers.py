@@ -29,7 +29,7 @@ class Workers:
     ) -> Result:
         """Run `work` in another process. It, its arguments and its result must pickle."""
         if self._processes is None:
-            self._processes = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker)
+            self._processes = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), prepare_worker)
         try:
             return await asyncio.get_running_loop().run_in_executor(self._processes, partial(work, *args, **kwargs))
         except (BrokenProcessPool, MemoryError):
@@ -46,12 +46,12 @@ class Workers:
         """Finish writing, and abandon computing."""
         self._disk.shutdown()
         if self._processes is not None:
-            for worker in multiprocessing.active_children():  # the pool's are the server's only ones
+            for worker in multiprocessing.active_children():  # the pool's, and any video job's
                 worker.kill()
             self._processes.shutdown(cancel_futures=True)  # waits, or the pool's own exit would race the interpreter's
 
 
-def _prepare_worker() -> None:
+def prepare_worker() -> None:
     """Give way to the server, leave Ctrl-C to it, and die with it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

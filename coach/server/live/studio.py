@@ -17,6 +17,7 @@ from coach.server.live.outbox import Outbox
 from coach.server.live.peers import Peers
 from coach.server.live.recorder import Recorder
 from coach.server.reference_cache import ReferenceCache
+from coach.server.video_jobs import VideoJobs
 
 log = logging.getLogger("coach")
 
@@ -34,6 +35,7 @@ class Studio:
         self.workers = Workers()
         self.references = ReferenceCache(library, self.workers)
         self.recorder = Recorder(library, self.workers)
+        self.jobs = VideoJobs(library, self.references, self.workers)
         self.peers: Peers | None = None
         self.channels: dict[str, Channel] = {}
         self._dancing = 0
@@ -41,7 +43,7 @@ class Studio:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Record takes during the block, and finish any that are open at its end."""
-        tasks = [asyncio.create_task(work) for work in (self.recorder.run(), self._recover())]
+        tasks = [asyncio.create_task(work) for work in (self.recorder.run(), self._recover(), self.jobs.run())]
         try:
             yield
         finally:
@@ -49,6 +51,7 @@ class Studio:
             for task in tasks:
                 task.cancel()
             await self.recorder.flush()
+            await asyncio.wait(tasks[-1:])
             self.workers.close()
 
     def finish_takes(self) -> None:

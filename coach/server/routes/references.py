@@ -18,6 +18,9 @@ from coach.server.jobs import importing
 from coach.server.routes.http import answer, binary, body_of, studio_of
 from coach.server.routes.uploads import Uploads
 
+#: The confidence below which a joint is not marked on a video.
+LEAST_SHOWN = 0.4
+
 
 def _manifest(request: Request) -> Manifest:
     """The reference that the address names; for a take, as it was when that was danced."""
@@ -44,7 +47,8 @@ async def _motion(request: Request) -> Response:
 
 
 def _stored(request: Request, name: str | None) -> Path:
-    path = name and studio_of(request).library.references.media_path(name)
+    studio = studio_of(request)
+    path = name and studio.references.lent_media.get(name, studio.library.references.media_path(name))
     if not path or not path.is_file():
         raise NotFoundError("this server has no music or video for that reference")
     return path
@@ -58,8 +62,19 @@ async def _media(request: Request) -> Response:
 
 async def _picture(request: Request) -> Response:
     manifest = _manifest(request)
+    if manifest.media and manifest.media.tracked:
+        motion = (await studio_of(request).references.reference(manifest)).motion
+        if motion.picture is not None:
+            seen = motion.joints[..., 3:] > LEAST_SHOWN
+            return binary(np.where(seen, motion.picture[:, : len(JOINTS)], np.nan).astype("<f4").tobytes())
     data = await asyncio.to_thread(_stored(request, manifest.media.picture if manifest.media else None).read_bytes)
     return binary(data[round(manifest.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
+
+
+async def _film(request: Request) -> Response:
+    film = studio_of(request).library.takes.header(request.path_params["take"]).film
+    path = _stored(request, film.file if film else None)
+    return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 
 
 async def _inspect(request: Request) -> Response:
@@ -95,6 +110,7 @@ async def _remove(request: Request) -> Response:
 
 ROUTES = [
     Route("/api/inspect", _inspect, methods=["POST"]),
+    Route("/api/takes/{take}/film", _film),
     Route("/api/references", _list),
     Route("/api/references", _add, methods=["POST"]),
     Route("/api/references/{id}", _edit, methods=["PATCH"]),

@@ -8,6 +8,7 @@ import { FRONT, type Orbit } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
 import { go, link } from "../ui/route";
+import { ExportVideo } from "../videos/ExportVideo";
 import { clockTime, dateTime, OTHER_METHOD, phraseName, sentence, spoken } from "../words";
 import { Distances } from "./Distances";
 import { Heat } from "./Heat";
@@ -111,6 +112,7 @@ function Desk({
           </h1>
           <p class="quiet">
             {dateTime(take.started)} · {take.settings.mode === "clock" ? "to the music" : "at their own pace"}
+            {report.music_offset !== null && ", lined up by the sound"}
             {report.mirrored && " · mirror image"}
             {take.settings.simulated && " · simulated"}
           </p>
@@ -125,6 +127,7 @@ function Desk({
             ]}
             set={(id) => go(link("takes", take.id, id ? { with: id } : {}))}
           />
+          <ExportVideo take={take.id} />
           <a class="button" href={`/api/takes/${take.id}/take.jsonl`} download>
             Export take
           </a>

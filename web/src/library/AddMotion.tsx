@@ -1,13 +1,12 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { send } from "../api";
-import { openMedia } from "../camera/trackVideo";
 import type { Added, Inspection, ReadOptions } from "../messages";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Dialog, Entry, Problem, Select } from "../ui/parts";
 import { clockTime, messageOf } from "../words";
 import { Conclusions } from "./Conclusions";
 import { Preview, SensorLabels } from "./Preview";
-import { isMedia, stemOf, Upload } from "./upload";
+import { checkPlayable, isMedia, stemOf, Upload } from "./upload";
 
 const isSkeleton = (file: File): boolean => /\.asf$/i.test(file.name);
 
@@ -54,7 +53,7 @@ export function AddMotion({
     setSaving(true);
     await attempt(async () => {
       if (music) {
-        URL.revokeObjectURL((await openMedia(music)).src);
+        await checkPlayable(music);
         await upload.put([music]);
       }
       onAdded(

@@ -8,8 +8,10 @@ import { TeacherBody } from "../stage/bodies";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Entry, Pending, Problem, Toggle } from "../ui/parts";
 import { link } from "../ui/route";
+import { Mend } from "../videos/Mend";
 import { clockTime } from "../words";
 import { Handles, PhraseTable } from "./Borders";
+import { hasCards } from "./DanceCard";
 import { split } from "./phrases";
 import { Tempo } from "./Tempo";
 
@@ -87,6 +89,7 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
         </div>
         <div class="stack">
           <Tempo player={player} edit={edit} />
+          {player.video && <Mend teacher={teacher} position={position} onMended={reload} />}
           <section class="panel stack">
             <h2>Trim</h2>
             <div class="row">
@@ -96,6 +99,11 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
               <button type="button" onClick={() => edit({ trim: [0, position] })}>
                 End here
               </button>
+              {hasCards(detail) && (
+                <button type="button" onClick={() => edit({ trim: detail.dancing })}>
+                  Trim to the dancing
+                </button>
+              )}
               {trimmed[0] + trimmed[1] > 0.01 && (
                 <button type="button" onClick={() => edit({ trim: null })}>
                   Undo trimming

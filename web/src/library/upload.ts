@@ -34,8 +34,22 @@ export class Upload {
   }
 }
 
-const MEDIA = /\.(mp4|m4v|mov|webm|mkv|ogv|avi|wmv|mpe?g|mp3|m4a|aac|wav|ogg|oga|opus|flac)$/i;
+const MEDIA = /\.(mp4|m4v|mov|webm|mkv|ogv|avi|wmv|mpe?g|m2?ts|ts|3gp|flv|gif|mp3|m4a|aac|wav|ogg|oga|opus|flac)$/i;
 
 export const isMedia = (file: File): boolean => MEDIA.test(file.name) || /^(video|audio)\//.test(file.type);
 
 export const stemOf = (file: File): string => file.name.replace(/\.[^.]*$/, "").slice(0, 100) || "Dance";
+
+/** Rejects unless this browser can play `file`. */
+export function checkPlayable(file: File): Promise<unknown> {
+  const src = URL.createObjectURL(file);
+  const advice = "It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.";
+  return new Promise((resolve, reject) =>
+    Object.assign(document.createElement("video"), {
+      onloadeddata: resolve,
+      onerror: () => reject(new Error(`${file.name} cannot be played in this browser. ${advice}`)),
+      preload: "auto",
+      src,
+    }),
+  ).finally(() => URL.revokeObjectURL(src));
+}

@@ -14,7 +14,7 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ["speedUp", "Speed up after each clean pass", "In a loop, by 10% up to full speed."],
   ["handsFree", "Start when I hold both hands up", "Above your head, for a moment."],
   ["speak", "Speak the cues", "With this device's own voice."],
-  ["record", "Keep my takes", "Joint positions only. Your picture never leaves this page."],
+  ["record", "Keep my takes", "Joint positions only. The camera's picture never leaves this browser."],
 ];
 
 export function Options({ source, onCalibrate, onClose }: { source: Source; onCalibrate(): void; onClose(): void }) {

@@ -1,0 +1,12 @@
+"""The memory that importing half an hour of video takes. It runs only when named, since it takes ten minutes."""
+
+from benchmarks.bench import Bench, show
+from benchmarks.video import imported, made
+
+
+def run(bench: Bench) -> None:
+    if videos := bench.real("videos"):
+        folder = bench.new_folder()
+        small = made(folder / "small.mp4", "-i", videos / "stage_1.mov", "-an", "-vf", "scale=360:640,fps=30")
+        long = made(folder / "long.mp4", "-stream_loop", "103", "-i", small, "-c", "copy")
+        show("memory for half an hour", imported(bench, long)[1], "MB", most=1000)

@@ -1,0 +1,77 @@
+"""What importing a video costs, against the bare model on the same frames and cores, and against the release."""
+
+import os
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import imageio_ffmpeg
+import psutil
+from playwright.sync_api import sync_playwright
+
+from benchmarks.bench import Bench, show
+from coach.video.decoding import Video
+from coach.video.model import Landmarker
+from coach.video.tracking import cores
+from tests import programs
+from tests.browser import chromium
+from tests.rig import COACH
+
+
+def run(bench: Bench) -> None:
+    if not (videos := bench.real("videos")):
+        return
+    clip, folder = videos / "stage_1.mov", bench.new_folder()
+    song = made(folder / "song.mp4", "-stream_loop", "7", "-i", clip, "-c", "copy")
+    frames = len(Video(song).times)
+    (seconds, _), bare = imported(bench, song), _bare(frames)
+    show(f"importing {frames} frames of 720p on {cores()} cores", seconds, "s")
+    show("that over the bare model", seconds / bare, "×", most=1.5)
+    large = made(folder / "4k.mp4", "-t", "6", "-i", clip, "-vf", "scale=2160:3840", "-preset", "ultrafast")
+    show("memory at 4K", imported(bench, large)[1], "MB", most=1000)
+    if bench.release:
+        ours, theirs = (_in_the_page(bench, clip, program) for program in (COACH, [bench.release]))
+        show("from dropping a 17 s video to Rehearse", ours, "s")
+        show("the release's over that", theirs / ours, "×", least=5)
+
+
+def made(path: Path, *arguments: str | Path) -> Path:
+    subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *arguments, path], check=True)
+    return path
+
+
+def _bare(frames: int) -> float:
+    def work(model: Landmarker) -> None:
+        for _ in range(frames // cores()):
+            model.run()
+
+    models, began = [Landmarker() for _ in range(cores())], time.perf_counter()
+    with ThreadPoolExecutor(cores()) as pool:
+        list(pool.map(work, models))
+    return time.perf_counter() - began
+
+
+def imported(bench: Bench, video: Path) -> tuple[float, float]:
+    """Seconds for the whole command, and its most megabytes."""
+    folder, began, most = bench.new_folder(), time.perf_counter(), 0
+    command = [*COACH, "convert", video, folder / "out.jsonl"]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"COACH_CACHE": str(folder)})
+    while process.poll() is None:
+        most = max(most, process.memory_info().rss)
+        time.sleep(0.05)
+    assert process.returncode == 0
+    return time.perf_counter() - began, most / 1e6
+
+
+def _in_the_page(bench: Bench, video: Path, program: list[Path]) -> float:
+    with (
+        bench.server(program=program) as server,
+        sync_playwright() as playwright,
+        chromium(playwright, programs.find("chromium")) as page,
+    ):
+        page.goto(f"{server.http}/#/library")
+        page.get_by_label("Choose files").set_input_files(video)
+        began = time.perf_counter()
+        page.get_by_role("link", name="Rehearse").wait_for(timeout=900_000)
+        return time.perf_counter() - began

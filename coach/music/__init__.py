@@ -1,0 +1,1 @@
+"""Sound: lining up two recordings of a song, and finding its beats."""

@@ -1,0 +1,1 @@
+"""Video: decoding it, tracking one person in it, and writing it."""

@@ -1,0 +1,99 @@
+"""What a person looks like and where they stand, to tell them from the others in a picture."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from coach.motion.motion import Floats
+from coach.video.model import LANDMARKS, Body
+
+SHOULDERS, HIPS = [11, 12], [23, 24]
+#: The landmarks of the nose, shoulders, elbows, hips and knees: those that say which person a body is.
+CORE = [0, 11, 12, 13, 14, 23, 24, 25, 26]
+
+
+class _Patch(NamedTuple):
+    """Clothing between two pairs of landmarks, left and right, from `start` to `end` of the way along."""
+
+    top: tuple[int, int]
+    bottom: tuple[int, int]
+    start: float
+    end: float
+    #: Where it is sampled, from the left (0) to the right (1).
+    across: tuple[float, ...]
+    weight: float
+
+
+_PATCHES = (
+    _Patch((11, 12), (23, 24), 0.1, 0.45, (0.15, 0.4, 0.6, 0.85), 2.0),  # chest
+    _Patch((11, 12), (23, 24), 0.45, 0.8, (0.15, 0.4, 0.6, 0.85), 2.0),  # belly
+    _Patch((11, 12), (13, 14), 0.1, 0.7, (0, 0, 1, 1), 1.0),  # upper arms
+    _Patch((23, 24), (25, 26), 0.3, 0.9, (0, 0, 1, 1), 1.0),  # thighs
+    _Patch((25, 26), (27, 28), 0.1, 0.7, (0, 0, 1, 1), 0.5),  # shins
+)
+_STEPS = 5
+#: In sizes. Two bodies are one if their trunks are this near, or if half of one's core is this near to the other.
+SAME_PLACE, ON_THE_SAME_BODY = 0.6, 0.4
+#: Light changes how bright a thing is more than its hue, so brightness counts for this share.
+BRIGHTNESS = 0.6
+
+
+def _samples() -> Floats:
+    """(patches, samples, landmarks): each sample as a mix of landmarks."""
+    mixes = np.zeros((len(_PATCHES), _STEPS, 4, LANDMARKS))
+    for mix, patch in zip(mixes, _PATCHES, strict=True):
+        down, right = np.linspace(patch.start, patch.end, _STEPS)[:, None], np.array(patch.across)
+        for pair, share in ((patch.top, 1 - down), (patch.bottom, down)):
+            mix[..., pair[0]], mix[..., pair[1]] = share * (1 - right), share * right
+    return mixes.reshape(len(_PATCHES), -1, LANDMARKS)
+
+
+_SAMPLES, _WEIGHTS = _samples(), np.array([patch.weight for patch in _PATCHES])
+_OPPONENT = np.array([[0.3 * BRIGHTNESS, 0.59 * BRIGHTNESS, 0.11 * BRIGHTNESS], [1, -1, 0], [0.5, 0.5, -1]]).T
+
+
+def look_of(image: Image.Image, body: Body) -> Floats:
+    """(patches, 3) the median colour of each patch of clothing, from about 0 to 100; NaN if out of the picture."""
+    look = np.full((len(_PATCHES), 3), np.nan)
+    for patch, places in enumerate((_SAMPLES @ body.picture).astype(int).tolist()):
+        colours = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
+        if 2 * len(colours) > len(places):
+            look[patch] = np.sort(np.array(colours), axis=0)[len(colours) // 2, :3]
+    return np.asarray(look @ _OPPONENT / 2.55)
+
+
+def difference(a: Floats, b: Floats) -> float:
+    """Between two looks: under 10 for one person, and 40 for a white shirt against a black one."""
+    apart = np.linalg.norm(a - b, axis=1)
+    both = np.isfinite(apart)
+    return float(apart[both] @ _WEIGHTS[both] / _WEIGHTS[both].sum()) if both.any() else np.inf
+
+
+def trunk(body: Body) -> Floats:
+    """(2, 2) the middle of the shoulders and of the hips."""
+    return np.array([body.picture[SHOULDERS].mean(axis=0), body.picture[HIPS].mean(axis=0)])
+
+
+def size(body: Body) -> float:
+    """Pixels: about a trunk's length, and steady through a bow."""
+    return body.region.side / 5
+
+
+def apart(a: Body, b: Body) -> float:
+    """How far two bodies' trunks are from each other, in sizes of the first."""
+    return float(np.linalg.norm(trunk(a) - trunk(b), axis=1).mean() / size(a))
+
+
+def is_same(a: Body, b: Body) -> bool:
+    """Whether two bodies are readings of one person. From a poor crop the model can fit a whole body into a part."""
+    places = np.concatenate([a.picture, (_SAMPLES @ a.picture).reshape(-1, 2)])
+    nearest = np.linalg.norm(b.picture[CORE, None] - places, axis=2).min(axis=1)
+    return apart(a, b) < SAME_PLACE or bool(np.median(nearest) < ON_THE_SAME_BODY * size(a))
+
+
+def distance_to(body: Body, point: Floats) -> float:
+    """From a point in the picture to the nearest part of a body, in its sizes. The trunk wins over a passing arm."""
+    clothing = np.linalg.norm(_SAMPLES @ body.picture - point, axis=2).min(axis=1)
+    ends = np.linalg.norm(body.picture - point, axis=1).min()
+    return float(min(clothing[:2].min(), 0.15 * size(body) + min(clothing.min(), ends)) / size(body))

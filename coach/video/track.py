@@ -1,0 +1,89 @@
+"""One person's landmarks through a video."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from coach.messages import PoseFrame
+from coach.motion.motion import Floats
+from coach.video.model import LANDMARKS, Body, Region
+
+#: Seconds either side (one standard deviation) over which a landmark's jitter is smoothed: in the picture, and in
+#: metres, whose depth is noisier. The smoothing is centred, so it delays nothing.
+PICTURE_SMOOTHING, WORLD_SMOOTHING = 0.03, 0.045
+#: A landmark that is further than this share of its region from where it was is not mixed with that.
+LEAP = 0.06
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Each array has a row for each frame, which is NaN where the person was not found."""
+
+    times: Floats
+    #: (frames, landmarks, 2) in pixels.
+    picture: Floats
+    #: (frames, landmarks, 4) as in `Body`.
+    world: Floats
+    #: (frames, 4) the fields of `Region`.
+    regions: Floats
+
+    @classmethod
+    def of(cls, found: Iterable[tuple[float, Body | None]]) -> "Track":
+        """From times and bodies, in any order."""
+        rows = sorted(found, key=lambda row: row[0])
+        shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),)
+        arrays = [np.full((len(rows), *shape), np.nan) for shape in shapes]
+        for index, (_, body) in enumerate(rows):
+            for array, values in zip(arrays, body or (), strict=False):
+                array[index] = values
+        return cls(np.array([t for t, _ in rows], np.float64), *arrays)
+
+    @classmethod
+    def joined(cls, tracks: Sequence["Track"]) -> "Track":
+        """One track from several. Where two have a frame, a body wins over a gap, and then the later track."""
+        arrays = [np.concatenate([getattr(track, field.name) for track in tracks]) for field in fields(cls)]
+        whole = cls(*arrays)
+        order = np.lexsort((np.arange(len(whole.times)), whole.seen, whole.times))
+        kept = order[np.diff(whole.times[order], append=np.inf) > 1e-6]
+        return cls(*(array[kept] for array in arrays))
+
+    @property
+    def seen(self) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+        """(frames,) whether the person was found."""
+        return np.isfinite(self.regions[:, 0]).reshape(len(self.times))
+
+    def body(self, frame: int) -> Body | None:
+        """The person in one frame."""
+        found = np.isfinite(self.regions[frame, 0])
+        return Body(self.picture[frame], self.world[frame], Region(*self.regions[frame].tolist())) if found else None
+
+    def gaps(self, longer_than: float) -> list[tuple[float, float]]:
+        """The first and last time of each stretch in which the person was not found."""
+        edges = np.flatnonzero(np.diff(~self.seen, prepend=False, append=False)).reshape(-1, 2)
+        spans = [(float(self.times[first]), float(self.times[stop - 1])) for first, stop in edges]
+        return [(first, last) for first, last in spans if last - first > longer_than]
+
+    def smoothed(self) -> "Track":
+        """With less jitter."""
+        sums = [array.copy() for array in (self.picture, self.world)]
+        totals = [np.ones((*array.shape[:2], 1)) for array in sums]
+        for shift in (1, 2, 3):
+            early, late = slice(None, -shift), slice(shift, None)
+            moved = np.linalg.norm(self.picture[late] - self.picture[early], axis=2, keepdims=True)
+            near = moved < LEAP * shift * self.regions[late, 2, None, None]
+            seconds = (self.times[late] - self.times[early])[:, None, None]
+            for own, total, array, spread in zip(
+                sums, totals, (self.picture, self.world), (PICTURE_SMOOTHING, WORLD_SMOOTHING), strict=True
+            ):
+                weight = near * np.exp(-((seconds / spread) ** 2) / 2)
+                for to, source in ((early, late), (late, early)):
+                    own[to] += weight * np.nan_to_num(array[source])
+                    total[to] += weight
+        return replace(self, picture=sums[0] / totals[0], world=sums[1] / totals[1])
+
+    def messages(self, size: tuple[int, int]) -> Iterator[PoseFrame]:
+        """As a camera would send it in the `mediapipe` layout, from pictures of this `size`."""
+        for t, picture, world, seen in zip(self.times, self.picture, self.world, self.seen, strict=True):
+            points, shares = (world.round(4).tolist(), (picture / size).round(4).tolist()) if seen else ([], None)
+            yield PoseFrame(round(float(t), 4), points=points, picture=shares)

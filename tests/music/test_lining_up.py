@@ -1,0 +1,39 @@
+"""With songs that are synthesised here, heard through a simulated room."""
+
+import numpy as np
+import pytest
+from scipy.signal import butter, fftconvolve, sosfilt
+
+from coach.music.lining_up import line_up
+from coach.music.sound import SAMPLE_RATE
+
+
+def song(seed, seconds=24):
+    """Random notes over the same drum, at the same tempo."""
+    rng, t = np.random.default_rng(seed), np.arange(SAMPLE_RATE // 4) / SAMPLE_RATE
+    notes = 220 * 2 ** (rng.integers(0, 36, (4 * seconds, 3, 1)) / 12)
+    drum = np.random.default_rng(0).normal(size=len(t)) * np.exp(-60 * t)
+    return ((np.sin(2 * np.pi * notes * t).sum(axis=1) * np.exp(-8 * t)) + drum).ravel().astype(np.float32)
+
+
+def in_a_room(sound):
+    rng = np.random.default_rng(1)
+    echo = np.r_[1, 0.05 * rng.normal(size=9000) * np.exp(-np.arange(9000) / 1800)]
+    heard = sosfilt(butter(2, [300, 4000], "band", fs=SAMPLE_RATE, output="sos"), fftconvolve(sound, echo))
+    return (heard + 0.6 * heard.std() * rng.normal(size=len(heard))).astype(np.float32)
+
+
+@pytest.mark.parametrize("start", [-3.0, 0.0, 7.123, 17.5])
+def test_a_recording_that_starts_anywhere_is_found(start):
+    padded, at = np.r_[np.zeros(3 * SAMPLE_RATE), song(1)], round((start + 3) * SAMPLE_RATE)
+    assert line_up(song(1), in_a_room(padded[at : at + 10 * SAMPLE_RATE])) == pytest.approx([start], abs=0.04)
+
+
+@pytest.mark.parametrize("seed", range(2, 6))
+def test_another_song_with_the_same_beat_is_not_matched(seed):
+    assert line_up(song(1), in_a_room(song(seed, 10))) == []
+
+
+def test_a_chorus_that_comes_twice_gives_both_places():
+    chorus = song(1, 8)
+    assert sorted(line_up(np.r_[chorus, song(2, 5), chorus], in_a_room(chorus))) == pytest.approx([0, 13], abs=0.04)

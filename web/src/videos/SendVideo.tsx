@@ -1,0 +1,42 @@
+import { useEffect, useState } from "preact/hooks";
+import { Upload } from "../library/upload";
+import type { NewJob } from "../messages";
+import { Dialog, Problem } from "../ui/parts";
+import { messageOf } from "../words";
+import { startJob } from "./jobs";
+
+export const STORED = "A video that you drop is sent to the coach server and kept in its data folder.";
+
+/** Sends a video to the server, which does the rest of the `job` by itself. */
+export function SendVideo({ file, job, onClose }: { file: File; job: NewJob; onClose(): void }) {
+  const [share, setShare] = useState(0);
+  const [error, setError] = useState("");
+
+  // One run for each file.
+  useEffect(() => {
+    const upload = new Upload();
+    upload
+      .put([file], setShare)
+      .then(() => startJob({ ...job, upload: upload.id, video: file.name }))
+      .then(onClose, (failure) => upload.signal.aborted || setError(messageOf(failure)));
+    return () => upload.cancel();
+  }, [file]);
+
+  return (
+    <Dialog title={`Sending ${file.name}`} onClose={onClose}>
+      {error ? (
+        <Problem>{error}</Problem>
+      ) : (
+        <label class="stack">
+          {STORED}
+          <progress value={share} />
+        </label>
+      )}
+      <div class="row end">
+        <button type="button" onClick={onClose}>
+          {error ? "Close" : "Cancel"}
+        </button>
+      </div>
+    </Dialog>
+  );
+}

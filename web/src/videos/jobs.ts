@@ -1,0 +1,29 @@
+/** The server's work on videos. It goes on when the page is closed. */
+
+import { get, remove, send } from "../api";
+import type { Click, Job, NewJob } from "../messages";
+import { useLoaded } from "../ui/hooks";
+
+const EVERY_MS = 600;
+
+export const useJobs = () => useLoaded(() => get<Job[]>("jobs"), "jobs", EVERY_MS);
+
+export const startJob = (job: NewJob): Promise<Job> => send("POST", "jobs", job);
+
+export const resumeJob = (job: Job, clicks: Click[] = []): Promise<Job> => send("POST", `jobs/${job.id}`, clicks);
+
+export const removeJob = (job: Job): Promise<unknown> => remove(`jobs/${job.id}`);
+
+export const videoOf = (job: Job): string => `/api/jobs/${job.id}/video?${job.playable}`;
+
+export const isWorking = ({ stage }: Job): boolean => !["choosing", "done", "failed"].includes(stage);
+
+const DOING: Partial<Record<Job["stage"], string>> = {
+  waiting: "Waiting its turn",
+  converting: "Converting it so that it plays here",
+  tracking: "Finding the dancer in each frame",
+  refining: "Tracking it again, more exactly",
+  exporting: "Making the video",
+};
+
+export const doingOf = ({ stage }: Job): string => DOING[stage] ?? "";
