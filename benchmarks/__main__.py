@@ -21,6 +21,7 @@ NAMES = (
     "hud",
     "video",
     "groups",
+    "beats",
 )
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)

@@ -12,6 +12,7 @@ from coach.messages import (
     Attention,
     Beat,
     Cue,
+    Fault,
     Feedback,
     Level,
     Phrase,
@@ -208,6 +209,54 @@ class Job(Struct, kw_only=True):
     result: str | None = None
     notes: list[str] = []
     problem: str | None = None
+
+
+class Step(Struct, frozen=True):
+    """One pass of a lesson, over a stretch of the dance."""
+
+    stage: Literal["watch", "mark", "drill", "join", "memory", "done"]
+    #: What the stretch is called.
+    name: str
+    start: float
+    end: float
+    speed: float = 1.0
+    #: The passes that have already gone into learning this stretch, and those of them that have just failed in a row.
+    tries: int = 0
+    failures: int = 0
+    #: Whether it is half of a part, and whether it is a part that has already been split.
+    half: bool = False
+    split: bool = False
+
+
+class LessonMove(Struct, omit_defaults=True):
+    """What a dancer has just done in a lesson."""
+
+    dancer: str
+    move: Literal["begin", "danced", "skip", "back"]
+    level: Level = "normal"
+    #: For a pass that was judged.
+    report: Report | None = None
+
+
+class LessonTurn(Struct):
+    """What to do next."""
+
+    step: Step
+    #: What a teacher would say of the last pass, and the one fault to show.
+    remark: str
+    correction: Fault | None
+    #: The share of the dance that is learned, from 0 to 1.
+    learned: float
+    #: The last pass was not seen, so the lesson should wait.
+    absent: bool = False
+
+
+class Learned(Struct):
+    """How much of a dance one dancer knows. Shares are from 0 to 1."""
+
+    reference: str
+    learned: float
+    shaky: float
 
 
 class DancerSummary(Struct):

@@ -88,11 +88,15 @@ class Phrase(Struct, frozen=True):
     end: float
 
 
-class Beat(Struct, frozen=True):
+class Beat(Struct, frozen=True, omit_defaults=True):
     """The music's tempo, and the time of its first count of one."""
 
     bpm: Annotated[float, Meta(ge=20, le=400)]
     first: Annotated[float, Meta(ge=-3600, le=1e6)]
+    #: Every beat in order, where the tempo may drift. Beyond them, and without them, beats go on at `bpm`.
+    times: Annotated[tuple[Annotated[float, Meta(ge=-1e6, le=1e6)], ...], Meta(max_length=15_000)] = ()
+    #: What coach is unsure of, if it found this in the music.
+    doubt: Literal["beat", "one"] | None = None
 
 
 class Attention(Struct, frozen=True):

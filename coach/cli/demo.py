@@ -1,6 +1,8 @@
 """`coach demo`."""
 
 import socket
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
@@ -20,15 +22,22 @@ def command(port: int | None, open_page: bool) -> None:
 
     from coach.cli.running import run_server
     from coach.library.manifests import manifest_for
+    from coach.library.media import describe_media
     from coach.server.serve import Settings
-    from coach_replay.demo import dance, student
+    from coach_replay.demo import dance, music, student
 
     motion = dance.demo_dance()
     manifest = replace(manifest_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
-    settings = Settings(
-        open_library().folder, port=_usual_port() if port is None else port, references=[(manifest, motion)]
-    )
-    run_server(settings, open_page=open_page, beside=lambda running: student.attend(f"ws://127.0.0.1:{running.port}"))
+    with TemporaryDirectory(prefix="coach-demo-") as folder:
+        song = music.write_music(Path(folder, "music.wav"))
+        media = describe_media(song, 0.0, None)
+        settings = Settings(
+            open_library().folder,
+            port=_usual_port() if port is None else port,
+            references=[(replace(manifest, media=media), motion)],
+            media={media.file: song},
+        )
+        run_server(settings, open_page=open_page, beside=lambda ready: student.attend(f"ws://127.0.0.1:{ready.port}"))
 
 
 def _usual_port() -> int:

@@ -1,6 +1,7 @@
 """`coach inspect`."""
 
 from collections import Counter
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,7 +11,7 @@ from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
     from coach.api import Inspection
-    from coach.messages import Attention, Phrase
+    from coach.messages import Attention, Beat, Phrase
 
 
 @click.command("inspect")
@@ -19,17 +20,25 @@ if TYPE_CHECKING:
 @reading_options
 @data_option
 def command(file: str, as_json: bool, **reading: Any) -> None:
-    """Show what coach understands of a motion file. The options override each conclusion."""
+    """Show what coach understands of a motion file, a video or music. The options override each conclusion."""
     from msgspec.structs import asdict
 
     from coach.cli.sources import learn, open_motion
     from coach.errors import CoachError
     from coach.formats import inspection_of
+    from coach.media_files import is_sound, is_video
+    from coach.music.beats import beat_in
+    from coach.reference.counts import shifted
 
+    beat = beat_in(Path(file)) if is_sound(file) or is_video(file) else None
+    counts = _counts(beat) if is_sound(file) or is_video(file) else {}
+    if is_sound(file):
+        _about_sound(file, beat, counts, as_json)
+        return
     recording = open_motion(file, read_options(reading))[0]
     found = inspection_of(recording)
     try:
-        reference = learn(recording, file)
+        reference = learn(recording, file, beat and shifted(beat, -float(recording.motion.times[0])))
         phrases, attention = reference.phrases, reference.attention
     except CoachError as error:
         warn(str(error))
@@ -39,9 +48,38 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
         write_json(
             {name: value for name, value in asdict(found).items() if name not in unused}
             | {"phrases": phrases, "attention": attention}
+            | counts
         )
     else:
         _describe(file, found, phrases, attention)
+        if beat:
+            say(_beat_words(beat))
+
+
+def _counts(beat: "Beat | None") -> dict[str, Any]:
+    if beat is None:
+        return {"bpm": None, "beats": [], "ones": [], "bars": [], "doubt": None}
+    one, times = beat.times.index(beat.first), beat.times
+    return {"bpm": beat.bpm, "beats": times, "ones": times[one::8], "bars": times[one % 4 :: 4], "doubt": beat.doubt}
+
+
+def _beat_words(beat: "Beat") -> str:
+    doubt = {None: "", "beat": " I am unsure of the beat.", "one": " I am unsure of the count of one."}[beat.doubt]
+    return f"{beat.bpm:g} beats a minute, with a count of one at {clock_time(beat.first)}.{doubt}"
+
+
+def _about_sound(file: str, beat: "Beat | None", counts: dict[str, Any], as_json: bool) -> None:
+    from coach.errors import FormatError
+    from coach.music.sound import read_sound
+
+    try:
+        silent = beat is None and read_sound(Path(file)) is None
+    except FormatError as error:
+        raise FormatError(f"{file}: {error}") from None
+    if as_json:
+        write_json(counts)
+    else:
+        say(_beat_words(beat) if beat else "It is silent, or under a second long." if silent else "It has no beat.")
 
 
 def _describe(file: str, found: "Inspection", phrases: list["Phrase"], attention: list["Attention"]) -> None:

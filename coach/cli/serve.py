@@ -41,7 +41,7 @@ def command(
 
     from coach.cli.running import run_server
     from coach.cli.sources import for_browsers, open_motion
-    from coach.library.manifests import manifest_for
+    from coach.library.manifests import manifest_for, with_music
     from coach.library.media import describe_media
     from coach.media_files import is_video
     from coach.server.serve import Settings
@@ -58,7 +58,7 @@ def command(
         if is_video(file):
             video = for_browsers(file)
             stored = replace(describe_media(video, float(motion.times[0]), None), tracked=True)
-            manifest, media[stored.file] = replace(manifest, media=stored), video
+            manifest, media[stored.file] = with_music(manifest, stored, video), video
         references.append((manifest, motion))
     settings = Settings(
         open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt, media=media

@@ -12,6 +12,9 @@ from coach.library.filmed import Music, music_of, playable
 from coach.library.manifests import Manifest
 from coach.library.takes import is_id
 from coach.media_files import is_video
+from coach.messages import Beat
+from coach.music.beats import beat_in
+from coach.reference.counts import shifted
 from coach.reference.reference import Reference
 from coach.video.cache import default_folder, fingerprint
 
@@ -50,7 +53,10 @@ def open_reference(
         if manifest:
             return library.references.open(manifest), music_of(library, manifest)
     recording = open_motion(name, options, teacher=True)[0]
-    return learn(recording, name), Music(Path(name), float(recording.motion.times[0])) if is_video(name) else None
+    if not is_video(name):
+        return learn(recording, name), None
+    music, beat = Music(Path(name), float(recording.motion.times[0])), beat_in(Path(name))
+    return learn(recording, name, beat and shifted(beat, -music.start)), music
 
 
 def for_browsers(video: Path) -> Path:
@@ -59,9 +65,9 @@ def for_browsers(video: Path) -> Path:
         return playable(video, default_folder() / f"{fingerprint(video)}.mp4", progress)
 
 
-def learn(recording: Recording, name: str | Path) -> Reference:
+def learn(recording: Recording, name: str | Path, beat: Beat | None = None) -> Reference:
     """The reference that `recording` makes."""
     try:
-        return Reference(recording.dance)
+        return Reference(recording.dance, beat=beat)
     except CoachError as error:
         raise CoachError(f"{name}: {error}") from None

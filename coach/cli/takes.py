@@ -67,4 +67,6 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
     if not yes and not take_ids:
         click.confirm(f"Delete {len(ids)} takes?", abort=True)
     library.delete_takes(ids)
+    if dancer:
+        library.lessons.forget(dancer=dancer)
     say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")

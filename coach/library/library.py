@@ -6,6 +6,7 @@ from pathlib import Path
 from coach.errors import StorageError
 from coach.formats.capture import Recording
 from coach.library.folder import locked
+from coach.library.lessons import Lessons
 from coach.library.manifests import Manifest
 from coach.library.references import References
 from coach.library.revisions import Deletion
@@ -26,10 +27,12 @@ class Library:
         self.folder = folder
         self.references = References(folder)
         self.takes = Takes(folder)
+        self.lessons = Lessons(folder)
 
     def remove_reference(self, reference_id: str, lent: Manifest | None = None) -> None:
         """Delete a reference. Takes that were danced against it keep its motion and its music."""
         self.references.remove(reference_id, lent)
+        self.lessons.forget(reference=reference_id)
         self._sweep()
 
     def retrack(self, before: Manifest, motion: Motion) -> None:

@@ -1,6 +1,8 @@
 """A reference's manifest: which motion it is, and what the teacher has said about it."""
 
 from itertools import pairwise
+from math import floor
+from pathlib import Path
 from typing import Annotated, Literal
 
 import msgspec
@@ -15,13 +17,17 @@ from coach.messages import Beat, Phrase
 from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Motion
 from coach.motion.resample import in_order, smooth
+from coach.music.beats import beat_in
 from coach.names import checked_name
+from coach.reference.counts import FEWEST_BEATS, beats_since_first, shifted, time_of
 from coach.reference.reference import RATE, Reference
 
 VERSION = 1
 
 #: Seconds. A shorter phrase has too few poses for an eigenspace.
 SHORTEST_PHRASE = 0.3
+#: Seconds.
+SHORTEST_BEAT = 0.05
 #: Tracking is poor where the trust in the segments is below this share of what it usually is.
 POOR_TRACKING = 0.8
 
@@ -63,7 +69,9 @@ class Manifest(Struct, frozen=True, kw_only=True):
     length: float
     trim: tuple[float, float] | None = None
     phrases: tuple[Phrase, ...] | None = None
+    #: The beat that the teacher gave, which overrules the one that coach `heard` in the music.
     beat: Beat | None = None
+    heard: Beat | None = None
     media: StoredMedia | None = None
     revisions: Revisions = Revisions()
 
@@ -110,10 +118,24 @@ def trimmed(manifest: Manifest, motion: Motion) -> Motion:
     return motion[(motion.times >= manifest.trim[0] - 1e-6) & (motion.times <= manifest.trim[1] + 1e-6)]
 
 
+def beat_of(manifest: Manifest) -> Beat | None:
+    """On the trimmed timeline. One that was heard counts its eights from the dance's start, and not the song's."""
+    if manifest.beat or not manifest.heard:
+        return manifest.beat and shifted(manifest.beat, -manifest.kept[0])
+    beat = shifted(manifest.heard, -manifest.kept[0])
+    return replace(beat, first=round(time_of(beat, 8 * floor((beats_since_first(beat, 0) + FEWEST_BEATS) / 8)), 3))
+
+
+def with_music(manifest: Manifest, media: StoredMedia, file: Path) -> Manifest:
+    """`manifest` with this music or video, and the beat that is heard in its `file`."""
+    heard = beat_in(file)
+    return replace(manifest, media=media, heard=heard and shifted(heard, -media.offset))
+
+
 def build(manifest: Manifest, motion: Motion) -> Reference:
     """The reference that `manifest` describes, with its mirror image ready."""
     start, end = manifest.kept
-    beat = manifest.beat and Beat(manifest.beat.bpm, manifest.beat.first - start)
+    beat = beat_of(manifest)
     reference = Reference(
         trimmed(manifest, motion),
         phrases=_within(manifest.phrases, start, end) if manifest.phrases else None,
@@ -140,15 +162,22 @@ def edited(manifest: Manifest, edit: ReferenceEdit) -> Manifest:
             manifest, phrases=(edit.phrases and _spliced(manifest, _checked_phrases(edit.phrases, end - start))) or None
         )
     if edit.beat is not UNSET:
-        manifest = replace(manifest, beat=edit.beat and Beat(edit.beat.bpm, edit.beat.first + start))
+        manifest = replace(manifest, beat=edit.beat and shifted(_checked_beat(edit.beat), start))
     if edit.offset is not UNSET and manifest.media:
-        manifest = replace(manifest, media=replace(manifest.media, offset=edit.offset - start))
+        heard = manifest.heard and shifted(manifest.heard, manifest.media.offset - (edit.offset - start))
+        manifest = replace(manifest, media=replace(manifest.media, offset=edit.offset - start), heard=heard)
     if edit.trim is not UNSET:
         trim = edit.trim and (max(edit.trim[0] + start, 0.0), min(edit.trim[1] + start, manifest.length))
         if trim and trim[1] - trim[0] < 1:
             raise CoachError("trimming must leave at least a second")
         manifest = replace(manifest, trim=trim)
     return manifest
+
+
+def _checked_beat(beat: Beat) -> Beat:
+    if not all(later - earlier >= SHORTEST_BEAT for earlier, later in pairwise(beat.times)):
+        raise CoachError(f"beats must be in order, and at least {SHORTEST_BEAT} s apart")
+    return replace(beat, doubt=None)
 
 
 def _checked_phrases(phrases: list[Phrase], duration: float) -> list[Phrase]:

@@ -15,7 +15,16 @@ from coach.errors import CoachError, ConflictError, NotFoundError, StorageError
 from coach.formats.capture import Recording
 from coach.library import revisions
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
-from coach.library.manifests import Manifest, build, decode_manifest, edited, manifest_for, summary_of, trimmed
+from coach.library.manifests import (
+    Manifest,
+    build,
+    decode_manifest,
+    edited,
+    manifest_for,
+    summary_of,
+    trimmed,
+    with_music,
+)
 from coach.library.media import describe_media
 from coach.library.motions import Motions, digest_of, pack
 from coach.library.revisions import Deletion
@@ -104,7 +113,7 @@ class References:
             )
         build(manifest, motion)
         if media is not None:
-            manifest = replace(manifest, media=replace(describe_media(media, offset, picture), tracked=tracked))
+            manifest = with_music(manifest, replace(describe_media(media, offset, picture), tracked=tracked), media)
         with storing("save the reference", self._folder), ExitStack() as stack:
             # A video takes long to copy, so that is done before the lock is taken.
             copies = {target: stack.enter_context(scratch_beside(target)) for target in self._files(manifest)}

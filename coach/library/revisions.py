@@ -53,10 +53,10 @@ def with_changes(current: Manifest, before: Manifest, after: Manifest) -> Manife
     """`current`, with what an edit changed between `before` and `after`."""
     changed = {name: getattr(after, name) for name in SHARED_FIELDS if getattr(after, name) != getattr(before, name)}
     revisions = replace(current.revisions, **dict.fromkeys(changed, next_revision(current.revision)))
-    media = current.media
+    media, heard = current.media, current.heard
     if media and after.media and after.media != before.media:
-        media = replace(media, offset=after.media.offset)
-    return replace(current, **changed, revisions=revisions, media=media)
+        media, heard = replace(media, offset=after.media.offset), after.heard
+    return replace(current, **changed, revisions=revisions, media=media, heard=heard)
 
 
 def check_unchanged(current: Manifest, edit: ReferenceEdit) -> None:

@@ -103,14 +103,14 @@ def find_phrases(poses: Floats, rate: float) -> list[Phrase]:
     spans.sort(key=lambda span: span.start)
     borders = [0.0, *((a.end + b.start) // 2 / coarse_rate for a, b in pairwise(spans)), (len(poses) - 1) / rate]
     return [
-        Phrase(_letters(span.phrase), round(start, 3), round(end, 3))
+        Phrase(letters(span.phrase), round(start, 3), round(end, 3))
         for span, (start, end) in zip(spans, pairwise(borders), strict=True)
     ]
 
 
-def _letters(number: int) -> str:
+def letters(number: int) -> str:
     """A, B, … Z, AA, AB, …"""
-    return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
+    return (letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
 def _border_strength(poses: Floats, rate: float) -> Floats:

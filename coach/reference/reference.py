@@ -16,6 +16,7 @@ from coach.motion.pose import LEAST_BODY, TRUST, mirrored_lines, poses, turned
 from coach.motion.resample import bridge, resample, smooth
 from coach.reference.attention import find_attention, schedule
 from coach.reference.blocks import build_blocks
+from coach.reference.counts import beats_since_first, phrases_in_eights
 from coach.reference.eigenspaces import find_eigenspaces
 from coach.reference.outlines import describe, is_of_small_parts, outline_spaces, speeds, well_tracked
 from coach.reference.phrases import find_phrases
@@ -73,7 +74,7 @@ class Reference:
         #: (frames,) whether the teacher is in view. Nothing is asked of the dancer during a title card or a gap.
         self.shown = danced[:, :N_SEGMENTS, TRUST].sum(axis=1) >= LEAST_BODY
         self.blocks = build_blocks(danced)
-        self.phrases = list(phrases or find_phrases(self.poses, RATE))
+        self.phrases = list(phrases or self._find_phrases())
         self.eigenspaces = find_eigenspaces(self.poses, self.phrases, RATE)
         self.outlines = describe(self.motion, RATE)
         self.outline_spaces = outline_spaces(self.outlines, self.phrases, RATE, self.motion.profile.depth_speed_weight)
@@ -89,6 +90,12 @@ class Reference:
         weighed = find_attention(self.motion, RATE)
         self.attention = [point for point, _ in weighed]
         self._watch_from, self._watch = schedule(weighed)
+
+    def _find_phrases(self) -> list[Phrase]:
+        """By the music's eights where those are known, and otherwise by the movement."""
+        if self.beat and self.beat.doubt != "beat":
+            return phrases_in_eights(self.poses, RATE, self.beat)
+        return find_phrases(self.poses, RATE)
 
     @cached_property
     def mirrored(self) -> Reference:
@@ -107,9 +114,9 @@ class Reference:
 
     def count_at(self, position: float) -> tuple[int, int] | None:
         """Which eight, and which count of it from 1 to 8, is nearest to `position`, if the tempo is known."""
-        if self.beat is None:
+        if self.beat is None or self.beat.doubt == "beat":
             return None
-        eight, count = divmod(round((position - self.beat.first) * self.beat.bpm / 60), 8)
+        eight, count = divmod(round(beats_since_first(self.beat, position)), 8)
         return eight + 1, count + 1
 
     def attention_at(self, position: float) -> list[Attention]:

@@ -17,6 +17,7 @@ from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
 from coach.server.routes import jobs, references, takes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
+from coach.server.routes.lessons import Sittings
 from coach.server.routes.uploads import Uploads
 
 STATIC = Path(__file__).parent / "static"
@@ -55,6 +56,7 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         *references.ROUTES,
         *takes.ROUTES,
         *jobs.ROUTES,
+        *Sittings().routes,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]

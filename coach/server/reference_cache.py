@@ -121,6 +121,8 @@ class ReferenceCache:
             self.manifest(reference_id)  # if its motion has gone because it was deleted, say that
             raise
         manifest = await self._workers.disk(references.edit, before, edit, lent)
+        if manifest.media and (file := self.lent_media.get(manifest.media.file)):
+            await self._workers.disk(references.keep_media, manifest.media.file, file)
         self.on_change()
         return manifest
 

@@ -106,6 +106,8 @@ def cast_of(chosen: Sequence[tuple[Sighting, Scene]], scenes: Sequence[Scene]) -
         ],
     )
     for scene in scenes:
+        if len(scene.people) == 1 and not cast.others and cast.is_chosen(scene.people[0].look):
+            cast.chosen.append(scene.people[0].look)  # from another side, or in another light
         # Someone alone may be the chosen person in another light. Of several, at most one is.
         people = sorted(scene.people, key=lambda person: cast.from_chosen(person.look))[1:]
         cast.others.extend(person.look for person in people if _could_be_taken_for(chosen[0][0], person))

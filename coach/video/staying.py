@@ -21,7 +21,7 @@ class Staying(NamedTuple):
     #: A look within this of the chosen person's is theirs.
     same_look: float = 15.0
     #: With nobody else about, one within this is too: the light has changed, or they have turned round.
-    alone_look: float = 28.0
+    alone_look: float = 19.0
     #: A body that carries on from the last is the same if its look is within this of the recent ones,
     steady_look: float = 15.0
     #: whose running mean has this share of each.

@@ -142,7 +142,7 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     )
     coach("references", "add", video, "--model", "full")
     server = start_server()
-    page = browse(server, "library", *fake_camera(camera), size=(800, 600), mode="free", handsFree=False)
+    page = browse(server, "library", *fake_camera(camera), size=(800, 600), mode="free", handsFree=False, film=True)
     page.get_by_role("link", name="Rehearse").click()
     assert server.json("/api/references/lesson")["media"] == {"kind": "video", "offset": 0, "tracked": True}
 
@@ -170,6 +170,12 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     assert np.sum(errors < 0.6) > 0.7 * len(frames)
     button(page, "Stop").click()
     expect(page.get_by_label("Summary")).to_be_visible()
+    page.get_by_role("link", name="Review").click()
+    page.get_by_label("Time").fill("5")
+    film = page.get_by_role("img", name="Your film").locator("video")
+    until(lambda: 4.5 < film.evaluate("(film) => film.currentTime") < 5.5)
+    button(page, "Delete my film").click()
+    expect(film).to_have_count(0)
     assert uploads == []
     assert all(len(message) < 2500 and set(json.loads(message)) & {"type", "points"} for message in sent)
     assert any("picture" in json.loads(message) for message in sent)

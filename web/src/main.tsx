@@ -2,6 +2,7 @@ import "uplot/dist/uPlot.min.css";
 import "./styles/base.css";
 import "./styles/stage.css";
 import "./styles/hud.css";
+import "./styles/room.css";
 import "./styles/pages.css";
 import { render } from "preact";
 import { Dancers } from "./dashboard/Dancers";

@@ -47,6 +47,8 @@ export interface Phrase {
 export interface Beat {
   bpm: number;
   first: number;
+  times?: Array<number>;
+  doubt?: "beat" | "one" | null;
 }
 
 export interface Attention {
@@ -305,6 +307,39 @@ export interface Job {
   result: string | null;
   notes: Array<string>;
   problem: string | null;
+}
+
+export interface Step {
+  stage: "done" | "drill" | "join" | "mark" | "memory" | "watch";
+  name: string;
+  start: number;
+  end: number;
+  speed: number;
+  tries: number;
+  failures: number;
+  half: boolean;
+  split: boolean;
+}
+
+export interface LessonMove {
+  dancer: string;
+  move: "back" | "begin" | "danced" | "skip";
+  level?: "beginner" | "normal" | "strict";
+  report?: Report | null;
+}
+
+export interface LessonTurn {
+  step: Step;
+  remark: string;
+  correction: Fault | null;
+  learned: number;
+  absent: boolean;
+}
+
+export interface Learned {
+  reference: string;
+  learned: number;
+  shaky: number;
 }
 
 export interface DancerSummary {

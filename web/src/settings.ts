@@ -20,6 +20,12 @@ const DEFAULTS = {
   /** The coach works out which side the dancer dances, whatever is expected. */
   eitherSide: true,
   teacherVideo: true,
+  /** The two side by side, the teacher alone, or the teacher's outline over the dancer. */
+  layout: "side" as "side" | "teacher" | "over",
+  /** Show the timing gauge and d* and d# at full size. */
+  panels: false,
+  /** Film each take, and keep the film in this browser. */
+  film: false,
   countIn: true,
   speedUp: false,
   handsFree: true,

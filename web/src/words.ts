@@ -1,17 +1,11 @@
 /** Numbers and names as a person reads them. */
 
-import type { Beat, Cue, Fault, Report } from "./messages";
+import type { Cue, Fault, Report } from "./messages";
 
 /** Such as 1:04, or 1:04.5 with `tenths`. */
 export function clockTime(seconds: number, tenths = false): string {
   const whole = Math.max(tenths ? Math.round(seconds * 10) / 10 : Math.floor(seconds + 1e-6), 0);
   return `${Math.floor(whole / 60)}:${(whole % 60).toFixed(tenths ? 1 : 0).padStart(tenths ? 4 : 2, "0")}`;
-}
-
-/** Which eight `position` is in, and which count of it, both from 1. */
-export function countAt(beat: Beat, position: number): { eight: number; count: number } {
-  const beats = Math.floor(((position - beat.first) * beat.bpm) / 60 + 0.02);
-  return { eight: Math.floor(beats / 8) + 1, count: (((beats % 8) + 8) % 8) + 1 };
 }
 
 export const spoken = (name: string): string => name.replaceAll("_", " ");
@@ -50,3 +44,9 @@ export const shareDanced = ({ coverage }: Report): string => `${Math.round(100 *
 export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));
 
 export const OTHER_METHOD = "Two versions of coach judged these takes, and their scores do not compare.";
+
+const JOINT_WORDS: Record<string, string> = { wrist: "hand", ankle: "foot", pelvis: "hips", neck: "shoulders" };
+
+/** A joint as a teacher would name it. */
+export const jointName = (joint: string): string =>
+  joint.replace(/[a-z]+/g, (word) => JOINT_WORDS[word] ?? word).replace("_", " ");

@@ -1,6 +1,7 @@
 """The library of references, over HTTP."""
 
 import asyncio
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from coach.library.manifests import Manifest, detail_of
 from coach.library.media import MEDIA_TYPES
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
-from coach.server.jobs import importing
+from coach.server.jobs import describing, importing
 from coach.server.routes.http import answer, binary, body_of, studio_of
 from coach.server.routes.uploads import Uploads
 
@@ -71,6 +72,21 @@ async def _picture(request: Request) -> Response:
     return binary(data[round(manifest.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
 
 
+async def _poster(request: Request) -> Response:
+    studio, manifest, media = studio_of(request), _manifest(request), None
+    with suppress(NotFoundError):
+        media = _stored(request, manifest.media.file if manifest.media else None)
+    lent = studio.references.lent_motion(manifest)
+    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, lent, media)
+    return Response(jpeg, media_type="image/jpeg")
+
+
+async def _listen(request: Request) -> Response:
+    manifest = _manifest(request)
+    media = _stored(request, manifest.media.file if manifest.media else None)
+    return answer(await studio_of(request).workers.compute(describing.listen, manifest, media))
+
+
 async def _film(request: Request) -> Response:
     film = studio_of(request).library.takes.header(request.path_params["take"]).film
     path = _stored(request, film.file if film else None)
@@ -111,6 +127,8 @@ async def _remove(request: Request) -> Response:
 ROUTES = [
     Route("/api/inspect", _inspect, methods=["POST"]),
     Route("/api/takes/{take}/film", _film),
+    Route("/api/references/{id}/poster", _poster),
+    Route("/api/references/{id}/heard", _listen),
     Route("/api/references", _list),
     Route("/api/references", _add, methods=["POST"]),
     Route("/api/references/{id}", _edit, methods=["PATCH"]),

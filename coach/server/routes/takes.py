@@ -50,6 +50,7 @@ async def _delete(request: Request) -> Response:
     elif dancer := request.query_params.get("dancer"):
         await studio.recorder.flush()
         ids = [take.id for take in await asyncio.to_thread(studio.library.takes.summaries, dancer)]
+        await studio.workers.disk(studio.library.lessons.forget, dancer=dancer)
     else:
         raise CoachError("say whose takes to delete, with ?dancer=NAME")
     studio.recorder.abandon(ids)

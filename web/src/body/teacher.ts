@@ -1,11 +1,15 @@
 import { get, getFloats, referencePath } from "../api";
 import { JOINTS, type ReferenceDetail } from "../messages";
-import { across, between, type Joints, mirrored, STRIDE } from "./joints";
+import { KnownCrops } from "../stage/crop";
+import type { Ghost } from "../stage/overlay";
+import { across, between, type Joints, mirrored, STRIDE, seen } from "./joints";
 
 /** A reference, ready to show. */
 export class Teacher {
   /** Radians to turn the motion by, so that the teacher mostly faces the viewer. */
   private readonly front: number;
+  /** How to crop the video, if it has been tracked. */
+  readonly crops: KnownCrops | null;
 
   constructor(
     public detail: ReferenceDetail,
@@ -19,6 +23,7 @@ export class Teacher {
       [x, z] = [x + line[0], z + line[1]];
     }
     this.front = Math.atan2(z, x);
+    this.crops = picture && new KnownCrops((position) => this.inPicture(position), detail.duration);
   }
 
   static load(id: string): Promise<Teacher> {
@@ -38,6 +43,15 @@ export class Teacher {
 
   turn(mirror: boolean): number {
     return mirror ? -this.front : this.front;
+  }
+
+  /** The teacher from the front, to lay over a dancer. */
+  ghost(position: number, mirror: boolean): Ghost {
+    const [joints, turn] = [this.joints(position, mirror), this.turn(mirror)];
+    return JOINTS.map((_, joint) => {
+      const [x, y, z] = joints.subarray(4 * joint);
+      return seen(joints, joint) ? [x * Math.cos(turn) + z * Math.sin(turn), -y] : null;
+    });
   }
 
   /** Each joint's x and y in the video, as shares of its size. */

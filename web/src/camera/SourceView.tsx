@@ -5,7 +5,7 @@ import type { Teacher } from "../body/teacher";
 import type { DancerSummary } from "../messages";
 import { choose, useSettings } from "../settings";
 import { DancerBody, leadsOf, litLimb } from "../stage/bodies";
-import type { Point } from "../stage/overlay";
+import type { Ghost, Point } from "../stage/overlay";
 import { Picture } from "../stage/Picture";
 import { useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Entry, Select } from "../ui/parts";
@@ -35,7 +35,17 @@ export function readiness({ camera, feed, ready }: Source): string {
 }
 
 /** The dancer: their own picture with the coach's marks on it, or a figure if there is no camera. */
-export function SourceView({ source, retry, teacher }: { source: Source; retry(): void; teacher?: Teacher }) {
+export function SourceView({
+  source,
+  retry,
+  teacher,
+  ghost,
+}: {
+  source: Source;
+  retry(): void;
+  teacher?: Teacher;
+  ghost?: Ghost | null;
+}) {
   const { mirrorView, danceMirror } = useSettings();
   const { camera, feed } = source;
   const { feedback, latest } = feed;
@@ -50,6 +60,7 @@ export function SourceView({ source, retry, teacher }: { source: Source; retry()
         teacher={teacher}
         mirror={feedback?.mirrored ?? danceMirror}
         flip={mirrorView}
+        ghost={ghost}
       />
     );
   }
@@ -92,6 +103,8 @@ export function SourceView({ source, retry, teacher }: { source: Source; retry()
       lit={litLimb(feedback)}
       arrow={arrow}
       leads={leads}
+      ghost={ghost}
+      crop={camera.framing ? null : camera.view.crop}
     />
   );
 }

@@ -1,3 +1,4 @@
+import { LiveCrop } from "../stage/crop";
 import { Observable } from "../ui/hooks";
 import { messageOf } from "../words";
 import { framingHelp } from "./framing";
@@ -29,10 +30,11 @@ export class Camera extends Observable {
   takenAt = 0;
   points = jointsInPicture(null);
   framing = "";
+  readonly view = new LiveCrop();
   /** Called with each frame's capture time, in seconds on this page's clock. */
   onFrame: (t: number, landmarks: Landmarks | null) => void = () => {};
   private tracker: Tracker | null = null;
-  private stream: MediaStream | null = null;
+  stream: MediaStream | null = null;
   private closed = false;
   private advice = { text: "", since: 0 };
 
@@ -114,6 +116,7 @@ export class Camera extends Observable {
   private publish(t: number, landmarks: Landmarks | null): void {
     [this.state, this.landmarks, this.points] = ["running", landmarks, jointsInPicture(landmarks)];
     this.takenAt = t;
+    this.view.update(this.points, t);
     const text = framingHelp(this.points);
     if (text !== this.advice.text) this.advice = { text, since: t };
     if (t - this.advice.since >= STEADY) this.framing = text;

@@ -94,7 +94,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
             aria-label={`${cue}, at ${clockTime(start)}`}
             onClick={() => seek((start + end) / 2)}
           >
-            {faultName({ kind, part })}
+            <span>{faultName({ kind, part })}</span>
           </button>
         ))}
       </div>

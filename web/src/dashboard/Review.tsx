@@ -1,9 +1,11 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { send } from "../api";
+import { deleteFilms } from "../films/films";
 import { Advice, ScoreBars } from "../hud/Summary";
 import { type Range, Timeline } from "../hud/Timeline";
 import { type Found, LIMBS } from "../messages";
 import { DancerBody, TeacherBody } from "../stage/bodies";
+import { Picture } from "../stage/Picture";
 import { FRONT, type Orbit } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
@@ -11,9 +13,11 @@ import { go, link } from "../ui/route";
 import { ExportVideo } from "../videos/ExportVideo";
 import { clockTime, dateTime, OTHER_METHOD, phraseName, sentence, spoken } from "../words";
 import { Distances } from "./Distances";
+import { footageOf, useInStep } from "./footage";
 import { Heat } from "./Heat";
 import { Matches } from "./Matches";
 import { Matrix } from "./Matrix";
+import { Moments } from "./Moments";
 import { Playback, Replay } from "./replay";
 import { useTakes } from "./Takes";
 
@@ -60,6 +64,17 @@ function Desk({
   const frame = replay.frame(index);
   const place = useRef(0);
   place.current = frame.position ?? frame.due ?? place.current;
+  const [figures, setFigures] = useState(false);
+  const { value: footage = null, reload: lookForFilm } = useLoaded(() => footageOf(replay), replay);
+  useEffect(() => () => URL.revokeObjectURL(footage?.src ?? ""), [footage]);
+  const clocked = take.settings.mode === "clock";
+  const [position, rate] = [
+    (frame.due ?? place.current) + (time - frame.time) * replay.paceAt(time),
+    playback.playing ? playback.speed : 0,
+  ];
+  const { media } = teacher.detail;
+  const theirs = useInStep(teacher.mediaUrl, position + (media?.offset ?? 0), rate * replay.paceAt(time), clocked);
+  const film = useInStep(footage?.src ?? null, time + (footage?.start ?? 0), rate, !clocked || !theirs);
   const seek = (to: number) => playback.seek(to);
   const step = (by: number) => {
     if (playback.playing) playback.toggle();
@@ -127,6 +142,11 @@ function Desk({
             ]}
             set={(id) => go(link("takes", take.id, id ? { with: id } : {}))}
           />
+          {footage?.local && (
+            <button type="button" onClick={() => attempt(() => deleteFilms([take.id]).then(lookForFilm))}>
+              Delete my film
+            </button>
+          )}
           <ExportVideo take={take.id} />
           <a class="button" href={`/api/takes/${take.id}/take.jsonl`} download>
             Export take
@@ -144,10 +164,16 @@ function Desk({
         onPointerMove={(event) => event.buttons === 1 && turn(-event.movementX / 120, event.movementY / 200)}
       >
         <figure>
-          <TeacherBody teacher={teacher} position={frame.due ?? place.current} mirror={report.mirrored} orbit={orbit} />
+          <TeacherBody
+            teacher={teacher}
+            position={position}
+            video={!figures && media?.kind === "video" ? theirs : null}
+            mirror={report.mirrored}
+            orbit={orbit}
+          />
           <figcaption>Teacher</figcaption>
         </figure>
-        <Dancer replay={replay} index={index} orbit={orbit} />
+        <Dancer replay={replay} index={index} orbit={orbit} film={figures ? null : film} />
         {other && <Dancer key={otherId} replay={other} index={other.indexNear(place.current)} orbit={orbit} />}
       </div>
       <div class="row">
@@ -161,9 +187,16 @@ function Desk({
           Frame on
         </button>
         <Select label="Speed" value={playback.speed} options={SPEEDS} set={(speed) => playback.setSpeed(speed)} />
-        <button type="button" onClick={() => turn(Math.PI / 4)} title="Or drag the figures">
-          Turn the view
-        </button>
+        {(film || media?.kind === "video") && (
+          <button type="button" aria-pressed={figures} onClick={() => setFigures(!figures)}>
+            Figures
+          </button>
+        )}
+        {(figures || !film) && (
+          <button type="button" onClick={() => turn(Math.PI / 4)} title="Or drag the figures">
+            Turn the view
+          </button>
+        )}
         <label class="field grow">
           <span data-frame={index}>
             {clockTime(time, true)} of {clockTime(duration, true)} · frame {index + 1}
@@ -182,6 +215,7 @@ function Desk({
           Find {clockTime(stretch[0])}–{clockTime(stretch[1])} in my dances
         </button>
       </div>
+      <Moments replay={replay} footage={footage} seek={seek} />
       <Distances replay={replay} other={other} time={time} selection={selection} seek={seek} select={select} />
       <Timeline detail={teacher.detail} position={frame.position ?? null} due={frame.due} />
       {found && (
@@ -224,22 +258,44 @@ function Desk({
   );
 }
 
-function Dancer({ replay, index, orbit }: { replay: Replay; index: number; orbit: Orbit }) {
+function Dancer({
+  replay,
+  index,
+  orbit,
+  film,
+}: {
+  replay: Replay;
+  index: number;
+  orbit: Orbit;
+  film?: HTMLVideoElement | null;
+}) {
   const { take } = replay.review;
   const frame = replay.frame(index);
   const camera = take.settings.sensor === "camera" || take.settings.layout === "mediapipe";
   return (
     <figure>
-      <DancerBody
-        joints={replay.body(index)}
-        place={frame}
-        lit={frame.lit}
-        arrow={frame.arrow}
-        camera={camera}
-        teacher={replay.teacher}
-        mirror={replay.review.report.mirrored}
-        orbit={orbit}
-      />
+      {film ? (
+        <Picture
+          label="Your film"
+          video={film}
+          points={replay.inPicture(index)}
+          crop={replay.crops?.at(frame.time)}
+          flip={false}
+          skeleton={Boolean(frame.lit)}
+          lit={frame.lit}
+        />
+      ) : (
+        <DancerBody
+          joints={replay.body(index)}
+          place={frame}
+          lit={frame.lit}
+          arrow={frame.arrow}
+          camera={camera}
+          teacher={replay.teacher}
+          mirror={replay.review.report.mirrored}
+          orbit={orbit}
+        />
+      )}
       <figcaption>
         {take.dancer} <small class="quiet">{dateTime(take.started)}</small>
       </figcaption>

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { get, remove } from "../api";
+import { deleteFilms } from "../films/films";
 import type { TakeSummary } from "../messages";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Confirm, Empty, Pending, Problem, Select } from "../ui/parts";
@@ -30,7 +31,7 @@ export function Takes() {
   const { value: takes, error: unloaded, reload } = useTakes();
   const [dancer, setDancer] = useState("");
   const [shown, setShown] = useState(PAGE);
-  const [doomed, setDoomed] = useState<{ title: string; path: string } | null>(null);
+  const [doomed, setDoomed] = useState<{ title: string; path: string; ids: string[] } | null>(null);
   const [error, attempt] = useAttempt();
   if (!takes) return <Pending error={unloaded} />;
 
@@ -55,6 +56,7 @@ export function Takes() {
                 setDoomed({
                   title: `Delete all ${listed.length} takes of ${chosen}?`,
                   path: `takes?dancer=${encodeURIComponent(chosen)}`,
+                  ids: listed.map(({ id }) => id),
                 })
               }
             >
@@ -69,7 +71,10 @@ export function Takes() {
           problem && (
             <div key={id} class="row spread">
               <Problem>{problem}</Problem>
-              <button type="button" onClick={() => setDoomed({ title: "Delete this take?", path: `takes/${id}` })}>
+              <button
+                type="button"
+                onClick={() => setDoomed({ title: "Delete this take?", path: `takes/${id}`, ids: [id] })}
+              >
                 Delete
               </button>
             </div>
@@ -114,7 +119,9 @@ export function Takes() {
                         </a>
                         <button
                           type="button"
-                          onClick={() => setDoomed({ title: "Delete this take?", path: `takes/${take.id}` })}
+                          onClick={() =>
+                            setDoomed({ title: "Delete this take?", path: `takes/${take.id}`, ids: [take.id] })
+                          }
                         >
                           Delete
                         </button>
@@ -136,9 +143,16 @@ export function Takes() {
           title={doomed.title}
           action="Delete for good"
           onClose={() => setDoomed(null)}
-          onConfirm={() => attempt(() => remove(doomed.path).then(reload))}
+          onConfirm={() =>
+            attempt(() =>
+              remove(doomed.path)
+                .then(() => deleteFilms(doomed.ids).catch(() => {}))
+                .then(reload),
+            )
+          }
         >
-          This cannot be undone.
+          This cannot be undone. Any film in this browser goes too; and with all of a dancer's takes, what they have
+          learned.
         </Confirm>
       )}
     </section>

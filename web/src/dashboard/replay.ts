@@ -1,13 +1,16 @@
 import { get } from "../api";
-import { decodeJoints, type Joints, STRIDE } from "../body/joints";
+import { decodeJoints, type Joints, STRIDE, seen } from "../body/joints";
 import { Teacher } from "../body/teacher";
 import type { Review, ReviewFrame } from "../messages";
+import { KnownCrops } from "../stage/crop";
 import { Observable } from "../ui/hooks";
 
 /** A recorded take, with the teacher as they were then. */
 export class Replay {
   readonly duration: number;
+  readonly crops: KnownCrops | null;
   private readonly joints: Float32Array;
+  private readonly picture: Float32Array;
 
   private constructor(
     readonly review: Review,
@@ -15,6 +18,10 @@ export class Replay {
   ) {
     this.joints = decodeJoints(review.joints);
     this.duration = review.frames.at(-1)?.time ?? 0;
+    this.picture = decodeJoints(review.picture);
+    this.crops = this.picture.length
+      ? new KnownCrops((time) => this.inPicture(this.indexAt(time)), this.duration)
+      : null;
   }
 
   static async load(id: string): Promise<Replay> {
@@ -44,6 +51,22 @@ export class Replay {
 
   frame(index: number): ReviewFrame {
     return this.review.frames[index];
+  }
+
+  /** Each joint's x and y in the dancer's film; NaN where it was not seen. */
+  inPicture(index: number): Float32Array {
+    const body = this.body(index);
+    return this.picture
+      .slice((index * STRIDE) / 2, ((index + 1) * STRIDE) / 2)
+      .map((value, n) => (seen(body, n >> 1) ? value : Number.NaN));
+  }
+
+  /** How fast the teacher was going at `time`: with the music, or else with the dancer. */
+  paceAt(time: number): number {
+    const [before, after] = [time - 0.3, time + 0.3].map((at) => this.frame(this.indexAt(at)));
+    const moved = (after.due ?? after.position ?? Number.NaN) - (before.due ?? before.position ?? Number.NaN);
+    const pace = Math.round((20 * moved) / (after.time - before.time)) / 20;
+    return pace > 0 && pace < 2.5 ? pace : 0;
   }
 
   body(index: number): Joints {

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { useUntouched } from "../ui/hooks";
 import { Problem } from "../ui/parts";
 import { sentence } from "../words";
 import { CueBand } from "./CueBand";
@@ -19,6 +20,8 @@ interface HudProps {
   /** Shown over the stage. */
   overlay?: ComponentChildren;
   problem?: string;
+  /** Makes the stage fill the window, with the rest laid over it. While it is `quiet`, no cue is shown. */
+  room?: { layout: string; playing: boolean; panels: boolean; quiet: boolean };
   children?: ComponentChildren;
 }
 
@@ -34,13 +37,21 @@ export function Hud({
   tools,
   overlay,
   problem,
+  room,
   children,
 }: HudProps) {
   const { feedback, take } = feed;
+  const untouched = useUntouched(Boolean(room?.playing));
   const score = feedback?.score ?? null;
   const unsure = status.name === "following" && (feedback?.confidence ?? 1) < 0.3;
   return (
-    <section class="hud" data-state={status.name}>
+    <section
+      class={room ? "hud room" : "hud"}
+      data-state={status.name}
+      data-layout={room?.layout}
+      data-faded={untouched}
+      data-panels={room?.panels}
+    >
       <header>
         <div class="titles">
           <h1>{title}</h1>
@@ -77,7 +88,7 @@ export function Hud({
             {feed.dancer} {take?.start.simulated && <mark>Simulated</mark>}
           </figcaption>
         </figure>
-        <CueBand feedback={feedback} headline={status.headline} />
+        <CueBand feedback={room?.quiet ? undefined : feedback} headline={status.headline} />
         {overlay}
       </div>
       {timeline}

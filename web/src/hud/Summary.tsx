@@ -58,9 +58,10 @@ export function Advice({ report }: { report: Report }) {
 }
 
 /** How a take or a pass went, over the stage. */
-export function Summary({ report, children }: { report: Report; children?: ComponentChildren }) {
+export function Summary({ report, best, children }: { report: Report; best?: boolean; children?: ComponentChildren }) {
   return (
     <section class="summary" aria-label="Summary">
+      {best && <p class="praise best">★ A new personal best</p>}
       <ScoreBars scores={report} />
       <Advice report={report} />
       {children && <div class="row">{children}</div>}

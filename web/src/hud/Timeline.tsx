@@ -1,7 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
+import { beatsAt, countAt, sureBeat, timeOf } from "../counts";
 import type { ReferenceDetail } from "../messages";
-import { clockTime, countAt, phraseName } from "../words";
+import { clockTime, phraseName } from "../words";
 
 export type Range = readonly [number, number];
 
@@ -24,7 +25,8 @@ export const over = (start: number, end: number, duration: number) => ({
 
 /** The dance's phrases from left to right, with the dancer's place. Repeats share a name and a hue. */
 export function Timeline({ detail, position, due, range, onPhrase, children }: TimelineProps) {
-  const { phrases, duration, beat } = detail;
+  const { phrases, duration } = detail;
+  const beat = sureBeat(detail.beat);
   const current = position === null ? -1 : phrases.findLastIndex((phrase) => phrase.start <= position + 1e-3);
   const blocks = useMemo(() => {
     const names = [...new Set(phrases.map((phrase) => phrase.name))];
@@ -57,10 +59,10 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
     if (!beat) return null;
     const length = 480 / beat.bpm;
     const every = Math.ceil(duration / length / 24);
-    const count = Math.max(Math.ceil((duration - beat.first) / length / every), 0);
+    const count = Math.max(Math.ceil(beatsAt(beat, duration) / 8 / every), 0);
     const starts = Array.from({ length: Math.min(count, 2000) }, (_, n) => [
       n * every + 1,
-      beat.first + n * every * length,
+      timeOf(beat, 8 * n * every),
     ]);
     return starts
       .filter(([, at]) => at >= 0)

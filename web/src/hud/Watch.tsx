@@ -2,7 +2,8 @@ import { useRef, useState } from "preact/hooks";
 import { get } from "../api";
 import { Teacher } from "../body/teacher";
 import { Offer } from "../dashboard/Offer";
-import type { DancerSummary } from "../messages";
+import { Library } from "../library/Library";
+import type { DancerSummary, ReferenceSummary } from "../messages";
 import { attentionOn, DancerBody, litLimb, TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned, useWakeLock } from "../ui/hooks";
 import { Empty } from "../ui/parts";
@@ -101,10 +102,12 @@ export function Watch({ dancer }: { dancer: string }) {
 /** The first page: whoever is dancing, or what to do if nobody is. */
 export function Home() {
   const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 700);
+  const references = useLoaded(() => get<ReferenceSummary[]>("references"), "references").value;
   const watched = useRef("");
   const names = dancers.value?.map(({ take }) => take.dancer) ?? [];
   if (names.length && !names.includes(watched.current)) watched.current = names[0];
   if (watched.current) return <Watch key={watched.current} dancer={watched.current} />;
+  if (references?.length === 0) return <Library />; // a first visit starts with adding a dance
   return (
     <section class="page" data-state={dancers.error ? "disconnected" : "waiting"}>
       {dancers.error ? (

@@ -1,4 +1,5 @@
 import { referencePath, send } from "../api";
+import { sureBeat } from "../counts";
 import type { Job, ReferenceDetail, ReferenceSummary } from "../messages";
 import { useAttempt } from "../ui/hooks";
 import { Problem } from "../ui/parts";
@@ -29,7 +30,8 @@ interface Props {
 export function DanceCard({ reference, fresh, job, onFilm, onDelete, reload }: Props) {
   const { id, name, duration, media, problem } = reference;
   const { over, dropping, chosen } = useDrop((files) => onFilm(files[0]));
-  const detail = useDetail(reference);
+  const { detail, learned = 0, shaky = 0 } = useDetail(reference) ?? {};
+  const beat = sureBeat(detail?.beat ?? null);
   const [error, attempt] = useAttempt();
   const trim = () => attempt(() => send("PATCH", referencePath(id), { trim: detail?.dancing }).then(reload));
   const remove = (
@@ -48,12 +50,24 @@ export function DanceCard({ reference, fresh, job, onFilm, onDelete, reload }: P
   }
   return (
     <li class="card" data-new={fresh} data-over={over} {...dropping}>
+      <div class="poster">
+        {detail && <img src={`/api/${referencePath(id)}/poster?${duration}`} alt="" loading="lazy" />}
+      </div>
       <h2>{name}</h2>
       <p class="quiet">
         {clockTime(duration)}
+        {beat && ` · ${Math.round(beat.bpm)} beats a minute`}
         {media && ` · with ${media.kind === "video" ? "video" : "music"}`}
         {fresh && " · just added"}
       </p>
+      {learned + shaky > 0 && (
+        <label class="stack">
+          <span class="quiet">
+            {Math.round(100 * learned)}% learned{shaky > 0 && `, ${Math.round(100 * shaky)}% shaky`}
+          </span>
+          <progress value={learned} />
+        </label>
+      )}
       {job && isWorking(job) && <JobProgress job={job} />}
       {job?.notes.map((note) => (
         <p key={note} class="note">
@@ -70,7 +84,10 @@ export function DanceCard({ reference, fresh, job, onFilm, onDelete, reload }: P
       )}
       <Problem>{error}</Problem>
       <div class="row">
-        <a class="button primary" href={link("rehearse", id)}>
+        <a class="button primary" href={link("rehearse", id, { learn: 1 })}>
+          Learn
+        </a>
+        <a class="button" href={link("rehearse", id)}>
           Rehearse
         </a>
         <label class="button" title="Or drop it on this dance">

@@ -1,5 +1,6 @@
 /** Edits to a list of phrases. Each returns a new list that still covers the dance from end to end. */
 
+import { beatsAt, timeOf } from "../counts";
 import type { Beat, Phrase } from "../messages";
 
 /** Seconds. */
@@ -38,11 +39,9 @@ export const renamed = (phrases: Phrase[], index: number, name: string): Phrase[
 
 /** One phrase for each count of eight. */
 export function inEights(beat: Beat, duration: number): Phrase[] {
-  const length = 480 / beat.bpm;
   const borders = [0];
-  for (let at = ((beat.first % length) + length) % length; at <= duration - 2 * SHORTEST; at += length) {
-    if (at >= 2 * SHORTEST) borders.push(at);
-  }
+  for (let one = 8 * Math.ceil(beatsAt(beat, 2 * SHORTEST) / 8); timeOf(beat, one) <= duration - 2 * SHORTEST; one += 8)
+    borders.push(timeOf(beat, one));
   return borders.map((start, n) => ({ name: letters(n), start, end: borders[n + 1] ?? duration }));
 }
 

@@ -1,4 +1,4 @@
-import { useEffect, useMemo } from "preact/hooks";
+import { useMemo } from "preact/hooks";
 import { choose, useSettings } from "../settings";
 import { Select } from "../ui/parts";
 import { clockTime, phraseName } from "../words";
@@ -9,14 +9,12 @@ const SPEEDS = Array.from({ length: Math.round((FASTEST - SLOWEST) * 20) + 1 }, 
   return [speed, `${Math.round(speed * 100)}%`] as const;
 });
 
-export function Controls({ rehearsal }: { rehearsal: Rehearsal }) {
-  const { mode, level, danceMirror, eitherSide, record } = useSettings();
+export function Controls({ rehearsal, onLearn }: { rehearsal: Rehearsal; onLearn(): void }) {
+  const { mode } = useSettings();
   const { phase, range, player, source, teacher, clocked } = rehearsal;
   const { phrases } = teacher.detail;
   const { speed } = player;
   const { ready } = source;
-
-  useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, eitherSide, record]);
 
   // The page renders with every frame; these controls change far less often.
   return useMemo(() => {
@@ -34,6 +32,9 @@ export function Controls({ rehearsal }: { rehearsal: Rehearsal }) {
           onClick={() => rehearsal.toggle()}
         >
           {phase === "idle" ? "Start" : "Stop"}
+        </button>
+        <button type="button" onClick={onLearn}>
+          Learn
         </button>
         <Select
           label="Pace"

@@ -1,6 +1,8 @@
 import { SourceChoices } from "../camera/SourceView";
 import type { Source } from "../camera/source";
+import { allFilms, bytesOf, deleteFilms } from "../films/films";
 import { choose, type Settings, useSettings } from "../settings";
+import { useLoaded } from "../ui/hooks";
 import { Dialog, Select, Toggle } from "../ui/parts";
 
 type Switch = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
@@ -14,11 +16,13 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ["speedUp", "Speed up after each clean pass", "In a loop, by 10% up to full speed."],
   ["handsFree", "Start when I hold both hands up", "Above your head, for a moment."],
   ["speak", "Speak the cues", "With this device's own voice."],
+  ["film", "Film my takes", "To see yourself in the review. Films stay in this browser, up to 500 MB."],
   ["record", "Keep my takes", "Joint positions only. The camera's picture never leaves this browser."],
 ];
 
 export function Options({ source, onCalibrate, onClose }: { source: Source; onCalibrate(): void; onClose(): void }) {
   const settings = useSettings();
+  const { value: films = [], reload } = useLoaded(allFilms, "films");
   return (
     <Dialog title="Options" onClose={onClose}>
       <div class="choices">
@@ -39,10 +43,17 @@ export function Options({ source, onCalibrate, onClose }: { source: Source; onCa
           <Toggle key={name} label={label} hint={hint} on={settings[name]} set={(on) => choose({ [name]: on })} />
         ))}
       </div>
+      {films.length > 0 && (
+        <div class="row">
+          <button type="button" onClick={() => deleteFilms(films.map(({ take }) => take)).then(reload)}>
+            Delete all {films.length} films ({Math.ceil(bytesOf(films) / 1e6)} MB)
+          </button>
+        </div>
+      )}
       <p class="keys">
         <kbd>Space</kbd> start or stop · <kbd>←</kbd> <kbd>→</kbd> phrase · <kbd>↑</kbd> <kbd>↓</kbd> speed ·{" "}
         <kbd>L</kbd> loop · <kbd>D</kbd> drill the weakest phrase · <kbd>M</kbd> mirror view · <kbd>F</kbd> full screen
-        · <kbd>O</kbd> options
+        · <kbd>V</kbd> view · <kbd>P</kbd> panels · <kbd>O</kbd> options
       </p>
       <div class="row spread">
         <button type="button" onClick={onCalibrate}>

@@ -1,17 +1,20 @@
-import { useCallback, useEffect, useMemo, useState } from "preact/hooks";
+import { useCallback, useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { Teacher } from "../body/teacher";
 import { readiness, SourceView, useSource } from "../camera/SourceView";
+import { countAt, sureBeat } from "../counts";
 import { Hud } from "../hud/Hud";
 import { Summary } from "../hud/Summary";
 import { type Status, statusOf } from "../hud/status";
 import { Timeline } from "../hud/Timeline";
+import { LessonBanner, LessonControls, lessonStatus, StillView } from "../lesson/LessonView";
+import { Lesson } from "../lesson/lesson";
 import type { PhraseScores, Report } from "../messages";
-import { choose, useSettings } from "../settings";
+import { choose, type Settings, useSettings } from "../settings";
 import { attentionOn, TeacherBody } from "../stage/bodies";
-import { useKeys, useLoaded, useOwned } from "../ui/hooks";
-import { Pending } from "../ui/parts";
+import { useKeys, useLoaded, useObserved, useOwned } from "../ui/hooks";
+import { Pending, Select } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
-import { phraseName, shareDanced } from "../words";
+import { jointName, phraseName, shareDanced } from "../words";
 import { Calibration } from "./Calibration";
 import { Controls } from "./Controls";
 import { Options } from "./Options";
@@ -19,6 +22,12 @@ import { Rehearsal } from "./rehearsal";
 
 /** A drill starts no faster than this. */
 const DRILL_SPEED = 0.75;
+
+const LAYOUTS: Array<[Settings["layout"], string]> = [
+  ["side", "Side by side"],
+  ["teacher", "Teacher only"],
+  ["over", "Outline over me"],
+];
 
 const weakestOf = (report: Report | null): PhraseScores | undefined =>
   report?.phrases.toSorted((a, b) => a.score - b.score)[0];
@@ -29,20 +38,36 @@ export function Rehearse({ id, query }: { id: string; query: URLSearchParams }) 
   return teacher ? <Room teacher={teacher} query={query} /> : <Pending error={error} />;
 }
 
+function useLesson(rehearsal: Rehearsal, wanted: boolean): Lesson | null {
+  const [lesson, setLesson] = useState<Lesson | null>(null);
+  useLayoutEffect(() => {
+    const made = wanted ? new Lesson(rehearsal) : null;
+    setLesson(made);
+    return () => made?.close();
+  }, [rehearsal, wanted]);
+  useObserved(lesson);
+  return lesson;
+}
+
 function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) {
   const settings = useSettings();
   const [source, retry] = useSource();
   const rehearsal = useOwned(() => new Rehearsal(teacher, source), source);
   const [dialog, setDialog] = useState<"options" | "calibration" | null>(null);
-  const { player, phase, summary } = rehearsal;
+  const [learning, setLearning] = useState(query.has("learn"));
+  const lesson = useLesson(rehearsal, learning);
+  const { player, phase, summary, praise } = rehearsal;
   const { feed } = source;
-  const feedback = phase === "idle" ? undefined : feed.feedback;
+  const feedback = phase === "dancing" && rehearsal.judged ? feed.feedback : undefined;
   rehearsal.busy = dialog !== null;
 
   useEffect(() => {
     const [from, to] = [Number(query.get("from")), Number(query.get("to"))];
     if (to > from) rehearsal.loop([from, Math.min(to, teacher.detail.duration)]);
   }, [rehearsal, query, teacher]);
+
+  const { mode, level, danceMirror, eitherSide, record } = settings;
+  useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, eitherSide, record]);
 
   const weakest = weakestOf(summary);
   const drill = () => {
@@ -56,12 +81,15 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   const pick = useCallback((index: number, extend: boolean) => rehearsal.pick(index, extend), [rehearsal]);
   useKeys({
     " ": () => rehearsal.toggle(),
-    arrowleft: () => rehearsal.step(-1),
-    arrowright: () => rehearsal.step(1),
+    arrowleft: () => (lesson ? lesson.move("back") : rehearsal.step(-1)),
+    arrowright: () => (lesson ? lesson.move("skip") : rehearsal.step(1)),
     arrowup: () => rehearsal.setSpeed(player.speed + 0.05),
     arrowdown: () => rehearsal.setSpeed(player.speed - 0.05),
     escape: () => rehearsal.dismiss(),
-    l: () => rehearsal.toggleLoop(),
+    l: () => lesson || rehearsal.toggleLoop(),
+    v: () =>
+      choose({ layout: LAYOUTS[(LAYOUTS.findIndex(([name]) => name === settings.layout) + 1) % LAYOUTS.length][0] }),
+    p: () => choose({ panels: !settings.panels }),
     d: drill,
     m: () => choose({ mirrorView: !settings.mirrorView }),
     f: toggleFullScreen,
@@ -79,13 +107,24 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
     setDialog("calibration");
   };
   const looping = phase !== "idle" && rehearsal.clocked;
+  const still = lesson?.still;
+  const shown = lesson?.teacherShown ?? 1;
+  const beat = sureBeat(teacher.detail.beat);
+  const coming = feedback?.attention.find(({ start }) => start > (feedback.due ?? feedback.position ?? 0));
+  const sided = feedback?.mirrored ?? settings.danceMirror;
   return (
     <Hud
       feed={feed}
-      status={statusFor(rehearsal, settings.handsFree)}
+      room={{
+        layout: still ? "side" : settings.layout,
+        playing: phase !== "idle",
+        panels: settings.panels,
+        quiet: !feedback,
+      }}
+      status={(lesson && lessonStatus(lesson, rehearsal)) ?? statusFor(rehearsal, settings.handsFree)}
       title={teacher.detail.name}
       clocked={rehearsal.clocked}
-      problem={player.problem || rehearsal.interruption}
+      problem={lesson?.problem || player.problem || rehearsal.interruption}
       tools={
         <>
           {feedback?.cue?.kind === "mirror" && (
@@ -98,6 +137,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
               Measure the delay
             </button>
           )}
+          <Select label="View" value={settings.layout} options={LAYOUTS} set={(layout) => choose({ layout })} />
           <button type="button" onClick={() => setDialog("options")}>
             Options
           </button>
@@ -107,18 +147,30 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         </>
       }
       teacher={
-        <TeacherBody
-          teacher={teacher}
-          position={player.position}
-          attention={attentionOn(feedback, settings.danceMirror)}
-          mirror={settings.danceMirror}
-          flip={settings.mirrorView}
-          video={settings.teacherVideo ? player.video : null}
-        />
+        <div class="fading" style={{ opacity: shown }}>
+          <TeacherBody
+            teacher={teacher}
+            position={player.position}
+            attention={attentionOn(feedback, settings.danceMirror)}
+            mirror={settings.danceMirror}
+            flip={settings.mirrorView}
+            video={settings.teacherVideo ? player.video : null}
+          />
+        </div>
       }
       dancer={
         <>
-          <SourceView source={source} retry={retry} teacher={teacher} />
+          <SourceView
+            source={source}
+            retry={retry}
+            teacher={teacher}
+            ghost={settings.layout === "over" && shown > 0.5 ? teacher.ghost(player.position, sided) : null}
+          />
+          {still && (
+            <div class="still">
+              <StillView still={still} teacher={teacher} />
+            </div>
+          )}
           {rehearsal.pose.held > 0 && (
             <progress class="hold" aria-label="Holding the starting pose" value={rehearsal.pose.held} />
           )}
@@ -129,22 +181,31 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           detail={teacher.detail}
           position={player.position}
           range={rehearsal.clocked ? rehearsal.range : null}
-          onPhrase={pick}
+          onPhrase={lesson ? undefined : pick}
         />
       }
       overlay={
         <>
           {phase === "counting" && rehearsal.count > 0 && <div class="count-in">{rehearsal.count}</div>}
+          {phase === "dancing" && (
+            <div class="guide">
+              {beat && <b class="count">{countAt(beat, player.position).count}</b>}
+              {coming && shown > 0.5 && feedback?.mirrored !== null && <span>Next: {jointName(coming.joint)}</span>}
+            </div>
+          )}
+          {praise.clean && <p class="clean">✓ {phraseName(praise.clean)}</p>}
+          {lesson && <LessonBanner lesson={lesson} rehearsal={rehearsal} />}
           {summary && looping && (phase === "counting" || !player.playing) && (
             <section class="pass" aria-label="Last pass">
               <b>{Math.round(summary.score)} of 100</b>
+              {praise.best && <mark>Personal best</mark>}
               <span class="quiet">{shareDanced(summary)}</span>
               <span>{summary.practise[0]?.text ?? summary.went_well[0] ?? "Clean pass."}</span>
               {summary.phrases.length > 1 && drillButton}
             </section>
           )}
           {summary && !looping && (
-            <Summary report={summary}>
+            <Summary report={summary} best={praise.best}>
               {rehearsal.takeId && phase === "idle" && (
                 <a class="button" href={link("takes", rehearsal.takeId)}>
                   Review
@@ -159,7 +220,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         </>
       }
     >
-      <Controls rehearsal={rehearsal} />
+      {lesson ? (
+        <LessonControls lesson={lesson} rehearsal={rehearsal} onLeave={() => setLearning(false)} />
+      ) : (
+        <Controls rehearsal={rehearsal} onLearn={() => setLearning(true)} />
+      )}
       {dialog === "options" && <Options source={source} onCalibrate={calibrate} onClose={() => setDialog(null)} />}
       {dialog === "calibration" && <Calibration source={source} onClose={() => setDialog(null)} />}
     </Hud>
@@ -169,7 +234,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
 function statusFor({ source, phase, player, clocked }: Rehearsal, handsFree: boolean): Status {
   const status = statusOf(source.feed);
   if (source.feed.connection !== "open") return status;
-  if (phase === "counting") return { name: "waiting", label: "Get ready", headline: "" };
+  if (phase === "counting" || phase === "resting") return { name: "waiting", label: "Get ready", headline: "" };
   if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
   const help =
     readiness(source) || (handsFree && clocked && player.needsClick ? "Click anywhere once to allow the music" : "");

@@ -3,20 +3,25 @@
 import { J, type Joints, seen } from "../body/joints";
 import type { Cue } from "../messages";
 
-/** Seconds for which both hands are held above the head. */
+/** Seconds for which hands are held above the head. */
 const HOLD = 1.5;
 
-/** Notices the starting pose. Hands must come down before it counts again, since dances end in it too. */
-export class StartingPose {
+/** Notices these hands, and no other, held up. They must come down before it counts again, since dances end so too. */
+export class RaisedHands {
   /** From 0 to 1. */
   held = 0;
   private since = Number.NaN;
   private armed = false;
 
+  constructor(private readonly hands: "both" | "left" | "right") {}
+
   /** True at the moment that the pose has been held long enough. */
   update(joints: Joints, time: number): boolean {
     const top = seen(joints, J.head) ? joints[4 * J.head + 1] : joints[4 * J.left_shoulder + 1] + 0.2;
-    const up = [J.left_wrist, J.right_wrist].every((wrist) => seen(joints, wrist) && joints[4 * wrist + 1] > top);
+    const [left, right] = [J.left_wrist, J.right_wrist].map(
+      (wrist) => seen(joints, wrist) && joints[4 * wrist + 1] > top,
+    );
+    const up = left === (this.hands !== "right") && right === (this.hands !== "left");
     this.armed ||= !up;
     if (!up || !this.armed) this.since = time;
     this.held = Math.min((time - this.since) / HOLD, 1);

@@ -1,4 +1,5 @@
 import type { Teacher } from "../body/teacher";
+import { beatsAt, timeOf } from "../counts";
 import { Observable } from "../ui/hooks";
 import { borrowMedia, isUnlocked, returnMedia } from "../ui/sound";
 import { click, now } from "./clicks";
@@ -124,7 +125,7 @@ export class Player extends Observable {
     const { media, position } = this;
     const wanted = position + this.offset;
     if (!media || media.error || wanted < 0 || wanted >= media.duration - 0.05) {
-      if (!media || media.error) this.tick(position);
+      if (!media || media.error || wanted < 0) this.tick(position);
       this.hold(position, this.speed);
       return;
     }
@@ -147,9 +148,8 @@ export class Player extends Observable {
   private tick(position: number): void {
     const { beat } = this.teacher.detail;
     if (!beat) return;
-    const length = 60 / beat.bpm;
-    if (Number.isNaN(this.nextBeat)) this.nextBeat = Math.ceil((position - beat.first) / length - 0.05);
-    const wait = (beat.first + this.nextBeat * length - position) / this.speed;
+    if (Number.isNaN(this.nextBeat)) this.nextBeat = Math.ceil(beatsAt(beat, position) - 0.05);
+    const wait = (timeOf(beat, this.nextBeat) - position) / this.speed;
     if (wait > LOOK_AHEAD) return;
     if (wait > -0.1) click(now() + wait, this.nextBeat % 8 === 0);
     this.nextBeat++;

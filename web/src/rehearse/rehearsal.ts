@@ -1,5 +1,7 @@
 import type { Teacher } from "../body/teacher";
 import type { Source } from "../camera/source";
+import { beatsAt, countAt, sureBeat, timeOf } from "../counts";
+import { startFilming } from "../films/filming";
 import type { Moment } from "../hud/feed";
 import type { Range } from "../hud/Timeline";
 import type { Clock, Report, Start } from "../messages";
@@ -7,8 +9,9 @@ import { settings } from "../settings";
 import { Observable } from "../ui/hooks";
 import { shareDanced } from "../words";
 import { click, now } from "./clicks";
-import { Speaker, StartingPose } from "./handsFree";
+import { RaisedHands, Speaker } from "./handsFree";
 import { Player } from "./player";
+import { Praise } from "./praise";
 
 export const SLOWEST = 0.25;
 export const FASTEST = 1.25;
@@ -21,11 +24,27 @@ const SYNC_ERROR = 0.03;
 /** Milliseconds for the last frames of a pass to reach the server. */
 const LAST_FRAMES = 400;
 
+/** Beats of music before a pass. */
+const RUN_UP = 4;
+
+/** Takes charge of the passes, as a lesson does. */
+export interface Conductor {
+  /** The take has begun, and waits for its first pass. */
+  begin(): void;
+  passEnded(): void;
+  reported(report: Report): void;
+  watch(moment: Moment): void;
+}
+
 /** A dancer practising one dance: the music, the loop, and the takes that come of them. */
 export class Rehearsal extends Observable {
   readonly player: Player;
-  readonly pose = new StartingPose();
-  phase: "idle" | "counting" | "dancing" = "idle";
+  readonly pose = new RaisedHands("both");
+  phase: "idle" | "resting" | "counting" | "dancing" = "idle";
+  conductor: Conductor | null = null;
+  /** While this is false the server is told that the music has stopped, and so judges nothing. */
+  judged = true;
+  readonly praise: Praise;
   /** The count that is showing during a count-in. */
   count = 0;
   /** The stretch to loop. */
@@ -46,6 +65,9 @@ export class Rehearsal extends Observable {
   private begun = "";
   private laps = 0;
   private wasFinished = false;
+  /** Where the dancing starts, while the music is running up to it. */
+  private entrance: number | null = null;
+  private filming: { take: string; stop(): void } | null = null;
 
   constructor(
     readonly teacher: Teacher,
@@ -53,6 +75,7 @@ export class Rehearsal extends Observable {
   ) {
     super();
     this.player = new Player(teacher);
+    this.praise = new Praise(teacher.detail, source.feed.dancer);
     this.player.onPulse = () => this.pulse();
     source.feed.onMoment = (moment) => this.watch(moment);
     source.feed.onReport = (report) => this.reported(report);
@@ -67,7 +90,7 @@ export class Rehearsal extends Observable {
   }
 
   get clocked(): boolean {
-    return settings.mode === "clock";
+    return settings.mode === "clock" || this.conductor !== null;
   }
 
   start(): void {
@@ -81,13 +104,35 @@ export class Rehearsal extends Observable {
     this.pose.reset();
     const [first, last] = this.bounds;
     const { position } = this.player;
-    if (this.clocked) this.countIn(position > first && position < last - 0.5 && !this.range ? position : first);
+    if (this.conductor) {
+      this.rest();
+      this.conductor.begin();
+    } else if (this.clocked) this.countIn(position > first && position < last - 0.5 && !this.range ? position : first);
     else this.enter("dancing");
+  }
+
+  /** Counts in and plays a stretch once, for a conductor. */
+  pass(range: Range, speed: number, judged: boolean): void {
+    [this.range, this.judged] = [range, judged];
+    this.setSpeed(speed);
+    this.countIn(range[0]);
+  }
+
+  /** Waits between a conductor's passes. */
+  rest(): void {
+    this.callOff();
+    this.enter("resting");
+    this.player.pause();
+  }
+
+  say(text: string): void {
+    if (settings.speak) this.speaker.say(text);
   }
 
   stop(): void {
     if (this.phase === "idle") return;
     this.callOff();
+    this.film(null);
     this.enter("idle");
     this.player.pause();
     this.player.seek(this.range?.[0] ?? this.phraseStart());
@@ -140,12 +185,14 @@ export class Rehearsal extends Observable {
 
   close(): void {
     this.callOff();
+    this.film(null);
     for (const unsubscribe of this.unsubscribe) unsubscribe();
     this.player.close();
   }
 
   private get wanted(): Start {
-    const { mode, level, danceMirror: mirror, eitherSide: either_side, record } = settings;
+    const mode = this.clocked ? "clock" : "free";
+    const { level, danceMirror: mirror, eitherSide: either_side, record } = settings;
     return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, either_side, record };
   }
 
@@ -171,6 +218,16 @@ export class Rehearsal extends Observable {
 
   private callOff(): void {
     for (const cancel of this.pending.splice(0)) cancel();
+    this.entrance = null;
+  }
+
+  /** Films this take, or with null stops filming. */
+  private film(take: string | null): void {
+    if (take === (this.filming?.take ?? null)) return;
+    this.filming?.stop();
+    const stream = this.source.camera?.stream;
+    const report = (problem: string) => Object.assign(this, { interruption: problem }).notify();
+    this.filming = take && stream ? { take, stop: startFilming(stream, take, report) } : null;
   }
 
   private jump(position: number): void {
@@ -178,15 +235,21 @@ export class Rehearsal extends Observable {
     else this.player.seek(position);
   }
 
-  /** Waits at `position` for "five, six, seven, eight", then plays. */
+  /** Plays from `position` after "five, six, seven, eight": on the music's own beat, if that is known. */
   private countIn(position: number): void {
     this.callOff();
     this.count = 0;
     this.enter("counting");
     this.player.pause();
+    const beat = sureBeat(this.teacher.detail.beat);
+    if (beat && settings.countIn) {
+      this.entrance = position;
+      this.player.seek(timeOf(beat, Math.round(beatsAt(beat, position)) - RUN_UP) - 0.05);
+      this.player.play();
+      return;
+    }
     this.player.seek(position);
-    const { beat } = this.teacher.detail;
-    const length = Math.min((beat ? 60 / beat.bpm : 0.6) / this.player.speed, 1.5);
+    const length = Math.min(0.6 / this.player.speed, 1.5);
     const counts = settings.countIn ? [5, 6, 7, 8] : [];
     counts.forEach((count, n) => {
       this.pending.push(click(now() + 0.2 + n * length));
@@ -204,7 +267,10 @@ export class Rehearsal extends Observable {
   /** Tells the server what the dancer hears, and notices the end of a pass. */
   private pulse(): void {
     if (this.phase === "idle" || !this.clocked) return;
-    const { position, rate, playing } = this.player;
+    const { playing } = this.player;
+    this.runUp();
+    const position = this.entrance ?? this.player.position;
+    const rate = this.entrance === null && this.judged ? this.player.rate : 0;
     const t = now();
     // Frames trail the movement by the source's delay, so the music is reported as that much further back.
     const heard = position - rate * (settings.latency[this.source.name] ?? 0);
@@ -218,13 +284,31 @@ export class Rehearsal extends Observable {
       this.told = { type: "clock", t, position: heard, rate };
       this.source.tell(this.told);
     }
-    if (playing && position >= this.bounds[1]) {
+    if (playing && this.phase === "dancing" && position >= this.bounds[1]) {
       this.player.pause();
       this.later(LAST_FRAMES / 1000, () => this.endPass());
     }
   }
 
+  private runUp(): void {
+    const { beat } = this.teacher.detail;
+    const { position, playing } = this.player;
+    if (this.entrance === null || !beat || !playing) return;
+    if (position < this.entrance) {
+      const counting = Math.round(beatsAt(beat, this.entrance)) - beatsAt(beat, position) <= RUN_UP + 0.02;
+      this.count = counting ? countAt(beat, position).count : 0;
+      return;
+    }
+    this.entrance = null;
+    this.enter("dancing");
+  }
+
   private endPass(): void {
+    if (this.conductor) {
+      this.rest();
+      this.conductor.passEnded();
+      return;
+    }
     if (!this.range) {
       this.stop();
       return;
@@ -233,11 +317,16 @@ export class Rehearsal extends Observable {
     this.later(1, () => this.countIn(this.bounds[0])); // time for the report, which may change the speed
   }
 
-  private watch({ feedback, joints, arrived }: Moment): void {
+  private watch(moment: Moment): void {
+    const { feedback, joints, arrived } = moment;
+    this.conductor?.watch(moment);
     if (this.phase === "idle") {
       if (settings.handsFree && !this.busy && this.pose.update(joints, arrived)) this.start();
       return;
     }
+    const { take } = this.source.feed;
+    if (settings.film && take?.start.reference && take.id) this.film(take.id);
+    this.praise.watch(this.phase === "dancing" && this.judged ? feedback : null, arrived);
     this.steadyLag ||= feedback.cue?.kind === "delay";
     if (settings.speak) this.speaker.update(feedback.cue);
     if (this.clocked || !this.source.feed.take?.start.reference) return;
@@ -252,16 +341,22 @@ export class Rehearsal extends Observable {
 
   private reported(report: Report): void {
     this.takeId = this.source.feed.take?.id ?? null;
+    if (this.conductor) {
+      this.laps++;
+      if (report.lap) this.conductor.reported(report);
+      return;
+    }
     // A take that was stopped before any dancing has nothing to say; one that looped is summed up by its last pass.
     const danced = report.phrases.length > 0 || report.faults.length > 0;
     if (!report.lap && (!danced || this.laps > 0 || this.phase !== "idle")) return;
     this.laps += Number(report.lap);
     this.summary = report;
+    this.praise.reported(report, this.clocked && this.player.speed >= 1);
     const clean = !report.faults.length && report.score >= CLEAN_SCORE;
     if (report.lap && clean && this.clocked && settings.speedUp && this.player.speed < 1) {
       this.setSpeed(Math.min(this.player.speed + SPEED_STEP, 1));
     }
-    if (settings.speak) this.speaker.say(`Score ${Math.round(report.score)}, for ${shareDanced(report)}`);
+    this.say(`Score ${Math.round(report.score)}, for ${shareDanced(report)}`);
     this.notify();
   }
 

@@ -3,7 +3,7 @@ import { Vector3 } from "three";
 import { type Joints, jointIndex } from "../body/joints";
 import type { Arrow, Limb } from "../messages";
 import { Footing } from "./footing";
-import { drawOverlay, type Point } from "./overlay";
+import { drawOverlay, type Ghost, type Point } from "./overlay";
 import { FRONT, type Orbit, StageScene } from "./scene";
 import { useSize } from "./useSize";
 
@@ -24,6 +24,7 @@ export interface FigureProps {
   orbit?: Orbit;
   lit?: Limb | null;
   arrow?: Arrow | null;
+  ghost?: Ghost | null;
   leads?: Array<Lead<Joints>>;
   /** Named points in the body's own space, each coloured by the side of its part. */
   tags?: Array<{ text: string; part: string; at: Float32Array }>;
@@ -39,6 +40,7 @@ export function Figure({
   orbit = FRONT,
   lit = null,
   arrow,
+  ghost,
   leads = [],
   tags = [],
 }: FigureProps) {
@@ -57,7 +59,7 @@ export function Figure({
   useLayoutEffect(() => {
     if (!stage.current || !flat.current || !size[0] || !size[1]) return;
     // A page renders more often than its figures move, and without a GPU each drawing is dear.
-    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints].join();
+    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints, ghost].join();
     if (wanted === stage.current.drawn) return;
     stage.current.drawn = wanted;
     const { scene, footing } = stage.current;
@@ -72,6 +74,7 @@ export function Figure({
       points: projected,
       skeleton: !scene.solid,
       lit,
+      ghost,
       attention: leads.flatMap(({ joint, path, coming }) => {
         const at = projected[joint];
         return at ? [{ at, coming, path: path.map((frame) => onCanvas(frame, joint)) }] : [];

@@ -1,12 +1,14 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { JOINTS, type Limb } from "../messages";
+import { type Crop, placed } from "./crop";
 import type { Lead } from "./Figure";
-import { drawOverlay, type Point } from "./overlay";
+import { drawOverlay, type Ghost, type Point } from "./overlay";
 import { useSize } from "./useSize";
 
 export interface PictureProps {
   label: string;
-  video: HTMLVideoElement;
+  /** Or a still of it. */
+  video: HTMLVideoElement | HTMLCanvasElement;
   /** Each joint's x and y as shares of the picture's size; NaN where it is not seen. */
   points: Float32Array | null;
   flip: boolean;
@@ -15,10 +17,23 @@ export interface PictureProps {
   /** From a joint, by this much in heights of the picture. */
   arrow?: { joint: number; by: Point } | null;
   leads?: Array<Lead<Float32Array>>;
+  crop?: Crop | null;
+  ghost?: Ghost | null;
 }
 
 /** A video, with marks drawn on the body in it. */
-export function Picture({ label, video, points, flip, skeleton = false, lit = null, arrow, leads = [] }: PictureProps) {
+export function Picture({
+  label,
+  video,
+  points,
+  flip,
+  skeleton = false,
+  lit = null,
+  arrow,
+  leads = [],
+  crop = null,
+  ghost,
+}: PictureProps) {
   const box = useRef<HTMLDivElement>(null);
   const holder = useRef<HTMLDivElement>(null);
   const flat = useRef<HTMLCanvasElement>(null);
@@ -27,16 +42,26 @@ export function Picture({ label, video, points, flip, skeleton = false, lit = nu
   useLayoutEffect(() => {
     holder.current?.append(video);
     // Taking a video out of the page pauses it, which would stop the music or the camera.
-    return () => document.querySelector(".wings")?.append(video);
+    return () => {
+      video.removeAttribute("style");
+      if (video instanceof HTMLVideoElement && video.readyState) document.querySelector(".wings")?.append(video);
+      else video.remove();
+    };
   }, [video]);
 
   useLayoutEffect(() => {
-    if (!flat.current || !size[0] || !video.videoWidth) return;
-    const scale = Math.min(size[0] / video.videoWidth, size[1] / video.videoHeight);
-    const [width, height] = [video.videoWidth * scale, video.videoHeight * scale];
+    const aspect =
+      video instanceof HTMLVideoElement ? video.videoWidth / video.videoHeight : video.width / video.height;
+    if (!flat.current || !size[0] || !aspect) return;
+    const [left, top, width, height] = placed(crop, aspect, size);
+    Object.assign(video.style, {
+      width: `${width}px`,
+      height: `${height}px`,
+      transform: `translate(${left}px, ${top}px)`,
+    });
     const onCanvas = (frame: Float32Array | null, joint: number): Point | null =>
       frame && Number.isFinite(frame[2 * joint])
-        ? [size[0] / 2 + (frame[2 * joint] - 0.5) * width, size[1] / 2 + (frame[2 * joint + 1] - 0.5) * height]
+        ? [left + frame[2 * joint] * width, top + frame[2 * joint + 1] * height]
         : null;
     const projected = JOINTS.map((_, joint) => onCanvas(points, joint));
     const from = arrow && projected[arrow.joint];
@@ -44,6 +69,7 @@ export function Picture({ label, video, points, flip, skeleton = false, lit = nu
       points: skeleton ? projected : [],
       skeleton,
       lit,
+      ghost,
       attention: leads.flatMap(({ joint, path, coming }) => {
         const at = projected[joint];
         return at

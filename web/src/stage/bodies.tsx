@@ -5,6 +5,7 @@ import { across, type Joints, jointIndex, OPPOSITE } from "../body/joints";
 import type { Teacher } from "../body/teacher";
 import { type Arrow, type Attention, type Feedback, JOINTS, type Limb } from "../messages";
 import { Figure, type Lead } from "./Figure";
+import type { Ghost } from "./overlay";
 import { Picture } from "./Picture";
 import type { Orbit } from "./scene";
 
@@ -71,6 +72,7 @@ export function TeacherBody({
         points={teacher.inPicture(position)}
         flip={flip !== mirror}
         leads={leads}
+        crop={teacher.crops?.at(position)}
       />
     );
   }
@@ -98,10 +100,22 @@ interface DancerProps {
   mirror?: boolean;
   flip?: boolean;
   orbit?: Orbit;
+  ghost?: Ghost | null;
 }
 
 /** A suit's heading is arbitrary, so its dancer is turned to face as the teacher does: slowly, or a missed turn would not show. */
-export function DancerBody({ joints, place, lit, arrow, camera, teacher, mirror = false, flip, orbit }: DancerProps) {
+export function DancerBody({
+  joints,
+  place,
+  lit,
+  arrow,
+  camera,
+  teacher,
+  mirror = false,
+  flip,
+  orbit,
+  ghost,
+}: DancerProps) {
   const offset = useRef({ x: 0, z: 0, last: null as Joints | null }).current;
   if (joints && joints !== offset.last && !camera) {
     const placed = teacher && place?.position != null && place.state === "following";
@@ -121,6 +135,7 @@ export function DancerBody({ joints, place, lit, arrow, camera, teacher, mirror 
       grounded={camera}
       lit={lit}
       arrow={arrow}
+      ghost={ghost}
       flip={flip}
       orbit={orbit}
     />

@@ -6,11 +6,15 @@ import { COLOURS, sideColour } from "./colours";
 
 export type Point = [number, number];
 
+/** The teacher's joints seen from the front, in metres across and down, to lay over a dancer. */
+export type Ghost = Array<Point | null>;
+
 export interface Overlay {
   /** Each joint on the canvas, or null. */
   points: Array<Point | null>;
   skeleton: boolean;
   lit: Limb | null;
+  ghost?: Ghost | null;
   /** Joints to watch: where each is, the path that it is about to take, and whether it has yet to move. */
   attention: Array<{ at: Point; path: Point[]; coming: boolean }>;
   arrow: [Point, Point] | null;
@@ -28,6 +32,7 @@ export function drawOverlay(canvas: HTMLCanvasElement, size: Point, flip: boolea
   context.lineCap = context.lineJoin = "round";
   const unit = Math.min(size[0] * 1.2, size[1]) / 100;
 
+  if (marks.ghost) drawGhost(context, marks.ghost, marks.points);
   if (marks.skeleton) drawSkeleton(context, unit, marks);
   drawSides(context, unit, marks.points, flip);
   for (const { at, path, coming } of marks.attention) {
@@ -58,6 +63,23 @@ function stroke(context: CanvasRenderingContext2D, points: Array<Point | null>, 
     if (point) context[points[index - 1] ? "lineTo" : "moveTo"](...point);
   });
   Object.assign(context, { lineWidth: width, strokeStyle: colour }).stroke();
+}
+
+/** The teacher's outline, with its trunk on the dancer's and as long. */
+function drawGhost(context: CanvasRenderingContext2D, ghost: Ghost, points: Array<Point | null>): void {
+  const [hips, neck, theirHips, theirNeck] = [points, ghost].flatMap((body) => [body[J.pelvis], body[J.neck]]);
+  if (!hips || !neck || !theirHips || !theirNeck) return;
+  const trunk = Math.hypot(neck[0] - hips[0], neck[1] - hips[1]);
+  const scale = trunk / Math.max(Math.hypot(theirNeck[0] - theirHips[0], theirNeck[1] - theirHips[1]), 0.3);
+  const laid = ghost.map(
+    (point): Point | null =>
+      point && [hips[0] + scale * (point[0] - theirHips[0]), hips[1] + scale * (point[1] - theirHips[1])],
+  );
+  const across = [J.left_shoulder, J.right_shoulder, J.right_hip, J.left_hip, J.left_shoulder];
+  const chains = [across, [J.neck, J.head], ...LIMBS.map((limb) => CHAINS[limb])];
+  const path = chains.flatMap((chain) => [...chain.map((joint) => laid[joint]), null]);
+  stroke(context, path, 0.3 * trunk, `${COLOURS.good}80`);
+  stroke(context, path, 0.04 * trunk, COLOURS.good);
 }
 
 function drawSkeleton(context: CanvasRenderingContext2D, unit: number, { points, lit }: Overlay): void {

@@ -28,8 +28,8 @@ export const FRONT: Orbit = { round: 0, up: 0.13 };
 const TARGET = new Vector3(0, 1.02, 0);
 const FIELD_OF_VIEW = 26;
 /** Metres that must fit in the view: a dancer with their arms up, or out. */
-const HEIGHT = 2.55;
-const WIDTH = 2.1;
+const HEIGHT = 2.3;
+const WIDTH = 1.7;
 
 function disc(size: number, draw: (context: CanvasRenderingContext2D) => void): Mesh<PlaneGeometry, MeshBasicMaterial> {
   const canvas = Object.assign(document.createElement("canvas"), { width: 512, height: 512 });

@@ -134,3 +134,27 @@ export function useWakeLock(wanted = true): void {
     };
   }, [wanted]);
 }
+
+/** Milliseconds after the last touch at which controls may fade. */
+const UNTOUCHED = 2000;
+
+/** While `wanted`: whether the pointer and the Tab key have been left alone for a moment. */
+export function useUntouched(wanted: boolean): boolean {
+  const [untouched, setUntouched] = useState(false);
+  useEffect(() => {
+    let timer = 0;
+    const touch = () => {
+      clearTimeout(timer);
+      setUntouched(false);
+      if (wanted) timer = window.setTimeout(() => setUntouched(true), UNTOUCHED);
+    };
+    const events = ["pointermove", "pointerdown", "focusin"];
+    for (const event of events) window.addEventListener(event, touch);
+    touch();
+    return () => {
+      clearTimeout(timer);
+      for (const event of events) window.removeEventListener(event, touch);
+    };
+  }, [wanted]);
+  return wanted && untouched;
+}

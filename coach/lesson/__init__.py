@@ -1,0 +1,1 @@
+"""What to practise next, from a dancer's passes. It touches no socket, file or clock."""
