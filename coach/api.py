@@ -102,6 +102,8 @@ class ReadOptions(Struct, omit_defaults=True, frozen=True):
     stretch: tuple[float, float] | None = None
     #: The ASF file that goes with an AMC file.
     skeleton: str | None = None
+    #: Which of a scene's animations, by name or number.
+    clip: str | None = None
     #: For a video: the person to track, at one moment or more, and the pose model.
     person_at: tuple[Click, ...] = ()
     model: Literal["full", "heavy"] | None = None

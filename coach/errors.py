@@ -17,6 +17,10 @@ class NoTakeError(MessageError):
     """A frame came from a sender who has no take going."""
 
 
+class StreamWarning(MessageError):
+    """A frame was taken, but the stream that it is in seems wrong."""
+
+
 class LinkError(CoachError):
     """A server or broker cannot be reached, or has gone. Trying again later may work."""
 

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from coach.errors import CoachError, MessageError, NoTakeError
+from coach.errors import CoachError, MessageError, NoTakeError, StreamWarning
 from coach.motion.body import Limb
 
 Mode = Literal["free", "clock"]
@@ -138,7 +138,7 @@ class Cue(Struct, frozen=True):
     """The one thing to tell the dancer now."""
 
     text: str
-    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow"]
+    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow", "axes"]
     limb: Limb | None = None
     #: The count, from 1 to 8, on which the fault began, if the reference has a tempo.
     count: int | None = None
@@ -267,6 +267,8 @@ class Refusal(Struct, tag="error", omit_defaults=True):
     message: str
     #: The server has no take for this sender, who should send `start` again.
     no_take: bool = False
+    #: The message was taken all the same.
+    warning: bool = False
 
 
 Reply = TakeStatus | Report | Refusal
@@ -275,7 +277,7 @@ Watched = Reply | View
 
 def refusal_of(error: CoachError) -> Refusal:
     """The message that tells a sender of `error`."""
-    return Refusal(str(error), isinstance(error, NoTakeError))
+    return Refusal(str(error), isinstance(error, NoTakeError), isinstance(error, StreamWarning))
 
 
 encode = msgspec.json.Encoder().encode

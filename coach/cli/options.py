@@ -96,10 +96,12 @@ _READING = [
     click.option(
         "--layout",
         metavar="NAME",
-        help="The order of unnamed points: coco, halpe, body_25, smpl, kinect_v2, azure_kinect, mediapipe.",
+        help="The order of unnamed points: coco, coco_18, halpe, body_25, body_25b, h36m, smpl, kinect_v2, "
+        "azure_kinect or mediapipe.",
     ),
     click.option("--sensor", type=click.Choice(["mocap", "camera"]), help="camera: depth is a guess."),
     click.option("--person", metavar="NAME", help="Which person, by name or number, where there are several."),
+    click.option("--clip", metavar="NAME", help="Which animation of a glTF or FBX file. Default: the longest."),
     person_option("--person-at", "The dancer"),
     click.option(
         "--model",

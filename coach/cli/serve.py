@@ -10,7 +10,13 @@ from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
 @click.command("serve")
 @click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True)
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network, behind a token.")
-@click.option("--reference", "files", type=FILE, multiple=True, help="A dance to offer; its id is the file's stem.")
+@click.option(
+    "--reference",
+    "files",
+    type=click.Path(path_type=Path, readable=False),
+    multiple=True,
+    help="A dance to offer; its id is the file's stem.",
+)
 @click.option(
     "--mqtt",
     envvar="COACH_MQTT",

@@ -48,7 +48,7 @@ def open_reference(
     A take's own manifest is preferred to the library's.
     """
     library = open_library()
-    if not Path(name).is_file() and not is_take(name):
+    if not Path(name).is_file() and not is_take(name):  # a folder is read only if no dance has its name
         manifest = danced_against if danced_against and danced_against.id == name else library.references.find(name)
         if manifest:
             return library.references.open(manifest), music_of(library, manifest)

@@ -14,12 +14,13 @@ from coach.errors import CoachError, FormatError
 from coach.formats import archive
 from coach.formats.body.interpret import interpret
 from coach.formats.capture import Capture, Recording
+from coach.formats.readers import fbx, gltf, vmd
 from coach.formats.readers.amc import read_amc
 from coach.formats.readers.arrays import read_numpy
 from coach.formats.readers.bvh import read_bvh
 from coach.formats.readers.c3d import is_c3d, read_c3d
 from coach.formats.readers.jsonl import read_jsonl
-from coach.formats.readers.landmarks import read_json
+from coach.formats.readers.landmarks import read_json, read_json_folder
 from coach.formats.readers.table import read_table
 from coach.formats.readers.video import read_video
 from coach.formats.reading import MOST_BYTES, Reading
@@ -36,6 +37,9 @@ READERS: dict[str, Callable[[bytes, Reading], Capture]] = {
     "c3d": read_c3d,
     "csv": read_table,
     "dance": archive.read_archive,
+    "fbx": fbx.read_fbx,
+    "glb": gltf.read_gltf,
+    "gltf": gltf.read_gltf,
     "json": read_json,
     "jsonl": read_jsonl,
     "ndjson": read_jsonl,
@@ -43,12 +47,15 @@ READERS: dict[str, Callable[[bytes, Reading], Capture]] = {
     "npz": read_numpy,
     "trc": read_table,
     "tsv": read_table,
+    "vmd": vmd.read_vmd,
+    "vrma": gltf.read_gltf,
 }
 WRITERS: dict[str, Callable[[Recording], Iterator[bytes]]] = {"jsonl": write_jsonl, "csv": write_csv, "trc": write_trc}
 
 _ELSEWHERE = {
     "asf": "this is a skeleton with no motion; give the AMC file that goes with it",
-    "fbx|glb|gltf|blend": "coach does not read this format; export the animation as BVH",
+    "blend|dae|usd[acz]?|anim": "coach does not read this format; export the animation as BVH, GLB or FBX",
+    "pm[dx]|vpd|vrm": "this is a model or a pose with no motion; give the VMD or VRMA file of the dance",
     "xlsx?|ods|numbers": "coach does not read workbooks; save the sheet as CSV",
     "|".join(SOUND_SUFFIXES): "this is sound with no motion; give it as the music of a motion file",
 }
@@ -58,8 +65,9 @@ def format_of(path: Path, data: bytes) -> str:
     """The key in READERS: by the content where that is unmistakable, and otherwise by the name."""
     suffix = path.suffix.lower()[1:]
     head = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").upper()
-    if data.startswith(archive.MAGIC):
-        return "dance"
+    for name, magic in (("dance", archive.MAGIC), ("fbx", fbx.MAGIC), ("vmd", vmd.MAGIC), ("glb", gltf.MAGIC)):
+        if data.startswith(magic) and suffix not in ("vrm", "vrma"):
+            return name
     if head.startswith(b"HIERARCHY"):
         return "bvh"
     if suffix in READERS:
@@ -79,6 +87,8 @@ def format_of(path: Path, data: bytes) -> str:
 def _read(reading: Reading) -> tuple[str, Capture]:
     """The file's format, and what it holds."""
     size = reading.path.stat().st_size
+    if reading.path.is_dir():
+        return "openpose", read_json_folder(reading)
     if is_video(reading.path) and size:
         return "video", read_video(reading)
     if size > MOST_BYTES:

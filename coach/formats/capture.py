@@ -56,6 +56,8 @@ class Capture:
     picture: Floats | None = None
     aspect: float = 1.0
     as_sent: AsSent | None = None
+    #: (frames,) each frame's number from 0, where the file may leave some out.
+    numbers: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -112,6 +112,18 @@ LAYOUTS = {
         None,
         extra=_extra(nose=0, toes=(19, 22)),
     ),
+    "body_25b": Layout(
+        25,
+        ((11, 12), (5, 6), (3, 4)),
+        (5, 7, 9, 11, 13, 15),
+        (6, 8, 10, 12, 14, 16),
+        None,
+        extra=_extra(nose=0, toes=(19, 22)),
+    ),
+    "coco_18": Layout(
+        18, ((11, 8), (5, 2), (17, 16)), (5, 6, 7, 11, 12, 13), (2, 3, 4, 8, 9, 10), None, extra=_extra(nose=0)
+    ),
+    "h36m": Layout(17, ((4, 1), (11, 14), (9, 10)), (11, 12, 13, 4, 5, 6), (14, 15, 16, 1, 2, 3), None),
     "smpl": Layout(
         24,
         ((1, 2), (16, 17), (15, 15)),
@@ -124,6 +136,7 @@ LAYOUTS = {
 
 _ALIASES = {"kinect": "kinect_v2", "kinect2": "kinect_v2", "azure": "azure_kinect", "coco17": "coco"}
 _ALIASES |= {"halpe26": "halpe", "openpose": "body_25", "smpl24": "smpl", "blazepose": "mediapipe"}
+_ALIASES |= {"human36m": "h36m", "human36": "h36m", "body18": "coco_18"}
 _SPELLINGS = {name.replace("_", ""): name for name in LAYOUTS} | _ALIASES
 
 

@@ -4,7 +4,7 @@ import math
 
 from msgspec.structs import replace
 
-from coach.messages import Clock, Fault, Feedback, Level, Mode, Report, State
+from coach.messages import Advice, Clock, Cue, Fault, Feedback, Level, Mode, Report, State
 from coach.motion.body import LIMBS, N_SEGMENTS
 from coach.motion.motion import Frame, present, profile_of
 from coach.motion.pose import TRUST
@@ -20,10 +20,13 @@ from coach.practice.music_clock import MusicClock, Played
 from coach.practice.resampler import LONGEST_UNSEEN, Resampler, Sample
 from coach.practice.scoring.scorer import Scorer
 from coach.practice.sides import Sides
+from coach.practice.way_up import WayUp
 from coach.reference.reference import RATE, Reference
 
-#: Seconds after the music starts or leaps in which the dancer is finding their feet, and is not judged.
+#: Seconds after the music starts or leaps, or the dancer comes back into view, that are not judged.
 SETTLING = 0.7
+#: Seconds in a take for which no frames may come, at no cost: a network or a tracker stalled, and not the dancer.
+STALLS = 3.0
 #: A frame within this share of a tick from the last tick has that tick's position.
 ON_THE_TICK = 0.02
 #: Joints that a frame must show for its sensor to be told from it.
@@ -65,8 +68,11 @@ class Practice:
         self._equip(PROFILES[sensor])
         self._last = Feedback(t=None, state="waiting")
         self._seen_at = self._settled_at = -math.inf
-        self._counted_until = 0.0
+        self._counted_until, self._stalls_left = 0.0, STALLS
         self._faults_at_lap = 0
+        self._way_up = WayUp(reference.motion.joints)
+        #: What the sender should be told about its frames, if anything.
+        self.warning: str | None = None
         self._said_slow = self._said_mirror = False
 
     def _equip(self, profile: SensorProfile) -> None:
@@ -92,21 +98,24 @@ class Practice:
 
     def step(self, frame: Frame) -> Feedback:
         """Take the next frame, and say where the dancer is and how they are doing."""
-        time = self._timeline.place(frame.t)
+        before, time = self._timeline.now, self._timeline.place(frame.t)
         if time is None:
             return replace(self._last, t=frame.t if math.isfinite(frame.t) else None)
         self._rate.add(time)
         if self._sensor and present(frame.joints).sum() >= FEWEST_JOINTS:
             self._learn_sensor(profile_of(self._sensor, frame.joints, frame.picture))
         if unseen := self._played_unseen(time):
-            for side in self._sides.all:
+            stalled = self._seen_at == before and time - before <= self._stalls_left
+            self._stalls_left -= (time - before) * stalled
+            for side in () if stalled else self._sides.all:
                 side.scorer.miss_unseen(unseen)
             self._counted_until = time
         leapt = self._music is not None and self._music.advance(time, self._timeline.origin)
         seen = self._resampler.add(frame, time)
         if leapt or (seen and self._resampler.resumed):
             self._rest(afresh=True)
-            self._settled_at = time + SETTLING * leapt
+            returned = self._music is not None and self._seen_at > -math.inf
+            self._settled_at = time + SETTLING * (leapt or returned)
         if not seen:
             if time - self._seen_at > LONGEST_UNSEEN:
                 self._rest()
@@ -115,6 +124,9 @@ class Practice:
                 self._last = Feedback(None, state, unseen=list(LIMBS), score=score, mirrored=self._last.mirrored)
             return replace(self._last, t=frame.t)
         self._seen_at = self._counted_until = time
+        if not self._way_up.done and (warning := self._way_up.add(frame.joints)):
+            self.warning = warning
+            self._remarks.notice(Cue(warning.partition(". ")[0], "axes"))
         while (sample := self._resampler.next_tick()) is not None:
             self._tick(sample, self._resampler.tick_time)
         self._last = self._feedback(frame, time)
@@ -136,7 +148,8 @@ class Practice:
     def _report(self, scorer: Scorer, faults: list[Fault]) -> Report:
         side = self._sides.all[0]
         noticed, lag = side.mirror_watch.noticed, self._steady_lag.seconds
-        return scorer.report(faults, mirrored=side.mirrored, mirror_noticed=noticed, steady_lag=lag)
+        report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=noticed, steady_lag=lag)
+        return replace(report, practise=[Advice(f"{self.warning}.", None, None, None)]) if self.warning else report
 
     def _learn_sensor(self, profile: SensorProfile) -> None:
         self._sensor = None

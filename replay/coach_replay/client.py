@@ -1,6 +1,7 @@
 """A blocking client, for bridging a device that coach does not know."""
 
 import time
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from types import TracebackType
@@ -120,7 +121,10 @@ class Client:
 
 
 def _reply(socket: ClientConnection, timeout: float) -> Reply:
-    reply: Reply = decode_reply(socket.recv(timeout))
+    """The next reply. A warning is no refusal, and becomes one of Python's own."""
+    reply: Reply
+    while isinstance(reply := decode_reply(socket.recv(timeout)), Refusal) and reply.warning:
+        warnings.warn(reply.message, stacklevel=3)
     return reply
 
 

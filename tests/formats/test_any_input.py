@@ -6,7 +6,7 @@ import zlib
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.simulated_sensors import attach_sensors
@@ -16,9 +16,11 @@ from coach.formats.archive import write_archive
 from coach.formats.capture import Recording
 from coach.motion.body import JOINTS
 from tests.bodies import bvh, c3d, in_layout, npy, table
+from tests.formats.test_pictures import alphapose, listed, mmpose
 from tests.formats.test_points import motive
 from tests.formats.test_sensors import sensor_table
 from tests.formats.test_skeletons import ASF
+from tests.scenes import fbx, glb, gltf, gltf_parts, vmd, vmd_key
 
 JUNK = [
     b"",
@@ -69,6 +71,13 @@ SAMPLES = {
     ),
     "a.c3d": lambda clip: c3d(JOINTS, 1000 * clip.points, 30),
     "a.npy": lambda clip: npy(in_layout(clip, "coco")),
+    "alphapose.json": lambda clip: json.dumps(alphapose(listed(clip, "coco")[:, None].round(1))),
+    "mmpose.json": lambda clip: json.dumps(mmpose(listed(clip, "coco")[:, None].round(1))),
+    "a.glb": lambda clip: glb(*gltf_parts({"dance": clip})),
+    "a.gltf": lambda clip: gltf(*gltf_parts({"dance": clip}, interpolation="CUBICSPLINE")),
+    "a.vmd": lambda _: vmd(
+        [vmd_key(bone, n, (0, n, 0)) for bone in ("センター", "左足IK") for n in (0, 3)], ["右足IK"]
+    ),
     "a.amc": lambda clip: "1\nroot 0 1 0 0 0 0\nlfemur 0\nltibia 90\nrfemur 0\nrtibia 0\n" * 3,
 }
 
@@ -94,6 +103,12 @@ def survives(read, name, data):
 def test_a_spoiled_file(read, clip, tmp_path, name, edits):
     (tmp_path / "a.asf").write_text(SKELETON)
     assert survives(read, name, spoil(SAMPLES[name](clip[:5]), edits))
+
+
+@settings(max_examples=8)  # each starts a process
+@given(edits=EDITS)
+def test_a_spoiled_fbx(read, clip, edits):
+    assert survives(read, "a.fbx", spoil(fbx(clip[:5]), edits))
 
 
 @given(edits=EDITS)

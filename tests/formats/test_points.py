@@ -16,10 +16,10 @@ from coach.formats.layouts import LAYOUTS
 from coach.formats.readers.c3d import read_c3d
 from coach.formats.reading import Reading
 from coach.messages import PoseFrame, Start
-from coach.motion.body import JOINT, JOINTS
+from coach.motion.body import JOINT, JOINTS, SIDES
 from coach.motion.motion import body_size
 from coach.motion.resample import resample
-from tests.bodies import MIXAMO, c3d, changed, dance, degrees_apart, in_layout, npy, table
+from tests.bodies import MIXAMO, PARENTS, bones, bvh, c3d, changed, dance, degrees_apart, in_layout, npy, table
 
 KINECT = [
     "SpineBase",
@@ -47,6 +47,18 @@ SAVED = {
         clip, "{joint}.{Axis} (mm)", MIXAMO, scale=1000, time="Time [ms]", per_second=1000
     ),
     "axis first": lambda clip: table(clip, "{axis}_{joint}", scale=100, per_second=1000),
+    "numbered axes": lambda clip: (
+        table(clip, "{joint}/{axis}").replace("/x", "/0").replace("/y", "/1").replace("/z", "/2")
+    ),
+    "vicon sections": lambda clip: (
+        "Devices\n1000\nFrame,Fx\n1,2\n\nTrajectories\n" + table(clip) + "\nJoints\n30\nFrame,RX\n1,2\n"
+    ),
+    "qualisys names": lambda clip: (
+        "FREQUENCY\t30\nMARKER_NAMES\t"
+        + "\t".join(JOINTS)
+        + "\n"
+        + "".join(f"{n}\t{row}\n" for n, row in enumerate(table(clip, delimiter="\t").splitlines()[1:]))
+    ),
     "freemocap": lambda clip: table(clip, "body_{joint}_{axis}", scale=1000),
 }
 
@@ -105,6 +117,65 @@ def test_a_row_for_each_joint_is_read(read, clip):
     recording = read("a.csv", "\n".join(["frame,body_id,joint,x,y,z", *rows]))
     np.testing.assert_allclose(recording.motion.points, clip.points)
     assert "30 a second was assumed" in recording.warnings[0]
+
+
+def test_a_row_for_each_landmark_is_read(read, clip):
+    points = in_layout(clip, "mediapipe")
+    rows = [f"{n},{point},{x},{y},{z},1" for n, frame in enumerate(points) for point, (x, y, z) in enumerate(frame)]
+    assert degrees_apart(read("a.csv", "\n".join(["frame,landmark,x,y,z,visibility", *rows])).motion, clip) < 0.01
+
+
+def test_a_blank_first_time_keeps_the_others(read, clip):
+    head, first, rest = table(clip).split("\n", 2)
+    times = read("a.csv", f"{head}\n{first[first.index(',') :]}\n{rest}", fps=30).motion.times
+    np.testing.assert_allclose(times, clip.times - clip.times[0], atol=1e-3)
+
+
+def test_a_trc_may_lack_a_key_or_have_more_cells_than_labels(read, clip):
+    lines = b"".join(WRITERS["trc"](Recording(clip))).decode().splitlines()
+    without_key = [lines[0], lines[1].partition("\t")[2], *lines[2:]]
+    longer = [*lines[:20], *(f"{line}\t1\t2\t3" for line in lines[20:])]
+    for text in (without_key, longer):
+        np.testing.assert_allclose(read("a.trc", "\n".join(text)).motion.points, clip.points, atol=1e-5)
+
+
+def test_markers_may_have_a_subject_before_an_underscore(read, clip):
+    places = {"SHO": "shoulder", "ELB": "elbow", "WRA": "wrist", "WRB": "wrist", "ASI": "hip", "PSI": "hip"}
+    places |= {"KNE": "knee", "ANK": "ankle"}
+    markers = {f"{side[0].upper()}{name}": JOINT[f"{side}_{joint}"] for side in SIDES for name, joint in places.items()}
+    points = 1000 * clip.points[:, list(markers.values())]
+    points[:, [name.endswith("PSI") for name in markers], 2] -= 150
+    plain, named = (read("a.c3d", c3d([prefix + name for name in markers], points, 30)) for prefix in ("", "Ana_"))
+    np.testing.assert_array_equal(named.motion.points, plain.motion.points)
+
+
+def test_a_biped_is_one_person(read, clip):
+    limbs = ("UpperArm", "Forearm", "Hand", "Thigh", "Calf", "Foot")
+    names = ["Bip01_Pelvis", "Bip01_Neck", "Bip01_Head", *(f"Bip01_{side}_{bone}" for side in "LR" for bone in limbs)]
+    np.testing.assert_allclose(read("a.bvh", bvh(clip, names)).motion.points, clip.points, atol=1e-4)
+
+
+def test_motives_local_space_goes_by_its_row_of_parents(read, clip):
+    offsets, rotations = bones(clip)
+    heads = [
+        (f"Ana:{bone}", f"Ana:{BONES[parent]}" if parent >= 0 else "Root", kind, axis)
+        for bone, parent in zip(BONES, PARENTS, strict=True)
+        for kind, axes in (("Rotation", "XYZW"), ("Position", "XYZ"))
+        for axis in axes
+    ]
+    names, parents, kinds, axes = zip(*heads, strict=True)
+    values = np.hstack([np.c_[turn.as_quat(), offset] for offset, turn in zip(offsets, rotations, strict=True)])
+    rows = [
+        ["Format Version", "1.24", "Export Frame Rate", "30", "Length Units", "Meters", "Coordinate Space", "Local"],
+        ["", "Type", *["Bone"] * len(names)],
+        ["", "Name", *names],
+        ["", "Parent", *parents],
+        ["", "", *kinds],
+        ["Frame", "Time (Seconds)", *axes],
+        *([n, n / 30, *row] for n, row in enumerate(values.tolist())),
+    ]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    np.testing.assert_allclose(read("a.csv", text).motion.points, clip.points, atol=1e-4)
 
 
 def test_short_gaps_are_filled_and_long_ones_left(read, clip):

@@ -104,3 +104,10 @@ def test_every_summary_says_how_much_was_danced(coach, server, waltz, student, t
     )
     server.json("/api/takes")
     assert share in coach("takes", "--data", server.data, "--dancer", "a")
+
+
+def test_a_short_stall_costs_nothing_but_stalls_cannot_stand_in_for_dancing(reference, student):
+    once = student[(student.times < 9) | (student.times > 11)]
+    report = dance(reference, once, mode="clock")[1]
+    assert (report.score > 90, report.faults, report.coverage < 0.95) == (True, [], True)
+    assert dance(reference, student[student.times % 4 < 2], mode="clock")[1].score < 55

@@ -77,7 +77,7 @@ export interface Fault {
 
 export interface Cue {
   text: string;
-  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "delay" | "mirror" | "side" | "slow" | "unseen";
+  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "axes" | "delay" | "mirror" | "side" | "slow" | "unseen";
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   count: number | null;
   part: string | null;
@@ -177,6 +177,7 @@ export interface Refusal {
   type: "error";
   message: string;
   no_take?: boolean;
+  warning?: boolean;
 }
 
 export interface Media {
@@ -230,6 +231,7 @@ export interface ReadOptions {
   keep_calibration?: boolean;
   stretch?: [number, number] | null;
   skeleton?: string | null;
+  clip?: string | null;
   person_at?: Array<Click>;
   model?: "full" | "heavy" | null;
 }

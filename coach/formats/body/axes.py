@@ -103,6 +103,10 @@ def find_up(points: Floats) -> str:
     sample = thinned(points)
     spans = [sample[:, JOINT["neck"]] - sample[:, JOINT["pelvis"]]]
     spans += [(sample[:, JOINT[f"{side}_hip"]] - sample[:, JOINT[f"{side}_ankle"]]) / 3 for side in SIDES]
+    if np.isnan(spans[0]).all():  # there are no hips
+        lower = [f"{side}_{joint}" for side in SIDES for joint in ("knee", "ankle")]
+        spans += [sample[:, JOINT["neck"]] - sample[:, JOINT[joint]] for joint in lower]
+        spans.append(sample[:, JOINT["head"]] - sample[:, JOINT["neck"]])
     upward = np.nan_to_num(np.stack(spans), posinf=0, neginf=0).sum(axis=0)
     upward = upward[np.abs(upward).sum(axis=1) > 0]
     if not len(upward):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from coach.errors import FormatError
-from coach.formats.body.joint_names import find_joints
+from coach.formats.body.joint_names import find_joints, side_of
 from coach.formats.body.markers import joints_from_markers
 from coach.formats.body.point_order import find_layout, in_layout
 from coach.formats.body.structure import joints_by_structure
@@ -30,7 +30,9 @@ def one_person(capture: Capture, reading: Reading) -> Capture:
             )
     elif len(set(owners)) == 1:  # such as p1_left_wrist and p2_left_wrist
         owners = [
-            match[0] if (match := re.match(r"[A-Za-z]+[ _]?\d+(?=[_ .][A-Za-z]{3})", name)) else ""
+            match[0]
+            if (match := re.match(r"[A-Za-z]+[ _]?\d+(?=[_ .]+[A-Za-z]{1,2}[_ .]?[A-Za-z])", name))
+            else _word_before(name)
             for name in capture.names
         ]
     groups = {owner: [n for n, own in enumerate(owners) if own == owner] for owner in dict.fromkeys(owners)}
@@ -45,9 +47,18 @@ def one_person(capture: Capture, reading: Reading) -> Capture:
     bodies = {
         owner: body
         for owner, body in subsets.items()
-        if body.parents or _count(find_joints(body.names)) >= FEWEST or joints_from_markers(body)
+        if (body.parents and capture.parents and capture.parents.count(-1) > 1)
+        or _count(find_joints(body.names)) >= FEWEST
+        or joints_from_markers(body)
     }
-    return list(bodies.values())[reading.choose_person(list(bodies))] if bodies else capture
+    whole = not capture.parents or capture.parents.count(-1) > 1 or len(bodies) > 1  # one rig may mix its prefixes
+    return list(bodies.values())[reading.choose_person(list(bodies))] if bodies and whole else capture
+
+
+def _word_before(name: str) -> str:
+    """The person in a marker's name such as Ana_LSHO."""
+    word, _, rest = name.partition("_")
+    return word if rest and not side_of(word) and word.isalpha() else ""
 
 
 def _subset(capture: Capture, points: list[int]) -> Capture:

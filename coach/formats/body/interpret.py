@@ -6,11 +6,15 @@ from itertools import compress
 import numpy as np
 
 from coach.errors import FormatError
-from coach.formats.body.axes import UP_AXES, chosen_units, find_units, find_up, is_flat, knees_forward, thinned
+from coach.formats.body.axes import UP_AXES, chosen_units, find_units, find_up, knees_forward, thinned
 from coach.formats.body.calibration import find_calibration
+from coach.formats.body.floor import find_floor, levelling
 from coach.formats.body.identify import identify, no_body, one_person
-from coach.formats.body.picture import from_picture, in_picture
+from coach.formats.body.picture import are_shares, from_picture, in_picture, third_is_confidence
+from coach.formats.body.point_order import fitting_layout
+from coach.formats.body.soundness import flaw_in
 from coach.formats.capture import Capture, Recording
+from coach.formats.layouts import LAYOUTS, layout_name
 from coach.formats.reading import Reading
 from coach.formats.sensors import FEWEST_SENSORS, MOST_SENSORS, from_sensors
 from coach.motion.body import ALL_JOINTS, EXTRA_TABLE, JOINT, JOINTS, opposite
@@ -49,9 +53,22 @@ def interpret(capture: Capture, reading: Reading) -> Recording:
         fill_gaps(motion)
     else:
         raise FormatError("its joints have no positions in any frame")
+    if not recording.parts and (flaw := flaw_in(motion)):
+        reading.warnings.append(f"it does not look like a human body: {flaw}. {_likely_cause(capture, reading)}")
     if not reading.options.keep_calibration:
         recording = _note_calibration(recording, live=capture.live)
     return recording.stretch(*reading.options.stretch, origin=capture.origin) if reading.options.stretch else recording
+
+
+def _likely_cause(capture: Capture, reading: Reading) -> str:
+    layout = capture.layout or capture.start.layout
+    if layout and not capture.live and (better := fitting_layout(capture)) not in (None, layout):
+        return f"Its points seem to be in another order; try --layout {better}"
+    if layout:
+        return f"Its points may not be in the {layout} order; name another with --layout"
+    if reading.people:
+        return "Two people may have been mixed up in it"
+    return "A joint may be mislabelled, or the axes have different scales; see `coach inspect`, --joint and --aspect"
 
 
 def _mark_missing(capture: Capture) -> None:
@@ -60,7 +77,7 @@ def _mark_missing(capture: Capture) -> None:
         zero = (capture.points == 0).all(axis=2)
         # A point that is always at the origin is the origin, as the hips are in much pose data.
         capture.points[zero & ~(zero.all(axis=0) & (zero.all(axis=0).sum() == 1))] = np.nan
-    if capture.parents is None and is_flat(thinned(capture.points)):
+    if capture.parents is None and third_is_confidence(thinned(capture.points)):
         if capture.confidence is None and (capture.points[..., 2] > 0).any():
             capture.confidence = capture.points[..., 2].astype(np.float64)
         capture.points[..., 2] = 0
@@ -75,13 +92,18 @@ def _mark_missing(capture: Capture) -> None:
 
 def _times(capture: Capture, reading: Reading) -> Floats:
     frames, fps = np.arange(len(capture.points), dtype=np.float64), reading.options.fps
+    frames = frames if capture.numbers is None else capture.numbers
     if capture.times is None and not fps:
         fps = capture.usual_fps
         reading.warnings.append(f"it states no frame rate, so {fps:g} a second was assumed; give another with --fps")
     if capture.times is None or not fps:
         return frames / fps if fps else np.asarray(capture.times)
-    own = Motion(capture.times, np.empty((len(frames), 0, 4))).fps
-    return (capture.times - capture.times[0]) * own / fps if own else frames / fps
+    own, known = Motion(capture.times, np.empty((len(frames), 0, 4))).fps, np.isfinite(capture.times)
+    if not own:
+        return frames / fps
+    # A blank time is taken from its neighbours'.
+    times = frames / own + np.interp(frames, frames[known], (capture.times - frames / own)[known])
+    return np.asarray((times - times[0]) * own / fps)
 
 
 def _from_joints(
@@ -95,15 +117,16 @@ def _from_joints(
         sources = {opposite(joint): source for joint, source in sources.items()}
     if not capture.live:
         fill_trunk(joints, replace_given=True)
-    sensor = capture.sensor if capture.live else _undo_camera(capture, reading, joints)
+    exact = capture.start.version is not None  # what coach wrote is read back as it is
+    pictured = not exact and picture is None and capture.parents is None and _undo_picture(capture, reading, joints)
+    sensor = "camera" if pictured else _sensor(capture, joints)
     sample = thinned(joints).copy()
     fill_trunk(sample)
-    exact = capture.start.version is not None  # what coach wrote is read back as it is
-    stated = "m" if capture.live else capture.units
+    stated = None if pictured else "m" if capture.live else capture.units
     units, metres = chosen_units(options.units) or (("m", 1.0) if exact else find_units(sample[..., :3], stated))
     if stated and units != stated and not options.units:
         reading.warnings.append(f"a body in it has no likely size in {stated}, so its units were taken as {units}")
-    up = options.up or ("+y" if exact else find_up(sample[..., :3]))
+    up = options.up or ("+y" if exact else _up(capture, sensor, sample[..., :3], reading))
     handedness = options.handedness or "right"
     if (
         not options.handedness
@@ -118,6 +141,9 @@ def _from_joints(
         else:
             handedness = "left"
     matrix = metres * np.array(UP_AXES[up]).T * (-1 if handedness == "left" else 1, 1, 1)
+    if not exact and sensor == "mocap" and (floor := find_floor(sample[..., :3] @ matrix)) is not None:
+        matrix = matrix @ levelling(floor)
+        reading.warnings.append(f"its floor is tilted by {np.degrees(np.arccos(floor[1])):.0f}°, and has been levelled")
     if not np.array_equal(matrix, np.eye(3)):
         joints[..., :3] = joints[..., :3] @ matrix
     own, extra = (np.ascontiguousarray(part) for part in np.split(joints, [len(JOINTS)], axis=1))
@@ -130,18 +156,51 @@ def _from_joints(
     return Recording(motion, sources=sources, units=units, up=up, handedness=handedness)
 
 
-def _undo_camera(capture: Capture, reading: Reading, joints: Floats) -> Sensor:
-    """The sensor that the joints came from. If they are in a picture's coordinates, give them one scale."""
+def _own_axes(capture: Capture) -> tuple[float, float, float] | None:
+    """For a device that fixes its axes, what turns them into ours."""
+    name = capture.layout or (capture.start.layout and layout_name(capture.start.layout))
+    return LAYOUTS[name].scale if name else None
+
+
+def _undo_picture(capture: Capture, reading: Reading, joints: Floats) -> bool:
+    """Whether `joints` are places in a picture. If so, they are given one scale."""
+    # Frames in a device's layout have already been turned as if they were its metres.
+    turned = np.r_[np.sign(_own_axes(capture) or (1, 1, 1)) if capture.live else (1, 1, 1), 1]
+    sample = thinned(joints) * turned
+    fill_trunk(sample)
+    if not np.nan_to_num(sample[..., 2]).any():
+        if not capture.live:
+            reading.warnings.append("it has no depth, so movement toward or away from the camera cannot be judged")
+        downward = np.nanmedian(sample[:, JOINT["neck"], 1] - sample[:, JOINT["head"], 1]) > 0
+        if not (downward and are_shares(sample)):
+            return not capture.live
+    elif not in_picture(sample):
+        return False
+    fill_trunk(joints)
+    joints *= turned
+    from_picture(joints, reading)
+    joints *= turned
+    return True
+
+
+def _sensor(capture: Capture, joints: Floats) -> Sensor:
+    """FreeMoCap has MediaPipe's names, but triangulates: its hips travel, where one camera's stay at the origin."""
     mediapipe = capture.layout == "mediapipe" or any("eye_inner" in name.lower() for name in capture.names)
-    if capture.parents is None and not np.nan_to_num(joints[..., 2]).any():
-        reading.warnings.append("it has no depth, so movement toward or away from the camera cannot be judged")
-        return "camera"
-    if mediapipe and in_picture(joints):
-        from_picture(joints, reading)
-        return "camera"
-    # FreeMoCap has MediaPipe's names, but triangulates: its hips travel, where one camera's stay at the origin.
     centred = np.nan_to_num(np.abs(joints[:, JOINT["pelvis"], :3])).mean() < 0.02
-    return "camera" if mediapipe and centred else capture.sensor
+    return "camera" if mediapipe and centred and not capture.live else capture.sensor
+
+
+def _up(capture: Capture, sensor: Sensor, points: Floats, reading: Reading) -> str:
+    """The axis along which the body stands; but a device that fixes its axes is believed, since people do lie down."""
+    found, scale = find_up(points), _own_axes(capture)
+    if not scale or (capture.layout == "mediapipe" and sensor != "camera") or (found[1] == "y" and not capture.live):
+        return found
+    fixed = "+y" if capture.live or scale[1] > 0 else "-y"
+    if found != fixed:
+        reading.warnings.append(
+            f"the dancer is never upright on its device's axes; if they should be, use --up {found}"
+        )
+    return fixed
 
 
 def _note_calibration(recording: Recording, *, live: bool) -> Recording:

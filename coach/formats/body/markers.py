@@ -1,6 +1,7 @@
 """Joint centres from the markers of Plug-in Gait, CMU, Helen Hayes, OpenSim, Qualisys and Motive sets."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _RECIPES = {
         "_ELB _MELB",
         "_ELB _ELBM",
         "_ELBOWLAT _ELBOWMED",
+        "_ELBOWOUT _ELBOWIN",
         "_ELB",
         "_HLE",
         "_ELBOW",
@@ -58,6 +60,7 @@ _RECIPES = {
         "_KNE _KNM",
         "_KNE _MKNE",
         "_KNEELAT _KNEEMED",
+        "_KNEEOUT _KNEEIN",
         "_KNEE _KNEEMEDIAL",
         "<_KNE",
         "<_FLE",
@@ -73,6 +76,7 @@ _RECIPES = {
         "_ANK _MED",
         "_ANK _MANK",
         "_ANKLELAT _ANKLEMED",
+        "_ANKLEOUT _ANKLEIN",
         "_ANKLE _ANKLEMEDIAL",
         "<_ANK",
         "<_FAL",
@@ -88,6 +92,7 @@ _HEAD = [
     "LFHD RBHD",
     "RFHD LBHD",
     "HEDO",
+    "HEADL HEADR",
     "LTEMPLE RTEMPLE",
     "HEADTOP",
     "TOPHEAD",
@@ -95,11 +100,21 @@ _HEAD = [
 ]
 _FRONT = ["_ASI", "_ASIS", "_IAS", "_FWT", "WAIST_FRONT"]
 _BACK = ["LPSI RPSI", "LPSIS RPSIS", "LIPS RIPS", "LBWT RBWT", "WAISTLBACK WAISTRBACK", "SACR", "VSACRAL", "SACRUM"]
-_HEEL, _TOE = ["_HEE", "_HEEL", "_FCC"], ["_TOE", "_TOETIP", "_FM1 _FM5", "_FM2", "_TOEIN _TOEOUT"]
-_ENDS = {"fingers": ["_FIN", "_HM2", "_HANDOUT"], "toe": _TOE}
+_BACK += ["WAISTBACK", "LPSI", "RPSI", "LPSIS", "RPSIS"]
+_HEEL, _TOE = (
+    ["_HEE", "_HEEL", "_FCC", "_HEELBACK"],
+    ["_FOREFOOT2", "_TOE", "_TOETIP", "_FM1 _FM5", "_FM2", "_TOEIN _TOEOUT"],
+)
+_ENDS = {"fingers": ["_FIN", "_HM2", "_HANDOUT", "_HAND2"], "toe": _TOE}
 
 #: As shares of the distance from neck to pelvis: how far a marker is from its joint's centre.
 ABOVE_SHOULDER, BESIDE_KNEE, BESIDE_ANKLE = 0.08, 0.11, 0.08
+
+
+def _shared_prefix(names: list[str]) -> str:
+    """The subject's name and its underscore, which more than half of the markers begin with."""
+    prefixes = Counter(name[: found.end()] for name in names for found in re.finditer("_", name[:60]))
+    return max((prefix for prefix, count in prefixes.items() if count > 0.6 * len(names)), key=len, default="")
 
 
 class _Markers:
@@ -107,8 +122,9 @@ class _Markers:
         self._capture = capture
         self._seen = np.isfinite(thinned(capture.points)[..., 0])
         self._index: dict[str, int] = {}
+        prefix = _shared_prefix([name.rpartition(":")[2] for name in capture.names])
         for index, name in enumerate(capture.names):
-            plain = re.sub(r"[^A-Z0-9]", "", name.rpartition(":")[2].upper())
+            plain = re.sub(r"[^A-Z0-9]", "", name.rpartition(":")[2].removeprefix(prefix).upper())
             self._index.setdefault(re.sub("^(?:(L)EFT|(R)IGHT)", r"\1\2", plain), index)
 
     def find(self, recipes: list[str], side: str = "") -> tuple[Floats, str, str] | None:

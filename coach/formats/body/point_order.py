@@ -40,6 +40,11 @@ def find_layout(capture: Capture, reading: Reading) -> str | None:
             return layout_name(stated)
     except MessageError as error:
         raise FormatError(str(error)) from None
+    return fitting_layout(capture)
+
+
+def fitting_layout(capture: Capture) -> str | None:
+    """The layout that makes the most human body of the points, if any does."""
     sample = Capture(capture.names, thinned(capture.points, 300))
     misfits = {}
     for name in LAYOUTS:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from coach.errors import FormatError
 from coach.formats.capture import Capture
 from coach.formats.layouts import LAYOUTS
+from coach.formats.readers.crowd import MOST_PEOPLE, one_of_several
 from coach.formats.readers.time_units import seconds_from
 from coach.formats.reading import MOST_BYTES, Reading, check_size
 
@@ -74,12 +75,23 @@ def _load_array(data: bytes) -> NDArray[Any]:
     return np.frombuffer(data, kind, count, file.tell()).reshape(shape, order="F" if fortran else "C")
 
 
+def _one_person(array: NDArray[Any], reading: Reading) -> NDArray[Any]:
+    """From (frames, people, ...)."""
+    width = array.shape[3]
+    if array.shape[1] == 1 or width not in (2, 3, 4):
+        return np.asarray(
+            array[:, reading.choose_person([str(n + 1) for n in range(min(array.shape[1], MOST_PEOPLE))])]
+        )
+    check_size(array.shape[0] * array.shape[1], array.shape[2])
+    padded = np.pad(array.astype(np.float64), [(0, 0)] * 3 + [(0, 4 - width)])
+    return one_of_several([list(bodies) for bodies in padded], reading)[..., :width]
+
+
 def numbered_capture(array: NDArray[Any], reading: Reading) -> Capture:
     """From (frames, points, 2 to 4), the same with each frame flattened, or the same with an axis of people."""
     shape = array.shape
     if array.ndim == 4 and array.size:
-        people = np.moveaxis(array, int(shape[1] <= shape[0]), 0)
-        array = people[reading.choose_person([str(n + 1) for n in range(min(len(people), 100))])]
+        array = _one_person(np.moveaxis(array, int(shape[1] <= shape[0]), 1), reading)
     if array.ndim == 2:
         counts = {layout.count for layout in LAYOUTS.values()}
         width = 4 if shape[1] % 4 == 0 and (shape[1] // 4 in counts or shape[1] % 3) else 3

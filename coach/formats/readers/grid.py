@@ -19,6 +19,9 @@ MOST_HEADING_LINES = 200
 _ABSENT = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "?"}
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'\u00a0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)")
+_SECTIONS = {"devices", "joints", "model outputs", "segments", "trajectories", "events", "gait cycle parameters"}
+_TRC_KEYS = {"datarate", "camerarate", "numframes", "nummarkers", "units", "origdatarate", "orignumframes"}
+_NOT_DATA = {"id", "format version", "pathfiletype", "marker_names", "time_stamp", "event"}
 _STATES = {"tracked": 1.0, "inferred": 0.5, "nottracked": 0.0, "not tracked": 0.0, "true": 1.0, "false": 0.0}
 
 
@@ -36,7 +39,7 @@ class Grid:
 
 def read_grid(text: str, reading: Reading) -> Grid:
     """The table in `text`, whatever its delimiter and decimal mark."""
-    lines = text.split("\n")
+    lines = _trajectories(text.split("\n"))
     check_size(len(lines), 1)
     filled = [line[:100_000] for line in islice((line for line in lines if line.strip(' \t,;|"')), MOST_HEADING_LINES)]
     delimiter = _delimiter(filled)
@@ -64,6 +67,27 @@ def read_grid(text: str, reading: Reading) -> Grid:
         number, open_ended = pending.pop()[0], False
         reading.warnings.append(f"it is cut off in line {number}; read {sum(map(len, chunks)) + len(pending)} rows")
     return Grid(headings, np.concatenate([*chunks, cells.convert(pending)]), cells.words, open_ended)
+
+
+def _trajectories(lines: list[str]) -> list[str]:
+    """Vicon puts forces, angles and markers in one file, each under a title. Lines keep their numbers."""
+    if _title(lines[0]) not in _SECTIONS:
+        return lines
+    starts = [number for number, line in enumerate(lines) if line[:1].isalpha() and _title(line) in _SECTIONS]
+    start = next((number for number in starts if _title(lines[number]) == "trajectories"), None)
+    if start is None:
+        raise FormatError("it has no Trajectories section; export it again with the markers' trajectories")
+    end = next((number for number in starts if number > start), None)
+    return [""] * start + lines[start:end]
+
+
+def _title(line: str) -> str:
+    return line[:100].strip(' \t,;"').lower()
+
+
+def is_trc_keys(row: list[str]) -> bool:
+    """Whether `row` is the line of a TRC header that names the values beneath it."""
+    return len(_TRC_KEYS.intersection(cell.strip().lower() for cell in row[:12])) >= 2
 
 
 def _first_data(rows: Iterator[tuple[int, list[str]]], headings: list[list[str]]) -> tuple[int, list[str]]:
@@ -102,8 +126,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _is_data(row: list[str], headings: list[list[str]], least: int = 3) -> bool:
     filled = [cell for cell in map(str.strip, row) if cell.lower() not in _ABSENT]
     numbers = sum(bool(_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell)) for cell in filled[:200])
-    above = headings[-1][0].strip().lower() if headings else ""
-    if above == "datarate" or (filled and filled[0].lower() in ("id", "format version", "pathfiletype")):
+    if (headings and is_trc_keys(headings[-1])) or (filled and filled[0].lower() in _NOT_DATA):
         return False  # the values of a TRC header, or a row of Motive's ids
     if not "".join(row[:2]).strip() and least > 1 and not _ends_headings(headings):
         return False
@@ -138,6 +161,8 @@ class _Cells:
         self._width = width
         self._headings = headings
         self._decimal_comma = decimal_comma
+        #: Cells beyond the labels that are passed over. Programs add a TRC's unlabelled markers as they appear.
+        self._spare = 3 * MOST_POINTS * any(map(is_trc_keys, headings))
         self.words: dict[int, dict[str, int]] = {
             column: {} for column, cell in enumerate(first) if self._number(cell) is None
         }
@@ -149,7 +174,7 @@ class _Cells:
         for number, row in rows:
             if row in self._headings:
                 continue
-            if len(row) > self._width and "".join(row[self._width :]).strip():
+            if len(row) > self._width + self._spare and "".join(row[self._width :]).strip():
                 raise FormatError(f"line {number} has {len(row)} cells, but the table has {self._width} columns")
             row = row[: self._width]
             try:

@@ -8,6 +8,7 @@ from coach.formats.kinematics import chain
 from coach.formats.readers.arrays import numbered_capture
 from coach.formats.readers.columns import Columns, read_columns
 from coach.formats.readers.grid import Grid, read_grid
+from coach.formats.readers.scene import parents_first
 from coach.formats.readers.text import decode_text
 from coach.formats.readers.time_units import seconds_from
 from coach.formats.reading import Reading, check_size
@@ -30,7 +31,7 @@ _MOTIVE |= {side + bone: parent.format(side) for side in "LR" for bone, parent i
 def read_table(data: bytes, reading: Reading) -> Capture:
     """The points in a table, with a row for each frame or for each point of each frame."""
     grid = read_grid(decode_text(data), reading)
-    columns = read_columns(grid.headings)
+    columns = read_columns(grid.headings, grid.values.shape[1])
     placed = {name: roles for name, roles in columns.points.items() if "x" in roles and "y" in roles}
     if not placed:
         return _without_headings(grid, reading)
@@ -48,7 +49,7 @@ def read_table(data: bytes, reading: Reading) -> Capture:
         list(placed),
         gather("x", "y", "z", "c", *(("qx", "qy", "qz", "qw") if any("qw" in p for p in placed.values()) else ())),
     )
-    if names == [""]:
+    if names == [""] or (len(names) == 1 and "point" in columns.special):
         names, values, rows = _by_frame(rows, values[:, 0], grid, columns)
     if not any("z" in roles for roles in placed.values()):
         values[..., 2] = 0
@@ -58,7 +59,7 @@ def read_table(data: bytes, reading: Reading) -> Capture:
     if values.shape[2] > 4:
         capture.rotations = values[..., 4:]
     if columns.facts.get("coordinate space", "").lower() == "local":
-        _to_world(capture)
+        _to_world(capture, columns.parents)
     return capture
 
 
@@ -121,8 +122,8 @@ def _times(rows: Floats, grid: Grid, columns: Columns, reading: Reading) -> Floa
         raise FormatError(f"column {time + 1}: {next(iter(grid.words[time]))!r:.40} is not a time; give seconds")
     times = None if time is None else seconds_from(rows[:, time], columns.time_unit)
     if 0.5 <= rate <= 1e5:  # stated times are often rounded, and the rate is exact
-        exact = numbers / rate + (times[0] if times is not None else 0)
-        return exact if times is None or np.allclose(times, exact, rtol=0, atol=0.6 / rate) else times
+        exact = numbers / rate + (0 if times is None else next(t for t in times - numbers / rate if np.isfinite(t)))
+        return exact if times is None or not (abs(times - exact) > 0.6 / rate).any() else times
     if times is None and (np.diff(numbers) > 1).any():  # frames were dropped
         rate = reading.options.fps or 30
         if not reading.options.fps:
@@ -148,12 +149,21 @@ def _without_headings(grid: Grid, reading: Reading) -> Capture:
     return capture
 
 
-def _to_world(capture: Capture) -> None:
+def _to_world(capture: Capture, stated: dict[str, str]) -> None:
     """Motive can give each bone relative to its parent."""
     if capture.rotations is None:
         raise FormatError(
             "its bones are in local space without quaternions; export from Motive with Global coordinates"
         )
+    if stated.keys() >= set(capture.names):
+        numbers = {name: number for number, name in enumerate(capture.names)}
+        above = [numbers.get(stated[name], -1) if stated[name] != name else -1 for name in capture.names]
+        order = parents_first(above)
+        parents = [order.index(above[bone]) if above[bone] >= 0 else -1 for bone in order]
+        capture.points[:, order] = chain(
+            parents, capture.points[:, order].astype(np.float64), capture.rotations[:, order]
+        )
+        return
     index = {tuple(name.replace("_", ":").rpartition(":")[::2]): n for n, name in enumerate(capture.names)}
     for owner in {owner for owner, _ in index}:
         bones = [index.get((owner, bone), index.get((owner, owner)) if bone == "Hip" else None) for bone in _MOTIVE]

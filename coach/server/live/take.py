@@ -7,7 +7,7 @@ from time import monotonic
 from msgspec.structs import replace
 
 from coach.api import DancerSummary
-from coach.errors import MessageError
+from coach.errors import MessageError, StreamWarning
 from coach.formats.frames import FrameReader
 from coach.library.manifests import Manifest
 from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, encode
@@ -40,6 +40,7 @@ class LiveTake:
         self._recorder: Recorder | None = None
         self._status = TakeStatus(channel.dancer, replace(start, sensor=self._reader.sensor), live=True)
         self._frames = 0
+        self._warned = False
         self._most_fps = most_fps
         self._second, self._in_second = -math.inf, 0
 
@@ -83,6 +84,9 @@ class LiveTake:
             self._journal.lines.append(text.replace("\n", " ").replace("\r", " "))
         feedback = self._practice.step(frame) if self._practice else Feedback(message.t, "waiting")
         self._channel.show(feedback, frame.joints)
+        if self._practice and self._practice.warning and not self._warned:
+            self._warned = True
+            raise StreamWarning(self._practice.warning)
 
     def sync(self, clock: Clock) -> None:
         """Take a reading of the music's clock, on the sender's time."""

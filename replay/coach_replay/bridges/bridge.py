@@ -99,7 +99,7 @@ class Bridge(asyncio.DatagramProtocol):
             await asyncio.sleep(RETRY)
 
     async def _forward(self, link: Link) -> None:
-        ended = asyncio.create_task(_until_ended(link))
+        ended = asyncio.create_task(_until_ended(link, self._show))
         ended.add_done_callback(lambda _: self._ready.set())
         try:
             while not ended.done():
@@ -141,11 +141,13 @@ class Bridge(asyncio.DatagramProtocol):
                 self._show(f"No frames on {address}. {cure}.", "")
 
 
-async def _until_ended(link: Link) -> str:
+async def _until_ended(link: Link, show: Callable[[str, str], None]) -> str:
     """Why the take is over."""
     try:
         while True:
             reply = await link.reply()
+            if isinstance(reply, Refusal) and reply.warning:
+                show(f"{reply.message}.", "")
             if link.direct and (
                 (isinstance(reply, Refusal) and reply.no_take) or (isinstance(reply, TakeStatus) and not reply.live)
             ):

@@ -41,7 +41,9 @@ export class Source extends Observable {
       open: () => line.send({ type: "start", layout: "mediapipe" }),
       close: () => this.abandon(),
       message: (data) => {
-        this.feed.refusal = JSON.parse(data).message.replace(/^no take has started: /, "");
+        const { message, warning } = JSON.parse(data);
+        if (warning) return; // it comes as a cue too
+        this.feed.refusal = message.replace(/^no take has started: /, "");
         this.abandon();
       },
     });
