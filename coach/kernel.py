@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 Fields = TypeVar("Fields")
+Result = TypeVar("Result")
 
 #: A field of three numbers.
 Vector = Annotated[NDArray[np.float64], 3]
@@ -77,10 +78,36 @@ def packed(constants: Fields) -> Sequence[Fields]:
     return records(type(constants), **cast(Any, constants)._asdict())
 
 
-def reader(kind: type[Fields], array: Sequence[Fields]) -> Callable[[], list[Fields]]:
-    """A function that gives records of floats, as they are then, as named tuples of their `kind`."""
-    numbers, new = cast(NDArray[np.void], array).view(np.float64).reshape(len(array), -1), cast(Any, tuple.__new__)
-    return lambda: [new(kind, row) for row in numbers.tolist()]
+class Rows(Sequence[Fields]):
+    """Records of floats as Python reads them: each becomes a named tuple of its `kind` only when it is asked for."""
+
+    def __init__(self, kind: type[Fields], count: int) -> None:
+        #: For kernels to write and read.
+        self.records = records(kind, count)
+        self._kind: Any = kind
+        self._numbers = cast(NDArray[np.void], self.records).view(np.float64).reshape(count, -1)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple.__new__(self._kind, self._numbers[index].tolist())
+
+
+def bound(loop: Callable[..., Result], *fixed: object) -> Callable[..., Result]:
+    """The kernel `loop` with its last arguments `fixed`, for calls whose other arguments always have the same types.
+
+    numba then works out the types once, and not on every call, where that would cost as much as a small kernel.
+    """
+    compiled: Callable[..., Result] | None = None
+
+    def call(*arguments: object) -> Result:
+        nonlocal compiled
+        if compiled is None:
+            compiled = cast(Any, loop).compile(tuple(map(numba.typeof, arguments + fixed)))
+        return compiled(*arguments, *fixed)
+
+    return call
 
 
 @kernel

@@ -63,7 +63,9 @@ class Side:
 
     def refined(self, sample: Sample, frame: float) -> float:
         """`frame`, moved by less than one to where the dancer's pose fits best. A camera's are too rough."""
-        return refine(sample.pose, self.reference.poses, frame) if self.place.aligned and not self.by_outline else frame
+        if self.by_outline or not self.place.aligned:
+            return frame
+        return refine(sample.pose, self.reference.poses, float(frame))
 
     def judge(
         self, sample: Sample, due: float, pace: float, present: Verdict | None, *, scored: bool, excused: float

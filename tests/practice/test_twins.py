@@ -135,5 +135,6 @@ def test_the_evidence_equals_its_plain_twin(reference, student):
     take = changed(take, lambda joints: joints[520:532, 4:8, 3].fill(0.3))
     ticks = [(pose, frame, frame + 6) for frame, pose in list(enumerate(poses(take.joints)))[480:540]]
     evidence = Evidence(reference)
-    found = [evidence.add(pose, float(frame), float(due)) for pose, frame, due in ticks][-1]
-    np.testing.assert_allclose(found, plain_evidence(reference, ticks), atol=1e-5)
+    for tick in ticks:
+        evidence.add(*tick)
+    np.testing.assert_allclose(list(evidence.limbs), plain_evidence(reference, ticks), atol=1e-5)

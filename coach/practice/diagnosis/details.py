@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
+from coach.kernel import Rows, kernel
+from coach.messages import FaultKind
 from coach.motion.body import LIMBS, SIDES
 from coach.motion.outline import PARTS
 from coach.practice.diagnosis.cues import place_words, small_words
@@ -54,25 +58,21 @@ class DetailRules(NamedTuple):
 
 RULES = DetailRules()
 
-_ROWS = [(detail, PARTS.index(detail.part), detail.limb and PARTS.index(detail.limb)) for detail in DETAILS]
+#: (details,) each one's index in PARTS, and its limb's or -1; and its tolerances.
+_PART = np.array([PARTS.index(detail.part) for detail in DETAILS])
+_LIMB = np.array([LIMBS.index(detail.limb) if detail.limb else -1 for detail in DETAILS])
+_OFFSET, _SWING, _OVER_USUAL = np.array([(row.offset, row.swing, row.over_usual) for row in DETAILS]).T.copy()
+_ROW = {detail.part: row for row, detail in enumerate(DETAILS)}
 
 
-def judge_details(parts: Sequence[PartEvidence], slack: float, present: Verdict | None) -> Verdict | None:
+def judge_details(parts: Rows[PartEvidence], slack: float, present: Verdict | None) -> Verdict | None:
     """The first of DETAILS that is at fault; or the `present` one, for as long as it is."""
-    found = None
-    for detail, index, limb in _ROWS:
-        part, going_on = parts[index], present is not None and present.part == detail.part
-        allowed = slack * (RELEASE if going_on else 1.0)
-        if part.seen < LEAST_SEEN or (found and not going_on):
-            continue
-        if isinstance(limb, int) and parts[limb].offset > max(RULES.limb_offset, parts[limb].usual):
-            continue
-        on = LIMBS.index(detail.limb) if detail.limb else None
-        if part.offset > allowed * max(detail.offset, detail.over_usual * part.usual):
-            found = Verdict("incomplete" if _fell_short(detail, part) else "wrong_limb", on, _reach(part), detail.part)
-        elif _too_still(detail, part, allowed):
-            found = Verdict("incomplete", on, _reach(part), detail.part)
-    return found
+    row, misplaced = _at_fault(parts.records, slack, _ROW[present.part] if present and present.part else -1)
+    if row < 0:
+        return None
+    detail, part = DETAILS[row], parts[_PART[row]]
+    kind: FaultKind = "wrong_limb" if misplaced and not _fell_short(detail, part) else "incomplete"
+    return Verdict(kind, LIMBS.index(detail.limb) if detail.limb else None, min(part.size, 1.0), detail.part)
 
 
 def detail_words(verdict: Verdict, parts: Sequence[PartEvidence]) -> str:
@@ -82,15 +82,24 @@ def detail_words(verdict: Verdict, parts: Sequence[PartEvidence]) -> str:
     return place_words(name, parts[PARTS.index(name)]) if placed else small_words(name)
 
 
-def _too_still(detail: Detail, part: PartEvidence, allowed: float) -> bool:
-    telling = part.swing > allowed * RULES.swing_over_usual * part.usual or part.usual_size < RULES.usual_size
-    return telling and part.swing > allowed * detail.swing and part.size < RULES.least_size / allowed
+@kernel
+def _at_fault(parts: Sequence[PartEvidence], slack: float, present: int) -> tuple[int, bool]:
+    """From the (parts,) evidence: a row of DETAILS or -1, and whether it is out of place and not just too still."""
+    found, misplaced = -1, False
+    for row in range(len(_PART)):
+        part, limb, allowed = parts[_PART[row]], _LIMB[row], slack * (RELEASE if row == present else 1.0)
+        if part.seen < LEAST_SEEN or (found >= 0 and row != present):
+            continue
+        if limb >= 0 and parts[limb].offset > max(RULES.limb_offset, parts[limb].usual):
+            continue
+        telling = part.swing > allowed * RULES.swing_over_usual * part.usual or part.usual_size < RULES.usual_size
+        if part.offset > allowed * max(_OFFSET[row], _OVER_USUAL[row] * part.usual):
+            found, misplaced = row, True
+        elif telling and part.swing > allowed * _SWING[row] and part.size < RULES.least_size / allowed:
+            found, misplaced = row, False
+    return found, misplaced
 
 
 def _fell_short(detail: Detail, part: PartEvidence) -> bool:
     """Not going as low as a teacher who has gone low is a movement left unfinished."""
     return detail.part == "level" and part.want_up * part.height > 0
-
-
-def _reach(part: PartEvidence) -> float:
-    return min(part.size, 1.0)

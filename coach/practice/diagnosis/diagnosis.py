@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple, Protocol
 
+from coach.kernel import Rows
 from coach.practice.diagnosis import cues
 from coach.practice.diagnosis.details import detail_words, judge_details
 from coach.practice.diagnosis.facing import Facing
@@ -47,7 +48,7 @@ class Judge(Protocol):
     timing: float
     persistence: Persistence
     #: The latest evidence on each of `outline.PARTS`.
-    parts: list[PartEvidence]
+    parts: Rows[PartEvidence]
 
     def add(self, sample: Sample, place: Place, frame: float, due: float, pace: float) -> None:
         """Take a tick that is aligned to `frame`, while the music is at frame `due` (or NaN) and going at `pace`."""

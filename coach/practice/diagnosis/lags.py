@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from coach.kernel import kernel, packed, records
+from coach.kernel import bound, kernel, packed, records
 from coach.motion.motion import Floats
 from coach.reference.blocks import Singles
 
@@ -76,7 +76,7 @@ class Lags:
     def __init__(self, least_other: float) -> None:
         """`least_other` multiplies the cost of that name: the stricter the level, the more."""
         costs = LAG_COSTS._replace(least_other=LAG_COSTS.least_other * least_other)
-        self._fixed = packed(costs), records(_Accounts, usual=costs.first_usual)
+        self._add = bound(_add, packed(costs), records(_Accounts, usual=costs.first_usual))
 
     def add(
         self,
@@ -93,9 +93,7 @@ class Lags:
         `movement` and `stance` (frames,) are cosines with each frame. `tolerance` is in frames, `lively` is how much
         both are moving, and `off_space` is d# as a multiple of this dancer's usual.
         """
-        return tuple.__new__(
-            Account, _add(movement, stance, centre, tolerance, lively, off_space, afresh, *self._fixed)
-        )
+        return tuple.__new__(Account, self._add(movement, stance, centre, tolerance, lively, off_space, afresh))
 
 
 @kernel

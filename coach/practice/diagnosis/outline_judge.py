@@ -7,11 +7,12 @@ style and how well both are tracked.
 import math
 from typing import NamedTuple
 
-from coach.motion.body import LIMBS, N_LIMBS, TORSO, opposite
+from coach.motion.body import LIMBS, N_LIMBS
 from coach.motion.sensors import SensorProfile
 from coach.practice.diagnosis import cues
 from coach.practice.diagnosis.faults import PROMPT, Persistence
 from coach.practice.diagnosis.lags import MOST_LAG, Lags
+from coach.practice.diagnosis.outline_limbs import LIMB, Limbs, limbs_together
 from coach.practice.diagnosis.part_evidence import PartEvidence, Parts
 from coach.practice.diagnosis.pose_verdict import TIMING
 from coach.practice.diagnosis.tolerances import Tolerances
@@ -20,31 +21,6 @@ from coach.practice.following.outline_follower import OutlineFollower
 from coach.practice.following.place import Place
 from coach.practice.resampler import Sample
 from coach.reference.reference import RATE, Reference
-
-
-class LimbRules(NamedTuple):
-    """When one limb is at fault. Lengths are in trunks."""
-
-    #: Its offset counts less this share of its partner's, since a difference of style moves both.
-    partner: float = 0.5
-    #: Moving less than this share of the teacher's swing adds what it lacks to its offset, this many times.
-    idle_size: float = 0.6
-    idle: float = 1.5
-    #: The tolerance is at least this for an arm, a leg and the torso,
-    arm: float = 0.25
-    leg: float = 0.36
-    torso: float = 0.3
-    #: and this many times its usual difference, which counts as no more than `most_usual`,
-    over_usual: float = 1.05
-    most_usual: float = 0.36
-    #: plus this share of the movement that both are making, since a small lag then makes a large difference.
-    swing: float = 0.08
-    #: A limb does the teacher's movement too small, and not another, if its d# is under this share of its difference
-    off_space: float = 0.6
-    #: and its size under this.
-    small_size: float = 0.7
-    #: With less than this share of its offset in sight of the cameras, no direction is given.
-    visible: float = 0.4
 
 
 class BodyRules(NamedTuple):
@@ -124,10 +100,7 @@ class StyleRules(NamedTuple):
 FORBEARING = Persistence(confirm=28, own_share=0.45, kept=0.98, doubt=0.4, aftermath=0, dismiss=20)
 
 
-LIMB, BODY, GRADING, STYLE = LimbRules(), BodyRules(), OutlineGrading(), StyleRules()
-
-_PARTNERS = [LIMBS.index(opposite(limb)) for limb in LIMBS]
-_LEAST = [getattr(LIMB, limb.rpartition("_")[2]) for limb in LIMBS]
+BODY, GRADING, STYLE = BodyRules(), OutlineGrading(), StyleRules()
 
 
 class OutlineJudge:
@@ -140,21 +113,19 @@ class OutlineJudge:
     ) -> None:
         self.ticks = 0
         self.late = 0.0
-        self.parts: list[PartEvidence] = []
         self._own_style, self._forbearing = True, FORBEARING._replace(confirm=tolerances.slack * FORBEARING.confirm)
         self.persistence, self.timing = self._forbearing, tolerances.timing
         self._activity, self._tolerances, self._follower = reference.activity, tolerances, follower
         self._parts, self._lags = Parts(reference, sensor), Lags(1 / tolerances.slack)
-        self._other_move = self._several = False
+        self.parts = self._parts.evidence
+        self._other_move = False
         self._habit = 0.0
         #: d# as a multiple of its usual, that usual, and the ticks in the whole take.
         self._off_space, self._usual_off_space, self._all_ticks = 1.0, 0.0, 0
         #: Running means of the likeness, and of what it would be for the same movement.
         self._likeness = self._liveliness = 0.0
         self._slow_likeness, self._slow_liveliness = GRADING.this_dance / 2, 1 / 2
-        #: For each limb, how far it is through its tolerance; and the limbs' swing, slope and size together.
-        self._offs = [0.0] * N_LIMBS
-        self._swing, self._slope, self._size = 0.0, 1.0, 1.0
+        self._limbs = Limbs()
 
     def add(self, sample: Sample, place: Place, frame: float, due: float, pace: float) -> None:
         """See `Judge`."""
@@ -181,33 +152,13 @@ class OutlineJudge:
         self.timing = self._tolerances.timing * (STYLE.timing if self._own_style else 1.0)
         self._all_ticks += 1
         self._parts.add(sample.outline, float(aligned), follower.turn)
-        self.parts = self._parts.read()
         self._take_stock()
         self.ticks += 1
 
     def _take_stock(self) -> None:
-        parts, slack = self.parts, self._tolerances.slack * (1.0 if self._own_style else STYLE.limb)
-        alone = [0.0] * N_LIMBS
-        swings = slope = size = off_space = 0.0
-        judged = 0
-        for index in range(N_LIMBS):
-            limb, partner = parts[index], parts[_PARTNERS[index]]
-            if limb.seen < LEAST_SEEN:
-                self._offs[index] = 0.0
-                continue
-            offset = limb.offset + LIMB.idle * limb.swing * max(LIMB.idle_size - limb.size, 0.0)
-            allowed = max(_LEAST[index], LIMB.over_usual * min(limb.usual, LIMB.most_usual))
-            off_space += limb.off_space**2
-            if index != TORSO:
-                offset -= LIMB.partner * partner.offset * (partner.seen >= LEAST_SEEN)
-                weight, judged = limb.swing**2, judged + 1
-                swings, slope, size = swings + weight, slope + weight * limb.slope, size + weight * limb.size**2
-            allowed = slack * allowed + LIMB.swing * limb.swing * min(limb.size, 1.0)
-            self._offs[index], alone[index] = offset / allowed, limb.offset / allowed
-        self._several = not self._own_style and sorted(alone)[-2] > STYLE.second_limb
-        self._swing = math.sqrt(swings / judged) if judged else 0.0
-        self._slope, self._size = (slope / swings, math.sqrt(size / swings)) if swings else (1.0, 1.0)
-        off_space = math.sqrt(off_space)
+        slack = self._tolerances.slack * (1.0 if self._own_style else STYLE.limb)
+        self._limbs = tuple.__new__(Limbs, limbs_together(self._parts.evidence.records, slack))
+        off_space = self._limbs.off_space
         self._usual_off_space += max(BODY.usual_share, 1 / self._all_ticks) * (off_space - self._usual_off_space)
         self._off_space = max(off_space, BODY.least_usual) / max(self._usual_off_space, BODY.least_usual)
 
@@ -216,17 +167,17 @@ class OutlineJudge:
         if turn and not self._own_style:
             return turn
         kind = present.kind if present and not present.part else None
-        worst = max(range(N_LIMBS), key=self._offs.__getitem__)
-        one_limb = self._offs[worst] > (RELEASE if present and kind and present.limb == worst else 1.0)
+        worst = self._limbs.worst
+        one_limb = self._limbs.worst_off > (RELEASE if present and kind and present.limb == worst else 1.0)
         if self._other_move and not (one_limb and self._others_follow(worst)):
             # A tracker often fails to see someone turn their back, so a missed turn needs this too.
             return turn if turn and not (present and present.kind == "wrong_move") else Verdict("wrong_move")
         if self._too_small(RELEASE if kind == "incomplete" else 1.0) and not (one_limb and self._others_reach(worst)):
             shortest = max(range(N_LIMBS), key=lambda index: self._lack(self.parts[index]))
-            return Verdict("incomplete", shortest, self._slope)
+            return Verdict("incomplete", shortest, self._limbs.slope)
         if self._off_the_beat(RELEASE if kind == "timing" else 1.0):
             return Verdict("timing", None, self.late) if abs(self.late) <= TIMING.latest else Verdict("wrong_move")
-        if self._several and (one_limb or kind == "wrong_move"):
+        if (one_limb or kind == "wrong_move") and not self._own_style and self._limbs.second_off > STYLE.second_limb:
             return Verdict("wrong_move")
         if not one_limb:
             return None
@@ -248,14 +199,15 @@ class OutlineJudge:
 
     def _too_small(self, slack: float) -> bool:
         most = 1 - slack * (1 - self._tolerances.reach) + (0.0 if self._own_style else STYLE.reach)
-        rules = BODY if self._own_style else STYLE
+        limbs, rules = self._limbs, BODY if self._own_style else STYLE
         small = (
-            self._size < most + BODY.size_margin and rules.alike * self._size < self._slope < most - BODY.slope_margin
+            limbs.size < most + BODY.size_margin and rules.alike * limbs.size < limbs.slope < most - BODY.slope_margin
         )
-        return small and self._swing > BODY.least_swing and self._off_space < rules.in_space
+        return small and limbs.swing > BODY.least_swing and self._off_space < rules.in_space
 
     def _others(self, worst: int) -> list[PartEvidence]:
-        return [limb for index, limb in enumerate(self.parts[:N_LIMBS]) if index != worst and limb.seen >= LEAST_SEEN]
+        others = (self.parts[index] for index in range(N_LIMBS) if index != worst)
+        return [limb for limb in others if limb.seen >= LEAST_SEEN]
 
     def _others_follow(self, worst: int) -> bool:
         """Whether the limbs but one move the teacher's way."""
@@ -285,7 +237,7 @@ class OutlineJudge:
 
     def grades(self) -> Grades | None:
         """See `Judge`."""
-        if not any(limb.seen >= LEAST_SEEN for limb in self.parts[:N_LIMBS]):
+        if not self._limbs.any_seen:
             return None
         likeness = min(self._likeness / max(self._liveliness, 1e-6), 1.0)
         beyond_chance = max(likeness - GRADING.chance, 0.0)
@@ -293,15 +245,17 @@ class OutlineJudge:
         shape *= 1 - GRADING.fine * (1 - likeness)
         lasting = self._slow_likeness / max(self._slow_liveliness, 1e-6)
         shape *= min(max((lasting - GRADING.another_dance) / (GRADING.this_dance - GRADING.another_dance), 0.0), 1.0)
-        shape *= GRADING.other_move if self._other_move else (1 + grade(max(*self._offs, 0.0) / (1 + RELEASE / 2))) / 2
-        reach = (self._size - GRADING.least_size) / (GRADING.full_size - GRADING.least_size)
-        return Grades(shape, min(max(reach, 0.0), 1.0), self._swing)
+        off = max(self._limbs.worst_off, 0.0)
+        shape *= GRADING.other_move if self._other_move else (1 + grade(off / (1 + RELEASE / 2))) / 2
+        reach = (self._limbs.size - GRADING.least_size) / (GRADING.full_size - GRADING.least_size)
+        return Grades(shape, min(max(reach, 0.0), 1.0), self._limbs.swing)
 
     def limb_angles(self) -> list[float]:
         """See `Judge`."""
-        return [GRADING.degrees * limb.offset if limb.seen >= LEAST_SEEN else math.nan for limb in self.parts[:N_LIMBS]]
+        limbs = (self.parts[index] for index in range(N_LIMBS) if self.ticks)
+        return [GRADING.degrees * limb.offset if limb.seen >= LEAST_SEEN else math.nan for limb in limbs]
 
     def clear(self) -> None:
         """See `Judge`."""
         self._parts.clear()
-        self.ticks, self.late, self.parts, self._off_space = 0, 0.0, [], 1.0
+        self.ticks, self.late, self._off_space = 0, 0.0, 1.0

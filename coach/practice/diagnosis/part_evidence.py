@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coach.kernel import Vector, kernel, reader, records
+from coach.kernel import Rows, Vector, bound, kernel, records
 from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Floats
 from coach.motion.outline import HIP_SPAN, N_SPANS, PARTS, SHOULDER_SPAN, SPAN_PART, SPANS
@@ -116,19 +116,21 @@ class Parts:
     def __init__(self, reference: Reference, sensor: SensorProfile) -> None:
         self.ticks = 0
         cuts = (1.0 - sensor.depth_weight, 1.0 - reference.motion.profile.depth_weight)
-        teacher, out = reference.outlines, records(PartEvidence, _N_PARTS)
-        self.read = reader(PartEvidence, out)
-        self._fixed = (
+        teacher = reference.outlines
+        #: Each part's evidence, as of the last tick.
+        self.evidence = Rows(PartEvidence, _N_PARTS)
+        self._add = bound(
+            _add,
             _Teacher(teacher.frames, teacher.mean, teacher.across, cuts),
             reference.outline_spaces,
             records(_SpanMeans, N_SPANS),
             records(_Usual, _N_PARTS, error=GATHERING.first_usual),
-            out,
+            self.evidence.records,
         )
 
     def add(self, outline: Floats, frame: float, turn: Floats, ticks: int = 1) -> None:
         """Add an `outline` that stands for some `ticks`. `turn` is as in `OutlineFollower`, or NaN to measure it."""
-        _add(outline, frame, turn, ticks, self.ticks == 0, *self._fixed)
+        self._add(outline, float(frame), turn, ticks, self.ticks == 0)
         self.ticks += ticks
 
     def clear(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coach.kernel import Vector, kernel, reader, records
+from coach.kernel import Rows, Vector, bound, kernel, records
 from coach.motion.body import ABOVE_HINGE, FIRST_SEGMENT, N_LIMBS, N_LINES, N_SEGMENTS, SEGMENT_LIMB
 from coach.motion.motion import Floats
 from coach.motion.pose import TRUST, X, Y, Z
@@ -125,21 +125,21 @@ class Evidence:
 
     def __init__(self, reference: Reference) -> None:
         self.ticks = 0
-        out = records(LimbEvidence, N_LIMBS)
-        self._read = reader(LimbEvidence, out)
-        self._fixed = (
+        #: Each limb's evidence, as of the last tick.
+        self.limbs = Rows(LimbEvidence, N_LIMBS)
+        self._add = bound(
+            _add_tick,
             _Teacher(reference.poses, reference.centres, reference.eigenspaces),
             records(_SegmentHistory, N_SEGMENTS),
             records(_LimbTrend, N_LIMBS),
             records(_LimbSums, WINDOW * N_LIMBS),
-            out,
+            self.limbs.records,
         )
 
-    def add(self, pose: Floats, frame: float, due: float) -> list[LimbEvidence]:
+    def add(self, pose: Floats, frame: float, due: float) -> None:
         """Add a tick that is aligned to `frame` while the music is at frame `due`, or NaN."""
-        _add_tick(pose, frame, due, self.ticks, *self._fixed)
+        self._add(pose, float(frame), float(due), self.ticks)
         self.ticks += 1
-        return self._read()
 
     def clear(self) -> None:
         """Forget the window, but not the build."""

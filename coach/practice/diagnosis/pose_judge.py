@@ -1,18 +1,20 @@
 """Judging by the directions of the limbs, where both dancer and teacher are in suits."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from coach.kernel import kernel
 from coach.motion.body import LIMBS
 from coach.practice.diagnosis import cues
 from coach.practice.diagnosis.faults import PROMPT
-from coach.practice.diagnosis.part_evidence import PartEvidence, Parts
+from coach.practice.diagnosis.part_evidence import Parts
 from coach.practice.diagnosis.pose_evidence import WINDOW, Evidence, LimbEvidence
 from coach.practice.diagnosis.pose_verdict import REACH, judge
 from coach.practice.diagnosis.tolerances import Tolerances
-from coach.practice.diagnosis.verdict import LEAST_SEEN, Grades, Verdict, grade
+from coach.practice.diagnosis.verdict import LEAST_SEEN, Grades, Verdict, compiled_grade
 from coach.practice.following.place import Place
 from coach.practice.resampler import Sample
 from coach.reference.reference import RATE, Reference
@@ -49,21 +51,21 @@ class PoseJudge:
         self.ticks = 0
         self.late = 0.0
         self.persistence, self.timing = PROMPT, tolerances.timing
-        self.parts: list[PartEvidence] = []
         self._evidence, self._parts = Evidence(reference), Parts(reference, reference.motion.profile)
         self._tolerances = tolerances
-        self._limbs: list[LimbEvidence] = []
+        self._limbs = self._evidence.limbs
+        self.parts = self._parts.evidence
         self._habit = self._moving = 0.0
 
     def add(self, sample: Sample, place: Place, frame: float, due: float, pace: float) -> None:
         """See `Judge`."""
-        self._limbs, self._moving = self._evidence.add(sample.pose, frame, due), place.support.moving
+        self._evidence.add(sample.pose, frame, due)
+        self._moving = place.support.moving
         if not math.isnan(due):
             share = GRADING.lateness_share if self.ticks and not place.jumped else 1
             self.late += share * ((due - frame) / RATE / pace - self.late)
         if self.ticks % GRADING.detail_every == 0:
             self._parts.add(sample.outline, frame, _MEASURE_THE_TURN, GRADING.detail_every)
-            self.parts = self._parts.read()
         self.ticks += 1
 
     def verdict(self, present: Verdict | None, turn: Verdict | None) -> Verdict | None:
@@ -104,26 +106,33 @@ class PoseJudge:
 
     def grades(self) -> Grades | None:
         """See `Judge`."""
-        total = swings = followed = 0.0
-        worst, judged = 1.0, 0
-        for limb, tolerance in zip(self._limbs, self._tolerances.limbs, strict=True):
-            if limb.seen >= LEAST_SEEN:
-                own = grade(limb.angle / tolerance)
-                total, judged, swing = total + own, judged + 1, limb.swing * limb.swing
-                worst = own if own < worst else worst
-                swings += swing
-                followed += swing * (limb.slope if limb.slope < GRADING.most_reach else GRADING.most_reach)
-        if not judged:
-            return None
-        reach = (followed / swings - REACH.least_slope) / (GRADING.full_reach - REACH.least_slope) if swings else 0.0
-        return Grades((total / judged + worst) / 2, min(max(reach, 0.0), 1.0), math.sqrt(swings))
+        grades = _grades(self._limbs.records, self._tolerances.limbs)
+        return grades and tuple.__new__(Grades, grades)
 
     def limb_angles(self) -> list[float]:
         """See `Judge`."""
-        return [limb.angle if limb.seen >= LEAST_SEEN else math.nan for limb in self._limbs]
+        return [limb.angle if limb.seen >= LEAST_SEEN else math.nan for limb in self._limbs if self.ticks]
 
     def clear(self) -> None:
         """See `Judge`."""
         self._evidence.clear()
         self._parts.clear()
-        self.ticks, self.late, self._limbs = 0, 0.0, []
+        self.ticks, self.late = 0, 0.0
+
+
+@kernel
+def _grades(limbs: Sequence[LimbEvidence], tolerances: tuple[float, ...]) -> tuple[float, float, float] | None:
+    """The fields of `Grades`, from the (limbs,) evidence and tolerances."""
+    total = swings = followed = 0.0
+    worst, judged = 1.0, 0
+    for index, tolerance in enumerate(tolerances):
+        limb = limbs[index]
+        if limb.seen >= LEAST_SEEN:
+            own = compiled_grade(limb.angle / tolerance)
+            total, worst, judged = total + own, min(worst, own), judged + 1
+            swings += limb.swing**2
+            followed += limb.swing**2 * min(limb.slope, GRADING.most_reach)
+    if not judged:
+        return None
+    reach = (followed / swings - REACH.least_slope) / (GRADING.full_reach - REACH.least_slope) if swings else 0.0
+    return (total / judged + worst) / 2, min(max(reach, 0.0), 1.0), math.sqrt(swings)

@@ -1,8 +1,9 @@
 """What kind of mistake, if any, the last half second of poses shows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from coach.kernel import Rows, kernel
 from coach.motion.body import TORSO
 from coach.practice.diagnosis.pose_evidence import LimbEvidence
 from coach.practice.diagnosis.tolerances import Tolerances
@@ -75,6 +76,8 @@ REACH, MOVE, TIMING, SPACE = ReachRules(), MoveRules(), TimingRules(), SpaceRule
 class _Body(NamedTuple):
     """The limbs that are seen, taken together. The means leave out the torso, which hardly swings."""
 
+    #: How many are seen, not counting the torso.
+    judged: int
     #: The two limbs that are furthest through their tolerances, and how far.
     worst_limb: int
     second_limb: int
@@ -93,14 +96,14 @@ class _Body(NamedTuple):
 
 
 def judge(
-    limbs: Sequence[LimbEvidence], late: float, drift: float, tolerances: Tolerances, present: Verdict | None
+    limbs: Rows[LimbEvidence], late: float, drift: float, tolerances: Tolerances, present: Verdict | None
 ) -> Verdict | None:
     """The verdict on `limbs`, for a dancer who is `late` seconds behind the music.
 
     `drift` is how much later that is than their habit, and `present` is the fault that is going on.
     """
-    body = _together(limbs, tolerances)
-    if body is None:
+    body = tuple.__new__(_Body, _together(limbs.records, tolerances.limbs, tolerances.off_space))
+    if not body.judged:
         return None
     kind = present.kind if present else None
     slack = RELEASE if kind == "incomplete" else 1.0
@@ -113,15 +116,18 @@ def judge(
     )
 
 
-def _together(limbs: Sequence[LimbEvidence], tolerances: Tolerances) -> _Body | None:
+@kernel
+def _together(limbs: Sequence[LimbEvidence], tolerances: tuple[float, ...], off_space: float) -> tuple[Any, ...]:
+    """The fields of `_Body`, from the (limbs,) evidence and the level's tolerances of those names."""
     worst = second = angle = due_angle = rest = shortfall = swings = slope = size = 0.0
     worst_limb = second_limb = shortest_limb = judged = 0
     shortest = -1.0
-    for index, (limb, tolerance) in enumerate(zip(limbs, tolerances.limbs, strict=True)):
+    for index, tolerance in enumerate(tolerances):
+        limb = limbs[index]
         if limb.seen < LEAST_SEEN:
             continue
         # Projecting spreads one limb's d# over the others, so each answers only for as much as it is off.
-        off = max(limb.angle, min(limb.off_space, limb.angle) / tolerances.off_space) / tolerance
+        off = max(limb.angle, min(limb.off_space, limb.angle) / off_space) / tolerance
         if off > worst:
             worst, second, worst_limb, second_limb = off, worst, index, worst_limb
         elif off > second:
@@ -138,11 +144,9 @@ def _together(limbs: Sequence[LimbEvidence], tolerances: Tolerances) -> _Body | 
             swings += weight
             slope += weight * limb.slope
             size += weight * limb.size
-    if not judged:
-        return None
     slope, size = (slope / swings, size / swings) if swings > judged * REACH.least_swing**2 else (1.0, 1.0)
     means = angle / judged, due_angle / judged, rest / judged, shortfall / judged, slope, size
-    return _Body(worst_limb, second_limb, worst, second, shortest_limb, shortest / max(shortfall, 1e-9), *means)
+    return (judged, worst_limb, second_limb, worst, second, shortest_limb, shortest / max(shortfall, 1e-9), *means)
 
 
 def _all_small(limbs: Sequence[LimbEvidence], body: _Body, most: float, shortfall: float) -> Verdict | None:

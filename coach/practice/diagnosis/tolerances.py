@@ -26,7 +26,7 @@ class Tolerances(NamedTuple):
 
 
 def _degrees(level: Level) -> tuple[float, ...]:
-    return tuple(getattr(limb.tolerance, level) for limb in LIMB_TABLE)
+    return tuple(float(getattr(limb.tolerance, level)) for limb in LIMB_TABLE)
 
 
 LEVELS: dict[Level, Tolerances] = {

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from coach.kernel import kernel
 from coach.messages import FaultKind
 
 #: A limb that was seen less well than this is not judged.
@@ -40,3 +41,7 @@ class Grades(NamedTuple):
 def grade(off: float) -> float:
     """1 for perfect, falling smoothly through a half at `off` 1, which is the tolerance."""
     return 1 / (1 + off * off * off)
+
+
+#: The same, for kernels to call.
+compiled_grade = kernel(grade)

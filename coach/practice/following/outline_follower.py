@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coach.kernel import Vector, kernel, records
+from coach.kernel import Vector, bound, kernel, records
 from coach.motion.motion import Floats
 from coach.motion.outline import HIP_SPAN, SHOULDER_SPAN
 from coach.motion.pose import TRUST, X, Y, Z
@@ -114,11 +114,12 @@ class OutlineFollower:
         dancer = records(
             _Dancer, depth_weight=sensor.depth_speed_weight, square_on=square_on, least_half=sensor.least_movement
         )
-        self._fixed = (reference.outlines, records(_SpanHistory, N_FOLLOWED), dancer, self.turn, self._lattice)
+        history = records(_SpanHistory, N_FOLLOWED)
+        self._step = bound(_step, reference.outlines, history, dancer, self.turn, self._lattice)
 
     def step(self, sample: Sample, expected: float = np.nan, pace: float = np.nan) -> Match:
         """Take one tick. `expected` and `pace` are as for `begin_tick`."""
-        match, self.moving = _step(sample.outline, expected, pace, *self._fixed)
+        match, self.moving = self._step(sample.outline, float(expected), float(pace))
         return tuple.__new__(Match, match)
 
     def loosen(self) -> None:

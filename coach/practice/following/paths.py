@@ -51,10 +51,10 @@ def advance(
         for cell in range(BLOCK):
             old[tempo, HALO + cell] = cells[block, tempo, cell] - moves.best_before
     for cell in range(HALO + BLOCK):
-        old[N_TEMPOS, cell] = NEVER
-    for tempo in range(N_TEMPOS):
-        for cell in range(HALO + BLOCK):
-            old[N_TEMPOS, cell] = min(old[N_TEMPOS, cell], old[tempo, cell] + moves.leap)
+        cheapest = NEVER
+        for tempo in range(N_TEMPOS):
+            cheapest = min(cheapest, old[tempo, cell])
+        old[N_TEMPOS, cell] = cheapest + moves.leap
     for cell in range(BLOCK):
         least[cell] = NEVER
     for tempo in range(N_TEMPOS):

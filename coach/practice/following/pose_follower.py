@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coach.kernel import kernel, records
+from coach.kernel import bound, kernel, records
 from coach.motion.body import N_LIMBS, N_LINES
 from coach.motion.motion import Floats
 from coach.practice.following.costs import POSE_COSTS
@@ -40,7 +40,8 @@ class PoseFollower:
 
     def __init__(self, reference: Reference) -> None:
         self._lattice = make_lattice(len(reference.motion), POSE_COSTS)
-        self._fixed = (
+        self._step = bound(
+            _step,
             *reference.blocks,
             records(LineHistory, N_LINES),
             records(Movement),
@@ -50,7 +51,7 @@ class PoseFollower:
 
     def step(self, sample: Sample, expected: float = np.nan, pace: float = np.nan) -> Match:
         """Take one tick. `expected` and `pace` are as for `begin_tick`."""
-        return tuple.__new__(Match, _step(sample.pose, expected, pace, *self._fixed))
+        return tuple.__new__(Match, self._step(sample.pose, float(expected), float(pace)))
 
     def loosen(self) -> None:
         """The dancer was out of sight, and may come back anywhere."""
