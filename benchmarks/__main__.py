@@ -16,9 +16,12 @@ NAMES = (
     "sensors",
     "reading",
     "stepping",
+    "starting",
     "serving",
+    "overload",
     "cluster",
     "hud",
+    "webcam",
     "video",
     "groups",
     "beats",
@@ -48,6 +51,7 @@ def main(
     from benchmarks.bench import Bench
 
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["COACH_CACHE"] = str(Path(folder, "cache"))
         for name in names or NAMES:
             click.secho(f"\n{name}", bold=True)
             importlib.import_module(f"benchmarks.{name}").run(

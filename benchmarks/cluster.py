@@ -9,7 +9,7 @@ import aiomqtt
 
 from benchmarks import crowd
 from benchmarks.bench import Bench, long_dance, show, student_of
-from benchmarks.serving import processor_seconds
+from benchmarks.serving import load, processor_seconds
 from tests.programs import find
 from tests.rig import Broker
 
@@ -18,12 +18,15 @@ DANCERS = 40
 
 def run(bench: Bench) -> None:
     teacher = long_dance(3)
-    reference, frames = bench.saved(teacher), crowd.messages(student_of(teacher))
+    reference, take = bench.saved(teacher), student_of(teacher)
+    frames = crowd.messages(take)
     broker = Broker(find("mosquitto"), bench.new_folder())
     arguments = ("--reference", reference, "--mqtt", broker.url)
     try:
         with bench.server(*arguments) as server:
-            asyncio.run(_costs(broker, server, frames[:300]))
+            cost = asyncio.run(_costs(broker, server, frames[:300]))
+        with bench.server("--reference", reference) as server:
+            show("over the same by WebSocket", cost / load(server, DANCERS, take[:300]).cost, "×", most=1.5)
         for how, fate in (("is killed", signal.SIGKILL), ("hangs", signal.SIGSTOP)):
             with bench.server(*arguments) as first:
                 gap = asyncio.run(_takeover(bench, broker, first, arguments, frames, fate))
@@ -39,23 +42,28 @@ async def _dance(client: aiomqtt.Client, dancers: list[str], frames: list[bytes]
         await client.publish(f"coach/v1/{dancer}/frames", crowd.START)
     began = time.perf_counter()
     for n, frame in enumerate(frames):
-        await asyncio.sleep(max(began + n / 30 - time.perf_counter(), 0))
-        for dancer in dancers:
+        for turn, dancer in enumerate(dancers):
+            await asyncio.sleep(max(began + (n + turn / len(dancers)) / 30 - time.perf_counter(), 0))
             await client.publish(f"coach/v1/{dancer}/frames", frame)
 
 
-async def _costs(broker: Any, server: Any, frames: list[bytes]) -> None:
+async def _costs(broker: Any, server: Any, frames: list[bytes]) -> float:
     async with aiomqtt.Client("127.0.0.1", broker.port) as client:
         before = [processor_seconds(process) for process in (server, broker)]
         await _dance(client, [f"d{n}" for n in range(DANCERS)], frames)
         await asyncio.sleep(1)
         answered = len(client.messages)
         show(f"frames answered, {DANCERS} dancers", 100 * answered / DANCERS / len(frames), "%")
-        for name, process, used in zip(("server", "broker"), (server, broker), before, strict=True):
-            show(f"the {name}'s processor time a frame", 1e6 * (processor_seconds(process) - used) / answered, "µs")
+        ours, brokers = (
+            (processor_seconds(process) - used) / answered
+            for process, used in zip((server, broker), before, strict=True)
+        )
         sizes = [len((await anext(client.messages)).payload) for _ in range(answered)]
     show("a frame", sum(map(len, frames)) / len(frames), "B")
     show("its feedback", sum(sizes) / answered, "B")
+    show("the broker's processor time a frame", 1e6 * brokers, "µs")
+    show("the server's", 1e6 * ours, "µs")
+    return ours
 
 
 async def _takeover(

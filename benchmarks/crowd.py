@@ -4,7 +4,7 @@ import asyncio
 import gc
 import time
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from typing import NamedTuple
 
 import msgspec
@@ -20,16 +20,20 @@ START = '{"type":"start","reference":"dance"}'
 
 
 class Load(NamedTuple):
-    #: Seconds from a frame being sent until its viewer had the feedback.
+    #: Seconds from a frame being sent until its viewer had the feedback, for those that had any.
     delays: Floats
     #: Frames whose feedback never came.
     lost: int
     #: Seconds of processor a frame.
     cost: float
+    #: (dancers, frames) whether each was coached.
+    coached: np.ndarray
 
 
 class _Stamp(msgspec.Struct):
     t: float | None = None
+    state: str = ""
+    passed_over: int = 0
 
 
 def messages(motion: Motion) -> list[bytes]:
@@ -42,33 +46,40 @@ async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], fl
     frames = [Frame(Opcode.TEXT, message).serialize(mask=True) for message in messages(take)]
     decode = msgspec.json.Decoder(_Stamp).decode
     sent, seen = np.full((2, dancers, len(frames)), np.nan)
+    coached = np.zeros(sent.shape, bool)
 
-    async def listen(socket: ClientConnection, times: Floats) -> None:
+    async def listen(socket: ClientConnection, times: Floats, judged: np.ndarray) -> None:
         while True:
-            if (stamp := decode(await socket.recv(decode=False)).t) is not None:
-                times[round(stamp * 30)] = time.perf_counter()
+            if (stamp := decode(await socket.recv(decode=False))).t is not None:
+                times[round(stamp.t * 30)] = time.perf_counter()
+                judged[round(stamp.t * 30)] = not (stamp.passed_over and stamp.state == "waiting")
 
     async with AsyncExitStack() as stack:
         senders, listeners, name = [], [], f"crowd{dancers}"
         for dancer in range(dancers):
             viewer = await stack.enter_async_context(connect(f"{url}/ws/feedback/{name}-{dancer}", proxy=None))
-            listeners.append(asyncio.create_task(listen(viewer, seen[dancer])))
-            senders.append(await stack.enter_async_context(connect(f"{url}/ws/capture/{name}-{dancer}", proxy=None)))
+            listeners.append(asyncio.create_task(listen(viewer, seen[dancer], coached[dancer])))
+            senders.append(
+                await stack.enter_async_context(
+                    connect(f"{url}/ws/capture/{name}-{dancer}", proxy=None, max_queue=None)
+                )
+            )
             await senders[-1].send(START)
         await asyncio.sleep(1)
         gc.disable()  # this process's pauses are not the server's
         used, began = processor(), time.perf_counter()
         for n, frame in enumerate(frames):
             for dancer, socket in enumerate(senders):
-                await asyncio.sleep(max(began + (n + dancer / dancers) / 30 - time.perf_counter(), 0))
-                sent[dancer, n] = time.perf_counter()
-                socket.transport.write(frame)
-        for _ in range(200):
-            await asyncio.sleep(0.05)
-            if np.isfinite(seen).all():
-                break
+                if not socket.transport.is_closing():  # one who was refused is soon hung up on
+                    await asyncio.sleep(max(began + (n + dancer / dancers) / 30 - time.perf_counter(), 0))
+                    sent[dancer, n] = time.perf_counter()
+                    with suppress(RuntimeError):
+                        socket.transport.write(frame)
+        answered = -1
+        while answered < (answered := np.isfinite(seen).sum()) < seen.size:  # noqa: ASYNC110
+            await asyncio.sleep(0.3)
         used = processor() - used
         gc.enable()
         for listener in listeners:
             listener.cancel()
-    return Load(np.nan_to_num(seen - sent, nan=10), int(np.isnan(seen).sum()), used / sent.size)
+    return Load((seen - sent)[np.isfinite(seen)], int(np.isnan(seen).sum()), used / sent.size, coached)

@@ -1,7 +1,6 @@
-"""The server's start-up, its cost a frame, its delay under load and its memory, with recording on."""
+"""The server's cost a frame, its delay under load and its memory, with recording on."""
 
 import json
-import subprocess
 import sys
 import threading
 import time
@@ -14,18 +13,16 @@ import psutil
 import uvloop
 
 from benchmarks import crowd
-from benchmarks.bench import Bench, fastest, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, show, student_of
 from coach import Motion
-from tests.rig import COACH, receive
+from tests.rig import receive
 
 DEADLINE_MS = 16
 
 
 def run(bench: Bench) -> None:
     teacher = long_dance(3)
-    reference, take, data = bench.saved(teacher), student_of(teacher), bench.new_folder()
-    show("coach --help", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
-    show("start to ready", min(_start(bench, reference, data) for _ in range(3)), "s", most=3)
+    reference, take = bench.saved(teacher), student_of(teacher)
     with bench.server(program=[sys.executable, "-m", "benchmarks.relay"]) as relay:
         floor = load(relay, 100, take[:450])
     with bench.server("--reference", reference) as server:
@@ -34,14 +31,14 @@ def run(bench: Bench) -> None:
         show("processor time that a virtual machine's host withheld meanwhile", _stolen() - stolen, "s")
         show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
         show("the server's", 1e6 * ours.cost, "µs")
-        show("the server's over the relay's", ours.cost / floor.cost, "×", most=4)
+        show("the server's over the relay's", ours.cost / floor.cost, "×", most=2.5)
         show("100 dancers: the relay's 99th percentile of delay", _p99(floor), "ms")
         show("100 dancers: frames lost", ours.lost, most=0)
         show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
-        held, step = 100, 10 if _p99(ours) <= DEADLINE_MS else -10
-        while step > 0 and held < 500 and _p99(load(server, held + step, take[:240])) <= DEADLINE_MS:
+        held, step = 100, 10 if _holds(ours) else -10
+        while step > 0 and held < 500 and _holds(load(server, held + step, take[:240])):
             held += step
-        while step < 0 and (held := held + step) and _p99(load(server, held, take[:240])) > DEADLINE_MS:
+        while step < 0 and (held := held + step) and not _holds(load(server, held, take[:240])):
             pass
         show("most dancers within that delay, in steps of 10", held)
     with bench.server("--reference", reference) as server:
@@ -75,14 +72,12 @@ def _stolen() -> float:
     return float(getattr(psutil.cpu_times(), "steal", 0))
 
 
+def _holds(load: crowd.Load) -> bool:
+    return not load.lost and _p99(load) <= DEADLINE_MS
+
+
 def _p99(load: crowd.Load) -> float:
     return 1000 * float(np.percentile(load.delays, 99))
-
-
-def _start(bench: Bench, reference: Path, data: Path) -> float:
-    began = time.perf_counter()
-    with bench.server("--reference", reference, data=data):
-        return time.perf_counter() - began
 
 
 def _while_importing(server: Any, path: Path, take: Motion) -> crowd.Load:

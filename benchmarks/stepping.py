@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,17 @@ from coach.motion.outline import outlines
 from coach.motion.pose import poses
 from coach.practice.following.pose_follower import PoseFollower
 from coach.practice.resampler import Sample
+from tests.bodies import filmed
 
 PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
-ROUNDS = 5
+ROUNDS = 9
 
 
 def run(bench: Bench) -> None:
     teacher = long_dance(30)
     short, long, student = Reference(teacher[:5400]), Reference(teacher), student_of(teacher)
     take, features = student[:5400], bench.new_folder() / "features.npz"
+    video, webcam = Reference(filmed(teacher[:5400], 1)), filmed(take)
     lines = [poses(motion.joints)[:, :N_SEGMENTS, :3].reshape(5400, -1) for motion in (short.motion, take)]
     np.savez(features, reference=lines[0].astype(np.float32), take=lines[1].astype(np.float32))
     command: list[str | Path] = [_peer_python(), "-P", Path(__file__).with_name("peer.py"), features]
@@ -33,17 +36,23 @@ def run(bench: Bench) -> None:
             print(name, file=peer.stdin, flush=True)
             return float(peer.stdout.readline())
 
-        rounds = [
-            (theirs("arzt"), _follow(short, take), _practise(short, take), _practise(long, take)) for _ in range(ROUNDS)
-        ]
-        dixon = 1e6 * theirs("dixon")
-    arzt, follower, whole, longer = 1e6 * np.min(rounds, axis=0)
-    for name, cost in (("Arzt", arzt), ("Dixon", dixon), ("our follower", follower), ("Practice.step", whole)):
-        show(f"{name}, 3-minute reference", cost, "µs")
-    show("our follower over Arzt", follower / arzt, "×", most=1)
-    show("Dixon over our follower", dixon / follower, "×", least=20)
-    show("Practice.step over Arzt", whole / arzt, "×", most=2)
-    show("Practice.step, 30 minutes over 3", longer / whole, "×", most=3)
+        works: dict[str, Callable[[], float]] = {
+            "Arzt": lambda: theirs("arzt"),
+            "our follower": lambda: _follow(short, take),
+            "Practice.step, suits": lambda: _practise(short, take),
+            "Practice.step, cameras": lambda: _practise(video, webcam),
+            "suits, side unknown": lambda: _undecided(short, take),
+            "cameras, side unknown": lambda: _undecided(video, webcam),
+            "suits, 30-minute reference": lambda: _practise(long, take),
+        }
+        rounds = [[work() for work in works.values()] for _ in range(ROUNDS)]
+        costs = dict(zip(works, 1e6 * np.min(rounds, axis=0), strict=True)) | {"Dixon": 1e6 * theirs("dixon")}
+    for name, cost in costs.items():
+        show(name, cost, "µs")
+    for name, most in zip(list(works)[1:], (1, 1.5, 1.5, 2.5, 2.5), strict=False):
+        show(f"{name}, over Arzt", costs[name] / costs["Arzt"], "×", most=most)
+    show("Dixon over our follower", costs["Dixon"] / costs["our follower"], "×", least=20)
+    show("30 minutes over 3", costs["suits, 30-minute reference"] / costs["Practice.step, suits"], "×", most=3)
     delays = _jumps(long, student)
     show(f"jumps found in 30 minutes, of {len(delays)}", 100 * np.mean(np.isfinite(delays)), "%", least=100)
     show("the median took", float(np.median(delays)), "s")
@@ -66,11 +75,21 @@ def _follow(reference: Reference, take: Motion) -> float:
 
 
 def _practise(reference: Reference, take: Motion) -> float:
-    practice, frames = Practice(reference), list(take)
+    practice, frames = Practice(reference, sensor=take.sensor), list(take)
     began = time.perf_counter()
     for frame in frames:
         practice.step(frame)
     return (time.perf_counter() - began) / len(frames)
+
+
+def _undecided(reference: Reference, take: Motion) -> float:
+    """The steps of ten takes, from their start until the coach has chosen a side."""
+    frames, steps, seconds = list(take), 0, 0.0
+    for _ in range(10):
+        practice, began = Practice(reference, sensor=take.sensor, either_side=True), time.perf_counter()
+        steps += next(count for count, frame in enumerate(frames, 1) if practice.step(frame).mirrored is not None)
+        seconds += time.perf_counter() - began
+    return seconds / steps
 
 
 def _jumps(reference: Reference, student: Motion, frames: int = 150) -> list[float]:

@@ -5,7 +5,6 @@ import re
 import socket
 import ssl
 from dataclasses import dataclass, field
-from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import aiomqtt
@@ -44,19 +43,6 @@ def tags_of(message: aiomqtt.Message) -> dict[str, str]:
     return dict(getattr(message.properties, "UserProperty", ()))
 
 
-class Connection(aiomqtt.Client):
-    """A client that knows its broker's limit on packets. aiomqtt itself discards what the broker says of that."""
-
-    #: Bytes. A broker hangs up on a client that sends a larger packet. This is the protocol's own limit.
-    largest_packet = 268_435_455
-
-    def _on_connect(
-        self, client: Any, userdata: Any, flags: Any, reason_code: Any, properties: Properties | None = None
-    ) -> None:
-        self.largest_packet = getattr(properties, "MaximumPacketSize", self.largest_packet)
-        super()._on_connect(client, userdata, flags, reason_code, properties)
-
-
 @dataclass(frozen=True)
 class Broker:
     """A broker's address and credentials. The password appears in no text that this makes."""
@@ -93,9 +79,12 @@ class Broker:
             secret if username else None,
         )
 
-    def client(self, will: aiomqtt.Will, **options: Any) -> Connection:
-        """A client that is not yet connected."""
-        client = Connection(
+    def client(
+        self,
+        will: aiomqtt.Will,
+    ) -> aiomqtt.Client:
+        """A sender's client, which is not yet connected."""
+        client = aiomqtt.Client(
             self.host,
             self.port,
             username=self.username,
@@ -106,15 +95,14 @@ class Broker:
             timeout=5,
             tls_context=ssl.create_default_context() if self.tls else None,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],  # or small frames wait 40 ms for each other
-            **options,
         )
         client.pending_calls_threshold = 1_000_000
         return client
 
-    def failure(self, error: aiomqtt.MqttError) -> CoachError:
+    def failure(self, error: BaseException) -> CoachError:
         """What to say of `error`: a `LinkError` if trying again may help."""
         if any(word in str(error).lower() for word in _REFUSED):
             return CoachError(
                 f"no connection to the broker {self.shown}: {error}. Check the user, password and certificate"
             )
-        return LinkError(f"cannot reach the broker {self.shown}: {error}")
+        return LinkError(f"cannot reach the broker {self.shown}: {str(error) or 'it does not answer'}")

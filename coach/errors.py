@@ -17,6 +17,10 @@ class NoTakeError(MessageError):
     """A frame came from a sender who has no take going."""
 
 
+class BusyError(MessageError):
+    """A take was refused because the server has all the dancers that it can coach."""
+
+
 class StreamWarning(MessageError):
     """A frame was taken, but the stream that it is in seems wrong."""
 

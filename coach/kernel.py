@@ -32,7 +32,7 @@ def kernel(loop: Loop) -> Loop:
     numba builds constants and other kernels into the result, but watches only the file that defines `loop`. So
     the cache is also named after every file that this one imports with `from coach… import`.
     """
-    loop.__qualname__ += f"_{_digest_of_imports(loop.__module__)}"
+    loop.__qualname__ += f"_{digest_of_imports(loop.__module__)}"
     try:
         return cast(Loop, numba.njit(cache=True, **_OPTIONS)(loop))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
@@ -46,7 +46,8 @@ def _source(module: str) -> bytes:
 
 
 @cache
-def _digest_of_imports(module: str) -> str:
+def digest_of_imports(module: str) -> str:
+    """Changes whenever any of our files that `module` imports does, directly or not."""
     found = [module]
     for importer in found:
         found += [name for name in map(bytes.decode, _IMPORT.findall(_source(importer))) if name not in found]
@@ -103,9 +104,11 @@ def bound(loop: Callable[..., Result], *fixed: object) -> Callable[..., Result]:
 
     def call(*arguments: object) -> Result:
         nonlocal compiled
-        if compiled is None:
-            compiled = cast(Any, loop).compile(tuple(map(numba.typeof, arguments + fixed)))
-        return compiled(*arguments, *fixed)
+        if compiled:
+            return compiled(*arguments, *fixed)
+        result, versions = loop(*arguments, *fixed), list(getattr(loop, "overloads", {}).values())
+        compiled = versions[0].entry_point if len(versions) == 1 else loop
+        return result
 
     return call
 

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from coach.errors import CoachError, MessageError, NoTakeError, StreamWarning
+from coach.errors import BusyError, CoachError, MessageError, NoTakeError, StreamWarning
 from coach.motion.body import Limb
 
 Mode = Literal["free", "clock"]
@@ -138,7 +138,7 @@ class Cue(Struct, frozen=True):
     """The one thing to tell the dancer now."""
 
     text: str
-    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow", "axes"]
+    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy"]
     limb: Limb | None = None
     #: The count, from 1 to 8, on which the fault began, if the reference has a tempo.
     count: int | None = None
@@ -183,6 +183,8 @@ class Feedback(Struct, tag="feedback"):
     mirrored: bool | None = None
     #: Frames come too slowly to show movement, so only held shapes are judged and nothing is scored.
     too_slow: bool = False
+    #: Frames since the last feedback that the server was too busy to coach. They are still recorded.
+    passed_over: int = 0
 
 
 class Scores(Struct, kw_only=True):
@@ -239,6 +241,8 @@ class Report(Scores, tag="report", kw_only=True):
     method: int = 1
     #: For a film that was lined up by its sound: the time in the reference's music at which the film starts.
     music_offset: float | None = None
+    #: Frames that the server was too busy to coach. The take that it keeps is judged again, whole.
+    passed_over: int = 0
 
 
 class TakeStatus(Struct, tag="take"):
@@ -269,6 +273,8 @@ class Refusal(Struct, tag="error", omit_defaults=True):
     no_take: bool = False
     #: The message was taken all the same.
     warning: bool = False
+    #: The server is too busy for another take. Trying again later may work.
+    busy: bool = False
 
 
 Reply = TakeStatus | Report | Refusal
@@ -277,7 +283,9 @@ Watched = Reply | View
 
 def refusal_of(error: CoachError) -> Refusal:
     """The message that tells a sender of `error`."""
-    return Refusal(str(error), isinstance(error, NoTakeError), isinstance(error, StreamWarning))
+    return Refusal(
+        str(error), isinstance(error, NoTakeError), isinstance(error, StreamWarning), isinstance(error, BusyError)
+    )
 
 
 encode = msgspec.json.Encoder().encode

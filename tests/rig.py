@@ -67,17 +67,11 @@ class Process:
             self.kill()
 
 
-class Server(Process):
-    def __init__(self, *arguments, data, log, command="serve", port=0, program=COACH, **options):
-        super().__init__([*program, command, "--port", port, "--data", data, *arguments], log, **options)
-        self.data = data
-        try:
-            self.link = self.wait_for(r"ready at (\S+)\n")[1]
-        except BaseException:
-            self.kill()
-            raise
-        self.port = int(re.search(r":(\d+)/", self.link)[1])
-        self.http, self.ws = f"http://127.0.0.1:{self.port}", f"ws://127.0.0.1:{self.port}"
+class Api:
+    """A server's routes and sockets."""
+
+    def __init__(self, port):
+        self.port, self.http, self.ws = port, f"http://127.0.0.1:{port}", f"ws://127.0.0.1:{port}"
 
     def request(self, path, body=None, method=None, headers=None):
         """The status, headers and body of the answer."""
@@ -108,6 +102,18 @@ class Server(Process):
             send_frames(sender, motion)
             send(sender, type="stop")
             return status, receive(sender, "report")
+
+
+class Server(Process, Api):
+    def __init__(self, *arguments, data, log, command="serve", port=0, program=COACH, **options):
+        super().__init__([*program, command, "--port", port, "--data", data, *arguments], log, **options)
+        self.data = data
+        try:
+            self.link = self.wait_for(r"ready at (\S+)\n")[1]
+        except BaseException:
+            self.kill()
+            raise
+        Api.__init__(self, int(re.search(r":(\d+)/", self.link)[1]))
 
 
 class Broker(Process):

@@ -17,7 +17,6 @@ from coach.cli.options import DEFAULT_PORT, data_option, open_library
 @data_option
 def command(port: int | None, open_page: bool) -> None:
     """Watch a simulated student being coached, then try it yourself."""
-    click.echo("Getting ready. The first start takes about half a minute.", err=True)
     from msgspec.structs import replace
 
     from coach.cli.running import run_server

@@ -16,6 +16,9 @@ from coach.cli.output import say
 from coach.server.guard import is_loopback
 from coach.server.serve import Running, Settings, serving
 
+#: Seconds after which a start is said to be slow.
+SLOW_START = 4.0
+
 
 def run_server(
     settings: Settings, *, open_page: bool, beside: Callable[[Running], Coroutine[Any, Any, None]] | None = None
@@ -24,12 +27,16 @@ def run_server(
     logging.basicConfig(level=logging.WARNING, format="%(message)s")
     logging.getLogger("coach").setLevel(logging.INFO)
 
+    def on_listening(running: Running) -> None:
+        if open_page:  # in a thread, since a browser in the terminal does not return
+            threading.Thread(target=webbrowser.open, args=[_link(settings, running)], daemon=True).start()
+
     async def main() -> None:
-        async with serving(settings) as running:
+        slow = asyncio.get_running_loop().call_later(SLOW_START, say, "Getting ready. The first start takes a minute.")
+        async with serving(settings, on_listening) as running:
+            slow.cancel()
             stop = stop_on_signals()
-            link = _announce(settings, running)
-            if open_page:  # in a thread, since a browser in the terminal does not return
-                threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+            _announce(settings, running)
             task = asyncio.create_task(beside(running)) if beside else None
             await stop.wait()
             if task:
@@ -39,12 +46,14 @@ def run_server(
         run(main())
 
 
-def _announce(settings: Settings, running: Running) -> str:
-    """Say where the server is, and return that link."""
+def _link(settings: Settings, running: Running) -> str:
     host = _own_address() if settings.host in ("0.0.0.0", "::") else settings.host
     link = f"{'https' if settings.certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{running.port}/"
-    if running.token:
-        link += f"?token={quote(running.token, safe='')}"
+    return f"{link}?token={quote(running.token, safe='')}" if running.token else link
+
+
+def _announce(settings: Settings, running: Running) -> None:
+    link = _link(settings, running)
     say(f"coach is ready at {link}")
     if not is_loopback(settings.host):
         import segno
@@ -55,7 +64,6 @@ def _announce(settings: Settings, running: Running) -> str:
             say("Cameras on other devices need HTTPS: see --tls-cert.")
     say(f"Takes are kept in {settings.data}." if settings.recording else "Takes are not being kept.")
     say("Press Ctrl-C to stop.")
-    return link
 
 
 def _own_address() -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from coach.errors import StorageError
 from coach.formats.capture import Recording
+from coach.library import built
 from coach.library.folder import locked
 from coach.library.lessons import Lessons
 from coach.library.manifests import Manifest
@@ -33,6 +34,8 @@ class Library:
         """Delete a reference. Takes that were danced against it keep its motion and its music."""
         self.references.remove(reference_id, lent)
         self.lessons.forget(reference=reference_id)
+        if lent:
+            built.forget(lent.motion)
         self._sweep()
 
     def retrack(self, before: Manifest, motion: Motion) -> None:

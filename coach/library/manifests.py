@@ -141,7 +141,7 @@ def build(manifest: Manifest, motion: Motion) -> Reference:
         phrases=_within(manifest.phrases, start, end) if manifest.phrases else None,
         beat=beat,
     )
-    _ = reference.mirrored
+    _ = reference.symmetric, reference.mirrored.symmetric
     return reference
 
 

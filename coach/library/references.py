@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from coach.api import ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, ConflictError, NotFoundError, StorageError
 from coach.formats.capture import Recording
-from coach.library import revisions
+from coach.library import built, revisions
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
 from coach.library.manifests import (
     Manifest,
@@ -200,6 +200,11 @@ class References:
     def open(self, manifest: Manifest, motion: Motion | None = None) -> Reference:
         """Build the reference that `manifest` describes. Its `motion` is needed unless that is stored."""
         return build(manifest, motion or self.motions.load(manifest.motion))
+
+    def prepare(self, manifest: Manifest, motion: Motion | None = None) -> Reference | None:
+        """As `open`, but leave the reference for `built.load` if that can be done: a pipe is slow for a long one."""
+        reference = self.open(manifest, motion)
+        return None if built.keep(manifest, reference) else reference
 
     def features(self, manifest: Manifest, motion: Motion | None = None) -> Floats:
         """What a search needs of that reference."""

@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 
 from coach.formats.capture import JSONL_VERSION
-from coach.library import manifests
+from coach.library import built, manifests
 
 #: Seconds. A scratch file that nobody has written to for this long was left by a crash.
 ABANDONED_SCRATCH = 3600.0
@@ -41,6 +41,7 @@ def sweep(folder: Path, texts: Iterable[bytes]) -> None:
                 if path.stat().st_mtime < time.time() - ABANDONED_SCRATCH:
                     path.unlink()
             elif _DIGEST.fullmatch(path.stem) and path.stem not in needed:
+                built.forget(path.stem)
                 path.unlink()
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
 
 from coach.motion.motion import Floats, Motion
 from coach.motion.timeline import SURE_STEP, Timeline
@@ -80,6 +79,8 @@ def bridge(values: Floats, seen: NDArray[np.bool_]) -> Floats:
 
 def smooth(values: Floats, frames: float) -> Floats:
     """`values` under a Gaussian of `frames` standard deviation along the first axis."""
+    from scipy.ndimage import gaussian_filter1d
+
     return np.asarray(gaussian_filter1d(values, frames, axis=0, mode="nearest"), np.float64)
 
 

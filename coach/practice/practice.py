@@ -132,6 +132,12 @@ class Practice:
         self._last = self._feedback(frame, time)
         return self._last
 
+    def pass_over(self, t: float) -> None:
+        """Let a frame go by unjudged, at no cost to the dancer."""
+        if (time := self._timeline.place(t)) is not None:
+            self._rate.add(time)
+            self._counted_until = time
+
     def report(self) -> Report:
         """The scores, faults and advice for the frames so far."""
         scorer = self._sides.all[0].scorer.with_unseen(self._played_since_last_frame())

@@ -44,7 +44,7 @@ class Side:
         #: What the follower's best path has paid in all. Of two sides, the right one pays less.
         self.cost = 0.0
         self._last = len(reference.activity) - 1
-        self._shown, self._judged = reference.shown.tolist(), reference.judged.tolist()
+        self._shown, self._judged = reference.shown.tobytes(), reference.judged.tobytes()
 
     def follow(self, sample: Sample, due: float, pace: float, *, watch_mirror: bool) -> None:
         """Find the dancer's place on a tick. The music is at frame `due` and going at `pace`, or both are NaN."""

@@ -1,6 +1,7 @@
 """A whole take at once: the live computation, unpaced."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from time import perf_counter
 
 import numpy as np
 
@@ -30,11 +31,19 @@ def run_take(practice: Practice, events: Iterable[Frame | Clock]) -> tuple[list[
     return feedback, practice.report()
 
 
-def compile_kernels() -> None:
-    """Run every kernel once, so that no dancer waits for numba."""
-    times = np.arange(12) / 20
+def compile_kernels(build: Callable[[Motion], Reference] = Reference) -> float:
+    """Run every kernel, so that no dancer waits for numba. Returns the seconds that a step then takes, at best."""
+    times = np.arange(30) / 20
     body = np.sin(np.arange(3.0 * len(JOINTS)) ** 2).reshape(len(JOINTS), 3)
-    motion = Motion.of(times, body + 0.1 * np.sin(body * 5 * times[:, None, None]))
-    for sensor in PROFILES:
-        reference = Reference(Motion(motion.times, motion.joints, sensor))
-        run_take(Practice(reference, mode="clock", sensor=sensor), motion[np.r_[0:5, 6:12]])
+    motion = Motion.of(times, body + 0.3 * np.sin(body * 5 * times[:, None, None]))
+    references = {sensor: build(Motion(motion.times, motion.joints, sensor)) for sensor in PROFILES}
+    for sensor, reference in references.items():
+        run_take(Practice(reference, mode="clock", sensor=sensor), motion[np.r_[0:5, 6:30]])
+    frames, seconds = list(references["mocap"].motion), []
+    for _ in range(8):
+        practice = Practice(references["mocap"])
+        for frame in frames:
+            began = perf_counter()
+            practice.step(frame)
+            seconds.append(perf_counter() - began)
+    return float(np.median(np.reshape(seconds, (-1, len(frames))).min(axis=0)))

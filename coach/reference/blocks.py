@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from coach.motion.body import N_LINES
 from coach.motion.motion import Floats
@@ -50,4 +49,6 @@ def build_blocks(poses: Floats) -> Blocks:
 
 def running_mean(values: Floats, share: float) -> Floats:
     """Along the first axis, starting from the first value and taking `share` of each new one."""
+    from scipy.signal import lfilter
+
     return np.asarray(lfilter([share], [1, share - 1], values, axis=0, zi=(1 - share) * values[:1])[0])

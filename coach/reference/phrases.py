@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from coach.messages import Phrase
 from coach.motion.motion import Floats
@@ -133,6 +132,8 @@ def _border_strength(poses: Floats, rate: float) -> Floats:
 
 def _repeat_edges(poses: Floats, speed: Floats, rate: float) -> Floats:
     """Near 1 at the frames where a stripe of the matrix begins or ends."""
+    from scipy.ndimage import uniform_filter1d
+
     count, length = len(poses), round(LENGTHS.shortest * rate)
     edges = np.zeros(count)
     flat, height = horizontal(poses).astype(np.complex64), poses[..., 1].astype(np.float32)

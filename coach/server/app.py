@@ -1,5 +1,6 @@
 """The ASGI application: one port for the pages, the API and the sockets."""
 
+import asyncio
 import mimetypes
 from collections.abc import Collection
 from pathlib import Path
@@ -12,6 +13,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
+from coach.server.gate import Gate
 from coach.server.guard import Guard
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
@@ -43,8 +45,10 @@ async def _dancers(request: Request) -> Response:
     return answer(studio.dancers() + (studio.peers.dancers() if studio.peers else []))
 
 
-def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Collection[str]) -> ASGIApp:
-    """The application, behind its guard."""
+def make_app(
+    studio: Studio, uploads: Uploads, *, token: str | None, names: Collection[str], ready: asyncio.Event
+) -> ASGIApp:
+    """The application, behind its guard. It does nothing until it is `ready`."""
     if not (STATIC / "index.html").is_file():
         raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
     for suffix, kind in STATIC_TYPES.items():
@@ -64,4 +68,4 @@ def make_app(studio: Studio, uploads: Uploads, *, token: str | None, names: Coll
         routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
     )
     app.state.studio, app.state.uploads = studio, uploads
-    return Guard(app, token=token, names=names)
+    return Guard(Gate(app, ready), token=token, names=names)

@@ -67,7 +67,10 @@ class Guard:
         if origin is not None and origin.lower().partition("://")[2] != host.lower():
             return PlainTextResponse("coach refuses requests from other web sites", 403)
         path = connection.scope["path"]
-        if connection.headers.get("sec-fetch-site") in ("cross-site", "same-site") and path != "/":
+        if connection.headers.get("sec-fetch-site") in ("cross-site", "same-site") and path not in (
+            "/",
+            "/starting.html",
+        ):
             return PlainTextResponse("coach refuses requests from other web sites", 403)
         if self._token is None or path == "/healthz":
             return None

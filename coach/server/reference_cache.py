@@ -6,12 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from coach.api import ReferenceEdit, ReferenceSummary
 from coach.errors import CoachError, NotFoundError, StorageError
+from coach.library import built
 from coach.library.library import Library
-from coach.library.manifests import Manifest, Revisions, edited, summary_of
+from coach.library.manifests import Manifest, edited, summary_of
 from coach.library.revisions import Deletion, check_unchanged
 from coach.motion.motion import Floats, Motion
 from coach.reference.reference import Reference
@@ -39,43 +38,49 @@ class ReferenceCache:
         """Offer a reference for this run only. If the library has edits of the same motion, they apply."""
         self._lent[manifest.id] = manifest, motion
         if reference is not None:
-            self._built[_essence(manifest)] = built = asyncio.get_running_loop().create_future()
-            built.set_result(reference)
+            self._built[built.essence(manifest)] = ready = asyncio.get_running_loop().create_future()
+            ready.set_result(reference)
 
-    def lent(self, reference_id: str) -> Manifest | None:
+    async def lent(self, reference_id: str) -> Manifest | None:
         """The manifest that is lent under this id, unless it has been deleted since."""
-        if reference_id in self._lent and self._library.references.is_deleted(self._lent[reference_id][0]):
+        lent = self._lent.get(reference_id)
+        deleted = lent is not None and await self._workers.read(self._library.references.is_deleted, lent[0])
+        if deleted and self._lent.get(reference_id) is lent:
             del self._lent[reference_id]
         return self._lent[reference_id][0] if reference_id in self._lent else None
 
-    def find(self, reference_id: str) -> Manifest | None:
+    async def find(self, reference_id: str) -> Manifest | None:
         """The manifest with this id, if there is one."""
-        if (lent := self.lent(reference_id)) is None:
-            return self._library.references.find(reference_id)
+        lent = await self.lent(reference_id)
         try:
-            kept = self._library.references.find(reference_id)
+            kept = await self._workers.read(self._library.references.find, reference_id)
         except CoachError:
+            if lent is None:
+                raise
             return lent
-        return kept if kept and kept.motion == lent.motion else lent
+        return kept if lent is None or (kept and kept.motion == lent.motion) else lent
 
-    def manifest(self, reference_id: str) -> Manifest:
+    async def manifest(self, reference_id: str) -> Manifest:
         """The manifest with this id."""
-        if manifest := self.find(reference_id):
+        if manifest := await self.find(reference_id):
             return manifest
-        known = ", ".join(manifest.id for manifest in self.manifests()[:20]) or "none yet; add one in the Dances page"
+        known = ", ".join(manifest.id for manifest in (await self.manifests())[:20])
+        known = known or "none yet; add one in the Dances page"
         raise NotFoundError(f"unknown reference {reference_id!r:.130}; this server has: {known}")
 
-    def manifests(self) -> list[Manifest]:
+    async def manifests(self) -> list[Manifest]:
         """Every manifest that can be read."""
-        lent = [self.manifest(reference_id) for reference_id in list(self._lent) if self.lent(reference_id)]
-        return [
-            *lent,
-            *(manifest for manifest in self._library.references.manifests()[0] if manifest.id not in self._lent),
-        ]
+        return (await self._all())[0]
 
-    def summaries(self) -> list[ReferenceSummary]:
+    async def summaries(self) -> list[ReferenceSummary]:
         """Every reference, readable or not."""
-        return [*map(summary_of, self.manifests()), *self._library.references.manifests()[1]]
+        manifests, unreadable = await self._all()
+        return [*map(summary_of, manifests), *unreadable]
+
+    async def _all(self) -> tuple[list[Manifest], list[ReferenceSummary]]:
+        lent = {found.id: found for name in list(self._lent) if (found := await self.find(name))}
+        kept, unreadable = await self._workers.read(self._library.references.manifests)
+        return [*lent.values(), *(manifest for manifest in kept if manifest.id not in lent)], unreadable
 
     def lent_motion(self, manifest: Manifest) -> Motion | None:
         """The motion of `manifest`, if it is one that the library may not have."""
@@ -83,10 +88,9 @@ class ReferenceCache:
 
     async def reference(self, manifest: Manifest) -> Reference:
         """The reference that `manifest` describes."""
-        key = _essence(manifest)
+        key = built.essence(manifest)
         if key not in self._built:
-            work = self._workers.compute(self._library.references.open, manifest, self.lent_motion(manifest))
-            self._built[key] = asyncio.ensure_future(work)
+            self._built[key] = asyncio.ensure_future(self._load_or_build(manifest))
             if len(self._built) > MOST_BUILT:
                 self._built.popitem(last=False)
         self._built.move_to_end(key)
@@ -96,9 +100,18 @@ class ReferenceCache:
             self._built.pop(key, None)
             raise
 
+    async def _load_or_build(self, manifest: Manifest) -> Reference:
+        workers, references, lent = self._workers, self._library.references, self.lent_motion(manifest)
+        return (
+            await workers.read(built.load, manifest)
+            or await workers.build(references.prepare, manifest, lent)
+            or await workers.read(built.load, manifest)
+            or await workers.build(references.open, manifest, lent)  # the cache was emptied just then
+        )
+
     async def features(self) -> dict[Manifest, Floats]:
         """What a search needs of every reference that can be read."""
-        manifests = self.manifests()
+        manifests = await self.manifests()
         self._features = {manifest: self._features[manifest] for manifest in manifests if manifest in self._features}
         found = dict(self._features)
         for manifest in manifests:
@@ -112,13 +125,13 @@ class ReferenceCache:
 
     async def edit(self, reference_id: str, edit: ReferenceEdit) -> Manifest:
         """Change a reference and keep it in the library. A change that leaves it unusable is refused."""
-        references, before = self._library.references, self.manifest(reference_id)
+        references, before = self._library.references, await self.manifest(reference_id)
         lent = self.lent_motion(before) if reference_id in self._lent else None
         check_unchanged(before, edit)
         try:
             await self.reference(edited(before, edit))
         except StorageError:
-            self.manifest(reference_id)  # if its motion has gone because it was deleted, say that
+            await self.manifest(reference_id)  # if its motion has gone because it was deleted, say that
             raise
         manifest = await self._workers.disk(references.edit, before, edit, lent)
         if manifest.media and (file := self.lent_media.get(manifest.media.file)):
@@ -128,22 +141,17 @@ class ReferenceCache:
 
     async def remove(self, reference_id: str) -> None:
         """Delete a reference."""
-        lent = self.lent(reference_id)
+        lent = await self.lent(reference_id)
         try:
             await self._workers.disk(self._library.remove_reference, reference_id, lent)
         except StorageError:
-            if lent is None or self.find(reference_id) not in (lent, None):
+            if lent is None or await self.find(reference_id) not in (lent, None):
                 raise
         self._lent.pop(reference_id, None)  # one that is only lent goes even if the data folder is read-only
         self.on_change()
 
     async def apply(self, deletion: Deletion) -> None:
         """Delete what another server has deleted."""
-        if (lent := self.lent(deletion.id)) and deletion.ends(lent):
+        if (lent := await self.lent(deletion.id)) and deletion.ends(lent):
             del self._lent[deletion.id]
         await self._workers.disk(self._library.apply_deletion, deletion)
-
-
-def _essence(manifest: Manifest) -> Manifest:
-    """`manifest` without what has no bearing on the reference that is built from it."""
-    return replace(manifest, id="", name="", media=None, revisions=Revisions())

@@ -3,11 +3,14 @@
 import asyncio
 import errno
 import gc
+import logging
 import secrets
 import socket
 import ssl
-from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext, suppress
+import threading
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,14 +18,17 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
+from coach.library import built
 from coach.library.library import Library
-from coach.library.manifests import Manifest, build
+from coach.library.manifests import Manifest, build, manifest_for
 from coach.motion.motion import Motion
 from coach.practice.whole_take import compile_kernels
+from coach.reference.reference import Reference
 from coach.server.app import make_app
 from coach.server.guard import is_loopback
 from coach.server.limits import Limits
 from coach.server.live.studio import Studio
+from coach.server.live.wire import Wire
 from coach.server.routes.uploads import Uploads, remove_abandoned_uploads
 
 #: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
@@ -55,7 +61,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Running:
-    """A server that is ready."""
+    """A server whose port is open."""
 
     studio: Studio
     port: int
@@ -70,39 +76,66 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(settings: Settings) -> AsyncIterator[Running]:
-    """Serve during the block. The port opens only once kernels are compiled and references built."""
-    with _bound(settings.host, settings.port) as listener:
+async def serving(
+    settings: Settings, on_listening: Callable[[Running], None] = lambda _: None
+) -> AsyncIterator[Running]:
+    """Serve during the block, which begins once kernels are compiled and references built. The port opens sooner."""
+    with _bound(settings.host, settings.port) as listener, closing(Uploads()) as uploads:
         studio = Studio(Library(settings.data), recording=settings.recording, limits=settings.limits)
         token = settings.token or (None if is_loopback(settings.host) else _stored_token(settings.data))
-        machine = socket.gethostname()
+        machine, ready = socket.gethostname(), asyncio.Event()
         names = [*settings.names, *((machine, f"{machine}.local", settings.host) if token else ())]
-        uploads = Uploads()
-        remove_abandoned_uploads()
-        server = _Server(_configure(make_app(studio, uploads, token=token, names=names), settings))
-        compile_kernels()
-        studio.references.lent_media.update(settings.media)
-        for manifest, motion in settings.references:
-            try:
-                studio.references.lend(studio.library.references.as_new(manifest), motion, build(manifest, motion))
-            except CoachError as error:
-                raise CoachError(f"{manifest.name}: {error}") from None
-        gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
-        gc.set_threshold(20_000)  # a frame's objects are freed by counting; there is little for the collector to find
-        async with studio.running(), _through_broker(studio, settings.mqtt):
-            task = asyncio.create_task(server.serve([listener]))
+        server = _Server(_configure(make_app(studio, uploads, token=token, names=names, ready=ready), settings))
+        running, task = Running(studio, listener.getsockname()[1], token), asyncio.create_task(server.serve([listener]))
+        try:
             while not server.started:
-                if (await asyncio.wait([task], timeout=0.005))[0]:
-                    task.result()
+                if (await asyncio.wait([task], timeout=0.002))[0]:
                     raise CoachError(f"could not listen on port {settings.port}")
-            try:
-                yield Running(studio, listener.getsockname()[1], token)
-            finally:
-                studio.finish_takes()
-                await studio.recorder.flush()
-                server.should_exit = True
-                await task
-                uploads.close()
+            on_listening(running)
+            await _get_ready(studio, settings)
+            async with studio.running(), _through_broker(studio, settings.mqtt):
+                ready.set()
+                try:
+                    yield running
+                finally:
+                    studio.finish_takes()
+                    await studio.recorder.flush()
+                    server.should_exit = True
+                    await task
+        finally:
+            server.should_exit = True
+            await task
+
+
+async def _get_ready(studio: Studio, settings: Settings) -> None:
+    """On a thread that Ctrl-C need not wait for."""
+    done: Future[list[tuple[Manifest, Motion, Reference]]] = Future()
+
+    def work() -> None:
+        done.set_running_or_notify_cancel()
+        try:
+            remove_abandoned_uploads()
+            studio.load.gauge(compile_kernels(lambda motion: _built(manifest_for(motion, "warm-up"), motion)))
+            as_new = studio.library.references.as_new
+            done.set_result([(as_new(dance), motion, _built(dance, motion)) for dance, motion in settings.references])
+        except Exception as error:
+            done.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    for lent in await asyncio.wrap_future(done):
+        studio.references.lend(*lent)
+    studio.references.lent_media.update(settings.media)
+    gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
+    # A frame's objects are freed by counting, so there is little to find. Look at the young ones in small lots, and
+    # at everything seldom: with a crowd connected, that takes a fifth of a second.
+    gc.set_threshold(10_000, 2, 200)
+
+
+def _built(manifest: Manifest, motion: Motion) -> Reference:
+    try:
+        return built.load_or(manifest, lambda: build(manifest, motion))
+    except CoachError as error:
+        raise CoachError(f"{manifest.name}: {error}") from None
 
 
 def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextManager[object]:
@@ -116,7 +149,7 @@ def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextMana
 def _configure(app: ASGIApp, settings: Settings) -> uvicorn.Config:
     config = uvicorn.Config(
         app,
-        ws="websockets-sansio",
+        ws=Wire,
         ws_max_size=16 * settings.limits.message_bytes,  # below this, a large message gets an answer and not a hang-up
         ws_per_message_deflate=False,
         lifespan="off",
@@ -128,11 +161,18 @@ def _configure(app: ASGIApp, settings: Settings) -> uvicorn.Config:
         ssl_certfile=settings.certificate,
         ssl_keyfile=settings.key,
     )
+    logging.getLogger("uvicorn.error").addFilter(_is_not_about_stopping)
     try:
         config.load()
     except (ssl.SSLError, OSError) as error:
         raise CoachError(f"{settings.certificate}: not a PEM certificate with its private key ({error})") from None
     return config
+
+
+def _is_not_about_stopping(record: logging.LogRecord) -> bool:
+    """Requests that are still at work when the server stops are cancelled, which is no fault."""
+    cancelled = asyncio.CancelledError in (record.exc_info or ())
+    return not cancelled and "graceful shutdown" not in str(record.msg)
 
 
 @contextmanager

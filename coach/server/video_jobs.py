@@ -6,6 +6,7 @@ import secrets
 import shutil
 import time
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from coach.library.folder import replacing, storing
 from coach.library.library import Library
 from coach.media_files import is_video
 from coach.names import checked_name
-from coach.server.jobs import video_work
+from coach.server.jobs.video_order import Order, video_in
 from coach.server.jobs.workers import Workers
 from coach.server.reference_cache import ReferenceCache
 
@@ -61,9 +62,9 @@ class VideoJobs:
         if len(self._jobs) >= MOST_JOBS:
             raise CoachError(f"there are already {MOST_JOBS} videos waiting; dismiss some on the Dances page")
         if asked.kind == "export":
-            self._library.takes.path(asked.target)
+            await self._workers.read(self._library.takes.path, asked.target)
         elif asked.kind != "dance":
-            self._references.manifest(asked.target)
+            await self._references.manifest(asked.target)
         if video:
             asked = replace(asked, name=checked_name(asked.name, "a dancer's" if asked.kind == "take" else "a dance's"))
             if not is_video(asked.video):
@@ -130,11 +131,11 @@ class VideoJobs:
         ours, theirs = context.Pipe(duplex=False)
         manifest, taken, before = None, [], job.result
         with suppress(CoachError):
-            taken = [known.id for known in self._references.manifests()]
-            manifest = self._references.find(job.result or asked.target) if asked.kind != "export" else None
+            taken = [known.id for known in await self._references.manifests()]
+            manifest = await self._references.find(job.result or asked.target) if asked.kind != "export" else None
         lent = self._references.lent_motion(manifest) if manifest else None
-        order = video_work.Order(job, self.folder(job), self._library, manifest, lent, taken)
-        process = context.Process(target=video_work.run, args=(order, theirs))
+        order = Order(job, self.folder(job), self._library, manifest, lent, taken)
+        process = context.Process(target=_carry_out, args=(order, theirs))
         try:
             await asyncio.to_thread(process.start)
             theirs.close()
@@ -164,7 +165,7 @@ class VideoJobs:
             self.folder(job).mkdir(parents=True)
             self._lock(job.id)
             if video:
-                kept = Path(shutil.move(video, video_work.video_in(self.folder(job), job)))
+                kept = Path(shutil.move(video, video_in(self.folder(job), job)))
                 job.playable = kept.name if plays_everywhere(kept) else None
         self._save(job)
 
@@ -174,7 +175,7 @@ class VideoJobs:
             if job.stage == "done" and job.asked.kind != "export":  # the library now has what is worth keeping
                 job.playable = None
                 shutil.rmtree(folder / "tracking", ignore_errors=True)
-                for name in (video_work.video_in(folder, job), folder / "converted.mp4"):
+                for name in (video_in(folder, job), folder / "converted.mp4"):
                     name.unlink(missing_ok=True)
             if job.id in self._locks:
                 with replacing(folder / "job.json") as scratch:
@@ -207,3 +208,9 @@ class VideoJobs:
 
 def _is_second_pass(job: Job) -> bool:
     return job.asked.kind == "dance" and job.result is not None
+
+
+def _carry_out(order: Order, server: Connection) -> None:
+    from coach.server.jobs import video_work
+
+    video_work.run(order, server)

@@ -1,7 +1,6 @@
 """Stretches that have been tracked, kept so that a failure or a second command does not track them again."""
 
 import hashlib
-import os
 import time
 import zipfile
 from collections.abc import Callable
@@ -10,8 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
+from coach.cache_folder import cache_folder
 from coach.video.track import Track
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
@@ -24,7 +23,7 @@ SAMPLED = 1024**2
 
 def default_folder() -> Path:
     """Where commands keep their tracking."""
-    return Path(os.environ.get("COACH_CACHE") or platformdirs.user_cache_dir("coach", appauthor=False), "tracking")
+    return cache_folder() / "tracking"
 
 
 def fingerprint(path: Path) -> str:

@@ -20,7 +20,7 @@ async def begin(link: Link, start: Start) -> None:
         async with asyncio.timeout(link.reply_timeout):
             while not (isinstance(reply := await link.reply(), TakeStatus) and reply.live):
                 if isinstance(reply, Refusal):
-                    raise CoachError(reply.message)
+                    raise (LinkError if reply.busy else CoachError)(reply.message)
     except TimeoutError:
         if link.direct:
             raise LinkError("the server did not answer the start of the take") from None

@@ -1,17 +1,23 @@
 """Each fast kernel against a plain NumPy statement of the same thing."""
 
+import sys
+from itertools import product
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.extending import is_jitted
 
+from coach import Motion
 from coach.motion.body import LIMBS, N_SEGMENTS, segments_of
 from coach.motion.pose import horizontal, poses, turned
 from coach.practice.diagnosis.alignment import STRAY_LINE
 from coach.practice.diagnosis.pose_evidence import GATHERING, WINDOW, Evidence, LimbEvidence
 from coach.practice.following.paths import HALO, N_TEMPOS, NEVER, Moves, advance
+from coach.practice.whole_take import compile_kernels
 from coach.reference.blocks import BLOCK
 from coach_replay.demo import mistakes
-from tests.bodies import changed
+from tests.bodies import changed, dance, filmed
 
 
 def plain_advance(costs, moves, fit, jump):
@@ -138,3 +144,18 @@ def test_the_evidence_equals_its_plain_twin(reference, student):
     for tick in ticks:
         evidence.add(*tick)
     np.testing.assert_allclose(list(evidence.limbs), plain_evidence(reference, ticks), atol=1e-5)
+
+
+def test_no_take_needs_a_kernel_that_was_not_compiled_at_the_start(reference, student):
+    def versions():
+        modules = [module for name, module in sys.modules.items() if name.startswith("coach.practice")]
+        return {
+            id(loop): len(loop.signatures) for module in modules for loop in vars(module).values() if is_jitted(loop)
+        }
+
+    takes = [mistakes.limb_astray(student, (3, 9), "left_arm", np.radians([0, 0, 60])), filmed(student.mirrored())]
+    compile_kernels()
+    before = versions()
+    for take, mode in product(takes, ("free", "clock")):
+        dance(reference, Motion(np.arange(1200) / 30, take.joints[np.arange(1200) % 500], take.sensor), mode=mode)
+    assert versions() == before

@@ -5,6 +5,7 @@ import pytest
 from coach.api import ReferenceEdit
 from coach.errors import NotFoundError, StorageError
 from coach.formats.capture import Recording
+from coach.library import built
 from coach.library.manifests import manifest_for
 from coach.server import reference_cache
 from coach.server.reference_cache import ReferenceCache
@@ -35,13 +36,14 @@ async def test_a_reference_is_built_once_and_again_only_if_an_edit_changes_it(ca
 async def test_the_least_recently_used_is_dropped(cache, waltz, library, teacher, monkeypatch):
     monkeypatch.setattr(reference_cache, "MOST_BUILT", 2)
     tango, salsa = (library.references.add(Recording(teacher[:frames]), "other") for frames in (40, 50))
-    built = [await cache.reference(manifest) for manifest in (waltz, tango, waltz, salsa, waltz, tango)]
-    assert (built[4] is built[0], built[5] is built[1]) == (True, False)
+    found = [await cache.reference(manifest) for manifest in (waltz, tango, waltz, salsa, waltz, tango)]
+    assert (found[4] is found[0], found[5] is found[1]) == (True, False)
 
 
 async def test_a_build_that_failed_is_tried_again(cache, waltz, library):
     path = library.references.motions.path(waltz.motion)
     whole = path.read_bytes()
+    built.forget(waltz.motion)
     path.write_bytes(whole[:100])
     with pytest.raises(StorageError, match="damaged"):
         await cache.reference(waltz)
@@ -51,9 +53,9 @@ async def test_a_build_that_failed_is_tried_again(cache, waltz, library):
 
 async def test_a_lent_reference_enters_the_library_with_its_first_edit(cache, library, teacher):
     cache.lend(manifest_for(teacher[:60], "lent"), teacher[:60])
-    assert (cache.manifest("lent").name, library.references.find("lent")) == ("lent", None)
+    assert ((await cache.manifest("lent")).name, library.references.find("lent")) == ("lent", None)
     await cache.edit("lent", ReferenceEdit(name="Mine"))
     assert library.references.open(library.references.find("lent")).duration == pytest.approx(59 / 30)
     await cache.remove("lent")
     with pytest.raises(NotFoundError, match="none yet"):
-        cache.manifest("lent")
+        await cache.manifest("lent")

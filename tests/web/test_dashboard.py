@@ -15,7 +15,7 @@ def test_a_take_is_reviewed_compared_searched_exported_and_counted_in_progress(s
         server.dance("Ana", take, reference="waltz", mode="clock")
     page = browse(server, "takes")
     page.get_by_role("link", name="Review").first.click()
-    page.get_by_role("button", name=re.compile("Left arm.*at 0:12")).click()
+    page.get_by_role("button", name=re.compile("Left arm[^,]*at 0:12")).click()
     expect(page.get_by_role("img", name="The dancer")).to_have_attribute("data-lit", "left_arm")
     counter = page.locator("[data-frame]")
     frame = int(counter.get_attribute("data-frame"))

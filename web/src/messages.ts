@@ -77,7 +77,7 @@ export interface Fault {
 
 export interface Cue {
   text: string;
-  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "axes" | "delay" | "mirror" | "side" | "slow" | "unseen";
+  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "axes" | "busy" | "delay" | "mirror" | "side" | "slow" | "unseen";
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   count: number | null;
   part: string | null;
@@ -109,6 +109,7 @@ export interface Feedback {
   score: number | null;
   mirrored: boolean | null;
   too_slow: boolean;
+  passed_over: number;
 }
 
 export interface Scores {
@@ -156,6 +157,7 @@ export interface Report {
   went_well: Array<string>;
   method: number;
   music_offset: number | null;
+  passed_over: number;
 }
 
 export interface TakeStatus {
@@ -178,6 +180,7 @@ export interface Refusal {
   message: string;
   no_take?: boolean;
   warning?: boolean;
+  busy?: boolean;
 }
 
 export interface Media {

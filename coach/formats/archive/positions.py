@@ -8,7 +8,6 @@ encoder then decodes its own work, and adds a correction wherever a joint is sti
 import struct
 
 import numpy as np
-from scipy.fft import dct, idct
 
 from coach.formats.archive.coder import Integers, decode_integers, encode_integers
 from coach.motion.body import JOINT, JOINTS
@@ -76,6 +75,8 @@ def decode_positions(data: bytes, frames: int, bound: float, window: int) -> Flo
 
 def _transform(points: Floats, window: int) -> Floats:
     """(windows, frequencies, joints, 3). The last window may be short, and has zeros for what it lacks."""
+    from scipy.fft import dct
+
     spectrum = np.zeros((-(-len(points) // window), window, *points.shape[1:]))
     for index, at in enumerate(range(0, len(points), window)):
         spectrum[index, : len(points) - at] = dct(points[at : at + window], axis=0, norm="ortho")
@@ -105,6 +106,8 @@ def _round(spectrum: Floats, step: float) -> tuple[Integers, list[int]]:
 
 
 def _restore(rounded: Integers, weights: list[int], step: float, centre: Floats, frames: int) -> Floats:
+    from scipy.fft import idct
+
     spectrum, each = step * rounded, iter(weights)
     for joint, sources in enumerate(_FROM):
         for source in sources:

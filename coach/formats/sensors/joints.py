@@ -1,7 +1,6 @@
 """Joint positions from labelled sensors, which sit on the skin somewhere along each segment."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from coach.formats.body.axes import thinned
 from coach.motion.body import JOINT, JOINTS, SIDES
@@ -72,6 +71,8 @@ def _limb(root: Floats, upper: Floats | None, lower: Floats | None, tip: Floats,
 
 def _rotations(quaternions: Floats | None, turn: Floats, parts: list[str], at: dict[str, Floats]) -> dict[str, Floats]:
     """Each sensor's (frames, 3, 3) axes in our space. Some systems give the inverse; the steadier reading is right."""
+    from scipy.spatial.transform import Rotation
+
     if quaternions is None:
         return {}
     norms = np.linalg.norm(quaternions, axis=2, keepdims=True)

@@ -3,14 +3,13 @@
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from coach.api import Click, Job
+from coach.api import Click
 from coach.errors import CoachError, NotFoundError
 from coach.formats.body.interpret import interpret
 from coach.formats.capture import Recording
@@ -19,10 +18,10 @@ from coach.formats.reading import Reading
 from coach.library import filmed
 from coach.library.export import export_video
 from coach.library.folder import replacing, storing
-from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.messages import Start
 from coach.motion.motion import Motion, present
+from coach.server.jobs.video_order import Order, video_in
 from coach.server.jobs.workers import prepare_worker
 from coach.video import looks
 from coach.video.track import Track
@@ -33,25 +32,6 @@ EXPORT = "take.mp4"
 BEARABLE = 30 * 60
 #: Seconds between reports of progress.
 REPORT_EVERY = 0.3
-
-
-@dataclass(frozen=True)
-class Order:
-    """All that the process needs."""
-
-    job: Job
-    folder: Path
-    library: Library
-    #: The dance that the job is about, and its motion if the library may not have that.
-    manifest: Manifest | None
-    lent: Motion | None
-    #: The ids that a new dance cannot have.
-    taken: list[str]
-
-
-def video_in(folder: Path, job: Job) -> Path:
-    """Where a job keeps the video that it was given."""
-    return folder / f"video{Path(job.asked.video).suffix.lower()}"
 
 
 def run(order: Order, server: Connection) -> None:

@@ -55,19 +55,19 @@ class Channel:
         if viewer.full:
             for news in (self.status, self._report):
                 if news:
-                    viewer.put(encode(news).decode(), perishable=False)
+                    viewer.put(encode(news), perishable=False)
         if self.feedback and self._joints is not None:
-            viewer.put(encode(_view(self.feedback, self._joints) if viewer.full else self.feedback).decode())
+            viewer.put(encode(_view(self.feedback, self._joints) if viewer.full else self.feedback))
 
     def show(self, feedback: Feedback, joints: Floats) -> None:
         """Send a frame's feedback. Each form is encoded once, and only if someone wants it."""
         self.feedback, self._joints = feedback, joints
-        plain = full = ""
+        plain = full = b""
         for viewer in self.viewers:
             if viewer.full:
-                viewer.put(full := full or encode(_view(feedback, joints)).decode())
+                viewer.put(full := full or encode(_view(feedback, joints)))
             else:
-                viewer.put(plain := plain or encode(feedback).decode())
+                viewer.put(plain := plain or encode(feedback))
         if self._peers and self.sender:
             self._peers.relay(self.dancer, "feedback", encode(feedback))
             if self._peers.wants_views():
@@ -87,7 +87,7 @@ class Channel:
         data = encode(news)
         for viewer in self.viewers:
             if viewer.full:
-                viewer.put(data.decode(), perishable=False)
+                viewer.put(data, perishable=False)
         if self._peers and self.sender:
             self._peers.relay(self.dancer, "news", data)
 

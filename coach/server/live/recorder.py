@@ -29,7 +29,7 @@ class Result(NamedTuple):
 
     frames: int
     seconds: float
-    #: None if it could not be judged. The journal is kept, and the next server to start tries again.
+    #: None if it was not judged whole. The journal is kept, and judged later.
     report: Report | None
 
 
@@ -57,6 +57,8 @@ class Recorder:
         self._open: list[Journal] = []
         self._flushing = asyncio.Lock()
         self._soon = asyncio.Event()
+        #: Set when a take has been written with no report.
+        self.unjudged = asyncio.Event()
 
     def open(
         self, dancer: str, start: Start, manifest: Manifest, motion: Motion | None, on_failure: Callable[[str], None]
@@ -114,6 +116,8 @@ class Recorder:
             if batch:
                 await self._workers.disk(self._write_all, batch)
                 self._drop_failed()
+                if any(result and result.frames and not result.report for _, _, result in batch):
+                    self.unjudged.set()
                 ended = {journal for journal, _, result in batch if result}
                 self._open = [journal for journal in self._open if journal not in ended]
 

@@ -9,7 +9,7 @@ from time import monotonic
 from msgspec.structs import replace
 
 from coach.api import DancerSummary
-from coach.errors import CoachError, MessageError, NoTakeError
+from coach.errors import BusyError, CoachError, MessageError, NoTakeError
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
@@ -30,6 +30,9 @@ class Sender:
         self._reply = reply
         self._channel: Channel | None = None
         self._own = Start()
+        #: Whether it has gone on sending after its start was refused for want of room.
+        self.unwanted = False
+        self._no_room = False
         self._refusal = 'send {"type": "start", "reference": ...} before any frames'
 
     def summary(self) -> DancerSummary | None:
@@ -58,20 +61,34 @@ class Sender:
         elif isinstance(message, Stop):
             self.close()
         elif self.take is None:
+            self.unwanted = self._no_room
             raise NoTakeError(self._refusal)
         else:
-            try:
-                if isinstance(message, PoseFrame):
-                    self.take.frame(message, text)
-                elif isinstance(message, Clock):
-                    self.take.sync(message)
-                else:
-                    self.take.lap()
-            except CoachError:
-                raise
-            except Exception as error:
-                raise self._give_up(error) from None
+            self._feed(self.take, message, text)
         return isinstance(message, PoseFrame | Clock)
+
+    def receive_at_once(self, data: bytes) -> bool:
+        """As `receive`, for a frame of a take. Anything else is left alone, and gives False."""
+        if self.take is None:
+            return False
+        message, text = self.read(data)
+        if not isinstance(message, PoseFrame):
+            return False
+        self._feed(self.take, message, text)
+        return True
+
+    def _feed(self, take: LiveTake, message: PoseFrame | Clock | Lap, text: str) -> None:
+        try:
+            if isinstance(message, PoseFrame):
+                take.frame(message, text)
+            elif isinstance(message, Clock):
+                take.sync(message)
+            else:
+                take.lap()
+        except CoachError:
+            raise
+        except Exception as error:
+            raise self._give_up(error) from None
 
     async def start(self, start: Start) -> None:
         """Begin a take with the sender's own settings, or if they name no dance, with a viewer's choice."""
@@ -79,9 +96,9 @@ class Sender:
         try:
             await self._begin(_merged(start, choice) if choice and not start.reference else start)
         except CoachError as error:
-            self._refusal = f"no take has started: {error}"
+            self._refusal, self._no_room = f"no take has started: {error}", isinstance(error, BusyError)
             raise
-        self._own = start
+        self._own, self._no_room = start, False
         if self._channel and start.reference:
             self._channel.choice = self._channel.owner = None
 
@@ -106,15 +123,15 @@ class Sender:
         """If the new take cannot begin, the one that is going on is left alone."""
         studio = self._studio
         with self._refusing():
-            manifest = studio.references.manifest(start.reference) if start.reference else None
+            manifest = await studio.references.manifest(start.reference) if start.reference else None
             reference = manifest and await studio.references.reference(manifest)
             if manifest:
-                studio.references.manifest(manifest.id)  # it may have been deleted while it was being built
+                await studio.references.manifest(manifest.id)  # it may have been deleted while it was being built
             if steered and self.take is None:
                 raise MessageError(f"{self.dancer} has stopped sending frames")
             channel = studio.claim(self)
             try:
-                take = LiveTake(channel, start, studio.limits.frames_per_second)
+                take = LiveTake(channel, start, studio.limits.frames_per_second, studio.load)
                 if manifest and reference:
                     take.coach(manifest, reference)
             except Exception:

@@ -1,9 +1,11 @@
 """The two WebSockets: frames in, and feedback out."""
 
 import asyncio
+import random
 import secrets
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 from time import monotonic
 
 from starlette.routing import WebSocketRoute
@@ -16,13 +18,19 @@ from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.outbox import Outbox
 from coach.server.live.sender import Sender
 from coach.server.live.studio import Studio
+from coach.server.live.wire import Wire
 
 POLICY_VIOLATION, TRY_AGAIN_LATER = 1008, 1013
 
 #: Seconds that one connection may keep the event loop before the others get a turn.
 TURN = 0.001
+#: Seconds. A connection that is less far ahead of its allowance is not made to wait.
+SHORTEST_WAIT = 0.005
 #: What a take's start, a lap or a refused message counts as against the limit on messages.
 HEAVY_MESSAGE = 50
+#: A sender who was refused for want of room and sends frames anyway is hung up on, since even refusing them takes time.
+#: That is after a random number of seconds between these, so that a crowd does not all go, and come back, at once.
+HANG_UP_AFTER = (1.0, 4.0)
 
 
 class Sockets:
@@ -41,10 +49,10 @@ class Sockets:
             if admission is None:
                 return
             dancer, outbox = admission
-            reply = (lambda news: outbox.put(encode(news).decode(), perishable=False)) if outbox.full else None
+            reply = (lambda news: outbox.put(encode(news), perishable=False)) if outbox.full else None
             sender = Sender(self._studio, dancer, reply)
             try:
-                await self._listen(socket, outbox, sender.receive)
+                await self._listen(socket, outbox, sender.receive, sender)
             finally:
                 sender.close()
 
@@ -67,7 +75,7 @@ class Sockets:
 
             self._studio.watch(dancer, outbox)
             try:
-                await self._listen(socket, outbox, steer)
+                await self._listen(socket, outbox, steer, None)
             finally:
                 self._studio.unwatch(dancer, outbox)
                 if owner:
@@ -91,38 +99,74 @@ class Sockets:
                 await socket.close(code)
             yield None
             return
-        outbox = Outbox(full=socket.query_params.get("detail") == "full")
+        outbox = Outbox(full=socket.query_params.get("detail") == "full", send_at_once=socket.state.wire.send_at_once)
         delivery = asyncio.create_task(_deliver(outbox, socket))
         self._open += 1
         try:
             yield dancer, outbox
         finally:
             self._open -= 1
+            socket.state.wire.take_at_once = None
             delivery.cancel()
 
-    async def _listen(self, socket: WebSocket, outbox: Outbox, act: Callable[[str | bytes], Awaitable[bool]]) -> None:
+    async def _listen(
+        self, socket: WebSocket, outbox: Outbox, act: Callable[[str | bytes], Awaitable[bool]], sender: Sender | None
+    ) -> None:
         """Pass each message to `act`, which says whether it was light work, until the socket closes.
 
         A flood is slowed by not reading it, which the sender feels as back-pressure.
         """
-        interval = 1 / self._studio.limits.messages_per_second
-        allowed_at = rested_at = monotonic()
+        wire: Wire = socket.state.wire
+        allowance, rested_at = _Allowance(self._studio.limits.messages_per_second), monotonic()
+        wire.take_at_once = partial(_take_at_once, sender, outbox, allowance) if sender else None
         while (event := await socket.receive())["type"] == "websocket.receive":
             began = monotonic()
             text = event.get("text")
             try:
                 light = await act(event["bytes"] if text is None else text)
             except CoachError as error:
-                outbox.put(encode(refusal_of(error)).decode(), perishable=False)
+                outbox.put(encode(refusal_of(error)), perishable=False)
                 light = False
-            allowed_at = max(allowed_at, began - 1) + interval * (1 if light else HEAVY_MESSAGE)
-            if allowed_at > began + 0.005:
-                await asyncio.sleep(allowed_at - began)
+            if sender and sender.unwanted:
+                await asyncio.sleep(random.uniform(*HANG_UP_AFTER))
+                with suppress(WebSocketDisconnect, RuntimeError):
+                    await socket.close(TRY_AGAIN_LATER, "this server is too busy for another dancer")
+                return
+            allowance.spend(began, light=light)
+            if wait := allowance.wait(began):
+                await asyncio.sleep(wait)
             elif began - rested_at > 10 * TURN:  # it was waiting for this message, so the others have had their turn
                 rested_at = began
             elif began - rested_at > TURN:
                 await asyncio.sleep(0)
                 rested_at = monotonic()
+            wire.messages_waiting -= 1
+
+
+class _Allowance:
+    """One connection's share of messages, of which it may save up a second's worth."""
+
+    def __init__(self, per_second: int) -> None:
+        self._interval, self._next_at = 1 / per_second, monotonic()
+
+    def spend(self, now: float, *, light: bool) -> None:
+        self._next_at = max(self._next_at, now - 1) + self._interval * (1 if light else HEAVY_MESSAGE)
+
+    def wait(self, now: float) -> float:
+        return self._next_at - now if self._next_at > now + SHORTEST_WAIT else 0.0
+
+
+def _take_at_once(sender: Sender, outbox: Outbox, allowance: _Allowance, data: bytes) -> bool:
+    if allowance.wait(now := monotonic()):
+        return False
+    try:
+        if taken := sender.receive_at_once(data):
+            allowance.spend(now, light=True)
+    except CoachError as error:
+        outbox.put(encode(refusal_of(error)), perishable=False)
+        allowance.spend(now, light=False)
+        return True
+    return taken
 
 
 async def _deliver(outbox: Outbox, socket: WebSocket) -> None:

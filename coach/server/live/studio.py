@@ -7,12 +7,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from coach.api import DancerSummary
-from coach.errors import CoachError, MessageError, NotFoundError
+from coach.errors import BusyError, CoachError, MessageError, NotFoundError
 from coach.library.library import Library
 from coach.messages import Clock, Lap, Start, Stop
 from coach.server.jobs.workers import Workers
 from coach.server.limits import Limits
 from coach.server.live.channel import Channel, FrameSource
+from coach.server.live.load import Load
 from coach.server.live.outbox import Outbox
 from coach.server.live.peers import Peers
 from coach.server.live.recorder import Recorder
@@ -38,12 +39,13 @@ class Studio:
         self.jobs = VideoJobs(library, self.references, self.workers)
         self.peers: Peers | None = None
         self.channels: dict[str, Channel] = {}
-        self._dancing = 0
+        self.load = Load()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Record takes during the block, and finish any that are open at its end."""
-        tasks = [asyncio.create_task(work) for work in (self.recorder.run(), self._recover(), self.jobs.run())]
+        works = self.recorder.run(), self.load.run(), self._keep_recovering(), self.jobs.run()
+        tasks = [asyncio.create_task(work) for work in works]
         try:
             yield
         finally:
@@ -80,11 +82,15 @@ class Studio:
             holder.close(f"another sender has taken over as {sender.dancer!r}")
         elif holder or (self.peers and self.peers.coaches(sender.dancer)):
             raise MessageError(f"someone is already dancing as {sender.dancer!r}; choose another name")
-        if self._dancing >= self.limits.dancers:
-            raise MessageError(f"this server is full: it coaches at most {self.limits.dancers} dancers at once")
+        if len(self.load.dancers) >= self.limits.dancers:
+            raise BusyError(f"this server is full: it coaches at most {self.limits.dancers} dancers at once")
+        if self.load.full:
+            raise BusyError(
+                f"this server is too busy for another dancer, with {len(self.load.dancers)}; try again soon"
+            )
         channel = self.channel(sender.dancer)
         channel.sender = sender
-        self._dancing += 1
+        self.load.join(sender.dancer)
         self._changed(channel)
         return channel
 
@@ -92,7 +98,7 @@ class Studio:
         """Free the name that `sender` claimed."""
         channel = self.channels[sender.dancer]
         channel.sender = None
-        self._dancing -= 1
+        self.load.leave(sender.dancer)
         self._changed(channel)
 
     def watch(self, dancer: str, viewer: Outbox) -> None:
@@ -137,9 +143,15 @@ class Studio:
         if self.peers:
             self.peers.watching(channel.dancer, bool(channel.viewers))
 
-    async def _recover(self) -> None:
-        """Work out the results of takes that a crash cut short."""
+    async def _keep_recovering(self) -> None:
         await asyncio.sleep(0.5)
+        while True:
+            self.recorder.unjudged.clear()
+            await self._recover()
+            await self.recorder.unjudged.wait()
+
+    async def _recover(self) -> None:
+        """Work out the results of takes that a crash cut short, or that were not coached whole."""
         try:
             await self.workers.disk(self.library.takes.keep_indexed_reports)
             unfinished = await self.workers.disk(self.library.takes.unfinished)
@@ -148,12 +160,16 @@ class Studio:
             return
         for take_id in unfinished:
             try:
-                journal = self.library.takes.path(take_id)
-                written = journal.stat().st_mtime
+                if self.recorder.is_open(take_id):
+                    continue
+                written = await self.workers.read(self._written, take_id)
                 await asyncio.sleep(min(max(written + ABANDONED - time.time(), 0), ABANDONED))
-                if not self.recorder.is_open(take_id) and journal.stat().st_mtime == written:
+                if await self.workers.read(self._written, take_id) == written:
                     await self.workers.compute(self.library.recover, take_id)
             except (NotFoundError, FileNotFoundError):
                 pass  # it has been deleted meanwhile
             except Exception as error:
                 log.warning("Take %s has no score: %s", take_id, error, exc_info=not isinstance(error, CoachError))
+
+    def _written(self, take_id: str) -> float:
+        return self.library.takes.path(take_id).stat().st_mtime

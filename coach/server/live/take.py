@@ -10,22 +10,29 @@ from coach.api import DancerSummary
 from coach.errors import MessageError, StreamWarning
 from coach.formats.frames import FrameReader
 from coach.library.manifests import Manifest
-from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, encode
-from coach.motion.motion import Motion
+from coach.messages import Advice, Clock, Cue, Feedback, PoseFrame, Report, Start, TakeStatus, encode
+from coach.motion.motion import Frame, Motion
 from coach.practice.practice import Practice
 from coach.practice.whole_take import practice_for
 from coach.reference.reference import Reference
 from coach.server.live.channel import Channel
 from coach.server.live.clock_skew import ClockSkew
+from coach.server.live.load import RULES, Load
 from coach.server.live.recorder import Journal, Recorder, Result
 
 log = logging.getLogger("coach")
+
+#: A sender whose stamps run this many times faster than time is replaying. It can wait, so is never passed over.
+REPLAY_PACE = 2.0
+#: Seconds between messages to the viewers of a take whose frames are being passed over.
+TELL_EVERY = 0.5
+BUSY = Cue("The server is too busy to coach you just now", "busy")
 
 
 class LiveTake:
     """Feeds frames to a practice, a journal and a channel. With no reference it only shows the dancer."""
 
-    def __init__(self, channel: Channel, start: Start, most_fps: int) -> None:
+    def __init__(self, channel: Channel, start: Start, most_fps: int, load: Load) -> None:
         self.start = start
         self.manifest: Manifest | None = None
         self.reference: Reference | None = None
@@ -41,6 +48,10 @@ class LiveTake:
         self._status = TakeStatus(channel.dancer, replace(start, sensor=self._reader.sensor), live=True)
         self._frames = 0
         self._warned = False
+        self._load, self._began = load, math.inf
+        #: Frames that were passed over: in all, and since the viewers were last told, which was then.
+        self._passed_over = self._untold = 0
+        self._told_at = -math.inf
         self._most_fps = most_fps
         self._second, self._in_second = -math.inf, 0
 
@@ -68,6 +79,7 @@ class LiveTake:
 
     def frame(self, message: PoseFrame, text: str) -> None:
         """Coach one frame, whose message was `text`."""
+        now = monotonic()
         frame = self._reader.read(message)
         if self._second < frame.t < self._second + 1:
             self._in_second += 1
@@ -76,17 +88,45 @@ class LiveTake:
         elif frame.t != self._second:
             self._second, self._in_second = frame.t, 0
         if message.t is not None:
-            self.skew.note(message.t, monotonic())
+            self.skew.note(message.t, now)
             if self.clock is None:
                 self.clock = Clock(message.t, 0)
         self._frames += 1
+        if self._frames == RULES.new_frames:
+            self._load.new.discard(self._channel.dancer)
         if self._journal:
             self._journal.lines.append(text.replace("\n", " ").replace("\r", " "))
-        feedback = self._practice.step(frame) if self._practice else Feedback(message.t, "waiting")
-        self._channel.show(feedback, frame.joints)
+        self._began = min(self._began, now)
+        if self._practice and self._practice.seconds > REPLAY_PACE * (now - self._began + 1):
+            self._coach(frame, message.t)
+            self._load.replayed_seconds += monotonic() - now
+        else:
+            (self._coach if self._load.coaches(self._channel.dancer, now) else self._pass_over)(frame, message.t)
+            self._load.live_seconds += monotonic() - now
         if self._practice and self._practice.warning and not self._warned:
             self._warned = True
             raise StreamWarning(self._practice.warning)
+
+    def _coach(self, frame: Frame, t: float | None) -> None:
+        feedback = self._practice.step(frame) if self._practice else Feedback(t, "waiting")
+        if self._untold:
+            feedback, self._untold = replace(feedback, passed_over=self._untold), 0
+        self._channel.show(feedback, frame.joints)
+
+    def _pass_over(self, frame: Frame, t: float | None) -> None:
+        if self._practice:
+            self._practice.pass_over(frame.t)
+        self._passed_over, self._untold = self._passed_over + 1, self._untold + 1
+        if monotonic() - self._told_at > TELL_EVERY:
+            self._channel.show(Feedback(t, "waiting", cue=BUSY, passed_over=self._untold), frame.joints)
+            self._untold, self._told_at = 0, monotonic()
+
+    def _noting_busy(self, report: Report) -> Report:
+        if not self._passed_over:
+            return report
+        text = f"The server was too busy to coach {self._passed_over} frames, which this leaves out."
+        advice = Advice(text + " Takes will soon have the whole score." * bool(self._journal), None, None, None)
+        return replace(report, passed_over=self._passed_over, practise=[advice, *report.practise[:2]])
 
     def sync(self, clock: Clock) -> None:
         """Take a reading of the music's clock, on the sender's time."""
@@ -99,17 +139,18 @@ class LiveTake:
     def lap(self) -> None:
         """Report on the pass that has just ended."""
         if self._practice:
-            self._channel.tell(self._practice.lap())
+            self._channel.tell(self._noting_busy(self._practice.lap()))
 
     def end(self) -> Report | None:
         """Finish the take, and tell the viewers how it went. It raises nothing, and always closes the journal."""
         report = None
         try:
-            report = self._practice.report() if self._practice and self._frames else None
+            report = self._noting_busy(self._practice.report()) if self._practice and self._frames else None
         except Exception:
             log.exception("Could not report on the take of %r.", self._channel.dancer)
         if self._practice and self._recorder and self._journal:
-            self._recorder.close(self._journal, Result(self._frames, self._practice.seconds, report))
+            whole = None if self._passed_over else report
+            self._recorder.close(self._journal, Result(self._frames, self._practice.seconds, whole))
         self._status = replace(self._status, live=False, id=self._status.id if self._frames else None)
         if report:
             self._channel.tell(report)

@@ -14,13 +14,13 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any, Literal
 from urllib.parse import unquote
 
-import aiomqtt
+import mqtt5
 import msgspec
 import numpy as np
 from msgspec.structs import replace
 
 from coach.api import DancerSummary
-from coach.broker import RETRY, Broker, tags_of, topic
+from coach.broker import RETRY, Broker, topic
 from coach.cancelling import cancel
 from coach.errors import CoachError, LinkError
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
@@ -28,6 +28,7 @@ from coach.names import checked_name
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
 from coach.server.mqtt import sharing
+from coach.server.mqtt.connection import connected
 from coach.server.mqtt.publisher import Publisher
 from coach.server.mqtt.remote import DIRECT, Incoming, RemoteDancer
 from coach.server.mqtt.roster import HEARTBEAT, Roster, Rosters
@@ -51,6 +52,7 @@ class Gateway:
         self._sharing = sharing.Sharing(studio, self._publisher)
         self._mine: dict[str, tuple[RemoteDancer, asyncio.Task[None], float]] = {}
         self._watched: set[str] = set()
+        self._announcing = False
         self._tasks: set[asyncio.Task[Any]] = set()
 
     @asynccontextmanager
@@ -66,47 +68,42 @@ class Gateway:
         finally:
             for task in self._tasks:
                 task.cancel()
-            self._publisher.publish(f"coach/servers/{self._id}", b"", retain=True)  # a clean exit sends no will
+            self._publisher.publish(f"coach/servers/{self._id}", b"", retain=True)
             if self._publisher.is_open:
                 await self._publisher.settled()
             await cancel(connection)
 
     async def _keep_connected(self, first: asyncio.Future[None]) -> None:
-        will, said = aiomqtt.Will(f"coach/servers/{self._id}", b"", retain=True), ""
+        will, said = mqtt5.Will(f"coach/servers/{self._id}", payload=b"", retain=True), ""
         while True:
             try:
                 async with (
-                    self._broker.client(will, max_queued_incoming_messages=100_000) as client,
+                    connected(self._broker, f"coach{self._id}", will, self._hear) as connection,
                     asyncio.TaskGroup() as group,
                 ):
-                    self._publisher.open(client.largest_packet)
+                    self._publisher.open(connection)
                     log.info("Connected to the broker %s.", self._broker.shown)
                     said = ""
-                    group.create_task(self._publisher.deliver(client))
                     group.create_task(self._attend(first))
                     group.create_task(self._beat())
-                    await self._listen(client)
-            except* aiomqtt.MqttError as errors:
-                assert isinstance(errors.exceptions[0], aiomqtt.MqttError)
+                    await connection.keep_alive()
+            except* OSError as errors:
                 failure = self._broker.failure(errors.exceptions[0])
                 if not first.done():
                     first.set_result(None) if isinstance(failure, LinkError) else first.set_exception(failure)
                 if not said and not first.exception():
                     log.warning("%s. Trying again.", said := str(failure))
-            self._publisher.close()
+            finally:
+                self._publisher.close()
             await asyncio.sleep(RETRY)
 
-    async def _listen(self, client: aiomqtt.Client) -> None:
+    def _hear(self, message: mqtt5.PublishPacket) -> None:
         try:
-            async for message in client.messages:
-                try:
-                    self._route(message)
-                except (CoachError, msgspec.DecodeError, ValueError):
-                    pass  # anyone can publish anything
-                except Exception:
-                    log.exception("Could not handle a message on %r.", message.topic.value)
-        finally:
-            self._publisher.close()
+            self._route(message)
+        except (CoachError, msgspec.DecodeError, ValueError):
+            pass  # anyone can publish anything
+        except Exception:
+            log.exception("Could not handle a message on %r.", message.topic)
 
     async def _attend(self, first: asyncio.Future[None]) -> None:
         """State everything afresh, then keep the references in step with the broker's."""
@@ -132,13 +129,15 @@ class Gateway:
         while True:
             await asyncio.sleep(HEARTBEAT)
             self._announce()
+            for dancer, _, _ in self._mine.values():
+                dancer.nudge()
             for channel in list(self._studio.channels.values()):
                 if channel.owner and "/" in channel.owner and not self._rosters.alive(channel.owner.partition("/")[0]):
                     await self._studio.disown(channel.dancer, channel.owner)
 
-    def _route(self, message: aiomqtt.Message) -> None:
-        _, kind, name, *leaf = message.topic.value.split("/")
-        name, payload = unquote(name), bytes(message.payload)
+    def _route(self, message: mqtt5.PublishPacket) -> None:
+        _, kind, name, *leaf = message.topic.split("/")
+        name, payload = unquote(name), message.payload or b""
         if kind == "servers":
             self._hear_roster(name, payload)
         elif kind == "echo":
@@ -146,7 +145,7 @@ class Gateway:
         elif kind == "library":
             self._sharing.hear(payload)
         elif kind == "parcels":
-            self._sharing.parcels.hear(message.topic.value, payload)
+            self._sharing.parcels.hear(message.topic, payload)
         elif leaf == ["view"]:
             self._hear_view(name, payload)
         elif leaf == ["steer"]:
@@ -154,12 +153,12 @@ class Gateway:
         else:
             self._hear_dancer(name, leaf[0], payload, message)
 
-    def _hear_dancer(self, name: str, leaf: str, payload: bytes, message: aiomqtt.Message) -> None:
-        direct = DIRECT in getattr(message.properties, "SubscriptionIdentifier", ())
+    def _hear_dancer(self, name: str, leaf: str, payload: bytes, message: mqtt5.PublishPacket) -> None:
+        direct = DIRECT in message.subscription_ids
         mine = self._mine[name][0] if name in self._mine else None
         if leaf == "frames" and not direct and ((mine and mine.settled) or self._rosters.owner(name)):
             return
-        tagged = tags_of(message)
+        tagged = dict(message.user_properties)
         incoming = Incoming(tagged.get("sender", ""), payload)
         if message.retain or leaf == "take":
             if mine and message.retain:
@@ -185,14 +184,21 @@ class Gateway:
         task = self._spawn(dancer.run(alone=not self._rosters.others()))
         self._mine[name] = dancer, task, time.time()
         task.add_done_callback(lambda _: self._release(name))
-        self._announce()
+        self._announce_soon()
         return dancer
 
     def _release(self, name: str) -> None:
         del self._mine[name]
-        self._announce()
+        self._announce_soon()
+
+    def _announce_soon(self) -> None:
+        """Once for all the changes of this turn of the loop, since a crowd's roster is long."""
+        if not self._announcing:
+            self._announcing = True
+            asyncio.get_running_loop().call_soon(self._announce)
 
     def _announce(self) -> None:
+        self._announcing = False
         claims = {name: since for name, (_, _, since) in self._mine.items()}
         dancers = self._studio.dancers()
         roster = encode(Roster(claims, dancers))
@@ -211,8 +217,13 @@ class Gateway:
         for summary in roster.dancers:
             self._show_status(summary)
         for reference_id in {summary.take.start.reference for summary in roster.dancers}:
-            if reference_id and (manifest := self._studio.references.find(reference_id)):
-                self._spawn(self._studio.references.reference(manifest))  # built already, should we have to take over
+            if reference_id:
+                self._spawn(self._prepare(reference_id))
+
+    async def _prepare(self, reference_id: str) -> None:
+        """Have a reference built already, should we have to take over."""
+        if manifest := await self._studio.references.find(reference_id):
+            await self._studio.references.reference(manifest)
 
     def _show_status(self, summary: DancerSummary) -> None:
         channel = self._studio.channels.get(summary.take.dancer)
@@ -227,10 +238,12 @@ class Gateway:
             else:
                 channel.tell(message)
 
-    def _hear_steer(self, name: str, payload: bytes, message: aiomqtt.Message) -> None:
+    def _hear_steer(self, name: str, payload: bytes, message: mqtt5.PublishPacket) -> None:
         channel = self._studio.channels.get(name)
         if channel and not message.retain:
-            self._spawn(self._obey(channel, payload and decode(payload), tags_of(message), time.monotonic()))
+            self._spawn(
+                self._obey(channel, payload and decode(payload), dict(message.user_properties), time.monotonic())
+            )
 
     async def _obey(self, channel: Channel, order: Inbound | bytes, tagged: dict[str, str], arrived: float) -> None:
         """Act on a message from another server's viewer, after those before it. A start can take a while."""
@@ -260,7 +273,7 @@ class Gateway:
             topic(dancer, "feedback" if kind == "feedback" else "view"), data, perishable=kind != "news"
         )
         if kind == "news":
-            asyncio.get_running_loop().call_soon(self._announce)
+            self._announce_soon()
 
     def wants_views(self) -> bool:
         """See `Peers`."""

@@ -57,7 +57,7 @@ class RemoteDancer:
         self._senders: dict[str, Sender] = {}
         self._settings: Settings | None = None
         self._repeated: Incoming | None = None
-        self._last_start = b""
+        self._last_start, self._heard_at = b"", monotonic()
         self._last_t = self._refused_at = -math.inf
 
     @property
@@ -73,6 +73,7 @@ class RemoteDancer:
 
     def hear(self, incoming: Incoming) -> None:
         """A message from the dancer's own topic."""
+        self._heard_at = monotonic()
         self._waiting.append(incoming)
         self._ready.set()
 
@@ -104,18 +105,23 @@ class RemoteDancer:
                     await self._act(self._waiting.popleft())
                     if len(self._waiting) % 8 == 7:
                         await asyncio.sleep(0)
+                if self._gone():
+                    return
                 self._ready.clear()
-                async with asyncio.timeout(
-                    ABANDONED if any(sender.take for sender in self._senders.values()) else LINGER
-                ):
-                    await self._ready.wait()
-        except TimeoutError:
-            pass
+                await self._ready.wait()
         finally:
             for sender in self._senders.values():
                 sender.close()
             for leaf in ("frames", "take"):
                 self._publisher.unsubscribe(topic(self._dancer, leaf))
+
+    def nudge(self) -> None:
+        """Have `run` look whether the dancer has gone."""
+        self._ready.set()
+
+    def _gone(self) -> bool:
+        silence = monotonic() - self._heard_at
+        return silence > (ABANDONED if any(sender.take for sender in self._senders.values()) else LINGER)
 
     def _sender(self, name: str) -> Sender:
         if name not in self._senders:

@@ -116,7 +116,7 @@ class Sharing:
         # Deletions go first, since they may free an id for another dance.
         for key, entry in sorted(self._on_broker.items(), key=lambda item: isinstance(item[1], Offer)):
             await self._alone(key, self._take(key, entry))
-        own = {_key(manifest): manifest for manifest in self._studio.references.manifests()}
+        own = {_key(manifest): manifest for manifest in await self._studio.references.manifests()}
         for deletion in await self._studio.workers.disk(self._studio.library.references.deletions):
             if _key(deletion) not in own:
                 self._withdraw(deletion)
@@ -137,27 +137,27 @@ class Sharing:
 
     async def _take(self, key: Key, entry: Entry) -> None:
         cache, references = self._studio.references, self._studio.library.references
-        own = cache.find(key.id)
+        own = await cache.find(key.id)
         if isinstance(entry, Withdrawal):
             if own and entry.deletion.ends(own):
                 await cache.apply(entry.deletion)
         elif own is None:
-            if not references.is_deleted(entry.manifest):
+            if not await self._studio.workers.read(references.is_deleted, entry.manifest):
                 packed = await self.parcels.fetch(entry.motion)
                 motion = await asyncio.to_thread(_unpack_checked, packed, key.motion)
-                if cache.find(key.id) is None:
+                if await cache.find(key.id) is None:
                     cache.lend(entry.manifest, motion)
         elif own.motion != key.motion:
             self._warn_once(f"The broker has another dance with the id {key.id!r}; this server keeps its own.")
         elif (newest := merged(own, entry.manifest)) != own:
-            if own == cache.lent(key.id) and (lent := cache.lent_motion(own)) is not None:
+            if own == await cache.lent(key.id) and (lent := cache.lent_motion(own)) is not None:
                 cache.lend(newest, lent)
-            if references.find(key.id) == own:
+            if await self._studio.workers.read(references.find, key.id) == own:
                 await self._studio.workers.disk(references.merge, entry.manifest)
 
     async def _offer(self, key: Key) -> None:
         studio, entry = self._studio, self._on_broker.get(key)
-        manifest = studio.references.find(key.id)
+        manifest = await studio.references.find(key.id)
         if manifest is None or manifest.motion != key.motion:
             return
         manifest = replace(manifest, media=None)

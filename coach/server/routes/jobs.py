@@ -22,9 +22,9 @@ async def _add(request: Request) -> Response:
     if asked.kind not in ("dance", "take"):
         return answer(await studio.jobs.add(asked, None), 201)
     try:
-        return answer(await studio.jobs.add(asked, uploads.path(asked.upload, asked.video)), 201)
+        return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video)), 201)
     finally:
-        uploads.discard(asked.upload)
+        await uploads.discard(asked.upload)
 
 
 async def _resume(request: Request) -> Response:
@@ -41,7 +41,7 @@ async def _video(request: Request) -> Response:
     jobs = studio_of(request).jobs
     job = jobs.get(request.path_params["job"])
     path = job.playable and jobs.folder(job) / job.playable
-    if not path or path.parent != jobs.folder(job) or not path.is_file():
+    if not path or path.parent != jobs.folder(job) or not await studio_of(request).workers.read(path.is_file):
         raise NotFoundError("that video is not ready to be played")
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 

@@ -37,13 +37,13 @@ class Sittings:
 
     async def _learned(self, request: Request) -> Response:
         studio = studio_of(request)
-        manifest = studio.references.manifest(request.path_params["id"])
+        manifest = await studio.references.manifest(request.path_params["id"])
         memory = await _memory(studio, request.query_params.get("dancer", ""), manifest)
         return answer(Learned(manifest.id, memory.share(learned=True), memory.share(learned=False)))
 
     async def _move(self, request: Request) -> Response:
         studio, asked = studio_of(request), await body_of(request, LessonMove)
-        current = studio.references.manifest(request.path_params["id"])
+        current = await studio.references.manifest(request.path_params["id"])
         key = checked_name(asked.dancer, "a dancer's"), current.id
         if asked.move == "begin" or key not in self._lessons:
             lesson = Lesson(await _memory(studio, key[0], current), asked.level)

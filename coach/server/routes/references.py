@@ -23,92 +23,92 @@ from coach.server.routes.uploads import Uploads
 LEAST_SHOWN = 0.4
 
 
-def _manifest(request: Request) -> Manifest:
+async def _manifest(request: Request) -> Manifest:
     """The reference that the address names; for a take, as it was when that was danced."""
     studio, named = studio_of(request), request.path_params
-    return (
-        studio.library.takes.header(named["take"]).manifest
-        if "take" in named
-        else studio.references.manifest(named["id"])
-    )
+    if "take" in named:
+        return (await studio.workers.read(studio.library.takes.header, named["take"])).manifest
+    return await studio.references.manifest(named["id"])
 
 
 async def _list(request: Request) -> Response:
-    return answer(studio_of(request).references.summaries())
+    return answer(await studio_of(request).references.summaries())
 
 
 async def _detail(request: Request) -> Response:
-    manifest = _manifest(request)
+    manifest = await _manifest(request)
     return answer(detail_of(manifest, await studio_of(request).references.reference(manifest)))
 
 
 async def _motion(request: Request) -> Response:
-    reference = await studio_of(request).references.reference(_manifest(request))
+    reference = await studio_of(request).references.reference(await _manifest(request))
     return binary(reference.motion.joints.astype("<f4").tobytes())
 
 
-def _stored(request: Request, name: str | None) -> Path:
+async def _stored(request: Request, name: str | None) -> Path:
     studio = studio_of(request)
     path = name and studio.references.lent_media.get(name, studio.library.references.media_path(name))
-    if not path or not path.is_file():
+    if not path or not await studio.workers.read(path.is_file):
         raise NotFoundError("this server has no music or video for that reference")
     return path
 
 
 async def _media(request: Request) -> Response:
-    media = _manifest(request).media
-    path = _stored(request, media.file if media else None)
+    media = (await _manifest(request)).media
+    path = await _stored(request, media.file if media else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
 
 
 async def _picture(request: Request) -> Response:
-    manifest = _manifest(request)
+    manifest = await _manifest(request)
     if manifest.media and manifest.media.tracked:
         motion = (await studio_of(request).references.reference(manifest)).motion
         if motion.picture is not None:
             seen = motion.joints[..., 3:] > LEAST_SHOWN
             return binary(np.where(seen, motion.picture[:, : len(JOINTS)], np.nan).astype("<f4").tobytes())
-    data = await asyncio.to_thread(_stored(request, manifest.media.picture if manifest.media else None).read_bytes)
+    path = await _stored(request, manifest.media.picture if manifest.media else None)
+    data = await asyncio.to_thread(path.read_bytes)
     return binary(data[round(manifest.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
 
 
 async def _poster(request: Request) -> Response:
-    studio, manifest, media = studio_of(request), _manifest(request), None
+    studio, manifest, media = studio_of(request), await _manifest(request), None
     with suppress(NotFoundError):
-        media = _stored(request, manifest.media.file if manifest.media else None)
+        media = await _stored(request, manifest.media.file if manifest.media else None)
     lent = studio.references.lent_motion(manifest)
     jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, lent, media)
     return Response(jpeg, media_type="image/jpeg")
 
 
 async def _listen(request: Request) -> Response:
-    manifest = _manifest(request)
-    media = _stored(request, manifest.media.file if manifest.media else None)
+    manifest = await _manifest(request)
+    media = await _stored(request, manifest.media.file if manifest.media else None)
     return answer(await studio_of(request).workers.compute(describing.listen, manifest, media))
 
 
 async def _film(request: Request) -> Response:
-    film = studio_of(request).library.takes.header(request.path_params["take"]).film
-    path = _stored(request, film.file if film else None)
+    studio = studio_of(request)
+    film = (await studio.workers.read(studio.library.takes.header, request.path_params["take"])).film
+    path = await _stored(request, film.file if film else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 
 
 async def _inspect(request: Request) -> Response:
     asked = await body_of(request, Inspect)
-    motion = request.app.state.uploads.path(asked.upload, asked.motion)
+    motion = await request.app.state.uploads.path(asked.upload, asked.motion)
     return answer(await studio_of(request).workers.compute(importing.inspect, motion, asked.options))
 
 
 async def _add(request: Request) -> Response:
     studio, new = studio_of(request), await body_of(request, NewReference)
     uploads: Uploads = request.app.state.uploads
-    motion = uploads.path(new.upload, new.motion)
-    media, picture = (uploads.path(new.upload, name) if name else None for name in (new.media, new.picture))
-    taken = [manifest.id for manifest in studio.references.manifests()]
+    motion = await uploads.path(new.upload, new.motion)
+    media, picture = [await uploads.path(new.upload, name) if name else None for name in (new.media, new.picture)]
+    taken = [manifest.id for manifest in await studio.references.manifests()]
     added = await studio.workers.compute(importing.add, studio.library, new, taken, motion, media, picture)
     if await request.is_disconnected():  # the user cancelled while the worker was busy
         await studio.references.remove(added.id)
-    uploads.discard(new.upload)
+    await uploads.discard(new.upload)
     studio.references.on_change()
     return answer(added, 201)
 

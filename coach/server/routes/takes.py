@@ -22,7 +22,7 @@ async def _take_id(request: Request) -> str:
     """The take that the address names, with all that has been danced of it on disk."""
     studio = studio_of(request)
     await studio.recorder.flush()
-    return studio.library.takes.path(request.path_params["take"]).stem
+    return (await studio.workers.read(studio.library.takes.path, request.path_params["take"])).stem
 
 
 async def _list(request: Request) -> Response:

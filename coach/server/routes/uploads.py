@@ -5,9 +5,11 @@ import re
 import secrets
 import shutil
 import tempfile
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import filelock
 from starlette.requests import Request
@@ -43,24 +45,25 @@ class Uploads:
     def __init__(self) -> None:
         self._root = Path(tempfile.gettempdir(), _PREFIX + secrets.token_hex(8))
         self._lock = filelock.FileLock(self._root.with_suffix(".lock"), thread_local=False)
+        self._opening = threading.Lock()
         self._sizes: dict[Path, int] = {}
         self.routes = [
             Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"]),
             Route("/api/uploads/{upload}", self._delete, methods=["DELETE"]),
         ]
 
-    def path(self, upload: str, name: str) -> Path:
+    async def path(self, upload: str, name: str) -> Path:
         """A file that has arrived whole."""
         path = self._place(upload, name)
-        if not path.is_file():
+        if not await asyncio.to_thread(path.is_file):
             raise NotFoundError(f"{name!r:.130} did not arrive; add it again")
         return path
 
-    def discard(self, upload: str) -> None:
+    async def discard(self, upload: str) -> None:
         """Delete an upload's files."""
         folder = self._place(upload, "any").parent
         self._sizes = {path: size for path, size in self._sizes.items() if path.parent != folder}
-        shutil.rmtree(folder, ignore_errors=True)
+        await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
 
     def close(self) -> None:
         """Delete every upload."""
@@ -72,17 +75,22 @@ class Uploads:
     def _place(self, upload: str, name: str) -> Path:
         if not re.fullmatch("[0-9a-f]{8,32}", upload):
             raise CoachError("an upload is named by 8 to 32 hexadecimal digits")
-        with storing("receive the file", self._root.parent):
+        return self._root / upload / (_UNSAFE.sub("_", name[-60:]) or "_")
+
+    def _open(self, part: Path) -> BinaryIO:
+        with self._opening:
             if not self._lock.is_locked:
                 self._lock.acquire()
-            self._root.mkdir(mode=0o700, exist_ok=True)
-        return self._root / upload / (_UNSAFE.sub("_", name[-60:]) or "_")
+        self._root.mkdir(mode=0o700, exist_ok=True)
+        part.parent.mkdir(exist_ok=True)
+        return part.open("wb")
 
     async def _put(self, request: Request) -> Response:
         path = self._place(request.path_params["upload"], request.path_params["name"])
         for folder in {old.parent for old in self._sizes}:
-            if folder.exists() and folder.stat().st_mtime < time.time() - LIFETIME:
-                self.discard(folder.name)
+            with suppress(OSError):
+                if (await asyncio.to_thread(folder.stat)).st_mtime < time.time() - LIFETIME:
+                    await self.discard(folder.name)
         limit = studio_of(request).limits.upload_bytes
         too_large = TooLargeError(f"uploads may have at most {limit / 1024**3:g} GB in {MOST_FILES} files at a time")
         promised = request.headers.get("content-length", "0")
@@ -91,21 +99,21 @@ class Uploads:
         part = path.with_name(f".{path.name}")
         self._sizes[path] = 0
         try:
-            with storing("receive the file", path.parent.parent):
-                path.parent.mkdir(exist_ok=True)
-                with part.open("wb") as file:
+            with storing("receive the file", self._root.parent):
+                with await asyncio.to_thread(self._open, part) as file:
                     async for chunk in request.stream():
                         self._sizes[path] = self._sizes.get(path, 0) + len(chunk)
                         if sum(self._sizes.values()) > limit:
                             raise too_large
                         await asyncio.to_thread(file.write, chunk)
-                part.replace(path)
+                await asyncio.to_thread(part.replace, path)
         except BaseException:
             self._sizes.pop(path, None)
-            part.unlink(missing_ok=True)
+            with suppress(OSError):
+                await asyncio.to_thread(part.unlink)
             raise
         return Response(status_code=204)
 
     async def _delete(self, request: Request) -> Response:
-        self.discard(request.path_params["upload"])
+        await self.discard(request.path_params["upload"])
         return Response(status_code=204)
