@@ -346,3 +346,12 @@ class Found(Struct):
     mirrored: bool
     #: Whether it is near enough to be the same move, and not only the nearest there is.
     close: bool
+
+
+class Sighted(Struct):
+    """A body in one picture of a live camera, as MediaPipe's landmarks: each x, y, z and visibility."""
+
+    world: list[list[float]]
+    picture: list[list[float]]
+    #: Send this with the next picture, to have the same person looked for there.
+    region: list[float]

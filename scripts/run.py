@@ -13,6 +13,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NoReturn
 
@@ -76,26 +77,29 @@ def install(extras: str = "") -> None:
         stamp.write_text(digest)
 
 
-def install_system_program(name: str) -> None:
+def install_system_programs() -> None:
     """Where that needs no password. The tests skip what is missing, saying why; with CI set they fail instead."""
-    if succeeds("python", "-m", "tests.programs", name):
+    missing = [name for name in SYSTEM_PACKAGES if not succeeds("python", "-m", "tests.programs", name)]
+    if not missing:
         return
-    print(f"Installing {name}.", file=sys.stderr)
-    done = False
+    print(f"Installing {', '.join(missing)}.", file=sys.stderr)
     if shutil.which("apt-get"):
-        apt = [
-            *(() if os.geteuid() == 0 else ("sudo", "-n")),
-            "env",
-            "DEBIAN_FRONTEND=noninteractive",
-            "apt-get",
-            "-qq",
-        ]
-        packages = ["-y", "--no-install-recommends", *SYSTEM_PACKAGES[name]]
-        done = succeeds(*apt, "update") and succeeds(*apt, "install", *packages, quiet=True)
-    elif name == "mosquitto":
-        done = succeeds("brew", "install", name)
-    if not done and not (name == "chromium" and succeeds("playwright", "install", name)):
-        print(f"run: could not install {name}. Install it with your package manager to run its tests.", file=sys.stderr)
+        root = () if os.geteuid() == 0 else ("sudo", "-n")
+        apt = [*root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+        packages = [package for name in missing for package in SYSTEM_PACKAGES[name]]
+        if succeeds(*apt, "update") and succeeds(
+            *apt, "install", "-y", "--no-install-recommends", *packages, quiet=True
+        ):
+            return
+    for name in missing:
+        if not succeeds({"mosquitto": "brew", "chromium": "playwright"}.get(name, "false"), "install", name):
+            print(f"run: could not install {name}. Install it yourself to run its tests.", file=sys.stderr)
+
+
+def compile_ahead() -> None:
+    """Once, and not in each of the many processes that the tests start."""
+    must("python", "-m", "compileall", "-q", "coach", "replay")
+    must("python", "-c", "from coach.practice.whole_take import compile_kernels; compile_kernels()")
 
 
 def lint() -> None:
@@ -118,13 +122,12 @@ def main(arguments: list[str]) -> None:
         print(__doc__)
     elif command == "test":
         install("dev")
-        for name in SYSTEM_PACKAGES:
-            install_system_program(name)
-        if not rest:
-            lint()
-        must("python", "-c", "from coach.practice.whole_take import compile_kernels; compile_kernels()")
+        with ThreadPoolExecutor() as pool:
+            steps = [install_system_programs, compile_ahead, *(() if rest else (lint,))]
+            for step in [pool.submit(step) for step in steps]:
+                step.result()
         os.chdir(ROOT)
-        hand_over("pytest", *(rest or ["--numprocesses=2"]))
+        hand_over("pytest", *(rest or ["--numprocesses=3", "--dist=worksteal"]))
     elif command == "bench":
         install("dev,bench")
         os.chdir(ROOT)

@@ -17,7 +17,7 @@ from coach.server.gate import Gate
 from coach.server.guard import Guard
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
-from coach.server.routes import jobs, references, takes
+from coach.server.routes import camera, jobs, references, takes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
 from coach.server.routes.lessons import Sittings
 from coach.server.routes.uploads import Uploads
@@ -60,6 +60,7 @@ def make_app(
         *references.ROUTES,
         *takes.ROUTES,
         *jobs.ROUTES,
+        *camera.ROUTES,
         *Sittings().routes,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),

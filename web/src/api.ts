@@ -4,7 +4,7 @@ const UNREACHABLE = "The coach server is not answering. Is it still running?";
 
 async function request(path: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(`/api/${path}`, init).catch((error) => {
-    throw init?.signal?.aborted ? error : new Error(UNREACHABLE);
+    throw init?.signal?.aborted ? error : new Error(UNREACHABLE, { cause: "unreachable" });
   });
   if (!response.ok) throw new Error(reason(await response.text(), response.status));
   return response;
@@ -25,6 +25,9 @@ export const getFloats = async (path: string): Promise<Float32Array> =>
 
 export const send = async <T>(method: string, path: string, body: unknown, signal?: AbortSignal): Promise<T> =>
   (await request(path, { method, body: JSON.stringify(body), signal })).json();
+
+export const post = async <T>(path: string, body: BodyInit): Promise<T> =>
+  (await request(path, { method: "POST", body })).json();
 
 export const remove = (path: string): Promise<unknown> => request(path, { method: "DELETE", keepalive: true });
 

@@ -409,6 +409,12 @@ export interface Found {
   close: boolean;
 }
 
+export interface Sighted {
+  world: Array<Array<number>>;
+  picture: Array<Array<number>>;
+  region: Array<number>;
+}
+
 export type Watched = TakeStatus | Report | Refusal | View;
 
 export type Limb = "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso";

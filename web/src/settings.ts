@@ -11,6 +11,8 @@ const DEFAULTS = {
   /** A dancer whose frames come from a bridge, or "" for this page's camera. */
   bridge: "",
   camera: "",
+  /** The camera's pictures go to a server on this machine, to be tracked there. */
+  trackOnServer: false,
   mode: "clock" as Mode,
   level: "normal" as Level,
   /** Show the dancer as a mirror would. It changes nothing that is judged. */

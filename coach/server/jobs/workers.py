@@ -51,6 +51,8 @@ class Workers:
         self.compute = Processes(2, niceness=15)
         #: For references that someone is waiting for.
         self.build = Processes(3, niceness=5)
+        #: For a live camera's pictures.
+        self.track = Processes(1, niceness=1)
         self._disk, self._readers = ThreadPoolExecutor(1, "disk"), ThreadPoolExecutor(4, "read")
 
     def disk(
@@ -71,8 +73,8 @@ class Workers:
         self._readers.shutdown(cancel_futures=True)
         for worker in multiprocessing.active_children():  # the pools', and any video job's
             worker.kill()
-        self.compute.close()
-        self.build.close()
+        for processes in (self.compute, self.build, self.track):
+            processes.close()
 
 
 def prepare_worker(niceness: int = 15) -> None:

@@ -42,14 +42,20 @@ def binary(data: bytes) -> Response:
     return Response(data, media_type="application/octet-stream")
 
 
-async def body_of(request: Request, kind: type[Body]) -> Body:
-    """The request's JSON body, as a `kind`."""
+async def bytes_of(request: Request) -> bytes:
+    """The request's body, if it is within the limit."""
     limit = studio_of(request).limits.request_bytes
     data = bytearray()
     async for chunk in request.stream():
         data += chunk
         if len(data) > limit:
             raise TooLargeError(f"a request may have at most {limit // 1024**2} MB")
+    return bytes(data)
+
+
+async def body_of(request: Request, kind: type[Body]) -> Body:
+    """The request's JSON body, as a `kind`."""
+    data = await bytes_of(request)
     try:
         return msgspec.json.decode(data, type=kind)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:

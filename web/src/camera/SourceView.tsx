@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { get } from "../api";
 import { J, jointIndex, span } from "../body/joints";
 import type { Teacher } from "../body/teacher";
@@ -8,16 +8,22 @@ import { DancerBody, leadsOf, litLimb } from "../stage/bodies";
 import type { Ghost, Point } from "../stage/overlay";
 import { Picture } from "../stage/Picture";
 import { useLoaded, useOwned, useWakeLock } from "../ui/hooks";
-import { Entry, Select } from "../ui/parts";
+import { Entry, Select, Toggle } from "../ui/parts";
+import type { Camera } from "./camera";
+import { serverIsHere } from "./serverTracker";
 import { Source } from "./source";
+
+/** Frames a second, below which the page offers to have the server track. */
+const OFFER_BELOW = 10;
+const WHERE_IT_GOES = "Your picture then goes to the coach program on this computer, which does not keep it.";
 
 /** The source that the settings name, and a way to open it again. */
 export function useSource(): [Source, () => void] {
-  const { dancer, bridge, camera } = useSettings();
+  const { dancer, bridge, camera, trackOnServer } = useSettings();
   const [attempt, setAttempt] = useState(0);
   const source = useOwned(
-    () => new Source({ dancer, bridge, camera }),
-    JSON.stringify([dancer, bridge, camera, attempt]),
+    () => new Source({ dancer, bridge, camera, trackOnServer }),
+    JSON.stringify([dancer, bridge, camera, trackOnServer, attempt]),
   );
   useWakeLock();
   return [source, () => setAttempt(attempt + 1)];
@@ -32,6 +38,22 @@ export function readiness({ camera, feed, ready }: Source): string {
     running: camera.framing,
     failed: "No camera",
   }[camera.state];
+}
+
+/** The offer of a quicker tracker, to someone whose browser is too slow. It stays once it has been made. */
+export function SlowTracking({ camera }: { camera: Camera | null }) {
+  const offered = useRef<Camera | null>(null);
+  if (camera && camera.rate < OFFER_BELOW && !camera.onServer && serverIsHere) offered.current = camera;
+  if (!camera || offered.current !== camera) return null;
+  return (
+    <p class="note offer">
+      This browser is slow at tracking you.{" "}
+      <button type="button" onClick={() => choose({ trackOnServer: true })}>
+        Track in the coach program
+      </button>{" "}
+      {WHERE_IT_GOES}
+    </p>
+  );
 }
 
 /** The dancer: their own picture with the coach's marks on it, or a figure if there is no camera. */
@@ -111,7 +133,7 @@ export function SourceView({
 
 /** The choice of camera or bridge, and the dancer's name. */
 export function SourceChoices({ source }: { source: Source }) {
-  const { dancer, bridge, camera } = useSettings();
+  const { dancer, bridge, camera, trackOnServer } = useSettings();
   const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 2000).value ?? [];
   const others = dancers.map(({ take }) => take.dancer).filter((name) => bridge || name !== dancer);
   const bridges = [...new Set([...others, bridge].filter(Boolean))].map((name) => [name, `Bridge: ${name}`] as const);
@@ -127,10 +149,18 @@ export function SourceChoices({ source }: { source: Source }) {
       />
       {!bridge && (
         <Select
-          label={source.camera?.light ? "Camera (using the lighter tracker)" : "Camera"}
+          label={source.camera?.light && !trackOnServer ? "Camera (using the lighter tracker)" : "Camera"}
           value={camera}
           options={[["", "The usual one"], ...cameras]}
           set={(id) => choose({ camera: id })}
+        />
+      )}
+      {!bridge && serverIsHere && (
+        <Toggle
+          label="Track in the coach program"
+          hint={WHERE_IT_GOES}
+          on={trackOnServer}
+          set={(on) => choose({ trackOnServer: on })}
         />
       )}
       {!bridge && (

@@ -1,14 +1,21 @@
 import { LiveCrop } from "../stage/crop";
+import { beFrugal } from "../ui/frugal";
 import { Observable } from "../ui/hooks";
 import { messageOf } from "../words";
 import { framingHelp } from "./framing";
 import type { Landmarks } from "./protocol";
-import { jointsInPicture, Tracker } from "./tracker";
+import { ServerTracker } from "./serverTracker";
+import { grab, jointsInPicture, PageTracker, type Tracker } from "./tracker";
 
-/** Milliseconds a frame. A machine that needs longer, or that stalls the page for longer, gets the light model. */
+/** Milliseconds a frame. A machine that needs longer, or that stalls the page for longer, gets the light model
+ * and a frugal page. */
 const SLOW = 60;
+/** What the camera is asked for then. Showing more pictures than can be tracked only slows the tracking. */
+const SPARING = { width: { ideal: 640 }, frameRate: { ideal: 20 } };
+/** Milliseconds between a camera's pictures, at most. */
+const FRAME = 50;
 /** Frames that are timed before each such decision, and those at the start that are not: the model is loading. */
-const TRIAL = 12;
+const TRIAL = 8;
 const WARM_UP = 3;
 /** Seconds that framing help must hold before it is shown. */
 const STEADY = 0.6;
@@ -30,6 +37,8 @@ export class Camera extends Observable {
   takenAt = 0;
   points = jointsInPicture(null);
   framing = "";
+  /** Frames tracked in a second, once the tracker is as quick as it can be made. */
+  rate = Number.NaN;
   readonly view = new LiveCrop();
   /** Called with each frame's capture time, in seconds on this page's clock. */
   onFrame: (t: number, landmarks: Landmarks | null) => void = () => {};
@@ -38,7 +47,11 @@ export class Camera extends Observable {
   private closed = false;
   private advice = { text: "", since: 0 };
 
-  constructor(deviceId: string) {
+  /** With `onServer`, which the dancer must have asked for, pictures are tracked by the server. */
+  constructor(
+    deviceId: string,
+    readonly onServer: boolean,
+  ) {
     super();
     this.run(deviceId).catch((error) => this.fail(REFUSALS[error?.name] ?? messageOf(error)));
   }
@@ -55,6 +68,7 @@ export class Camera extends Observable {
   close(): void {
     this.closed = true;
     this.tracker?.close();
+    if (this.light) beFrugal(false);
     for (const track of this.stream?.getTracks() ?? []) track.stop();
     this.video.remove();
   }
@@ -79,18 +93,39 @@ export class Camera extends Observable {
     this.devices = (await navigator.mediaDevices.enumerateDevices()).filter(({ kind }) => kind === "videoinput");
     await this.video.play();
     if (this.closed) return;
-    const tracker = new Tracker();
+    const tracker = this.onServer ? new ServerTracker() : new PageTracker();
     [this.tracker, this.state] = [tracker, "loading"];
     this.notify();
-    for (let frames = -WARM_UP, spent = 0; !this.closed; frames++) {
-      const { now, t } = await this.nextFrame();
-      this.publish(t, await tracker.track(await Tracker.grab(this.video), t));
-      spent += frames < 0 ? 0 : performance.now() - now;
-      if (frames === TRIAL - 1) {
-        tracker.light ||= spent / TRIAL > SLOW;
-        [frames, spent] = [-1, 0];
-      }
+    await this.follow(tracker);
+  }
+
+  /** Each picture is taken while the last is being tracked, and as late as it can be. */
+  private async follow(tracker: Tracker): Promise<void> {
+    let next = this.picture(0);
+    for (let frames = -WARM_UP, began = 0, took = 0; !this.closed; frames++) {
+      const { image, t } = await next;
+      const sent = performance.now();
+      if (frames === 0) began = sent;
+      const found = tracker.track(image, t);
+      next = this.picture(took - 2 * FRAME);
+      next.catch(() => {}); // the camera may close before it is wanted
+      this.publish(t, await found);
+      took = Math.min(performance.now() - sent, 5 * FRAME);
+      if (frames < TRIAL - 1) continue;
+      const each = (performance.now() - began) / TRIAL;
+      if (tracker.light || each <= SLOW) this.rate = 1000 / each;
+      else if (!this.closed) this.spare(tracker);
+      frames = Number.isNaN(this.rate) ? -WARM_UP : -1;
     }
+  }
+
+  private spare(tracker: Tracker): void {
+    tracker.light = true;
+    beFrugal(true);
+    this.stream
+      ?.getVideoTracks()[0]
+      .applyConstraints(SPARING)
+      .catch(() => {});
   }
 
   private async open(deviceId: string): Promise<MediaStream> {
@@ -104,13 +139,13 @@ export class Camera extends Observable {
     return chosen || navigator.mediaDevices.getUserMedia({ video });
   }
 
-  /** Waits for a new picture. It is stamped with when it was taken, so that tracking's delay is not lateness. */
-  private nextFrame(): Promise<{ now: number; t: number }> {
-    return new Promise((resolve) =>
-      this.video.requestVideoFrameCallback((now, { captureTime, presentationTime }) =>
-        resolve({ now, t: Math.round(captureTime ?? presentationTime) / 1000 }),
-      ),
+  /** The first new picture after `wait` ms. It is stamped with when it was taken, so that tracking's delay is not lateness. */
+  private async picture(wait: number): Promise<{ image: ImageBitmap; t: number }> {
+    if (wait > 0) await new Promise((resolve) => setTimeout(resolve, wait));
+    const { captureTime, presentationTime } = await new Promise<VideoFrameCallbackMetadata>((resolve) =>
+      this.video.requestVideoFrameCallback((_, metadata) => resolve(metadata)),
     );
+    return { image: await grab(this.video), t: Math.round(captureTime ?? presentationTime) / 1000 };
   }
 
   private publish(t: number, landmarks: Landmarks | null): void {

@@ -4,6 +4,7 @@ import type { Clock, Lap, PoseFrame, Start } from "../messages";
 import { Observable } from "../ui/hooks";
 import { Camera } from "./camera";
 import type { Landmarks } from "./protocol";
+import { serverIsHere } from "./serverTracker";
 import { frameMessage } from "./tracker";
 
 export interface SourceChoice {
@@ -11,6 +12,7 @@ export interface SourceChoice {
   /** A dancer whose frames come from a bridge, or "" for this page's camera. */
   bridge: string;
   camera: string;
+  trackOnServer: boolean;
 }
 
 /** A dancer whom this page directs: one in front of its camera, or one whose frames come from a bridge. */
@@ -47,7 +49,7 @@ export class Source extends Observable {
         this.abandon();
       },
     });
-    [this.line, this.camera] = [line, new Camera(choice.camera)];
+    [this.line, this.camera] = [line, new Camera(choice.camera, choice.trackOnServer && serverIsHere)];
     this.camera.subscribe(() => this.notify());
     let retryAt = 0;
     this.camera.onFrame = (t, landmarks) => {

@@ -4,25 +4,31 @@ import type { Answer, Landmarks, Request } from "./protocol";
 /** Pixels. The model looks at 256 of them, so a larger picture only costs time. */
 const LONGEST_SIDE = 640;
 
-/** Finds a body in pictures, one at a time. The pictures go to a worker and nowhere else. */
-export class Tracker {
-  /** Use the lighter, less exact model. */
+/** Finds a body in pictures, one at a time. */
+export interface Tracker {
+  /** Use the lighter, less exact model, if there is one. */
+  light: boolean;
+  /** The body in an `image` taken at `seconds`, if there is one. The image is used up. */
+  track(image: ImageBitmap, seconds: number): Promise<Landmarks | null>;
+  close(): void;
+}
+
+/** The video's present frame, ready for `track`. */
+export function grab(video: HTMLVideoElement): Promise<ImageBitmap> {
+  const scale = Math.min(LONGEST_SIDE / Math.max(video.videoWidth, video.videoHeight), 1);
+  return createImageBitmap(video, {
+    resizeWidth: Math.round(video.videoWidth * scale),
+    resizeHeight: Math.round(video.videoHeight * scale),
+  });
+}
+
+/** The pictures go to a worker and nowhere else. */
+export class PageTracker implements Tracker {
   light = false;
   private readonly worker = new Worker("/pose/worker.js");
   private abandon: (reason: Error) => void = () => {};
   private at = 0;
 
-  /** The video's present frame, ready for `track`. */
-  static grab(video: HTMLVideoElement): Promise<ImageBitmap> {
-    const scale = Math.min(LONGEST_SIDE / Math.max(video.videoWidth, video.videoHeight), 1);
-    const size = {
-      resizeWidth: Math.round(video.videoWidth * scale),
-      resizeHeight: Math.round(video.videoHeight * scale),
-    };
-    return createImageBitmap(video, size);
-  }
-
-  /** The body in an `image` taken at `seconds`, if there is one. */
   track(image: ImageBitmap, seconds: number): Promise<Landmarks | null> {
     return new Promise((resolve, reject) => {
       const fail = (reason: string) => reject(new Error(`The pose model could not run: ${reason}.`));

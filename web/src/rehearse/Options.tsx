@@ -17,7 +17,7 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ["handsFree", "Start when I hold both hands up", "Above your head, for a moment."],
   ["speak", "Speak the cues", "With this device's own voice."],
   ["film", "Film my takes", "To see yourself in the review. Films stay in this browser, up to 500 MB."],
-  ["record", "Keep my takes", "Joint positions only. The camera's picture never leaves this browser."],
+  ["record", "Keep my takes", "Joint positions only, and never the camera's picture."],
 ];
 
 export function Options({ source, onCalibrate, onClose }: { source: Source; onCalibrate(): void; onClose(): void }) {

@@ -1,6 +1,6 @@
 import { useCallback, useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { Teacher } from "../body/teacher";
-import { readiness, SourceView, useSource } from "../camera/SourceView";
+import { readiness, SlowTracking, SourceView, useSource } from "../camera/SourceView";
 import { countAt, sureBeat } from "../counts";
 import { Hud } from "../hud/Hud";
 import { Summary } from "../hud/Summary";
@@ -220,6 +220,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         </>
       }
     >
+      <SlowTracking camera={source.camera} />
       {lesson ? (
         <LessonControls lesson={lesson} rehearsal={rehearsal} onLeave={() => setLearning(false)} />
       ) : (

@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { Vector3 } from "three";
 import { type Joints, jointIndex } from "../body/joints";
 import type { Arrow, Limb } from "../messages";
+import { isFrugal } from "../ui/frugal";
 import { Footing } from "./footing";
 import { drawOverlay, type Ghost, type Point } from "./overlay";
 import { FRONT, type Orbit, StageScene } from "./scene";
@@ -59,7 +60,19 @@ export function Figure({
   useLayoutEffect(() => {
     if (!stage.current || !flat.current || !size[0] || !size[1]) return;
     // A page renders more often than its figures move, and without a GPU each drawing is dear.
-    const wanted = [size, flip, orbit.round, orbit.up, turn, lit, arrow?.by, leads.length, joints, ghost].join();
+    const wanted = [
+      size,
+      flip,
+      orbit.round,
+      orbit.up,
+      turn,
+      lit,
+      arrow?.by,
+      leads.length,
+      joints,
+      ghost,
+      isFrugal(),
+    ].join();
     if (wanted === stage.current.drawn) return;
     stage.current.drawn = wanted;
     const { scene, footing } = stage.current;
@@ -72,7 +85,8 @@ export function Figure({
     const from = projected[tip];
     drawOverlay(flat.current, size, flip, {
       points: projected,
-      skeleton: !scene.solid,
+      skeleton: false,
+      flatBody: !scene.solid,
       lit,
       ghost,
       attention: leads.flatMap(({ joint, path, coming }) => {
@@ -86,7 +100,7 @@ export function Figure({
 
   return (
     <div ref={box} class="layers" role="img" aria-label={label} data-lit={lit} data-leads={leads.length}>
-      <canvas ref={solid} class={flip ? "flipped" : ""} />
+      <canvas ref={solid} class={flip ? "flipped" : ""} hidden={isFrugal()} />
       <canvas ref={flat} />
     </div>
   );

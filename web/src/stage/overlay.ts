@@ -2,6 +2,7 @@
 
 import { CHAINS, J } from "../body/joints";
 import { LIMBS, type Limb } from "../messages";
+import { isFrugal } from "../ui/frugal";
 import { COLOURS, sideColour } from "./colours";
 
 export type Point = [number, number];
@@ -13,6 +14,8 @@ export interface Overlay {
   /** Each joint on the canvas, or null. */
   points: Array<Point | null>;
   skeleton: boolean;
+  /** Draw the whole body, where there is no solid figure beneath. */
+  flatBody?: boolean;
   lit: Limb | null;
   ghost?: Ghost | null;
   /** Joints to watch: where each is, the path that it is about to take, and whether it has yet to move. */
@@ -23,7 +26,7 @@ export interface Overlay {
 
 /** Draws `marks` on a canvas that is `size` CSS pixels large, flipped left to right if `flip`. */
 export function drawOverlay(canvas: HTMLCanvasElement, size: Point, flip: boolean, marks: Overlay): void {
-  const ratio = Math.min(devicePixelRatio, 2);
+  const ratio = Math.min(devicePixelRatio, isFrugal() ? 1 : 2);
   const [width, height] = size.map((side) => Math.round(side * ratio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
@@ -32,6 +35,7 @@ export function drawOverlay(canvas: HTMLCanvasElement, size: Point, flip: boolea
   context.lineCap = context.lineJoin = "round";
   const unit = Math.min(size[0] * 1.2, size[1]) / 100;
 
+  if (marks.flatBody) drawFlatBody(context, unit, marks);
   if (marks.ghost) drawGhost(context, marks.ghost, marks.points);
   if (marks.skeleton) drawSkeleton(context, unit, marks);
   drawSides(context, unit, marks.points, flip);
@@ -80,6 +84,35 @@ function drawGhost(context: CanvasRenderingContext2D, ghost: Ghost, points: Arra
   const path = chains.flatMap((chain) => [...chain.map((joint) => laid[joint]), null]);
   stroke(context, path, 0.3 * trunk, `${COLOURS.good}80`);
   stroke(context, path, 0.04 * trunk, COLOURS.good);
+}
+
+function drawFlatBody(context: CanvasRenderingContext2D, unit: number, { points, lit }: Overlay): void {
+  const trunk = lit === "torso" ? COLOURS.fault : COLOURS.trunk;
+  const corners = [J.left_shoulder, J.right_shoulder, J.right_hip, J.left_hip, J.left_shoulder];
+  stroke(
+    context,
+    corners.map((joint) => points[joint]),
+    5 * unit,
+    trunk,
+  );
+  Object.assign(context, { fillStyle: trunk }).fill();
+  const [neck, head] = [points[J.neck], points[J.head]];
+  if (neck && head) {
+    // Rigs put the head joint anywhere from the jaw to the crown, so only its direction is used.
+    const reach = (9 * unit) / Math.max(Math.hypot(head[0] - neck[0], head[1] - neck[1]), 3 * unit);
+    const along = (share: number): Point => [
+      neck[0] + share * reach * (head[0] - neck[0]),
+      neck[1] + share * reach * (head[1] - neck[1]),
+    ];
+    stroke(context, [neck, along(1)], 3.5 * unit, trunk);
+    stroke(context, [along(0.9), along(1.1)], 8 * unit, trunk);
+  }
+  for (const limb of LIMBS.slice(1).toReversed()) {
+    const chain = CHAINS[limb].map((joint) => points[joint]);
+    const width = (limb.endsWith("arm") ? 3.6 : 5.4) * unit;
+    stroke(context, chain, width + 0.6 * unit, COLOURS.ink);
+    stroke(context, chain, width, limb === lit ? COLOURS.fault : sideColour(limb));
+  }
 }
 
 function drawSkeleton(context: CanvasRenderingContext2D, unit: number, { points, lit }: Overlay): void {

@@ -14,6 +14,7 @@ import {
 } from "three";
 import { J } from "../body/joints";
 import type { Limb } from "../messages";
+import { isFrugal } from "../ui/frugal";
 import { Mannequin } from "./mannequin";
 import type { Point } from "./overlay";
 
@@ -73,9 +74,9 @@ export class StageScene {
     this.scene.add(new HemisphereLight(0xffffff, 0x39456a, 1.5), key, this.floor, this.shadow, this.mannequin.group);
   }
 
-  /** False where the browser has no WebGL; `project` still works, for a flat drawing. */
+  /** False where the browser has no WebGL, or no time for it; `project` still works, for a flat drawing. */
   get solid(): boolean {
-    return this.renderer !== null;
+    return this.renderer !== null && !isFrugal();
   }
 
   draw(
@@ -97,6 +98,7 @@ export class StageScene {
     this.camera.position.setFromSphericalCoords(distance, Math.PI / 2 - orbit.up, orbit.round).add(TARGET);
     this.camera.lookAt(TARGET);
     this.camera.updateMatrixWorld();
+    if (!this.solid) return;
     const slide = (metres: number) => -(metres - TILE * Math.round(metres / TILE));
     this.floor.rotation.y = turn;
     this.floor.position.set(slide(travel.x), 0, slide(travel.z)).applyQuaternion(this.floor.quaternion);

@@ -1,5 +1,6 @@
 import { useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "preact/hooks";
 import { messageOf } from "../words";
+import { FRUGAL_PAUSE, isFrugal } from "./frugal";
 
 /**
  * Something that changes by itself, and says when. Signals would need a wrapper for each of some forty fields, and
@@ -22,16 +23,21 @@ export class Observable {
 export function useObserved(source: Observable | null): void {
   const [, render] = useReducer((count: number, _: undefined) => count + 1, 0);
   useLayoutEffect(() => {
-    let frame = 0;
+    let pending = false;
+    const draw = () => {
+      if (pending) render(undefined);
+      pending = false;
+    };
     const unsubscribe = source?.subscribe(() => {
-      frame ||= requestAnimationFrame(() => {
-        frame = 0;
-        render(undefined);
-      });
+      if (pending) return;
+      pending = true;
+      // All who observe wait for the same moment, so that the page is painted once for them.
+      if (isFrugal()) setTimeout(() => requestAnimationFrame(draw), FRUGAL_PAUSE - (performance.now() % FRUGAL_PAUSE));
+      else requestAnimationFrame(draw);
     });
     return () => {
       unsubscribe?.();
-      cancelAnimationFrame(frame);
+      pending = false;
     };
   }, [source]);
 }
