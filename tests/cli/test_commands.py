@@ -66,7 +66,7 @@ def test_a_users_mistake_gets_a_short_message(coach, waltz, tmp_path):
         (["score", "20260101-000000-abcdef"], 1, "`coach takes` lists them"),
         (["inspect", tmp_path / "empty.bvh"], 1, "empty"),
         (["inspect", tmp_path], 1, "is a folder"),
-        (["inspect", tmp_path / "a.fbx"], 1, "export the animation as BVH"),
+        (["inspect", tmp_path / "a.fbx"], 1, "not FBX"),
         (["inspect", waltz, "--units", "furlong"], 1, "--units"),
         (["convert", waltz, waltz], 2, "same file"),
         (["convert", waltz, tmp_path / "a.mp4"], 2, "OUT must end in"),

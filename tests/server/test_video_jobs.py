@@ -22,6 +22,7 @@ def job_at(server, stage):
     return job
 
 
+@pytest.mark.slow
 def test_a_group_video_outlives_its_server_and_is_added_mended_and_compared(start_server, real, ffmpeg, data):
     hidden = "fps=10,scale=432:768,drawbox=0:0:iw:ih:black:fill:enable='between(t,1.5,2.2)'"
     clip = ffmpeg("trio.avi", "-ss", 5, "-t", 3, "-i", real / "videos/trio.mp4", "-vf", hidden, "-q:v", 2)

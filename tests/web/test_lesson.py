@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from coach import Motion
@@ -17,6 +18,7 @@ HEARD = """() => {
 TEACHER_HEIGHT = "(share) => share * document.querySelector('video[src]').getBoundingClientRect().height / innerHeight"
 
 
+@pytest.mark.slow
 def test_a_whole_lesson_from_a_real_video_with_a_simulated_learner(start_server, browse, suit, coach, ffmpeg, real):
     video = ffmpeg("steps.mp4", "-ss", 6, "-t", 4.4, "-i", real / "videos/stage_1.mov", "-vf", "fps=15,scale=270:480")
     coach("references", "add", video, "--model", "full")

@@ -132,6 +132,7 @@ def test_trouble_with_the_camera_is_explained(server, browse, flags, script, say
     expect(page.get_by_text(says)).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_camera(
     start_server, browse, ffmpeg, real, data, coach
 ):

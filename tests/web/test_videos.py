@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.rig import until
 from tests.web.conftest import button, unlabelled
 
 
+@pytest.mark.slow
 def test_a_teachers_video_is_added_and_ones_own_film_is_judged_against_it(start_server, browse, ffmpeg, real):
     small = ["-vf", "fps=10,scale=360:640,tpad=start_duration=1.5", "-af", "adelay=1500:all=1"]
     teacher = ffmpeg("teacher.mov", "-ss", 4, "-t", 7, "-i", real / "videos/stage_1.mov", *small)

@@ -97,8 +97,10 @@ class RemoteDancer:
             await self._publisher.settled()
             await asyncio.sleep(0 if alone else HANDOVER)
             await self._publisher.settled()
-            direct = set(self._waiting)
-            early, self._early = [incoming for incoming in self._early or () if incoming not in direct], None
+            direct, passed_on, self._early = set(self._waiting), self._early or [], None
+            # The first start stays even if one like it came directly, since that may be a later repeat.
+            start = next((incoming for incoming in passed_on if _order(incoming) == -math.inf), None)
+            early = [incoming for incoming in passed_on if incoming not in direct or incoming is start]
             self._waiting.extendleft(reversed(early if alone else sorted(early, key=_order)))
             while True:
                 while self._waiting:

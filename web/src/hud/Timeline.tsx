@@ -46,11 +46,11 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
           aria-label={shared.title}
           onClick={(event) => onPhrase(index, event.shiftKey)}
         >
-          {name}
+          <span>{name}</span>
         </button>
       ) : (
         <span key={start} {...shared}>
-          {name}
+          <span>{name}</span>
         </span>
       );
     });
