@@ -33,7 +33,7 @@ def run(bench: Bench) -> None:
         show("the server's", 1e6 * ours.cost, "µs")
         show("the server's over the relay's", ours.cost / floor.cost, "×", most=2.5)
         show("100 dancers: the relay's 99th percentile of delay", _p99(floor), "ms")
-        show("100 dancers: frames lost", ours.lost, most=0)
+        show("100 dancers: frames passed over", ours.lost, most=0)
         show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
         held, step = 100, 10 if _holds(ours) else -10
         while step > 0 and held < 500 and _holds(load(server, held + step, take[:240])):

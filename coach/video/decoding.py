@@ -93,13 +93,13 @@ class Video:
             for key in [*reversed([key for key in self.keyframes if key <= start][-2:])]:
                 if key > self.times[0] and stream.time_base:
                     container.seek(round((key + origin) / stream.time_base), stream=stream)
-                frames = self._decoded(container, stream, origin)
+                frames = self._decoded(container, stream, origin, wanted)
                 first = next(frames, None)
                 if first and first[0] <= max(start, self.times[0]) + SHORTEST_STEP:
                     break
                 container.seek(0)
             else:
-                frames = self._decoded(container, stream, origin)
+                frames = self._decoded(container, stream, origin, wanted)
                 first = next(frames, None)
             last = float("-inf")
             while first and first[0] < end:
@@ -112,10 +112,13 @@ class Video:
                 first = next(frames, None)
 
     def _decoded(
-        self, container: InputContainer, stream: VideoStream, origin: float
+        self, container: InputContainer, stream: VideoStream, origin: float, wanted: set[float]
     ) -> Iterator[tuple[float, VideoFrame]]:
         try:
             for packet in container.demux(stream):
+                # A frame that is not wanted need not be decoded, unless others are made from it.
+                due = None if packet.pts is None else round(float(packet.pts * packet.time_base) - origin, 4)
+                stream.codec_context.skip_frame = "DEFAULT" if due is None or due in wanted else "NONREF"
                 try:
                     frames = packet.decode()
                 except av.InvalidDataError:
