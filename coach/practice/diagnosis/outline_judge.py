@@ -74,8 +74,8 @@ class StyleRules(NamedTuple):
     """Two good dancers part company for a second now and then. The more style of their own, the more is let go."""
 
     #: A dancer is taken for a close copy once their usual likeness is over the first, until it is under the second.
-    copy: float = 0.82
-    own: float = 0.75
+    copy: float = 0.79
+    own: float = 0.72
     #: For anyone else the timing tolerance is this many times the level's.
     timing: float = 1.27
     #: That is counted from their habit of being ahead or behind: the mean over this share of a tick (5 s),
@@ -86,11 +86,11 @@ class StyleRules(NamedTuple):
     #: Nobody is off the beat who is within this share of the level's tolerance of the music itself.
     on_the_music: float = 0.9
     #: For a close copy, a limb's tolerance is this many times the level's,
-    limb: float = 0.85
+    limb: float = 0.8
     #: its move is wrong as a whole if a second limb is this far through its own, with no allowance for a partner,
     second_limb: float = 1.0
     #: and its movement is too small at this much more of the teacher's.
-    reach: float = 0.08
+    reach: float = 0.05
     #: These replace those of `BodyRules`. Its usual d# is so small that any change is many times that.
     alike: float = 0.55
     in_space: float = 2.5
