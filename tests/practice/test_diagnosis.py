@@ -107,12 +107,14 @@ def test_what_cannot_be_seen_is_not_a_fault(reference, student):
     assert feedback[450].cue.text == "I can't see your left arm"
 
 
-def test_a_camera_forgives_depth_and_a_suit_does_not(reference, student):
-    take = astray(student, "right_leg", -38, 0, 0, span=(0.5, 3.8))
-    assert [bool(dance(reference, replace(take, sensor=sensor))[1].faults) for sensor in ("mocap", "camera")] == [
-        True,
-        False,
-    ]
+@pytest.mark.parametrize("span", [(0.5, 3.8), SPAN])
+@pytest.mark.parametrize(("degrees", "by_camera"), [(30, set()), (50, {"Right leg lower"})])
+def test_a_camera_forgives_depth_and_a_suit_does_not(reference, student, span, degrees, by_camera):
+    """A leg that swings far toward the camera also lifts its foot, and the camera speaks of that alone."""
+    take = astray(student, "right_leg", -degrees, 0, 0, span=span)
+    suit, camera = (dance(reference, replace(take, sensor=sensor))[1].faults for sensor in ("mocap", "camera"))
+    assert {fault.cue for fault in suit} == {"Right leg further back"}
+    assert {fault.cue for fault in camera} == by_camera
 
 
 def test_the_upper_body_alone_is_coached(reference, student):
