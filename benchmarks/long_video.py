@@ -1,4 +1,4 @@
-"""The memory that importing half an hour of video takes. It runs only when named, since it takes ten minutes."""
+"""The memory that adding half an hour of video takes. It runs only when named, since it takes ten minutes."""
 
 from benchmarks.bench import Bench, show
 from benchmarks.video import imported, made
@@ -7,6 +7,6 @@ from benchmarks.video import imported, made
 def run(bench: Bench) -> None:
     if videos := bench.real("videos"):
         folder = bench.new_folder()
-        small = made(folder / "small.mp4", "-i", videos / "stage_1.mov", "-an", "-vf", "scale=360:640,fps=30")
-        long = made(folder / "long.mp4", "-stream_loop", "103", "-i", small, "-c", "copy")
-        show("memory for half an hour", imported(bench, long)[1], "MB", most=1000)
+        small = made(folder / "small.mp4", "-i", videos / "stage_1.mov", "-vf", "scale=360:640,fps=30")
+        long = made(folder / "long.mp4", "-stream_loop", "102", "-i", small, "-c", "copy")
+        show("memory for half an hour", imported(bench, long, as_dance=True)[1], "MB", most=1000)

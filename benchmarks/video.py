@@ -52,10 +52,11 @@ def _bare(frames: int) -> float:
     return time.perf_counter() - began
 
 
-def imported(bench: Bench, video: Path) -> tuple[float, float]:
+def imported(bench: Bench, video: Path, *, as_dance: bool = False) -> tuple[float, float]:
     """Seconds for the whole command, and its most megabytes."""
     folder, began, most = bench.new_folder(), time.perf_counter(), 0
-    command = [*COACH, "convert", video, folder / "out.jsonl"]
+    words = ("references", "add", video, "--data", folder) if as_dance else ("convert", video, folder / "out.jsonl")
+    command = [*COACH, *words]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"COACH_CACHE": str(folder)})
     while process.poll() is None:
         most = max(most, process.memory_info().rss)

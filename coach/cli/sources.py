@@ -1,5 +1,7 @@
 """What an argument names: a file, a recorded take, or a reference in the library."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from coach.api import ReadOptions
@@ -15,7 +17,7 @@ from coach.media_files import is_video
 from coach.messages import Beat
 from coach.music.beats import beat_in
 from coach.reference.counts import shifted
-from coach.reference.reference import Reference
+from coach.reference.reference import Reference, check_danceable
 from coach.video.cache import default_folder, fingerprint
 
 
@@ -67,7 +69,19 @@ def for_browsers(video: Path) -> Path:
 
 def learn(recording: Recording, name: str | Path, beat: Beat | None = None) -> Reference:
     """The reference that `recording` makes."""
-    try:
+    with _naming(name):
         return Reference(recording.dance, beat=beat)
+
+
+def check_teacher(recording: Recording, name: str | Path) -> None:
+    """Raise what `learn` would, without its work."""
+    with _naming(name):
+        check_danceable(recording.dance)
+
+
+@contextmanager
+def _naming(name: str | Path) -> Iterator[None]:
+    try:
+        yield
     except CoachError as error:
         raise CoachError(f"{name}: {error}") from None

@@ -29,7 +29,7 @@ from coach.library.media import describe_media
 from coach.library.motions import Motions, digest_of, pack
 from coach.library.revisions import Deletion
 from coach.motion.motion import Floats, Motion
-from coach.reference.reference import Reference
+from coach.reference.reference import Reference, check_danceable
 from coach.search.codes import features_of
 
 
@@ -111,7 +111,7 @@ class References:
             manifest = replace(
                 manifest, trim=(float(motion.times[recording.calibration] - motion.times[0]), manifest.length)
             )
-        build(manifest, motion)
+        check_danceable(trimmed(manifest, motion))
         if media is not None:
             manifest = with_music(manifest, replace(describe_media(media, offset, picture), tracked=tracked), media)
         with storing("save the reference", self._folder), ExitStack() as stack:

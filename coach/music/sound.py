@@ -1,5 +1,6 @@
 """A file's sound, and the onsets in it."""
 
+from array import array
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,13 +18,15 @@ SAMPLE_RATE, SPECTRUM_RATE = 16_000, 100
 LONGEST = 35 * 60
 #: Seconds. A file's timestamps are obeyed where they leap by more, as they do after dropped sound.
 LEAP = 0.03
+#: Spectra that are worked out at once. It bounds the memory that a long song takes.
+AT_ONCE = 512
 
 
 def read_sound(path: Path, rate: int = SAMPLE_RATE) -> Samples | None:
     """One channel from the file's time 0; None if it has no sound. A damaged file is read as far as it goes."""
     import av
 
-    pieces: list[Samples] = []
+    samples = array("f")  # it grows in place, where joining pieces would hold a long song twice
     with opened(path) as container, suppress(av.FFmpegError, ValueError):
         stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
         resampler, origin, expected = av.AudioResampler("flt", "mono", rate), origin_of(container), 0.0
@@ -32,15 +35,17 @@ def read_sound(path: Path, rate: int = SAMPLE_RATE) -> Samples | None:
                 for frame in packet.decode():
                     assert isinstance(frame, av.AudioFrame)
                     late = 0.0 if frame.time is None else min(frame.time - origin, LONGEST) - expected
-                    if late > (LEAP if pieces else 0):
-                        pieces.append(np.zeros(round(late * rate), np.float32))
+                    if late > (LEAP if samples else 0):
+                        samples.frombytes(bytes(samples.itemsize * round(late * rate)))
                         expected += late
                     expected, frame.pts = expected + frame.samples / frame.sample_rate, None
-                    pieces += [part.to_ndarray()[0].astype(np.float32) for part in resampler.resample(frame)]
+                    for part in resampler.resample(frame):
+                        samples.frombytes(part.to_ndarray().tobytes())
             if expected > LONGEST:
                 break
-    sound = np.nan_to_num(np.concatenate(pieces, dtype=np.float32), posinf=0, neginf=0) if pieces else None
-    return sound if sound is not None and len(sound) > rate and sound.any() else None
+    sound = np.frombuffer(samples, np.float32)
+    sound[~np.isfinite(sound)] = 0
+    return sound if len(sound) > rate and sound.any() else None
 
 
 def band_filters(window: int, edges: NDArray[np.float64]) -> Samples:
@@ -55,10 +60,14 @@ def spectra(sound: Samples, window: int, filters: Samples) -> Samples:
     """(spectra, bands) magnitudes, each of a `window` of samples that is centred on its time."""
     from scipy.fft import rfft
 
-    frames = sliding_window_view(np.pad(sound, window // 2), window)[:: SAMPLE_RATE // SPECTRUM_RATE]
-    taper = np.hanning(window).astype(np.float32)
-    parts = [np.abs(rfft(frames[at : at + 2048] * taper)) @ filters for at in range(0, len(frames), 2048)]
-    return np.concatenate(parts, dtype=np.float32)
+    hop, taper = SAMPLE_RATE // SPECTRUM_RATE, np.hanning(window).astype(np.float32)
+    magnitudes = np.empty((len(sound) // hop + 1, filters.shape[1]), np.float32)
+    for first in range(0, len(magnitudes), AT_ONCE):
+        own, start = magnitudes[first : first + AT_ONCE], first * hop - window // 2
+        end = start + (len(own) - 1) * hop + window
+        padded = np.pad(sound[max(start, 0) : end], (max(-start, 0), max(end - len(sound), 0)))
+        own[:] = np.abs(rfft(sliding_window_view(padded, window)[::hop] * taper)) @ filters
+    return magnitudes
 
 
 def onsets(magnitudes: Samples, lag: int = 2) -> Samples:

@@ -91,11 +91,8 @@ def describe(motion: Motion, rate: float) -> Outlines:
 
     movement = (running_mean(frames[..., :3], QUICK_SHARE) - running_mean(frames[..., :3], SLOW_SHARE)) * scale
     movement *= trust / np.sqrt(1 + (movement**2).sum(axis=2, keepdims=True) / DESCRIBING.most_movement**2)
-    vectors = np.stack([movement, (frames[..., :3] - mean) * scale * trust], axis=1)[:, :, FOLLOWED]
-    features = np.concatenate([vectors, (vectors**2).sum(axis=3, keepdims=True)], axis=3)
-    usual = float(np.sqrt(features[:, MOVEMENT, :, SQUARE].sum(axis=1)).sum() / max(shown.sum(), 1))
-    padded = np.pad(features, ((0, -len(frames) % BLOCK), (0, 0), (0, 0), (0, 0)))
-    blocks = np.moveaxis(padded.reshape(-1, BLOCK, *features.shape[1:]), 1, -1)
+    usual = float(np.sqrt((movement**2).sum(axis=2)[:, FOLLOWED].sum(axis=1)).sum() / max(shown.sum(), 1))
+    features = _in_blocks(movement, (frames[..., :3] - mean) * scale * trust)
 
     swing = running_mean(frames[..., :Z], DESCRIBING.swing_quick) - running_mean(frames[..., :Z], DESCRIBING.swing_slow)
     swings = running_mean(((swing * trust) ** 2).sum(axis=2) * weights**2, DESCRIBING.swing_share)[:, FOLLOWED]
@@ -104,9 +101,18 @@ def describe(motion: Motion, rate: float) -> Outlines:
 
     across = horizontal((frames[..., :3] * trust)[:, [HIP_SPAN, SHOULDER_SPAN]].sum(axis=1))
     half = max(DESCRIBING.half_share * usual, DESCRIBING.least_half)
-    return Outlines(
-        frames, weights, mean, np.ascontiguousarray(blocks, np.float32), np.c_[across.real, across.imag], half, swings
-    )
+    return Outlines(frames, weights, mean, features, np.c_[across.real, across.imag], half, swings)
+
+
+def _in_blocks(movement: Floats, stance: Floats) -> Singles:
+    """`Outlines.features`, from two (frames, spans, 3) arrays. A block at a time, to spare a long dance's memory."""
+    features = np.zeros((-(-len(movement) // BLOCK), 2, N_FOLLOWED, SQUARE + 1, BLOCK), np.float32)
+    for index, block in enumerate(features):
+        for kind, vectors in ((MOVEMENT, movement), (STANCE, stance)):
+            own = np.moveaxis(vectors[index * BLOCK : (index + 1) * BLOCK, FOLLOWED], 0, -1)
+            block[kind, :, :SQUARE, : own.shape[-1]] = own
+            block[kind, :, SQUARE, : own.shape[-1]] = (own**2).sum(axis=1)
+    return features
 
 
 def speeds(teacher: Outlines, rate: float) -> Floats:

@@ -50,11 +50,7 @@ class Reference:
         self.motion = resample(motion, RATE)
         self.beat = beat
         self.duration = max(len(self.motion) - 1, 0) / RATE
-        if self.duration < SHORTEST_REFERENCE:
-            raise CoachError(f"a reference needs {SHORTEST_REFERENCE} s of motion, and this has {self.duration:.2f} s")
-        danced = poses(self.motion.joints, motion.profile)
-        if (danced[:, :N_SEGMENTS, TRUST].mean(axis=0) > LEAST_SEEN).sum() < FEWEST_SEGMENTS:
-            raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
+        danced = _checked_poses(self.motion)
         lines = bridge(danced[..., :3], danced[..., 3] > 0)
         danced[..., :3] = lines / np.maximum(np.linalg.norm(lines, axis=2, keepdims=True), 1e-9)
 
@@ -122,6 +118,20 @@ class Reference:
     def attention_at(self, position: float) -> list[Attention]:
         """The attention points that are moving at `position` or are about to, the largest first."""
         return self._watch[bisect_right(self._watch_from, position)]
+
+
+def check_danceable(motion: Motion) -> None:
+    """Raise what `Reference` would, at a fraction of its time and memory."""
+    _checked_poses(resample(motion, RATE))
+
+
+def _checked_poses(even: Motion) -> Floats:
+    if (seconds := max(len(even) - 1, 0) / RATE) < SHORTEST_REFERENCE:
+        raise CoachError(f"a reference needs {SHORTEST_REFERENCE} s of motion, and this has {seconds:.2f} s")
+    danced = poses(even.joints, even.profile)
+    if (danced[:, :N_SEGMENTS, TRUST].mean(axis=0) > LEAST_SEEN).sum() < FEWEST_SEGMENTS:
+        raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
+    return danced
 
 
 def _activity(speed: Floats) -> list[float]:

@@ -5,7 +5,6 @@ import time
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -55,5 +54,5 @@ class Cache:
         track = work()
         with suppress(OSError):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            np.savez(path, **asdict(track))
+            np.savez(path, **vars(track))
         return track

@@ -14,6 +14,10 @@ from coach.video.model import LANDMARKS, Body, Region
 PICTURE_SMOOTHING, WORLD_SMOOTHING = 0.03, 0.045
 #: A landmark that is further than this share of its region from where it was is not mixed with that.
 LEAP = 0.06
+#: Frames either side that are mixed in.
+REACH = 3
+#: Frames that are smoothed at once. It bounds the memory that a long video takes.
+AT_ONCE = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +68,13 @@ class Track:
         spans = [(float(self.times[first]), float(self.times[stop - 1])) for first, stop in edges]
         return [(first, last) for first, last in spans if last - first > longer_than]
 
-    def smoothed(self) -> "Track":
-        """With less jitter."""
+    def _part(self, frames: slice) -> "Track":
+        return Track(*(getattr(self, field.name)[frames] for field in fields(self)))
+
+    def _smoothed(self) -> "Track":
         sums = [array.copy() for array in (self.picture, self.world)]
         totals = [np.ones((*array.shape[:2], 1)) for array in sums]
-        for shift in (1, 2, 3):
+        for shift in range(1, REACH + 1):
             early, late = slice(None, -shift), slice(shift, None)
             moved = np.linalg.norm(self.picture[late] - self.picture[early], axis=2, keepdims=True)
             near = moved < LEAP * shift * self.regions[late, 2, None, None]
@@ -83,7 +89,11 @@ class Track:
         return replace(self, picture=sums[0] / totals[0], world=sums[1] / totals[1])
 
     def messages(self, size: tuple[int, int]) -> Iterator[PoseFrame]:
-        """As a camera would send it in the `mediapipe` layout, from pictures of this `size`."""
-        for t, picture, world, seen in zip(self.times, self.picture, self.world, self.seen, strict=True):
-            points, shares = (world.round(4).tolist(), (picture / size).round(4).tolist()) if seen else ([], None)
-            yield PoseFrame(round(float(t), 4), points=points, picture=shares)
+        """With less jitter, as a camera would send it in the `mediapipe` layout, from pictures of this `size`."""
+        for first in range(0, len(self.times), AT_ONCE):
+            before = min(first, REACH)
+            around = self._part(slice(first - before, first + AT_ONCE + REACH))._smoothed()
+            part = around._part(slice(before, before + AT_ONCE))
+            for t, picture, world, seen in zip(part.times, part.picture, part.world, part.seen, strict=True):
+                points, shares = (world.round(4).tolist(), (picture / size).round(4).tolist()) if seen else ([], None)
+                yield PoseFrame(round(float(t), 4), points=points, picture=shares)

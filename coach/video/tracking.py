@@ -3,7 +3,9 @@
 The models and the decoder let go of the interpreter's lock, so threads are as quick as processes, and start at once.
 """
 
+import ctypes
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -212,7 +214,15 @@ class Tracker:
     def _each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         with ThreadPoolExecutor(self._threads(), "tracking") as pool:
             try:
-                return list(pool.map(work, items))
+                results = list(pool.map(work, items))
             except BaseException:  # Ctrl-C too, which should not have to wait for a whole stretch
                 self._stopped = True
                 raise
+        _return_freed_memory()
+        return results
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what a thread has freed for other threads alone: some 100 MB for each that tracked."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -53,11 +53,11 @@ def capture_of(tracker: "Tracker", track: "Track", reading: Reading, cure: str) 
         listed = ", ".join(f"{first:.1f} to {last:.1f} s" for first, last in inner[:5]) + ", …" * (len(inner) > 5)
         reading.warnings.append(f"the dancer was not found from {listed}; if they are in view, {cure}")
     start = Start(layout="mediapipe", aspect=round(tracker.size[0] / tracker.size[1], 4))
-    reader, smooth = FrameReader(start), track.smoothed()
-    motion = Motion.of_frames([reader.read(frame) for frame in smooth.messages(tracker.size)], "camera")
+    reader = FrameReader(start)
+    motion = Motion.of_frames([reader.read(frame) for frame in track.messages(tracker.size)], "camera")
     capture = live_capture(motion, Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION), {})
     capture.origin = 0.0
-    capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], smooth.messages(tracker.size))
+    capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], track.messages(tracker.size))
     return capture
 
 
