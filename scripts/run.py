@@ -1,7 +1,7 @@
 """Sets up .venv in this checkout, then:
 
 ./run demo        shows a simulated student being coached
-./run test        runs every check; further arguments go to pytest, and skip the linters
+./run test        runs the linters and tests; further arguments go to pytest, and skip the linters
 ./run bench       runs the benchmarks; see ./run bench --help
 ./run build       regenerates the TypeScript types and rebuilds the pages
 ./run COMMAND     runs `coach COMMAND`
