@@ -1,5 +1,8 @@
 """The errors that a user can cause and cure."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class CoachError(Exception):
     """A mistake in what coach was given. The message names the cause and is fit to show as it is."""
@@ -43,6 +46,16 @@ class StorageError(CoachError):
 
 class NewerVersionError(CoachError):
     """Stored data is in a format that a later coach wrote."""
+
+
+@contextmanager
+def naming(what: object) -> Iterator[None]:
+    """Begin the message of any `CoachError` in the block with `what` it is about, such as a file."""
+    try:
+        yield
+    except CoachError as error:
+        error.args = (f"{what}: {error}",)
+        raise
 
 
 def check_version(found: int, known: int) -> None:

@@ -69,13 +69,11 @@ def _beat_words(beat: "Beat") -> str:
 
 
 def _about_sound(file: str, beat: "Beat | None", counts: dict[str, Any], as_json: bool) -> None:
-    from coach.errors import FormatError
+    from coach.errors import naming
     from coach.music.sound import read_sound
 
-    try:
+    with naming(file):
         silent = beat is None and read_sound(Path(file)) is None
-    except FormatError as error:
-        raise FormatError(f"{file}: {error}") from None
     if as_json:
         write_json(counts)
     else:

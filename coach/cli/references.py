@@ -51,12 +51,15 @@ def list_references(as_json: bool) -> None:
 @data_option
 def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
     """Add a video, a motion file or a recorded take. A copy of a video is kept in the library."""
-    from coach.cli.sources import check_teacher, for_browsers, open_motion
+    from coach.cli.sources import for_browsers, open_motion
+    from coach.errors import naming
     from coach.media_files import is_video
+    from coach.reference.reference import check_danceable
 
     references = open_library().references
     recording = open_motion(file, read_options(reading), teacher=True)[0]
-    check_teacher(recording, file)
+    with naming(file):  # before a video is converted, which is slow
+        check_danceable(recording.dance)
     name = name or Path(file).stem
     if tracked := is_video(file) and not music:
         music, offset = for_browsers(Path(file)), float(recording.motion.times[0])

@@ -31,7 +31,7 @@ def command(
 ) -> None:
     """Find where a movement occurs. QUERY is a file or a take's id; --from and --to pick a part of it."""
     from coach.cli.sources import open_motion
-    from coach.errors import CoachError
+    from coach.errors import CoachError, naming
     from coach.search.codes import features_of
     from coach.search.index import Index
 
@@ -41,12 +41,10 @@ def command(
         raise CoachError(
             f"{folder} has no motion files" if folder else "the library is empty; add a reference, or give --in DIR"
         )
-    try:
+    with naming(query):
         hits = Index([features for _, features in clips]).search(
             features_of(motion.mirrored() if mirror else motion), most=top, whole=whole
         )
-    except CoachError as error:
-        raise CoachError(f"{query}: {error}") from None
     found = [(clips[hit.clip][0], round(hit.start, 3), round(hit.end, 3), round(hit.distance, 4)) for hit in hits]
     if as_json:
         write_json([dict(zip(("name", "start", "end", "distance"), row, strict=True)) for row in found])

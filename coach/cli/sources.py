@@ -1,13 +1,11 @@
 """What an argument names: a file, a recorded take, or a reference in the library."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from coach.api import ReadOptions
 from coach.cli.options import open_library
 from coach.cli.output import progress_bar, warn
-from coach.errors import CoachError
+from coach.errors import naming
 from coach.formats import read_recording
 from coach.formats.capture import Recording
 from coach.library.filmed import Music, music_of, playable
@@ -17,7 +15,7 @@ from coach.media_files import is_video
 from coach.messages import Beat
 from coach.music.beats import beat_in
 from coach.reference.counts import shifted
-from coach.reference.reference import Reference, check_danceable
+from coach.reference.reference import Reference
 from coach.video.cache import default_folder, fingerprint
 
 
@@ -69,19 +67,5 @@ def for_browsers(video: Path) -> Path:
 
 def learn(recording: Recording, name: str | Path, beat: Beat | None = None) -> Reference:
     """The reference that `recording` makes."""
-    with _naming(name):
+    with naming(name):
         return Reference(recording.dance, beat=beat)
-
-
-def check_teacher(recording: Recording, name: str | Path) -> None:
-    """Raise what `learn` would, without its work."""
-    with _naming(name):
-        check_danceable(recording.dance)
-
-
-@contextmanager
-def _naming(name: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except CoachError as error:
-        raise CoachError(f"{name}: {error}") from None

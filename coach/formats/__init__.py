@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from coach.api import Inspection, ReadOptions
-from coach.errors import CoachError, FormatError
+from coach.errors import FormatError, naming
 from coach.formats import archive
 from coach.formats.body.interpret import interpret
 from coach.formats.capture import Capture, Recording
@@ -114,16 +114,13 @@ def read_recording(
     """
     reading = Reading(Path(path), options or ReadOptions(), progress, teacher)
     try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        with naming(path), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             name, capture = _read(reading)
             if not capture.points.size:
                 raise FormatError("it has no frames")
             recording = interpret(capture, reading)
     except OSError as error:
         raise FormatError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
-    except CoachError as error:
-        error.args = (f"{path}: {error}",)
-        raise
     return replace(recording, format=name, warnings=[f"{path}: {warning}" for warning in recording.warnings])
 
 

@@ -11,7 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from coach.api import ReferenceEdit, ReferenceSummary
-from coach.errors import CoachError, ConflictError, NotFoundError, StorageError
+from coach.errors import CoachError, ConflictError, NotFoundError, StorageError, naming
 from coach.formats.capture import Recording
 from coach.library import built, revisions
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
@@ -58,10 +58,8 @@ class References:
                 data = path.read_bytes()
             except (FileNotFoundError, NotADirectoryError):
                 return None
-        try:
+        with naming(path):
             return decode_manifest(data)
-        except CoachError as error:
-            raise type(error)(f"{path}: {error}") from None
 
     def find(self, reference_id: str) -> Manifest | None:
         """The manifest with this id, if there is one."""

@@ -14,7 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from coach.api import ReadOptions, TakeSummary
-from coach.errors import CoachError, MessageError, NewerVersionError, NotFoundError, StorageError, check_version
+from coach.errors import CoachError, MessageError, NewerVersionError, NotFoundError, StorageError, check_version, naming
 from coach.formats import read_recording
 from coach.formats.capture import JSONL_VERSION, Recording
 from coach.library.folder import flush_to_disk, storing
@@ -237,10 +237,8 @@ class Takes:
 
 def _check(database: sqlite3.Connection, path: Path) -> int:
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
-    try:
+    with naming(path):
         check_version(version, INDEX_VERSION)
-    except CoachError as error:
-        raise type(error)(f"{path}: {error}") from None
     return version
 
 
@@ -257,10 +255,8 @@ def _decode_header(line: bytes) -> tuple[Start, Header]:
 def _read_header(path: Path) -> tuple[bytes, Header]:
     with storing("read the take", path.parent), path.open("rb") as file:
         line = file.readline()
-    try:
+    with naming(path):
         return line, _decode_header(line)[1]
-    except CoachError as error:
-        raise type(error)(f"{path}: {error}") from None
 
 
 def _frames_in(path: Path) -> Iterator[PoseFrame]:

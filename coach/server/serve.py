@@ -17,7 +17,7 @@ from pathlib import Path
 import uvicorn
 from starlette.types import ASGIApp
 
-from coach.errors import CoachError
+from coach.errors import CoachError, naming
 from coach.library import built
 from coach.library.library import Library
 from coach.library.manifests import Manifest, build, manifest_for
@@ -132,10 +132,8 @@ async def _get_ready(studio: Studio, settings: Settings) -> None:
 
 
 def _built(manifest: Manifest, motion: Motion) -> Reference:
-    try:
+    with naming(manifest.name):
         return built.load_or(manifest, lambda: build(manifest, motion))
-    except CoachError as error:
-        raise CoachError(f"{manifest.name}: {error}") from None
 
 
 def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextManager[object]:
