@@ -12,7 +12,7 @@ from coach.formats import read_recording
 from coach.formats.frames import FrameReader
 from coach.messages import PoseFrame, Start
 from coach.motion.body import JOINT
-from coach.motion.resample import smooth
+from coach.motion.resample import resample, smooth
 from coach.practice.whole_take import run_take
 from coach_replay.demo import mistakes
 from tests.bodies import changed, dance, filmed, in_layout, positions
@@ -129,6 +129,17 @@ def test_a_dancer_who_ends_a_turn_facing_away_is_still_followed(reference, stude
     joints[..., 0], joints[..., 2] = turned.real, turned.imag
     feedback, _ = dance(reference, replace(filmed(Motion(student.times, joints)), picture=None))
     assert np.mean(abs(positions(feedback) - student.times)[330:480] <= 0.3) > 0.9
+
+
+def test_a_small_dancer_who_goes_back_without_stopping_is_found(real):
+    """Wrong places fit such a dancer a little by chance, which must not end the search for the right one."""
+    teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
+    reference, small = Reference(teacher), mistakes.danced_small(resample(other, 30), (-5, 99), 0.6)
+    for left, landed in ((39, 10), (42, 16), (44, 16), (42, 11)):
+        truth = np.r_[0:left:0.025, landed : landed + 4 : 0.025]
+        seen = filmed(mistakes.retimed(small, truth))
+        feedback, _ = dance(reference, Motion(seen.times, seen.joints, "camera"))
+        assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3) > 0.8, (left, landed)
 
 
 @pytest.mark.parametrize(("first", "second", "start", "end"), [("class_1", "class_2", 2, 18.5)])

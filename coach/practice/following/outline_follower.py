@@ -38,7 +38,7 @@ class OutlineRules(NamedTuple):
     #: For how well a span has been seen (0.3 s).
     seen_share: float = 0.1
     #: The movement has broken off if one tick's step (RMS over spans) is this long,
-    break_step: float = 0.25
+    break_step: float = 0.18
     #: and this many times the recent ones,
     break_ratio: float = 4.0
     #: whose running mean has this share.
@@ -57,6 +57,12 @@ class OutlineRules(NamedTuple):
     #: The likeness of a path that only chance has made, and what each unit beyond it is worth as evidence.
     chance: float = 0.21
     evidence: float = 5.0
+    #: The whole reference is searched while the best path earns less than this a tick, which chance nearly does,
+    poor_fit: float = 0.3
+    #: in a running mean with this share (0.15 s),
+    fit_share: float = 0.2
+    #: and the dancer moves more than this, from 0 to 1.
+    least_moving: float = 0.3
     #: The frame that is reported is the mean of those this near to the best, each by how likely its path is.
     spread: int = 12
 
@@ -84,6 +90,8 @@ class _Dancer:
     square_on: float
     least_half: float
     ticks: int
+    #: The running mean of what the best path earns.
+    fit: float
     usual_step: float
     #: The running mean of the whole body's squared swing.
     swing: float
@@ -291,7 +299,8 @@ def _step(
     broke = _broke(outline, history, dancer)
     dancing = _dancing(outline, teacher.weights, teacher.swings[int(place)], history, dancer)
     moving = _observe(outline, teacher, history, dancer, turn, broke, query)
-    tick = begin_tick(lattice, moving, broke, expected, pace, bool(state.cost > 0) and moving > 0.5)
+    poor_fit = dancer.fit < OUTLINE.poor_fit and moving > OUTLINE.least_moving
+    tick = begin_tick(lattice, moving, broke, expected, pace, poor_fit)
     for block in range(len(teacher.features)):
         if lattice.blocks[block].awake:
             features, stance = teacher.features[block], rows[POSE_FIT, block * BLOCK :]
@@ -304,6 +313,7 @@ def _step(
             )
             cosines(features[STANCE], query[STANCE], np.float32(DESCRIBING.half_stance), squares, stance)
     margin = end_tick(lattice, tick)
+    dancer.fit += OUTLINE.fit_share * (-float(state.cost) - dancer.fit)
 
     frame = int(state.frame)
     likeness = lattice.costs[0].drift * rows[AGREEMENT, frame] + moving * lattice.costs[0].pose * rows[POSE_FIT, frame]
