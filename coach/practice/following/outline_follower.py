@@ -38,7 +38,7 @@ class OutlineRules(NamedTuple):
     #: For how well a span has been seen (0.3 s).
     seen_share: float = 0.1
     #: The movement has broken off if one tick's step (RMS over spans) is this long,
-    break_step: float = 0.18
+    break_step: float = 0.25
     #: and this many times the recent ones,
     break_ratio: float = 4.0
     #: whose running mean has this share.
