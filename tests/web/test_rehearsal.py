@@ -152,6 +152,8 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     page.on("request", lambda request: request.method == "GET" or uploads.append(request.url))
     page.reload()
     expect(page.get_by_role("img", name="The teacher's video")).to_be_visible()
+    # The first picture waits a second or more for the model to load. In the take, it would precede the film by that.
+    until(lambda: page.wait_for_timeout(100) or sum("points" in message for message in sent) > 5)
     with server.socket("feedback", "Me") as viewer:
         button(page, "Start").click()
         first = until(
