@@ -1,5 +1,7 @@
 """A browser that is too slow to track, on the server's own machine."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -8,23 +10,44 @@ from tests.web.conftest import button
 
 # A pose worker that takes 150 ms to find nobody.
 SLOW_WORKER = "onmessage = () => setTimeout(() => postMessage({ landmarks: null }), 150)"
+KEEP_CUES = """() => {
+    window.cues = new Set();
+    const keep = () => cues.add(document.querySelector('.cue')?.textContent);
+    new MutationObserver(keep).observe(document.body, { subtree: true, childList: true, characterData: true });
+}"""
+
+
+def slow_the_tracker(page):
+    page.context.route(
+        "**/pose/worker.js", lambda route: route.fulfill(body=SLOW_WORKER, content_type="text/javascript")
+    )
 
 
 def test_the_picture_goes_to_the_server_only_once_the_offer_is_taken(start_server, browse, ffmpeg, real, waltz, data):
     camera = ffmpeg("camera.mjpeg", "-ss", 28, "-t", 3, "-i", real / "camera/dancer.webm", "-r", 15, "-q:v", 4)
     page, posted = browse(start_server("--reference", waltz), "library", *fake_camera(camera), handsFree=False), []
-    page.context.route(
-        "**/pose/worker.js", lambda route: route.fulfill(body=SLOW_WORKER, content_type="text/javascript")
-    )
+    slow_the_tracker(page)
     page.on("request", lambda request: request.method == "GET" or posted.append(request.url))
     page.get_by_role("link", name="Rehearse").click()
     expect(page.get_by_text("goes to the coach program on this computer")).to_be_visible()
     expect(page.locator("body")).to_have_attribute("data-frugal", "")
     assert posted == []
-    button(page, "Track in the coach program").click()
+    # A picture is sent with a region only after one in which the server found the dancer.
+    with page.expect_response(re.compile(r"/api/track\?.*region=([^,]+,){3}[^,]+$")) as followed:
+        button(page, "Track in the coach program").click()
+    assert followed.value.ok
     expect(page.get_by_text("Press Start when you're ready")).to_be_visible()
-    assert (all("/api/track?" in url for url in posted), posted[-1].count(",")) == (True, 3)
+    assert all("/api/track?" in url for url in posted)
     assert not list(data.rglob("*.*"))
+
+
+def test_an_empty_room_is_never_told_to_start(server, browse):
+    page = browse(server, "library", *fake_camera(), handsFree=False)
+    slow_the_tracker(page)
+    page.evaluate(KEEP_CUES)
+    page.get_by_role("link", name="Rehearse").first.click()
+    expect(page.locator(".cue")).to_have_text("Step into view")
+    assert [cue for cue in page.evaluate("() => [...cues]") if cue and "Start" in cue] == []
 
 
 @pytest.mark.parametrize("query", ["", "width=0", "width=7", "width=64&region=1,2", "width=64&region=1,2,nan,0"])

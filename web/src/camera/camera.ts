@@ -17,7 +17,7 @@ const FRAME = 50;
 /** Frames that are timed before each such decision, and those at the start that are not: the model is loading. */
 const TRIAL = 8;
 const WARM_UP = 3;
-/** Seconds that framing help must hold before it is shown. */
+/** Seconds that framing help must hold before it replaces what is shown. */
 const STEADY = 0.6;
 
 const REFUSALS: Record<string, string> = {
@@ -149,12 +149,13 @@ export class Camera extends Observable {
   }
 
   private publish(t: number, landmarks: Landmarks | null): void {
+    const first = this.state !== "running";
     [this.state, this.landmarks, this.points] = ["running", landmarks, jointsInPicture(landmarks)];
     this.takenAt = t;
     this.view.update(this.points, t);
     const text = framingHelp(this.points);
     if (text !== this.advice.text) this.advice = { text, since: t };
-    if (t - this.advice.since >= STEADY) this.framing = text;
+    if (first || t - this.advice.since >= STEADY) this.framing = text;
     this.onFrame(t, landmarks);
     this.notify();
   }
