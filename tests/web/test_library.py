@@ -1,5 +1,7 @@
+import re
+import time
+
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.simulated_sensors import attach_sensors
@@ -117,8 +119,14 @@ def test_a_dance_is_recorded_from_a_bridge(start_server, browse, suit, teacher):
     suit(server, teacher).dance_from(0)
     page = browse(server, "library", bridge="suit")
     button(page, "Record a dance").click()
+    began = time.monotonic()
     button(page, "Record").click()
-    expect(page.get_by_text("Recording 0:02")).to_be_visible()
+    expect(page.get_by_role("status")).to_contain_text(re.compile(r"Recording 0:(0[2-9]|[1-5]\d)"))
+    held = []
+    page.route("**/api/uploads/**", lambda route: held.append(route), times=1)
     button(page, "Stop and save").click()
+    counted_in_and_recorded = time.monotonic() - began
+    expect(button(page, "Saving…")).to_be_disabled()
+    until(lambda: page.wait_for_timeout(10) or held)[0].continue_()
     expect(page.get_by_role("heading", name="My dance")).to_be_visible()
-    assert server.json("/api/references")[0]["duration"] == pytest.approx(4, abs=2.2)
+    assert 1 < server.json("/api/references")[0]["duration"] < counted_in_and_recorded - 3

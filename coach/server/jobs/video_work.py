@@ -36,7 +36,7 @@ REPORT_EVERY = 0.3
 
 def run(order: Order, server: Connection) -> None:
     """Do the job's next part, and send the `server` each change to the job's fields."""
-    prepare_worker()
+    prepare_worker(niceness=10)
     try:
         _Work(order, server.send).run()
     except CoachError as error:

@@ -47,10 +47,11 @@ class Workers:
     """Each kind of work has its own, so that nobody who is about to dance waits behind a review or a search."""
 
     def __init__(self) -> None:
-        #: For imports, reviews and searches.
-        self.compute = Processes(2, niceness=15)
+        #: For imports, reviews and searches. Someone is waiting, and their browser may be using every core: there,
+        #: a niceness of 15 turns a second's work into half a minute's.
+        self.compute = Processes(2, niceness=5)
         #: For references that someone is waiting for.
-        self.build = Processes(3, niceness=5)
+        self.build = Processes(3, niceness=2)
         #: For a live camera's pictures.
         self.track = Processes(1, niceness=1)
         self._disk, self._readers = ThreadPoolExecutor(1, "disk"), ThreadPoolExecutor(4, "read")
@@ -77,7 +78,7 @@ class Workers:
             processes.close()
 
 
-def prepare_worker(niceness: int = 15) -> None:
+def prepare_worker(niceness: int) -> None:
     """Give way to the server, leave Ctrl-C to it, and die with it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

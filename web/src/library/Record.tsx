@@ -75,11 +75,13 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
   const [recording, record] = useRecording(source);
   const [unsaved, setUnsaved] = useState<Recording | null>(null);
   const [name, setName] = useState("My dance");
+  const [saving, setSaving] = useState(false);
   const [error, attempt] = useAttempt();
 
   const save = (danced: Recording) =>
     attempt(async () => {
       record(false);
+      setSaving(true);
       setUnsaved(danced);
       const lines = danced.filmed.length
         ? [{ type: "start", layout: "mediapipe", aspect: source.camera?.aspect }, ...danced.filmed]
@@ -91,7 +93,7 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
       const upload = new Upload();
       await upload.put([file]);
       onAdded(await upload.finish({ name, motion: file.name }));
-    });
+    }).finally(() => setSaving(false));
 
   return (
     <Dialog title="Record a dance" onClose={onClose}>
@@ -107,7 +109,7 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
         <button type="button" onClick={onClose}>
           Cancel
         </button>
-        {error && unsaved && !recording && (
+        {error && unsaved && !recording && !saving && (
           <button type="button" onClick={() => save(unsaved)}>
             Save again
           </button>
@@ -117,8 +119,8 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
             Stop and save
           </button>
         ) : (
-          <button type="button" class="primary" disabled={!source.ready} onClick={() => record(true)}>
-            Record
+          <button type="button" class="primary" disabled={saving || !source.ready} onClick={() => record(true)}>
+            {saving ? "Saving…" : "Record"}
           </button>
         )}
       </div>
