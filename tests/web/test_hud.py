@@ -1,4 +1,6 @@
 import re
+import threading
+from contextlib import contextmanager
 
 import numpy as np
 from playwright.sync_api import expect
@@ -18,6 +20,24 @@ FAULT_RED = """async (data) => {
 }"""
 
 
+@contextmanager
+def holding(sender, last_frame):
+    """Repeats a frame, which changes nothing, so that the page does not say "No signal" while a test looks at it."""
+    done = threading.Event()
+
+    def repeat():
+        while not done.wait(0.1):
+            send_frames(sender, last_frame)
+
+    thread = threading.Thread(target=repeat)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
 def test_the_hud_shows_the_place_the_fault_and_the_summary_at_any_size(server, browse, student):
     name = "<img src=x> 舞"
     page = browse(server, "watch/%3Cimg%20src=x%3E%20%E8%88%9E")
@@ -27,17 +47,13 @@ def test_the_hud_shows_the_place_the_fault_and_the_summary_at_any_size(server, b
     with server.socket("capture", name) as sender:
         send(sender, type="start", reference="waltz", mode="clock", simulated=True)
         send_frames(sender, take[:80])
-        expect(page.locator(".cue strong")).to_have_text("Left arm higher")
-        expect(dancer).to_have_attribute("data-lit", "left_arm")
-        expect(page.locator("[data-measure=d_sharp]")).to_have_text(re.compile(r"0\.[4-9]|1\.\d"))
-        expect(page.get_by_text("Simulated")).to_be_visible()
-
-        def keep_dancing():
-            send_frames(sender, take[79:80])  # the same frame again, which changes nothing
-            return True
-
-        until(lambda: keep_dancing() and int(teacher.get_attribute("data-leads")) > 0)
-        assert until(lambda: keep_dancing() and page.evaluate(FAULT_RED, list(dancer.screenshot()))) > 200
+        with holding(sender, take[79:80]):
+            expect(page.locator(".cue strong")).to_have_text("Left arm higher")
+            expect(dancer).to_have_attribute("data-lit", "left_arm")
+            expect(page.locator("[data-measure=d_sharp]")).to_have_text(re.compile(r"0\.[4-9]|1\.\d"))
+            expect(page.get_by_text("Simulated")).to_be_visible()
+            until(lambda: int(teacher.get_attribute("data-leads")) > 0)
+            until(lambda: page.evaluate(FAULT_RED, list(dancer.screenshot())) > 200)
         for width, height in ((390, 800), (1920, 1080), (1280, 720)):
             page.set_viewport_size({"width": width, "height": height})
             until(lambda: not overflows(page))
@@ -60,7 +76,8 @@ def test_lost_silent_and_disconnected_are_shown_and_the_page_reconnects(start_se
         send(sender, type="start", reference="waltz")
         expect(state).to_have_text("Waiting")
         send_frames(sender, other[:200])
-        expect(state).to_have_text("Lost")
+        with holding(sender, other[199:200]):
+            expect(state).to_have_text("Lost")
         expect(state).to_have_text("No signal")
         server.kill()
     expect(state).to_have_text("Disconnected")
