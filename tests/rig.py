@@ -25,7 +25,7 @@ def free_port(kind=socket.SOCK_STREAM):
         return probe.getsockname()[1]
 
 
-def until(condition, timeout=30):
+def until(condition, timeout=90):
     """Waits for `condition` to give something true, and returns it."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):

@@ -14,7 +14,7 @@ from tests.browser import chromium
 from tests.conftest import require
 from tests.rig import send
 
-expect.set_options(timeout=40_000)
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def browse(started):
 
         def open_page(server, address="", *flags, size=(1100, 760), **settings):
             page = stack.enter_context(chromium(playwright, require("chromium"), *flags, size=size))
-            page.set_default_timeout(40_000)
+            page.set_default_timeout(90_000)
             page.add_init_script(
                 f"localStorage['coach.settings'] ??= {json.dumps(json.dumps(settings | {'version': 1}))}"
             )

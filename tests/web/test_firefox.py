@@ -23,11 +23,11 @@ def test_a_short_rehearsal_in_firefox_tracks_the_dancer_to_the_music(
     server = start_server()
     with firefox(require("firefox"), require("Xvfb"), tmp_path) as tab:
         tab.open(f"{server.http}/#/rehearse/waltz", CAMERA)
-        until(lambda: tab.text(".state") == "Ready" or tab.text("[role=alert]"), timeout=90)
+        until(lambda: tab.text(".state") == "Ready" or tab.text("[role=alert]"))
         assert tab.text("[role=alert]") == ""
         with server.socket("feedback", "Me") as viewer:
             tab.press(" ")
-            until(lambda: ((frame := receive(viewer))["due"] or 0) > 3 and frame["d_star"], timeout=60)
+            until(lambda: ((frame := receive(viewer))["due"] or 0) > 3 and frame["d_star"])
         assert tab.evaluate("document.querySelector('video[src]').currentTime") > 2.5
-        assert until(lambda: [take for take in server.json("/api/takes") if take["report"]], timeout=60)
+        assert until(lambda: [take for take in server.json("/api/takes") if take["report"]])
         assert tab.text(".go") == "Start"

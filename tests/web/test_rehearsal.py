@@ -49,7 +49,7 @@ def test_to_the_music_a_loop_counts_in_is_timed_by_what_is_heard_and_speeds_up(
         button(page, "Start").click()
         expect(page.locator(".count-in")).to_be_visible()
         until(lambda: listen() == 0.8)
-        until(lambda: listen() > 0.85, timeout=90)
+        until(lambda: listen() > 0.85)
         button(page, "Stop").click()
         offsets = []
         while (message := receive(viewer))["type"] != "report":
@@ -156,9 +156,7 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     until(lambda: page.wait_for_timeout(100) or sum("points" in message for message in sent) > 5)
     with server.socket("feedback", "Me") as viewer:
         button(page, "Start").click()
-        first = until(
-            lambda: next((frame for frame in [receive(viewer)] if frame["state"] == "following"), None), timeout=60
-        )
+        first = until(lambda: next((frame for frame in [receive(viewer)] if frame["state"] == "following"), None))
         frames = [first]
         while frames[-1]["t"] < first["t"] + 14:
             frames.append(receive(viewer))
