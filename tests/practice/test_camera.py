@@ -142,6 +142,16 @@ def test_a_small_dancer_who_goes_back_without_stopping_is_found(real):
         assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3) > 0.8, (left, landed)
 
 
+def test_a_cut_that_moves_the_whole_body_a_little_starts_a_search(real):
+    teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
+    reference, small = Reference(teacher), mistakes.danced_small(resample(other, 30), (-5, 99), 0.6)
+    for left, landed in ((44, 20), (44, 12), (42, 20), (34, 8)):
+        truth = np.r_[left - 8 : left : 0.025, landed : landed + 3 : 0.025]
+        seen = filmed(mistakes.retimed(small, truth))
+        feedback, _ = dance(reference, Motion(seen.times, seen.joints, "camera"))
+        assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3) > 0.8, (left, landed)
+
+
 @pytest.mark.parametrize(("first", "second", "start", "end"), [("class_1", "class_2", 2, 18.5)])
 def test_two_real_skilled_dancers_agree(real, first, second, start, end):
     teacher, take = (between(read_motion(real / f"people/{name}.jsonl"), start, end) for name in (first, second))

@@ -146,11 +146,11 @@ def _moves(costs: Costs, state: State, moving: float, pace: float) -> Moves:
 
 
 @kernel
-def begin_tick(lattice: Lattice, moving: float, broke: bool, expected: float, pace: float, poor_fit: bool) -> Tick:
+def begin_tick(lattice: Lattice, moving: float, broke: bool, expected: float, pace: float, search: bool) -> Tick:
     """Wake the blocks to work on, and settle what is the same for every cell.
 
     `moving` is from 0 to 1. A jump to the `expected` frame is cheap; if `pace` is not NaN, that frame is the
-    music's, which plays at that speed and draws the dancer to it.
+    music's, which plays at that speed and draws the dancer to it. `search` asks for the whole reference to be tried.
     """
     costs, state = lattice.costs[0], lattice.state[0]
     still = moving < MEMORY.still
@@ -171,7 +171,7 @@ def begin_tick(lattice: Lattice, moving: float, broke: bool, expected: float, pa
         np.float32(state.just_jumped),
         _moves(costs, state, moving, pace),
     )
-    budget = SEARCHING if poor_fit or state.freedom > MEMORY.searching else FOLLOWING
+    budget = SEARCHING if search or state.freedom > MEMORY.searching else FOLLOWING
     state.cursor = wake(lattice.blocks, budget, state.frame, expected, state.cursor)
     state.freedom *= 1 - MEMORY.freedom_lost * min(SEARCHING.tried / len(lattice.blocks), 1.0)
     return tick

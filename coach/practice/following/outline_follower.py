@@ -43,6 +43,11 @@ class OutlineRules(NamedTuple):
     break_ratio: float = 4.0
     #: whose running mean has this share.
     break_share: float = 0.3
+    #: With no music, a shorter step is a break too if the whole body makes it, as a tracker's slip seldom does. That
+    #: goes by the geometric mean over spans, each step padded by `least_step`.
+    whole_step: float = 0.12
+    whole_ratio: float = 3.0
+    least_step: float = 0.01
     #: For the angle between the way that the dancer faces and the way that the teacher does (2.5 s).
     angle_share: float = 0.013
     #: A dancer who misses a half turn goes on facing elsewhere. The same angle over this share (0.2 s) replaces it
@@ -63,6 +68,8 @@ class OutlineRules(NamedTuple):
     fit_share: float = 0.2
     #: and the dancer moves more than this, from 0 to 1.
     least_moving: float = 0.3
+    #: With no music it is also searched for this long after a break, since that is how long movement takes to show.
+    search_ticks: int = 10
     #: The frame that is reported is the mean of those this near to the best, each by how likely its path is.
     spread: int = 12
 
@@ -93,6 +100,9 @@ class _Dancer:
     #: The running mean of what the best path earns.
     fit: float
     usual_step: float
+    usual_whole_step: float
+    #: What is left of `OutlineRules.search_ticks`.
+    search_ticks: int
     #: The running mean of the whole body's squared swing.
     swing: float
     #: The running mean of the turn that takes the dancer's left to the teacher's, as a complex number.
@@ -172,17 +182,21 @@ def _update_turn(outline: Floats, across: Floats, expected: Floats, dancer: _Dan
 
 
 @kernel
-def _broke(outline: Floats, history: Sequence[_SpanHistory], dancer: _Dancer) -> bool:
+def _broke(outline: Floats, history: Sequence[_SpanHistory], dancer: _Dancer, to_music: bool) -> bool:
     """Whether the (spans, 4) `outline` has leapt from the last. `history` is (followed spans,)."""
-    shared = step = 0.0
+    shared = squares = logs = 0.0
     for index, span in enumerate(FOLLOWED):
         trust, past = min(outline[span, TRUST], history[index].trust), history[index]
         shared += trust
-        step += trust * ((outline[span, X] - past.last[X]) ** 2 + (outline[span, Y] - past.last[Y]) ** 2)
-    step = np.sqrt(step / max(shared, 1e-9))
+        square = (outline[span, X] - past.last[X]) ** 2 + (outline[span, Y] - past.last[Y]) ** 2
+        squares += trust * square
+        logs += trust * np.log(OUTLINE.least_step + np.sqrt(square))
+    step, whole = (np.sqrt(squares / shared), np.exp(logs / shared)) if shared > 0 else (0.0, 0.0)
     broke = step > OUTLINE.break_step and step > OUTLINE.break_ratio * dancer.usual_step
+    broke_whole = whole > OUTLINE.whole_step and whole > OUTLINE.whole_ratio * dancer.usual_whole_step
     dancer.usual_step += OUTLINE.break_share * (step - dancer.usual_step)
-    return bool(broke)
+    dancer.usual_whole_step += OUTLINE.break_share * (whole - dancer.usual_whole_step)
+    return bool(broke or (broke_whole and not to_music))
 
 
 @kernel
@@ -294,13 +308,15 @@ def _step(
     state, dancer, rows = lattice.state[0], dancers[0], lattice.rows
     query, squares = np.empty((2, N_FOLLOWED, 4), np.float32), np.empty(BLOCK, np.float32)
     due = min(max(expected, 0.0), lattice.frames - 1.0) if np.isfinite(expected) else state.frame
-    place = due if np.isfinite(pace) else state.frame
+    to_music = np.isfinite(pace)
+    place = due if to_music else state.frame
     _update_turn(outline, teacher.across[int(place)], teacher.across[int(due)], dancer, turn)
-    broke = _broke(outline, history, dancer)
+    broke = _broke(outline, history, dancer, to_music)
+    dancer.search_ticks = OUTLINE.search_ticks if broke and not to_music else max(dancer.search_ticks - 1, 0)
     dancing = _dancing(outline, teacher.weights, teacher.swings[int(place)], history, dancer)
     moving = _observe(outline, teacher, history, dancer, turn, broke, query)
     poor_fit = dancer.fit < OUTLINE.poor_fit and moving > OUTLINE.least_moving
-    tick = begin_tick(lattice, moving, broke, expected, pace, poor_fit)
+    tick = begin_tick(lattice, moving, broke, expected, pace, poor_fit or dancer.search_ticks > 0)
     for block in range(len(teacher.features)):
         if lattice.blocks[block].awake:
             features, stance = teacher.features[block], rows[POSE_FIT, block * BLOCK :]
