@@ -90,6 +90,20 @@ def test_stopping_and_dropping_the_arms_is_a_pause_and_keeps_the_place(reference
     assert report.faults == []
 
 
+@pytest.mark.parametrize("stop", [8.2, 14.2, 20.77])
+def test_the_place_does_not_creep_on_while_the_dancer_is_frozen_in_mid_move(real, stop):
+    teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
+    truth = np.r_[run(stop - 5, stop), np.full(120, stop)]
+    feedback, _ = dance(Reference(teacher), mistakes.retimed(other, truth))
+    assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.2) > 0.8
+
+
+def test_an_adagio_is_not_taken_for_standing_still(teacher, student):
+    slow, truth = Reference(mistakes.retimed(teacher, run(2, 8, 1 / 12))), run(2, 7.9, 0.6 / 12)
+    feedback, _ = dance(slow, mistakes.retimed(student, truth))
+    assert np.mean(abs(positions(feedback) / 12 + 2 - truth) <= 0.2) > 0.9
+
+
 def test_leaving_the_view_is_waiting_and_the_dancer_is_found_again(reference, student):
     feedback, report = dance(reference, changed(student, lambda joints: joints[400:520].fill(np.nan)))
     assert (feedback[500].state, feedback[500].position) == ("waiting", None)

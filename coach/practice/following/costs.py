@@ -26,6 +26,8 @@ class Costs(NamedTuple):
     fast_tempo: float = 1.0
     #: A tick, for pausing while the dancer moves.
     false_pause: float = 0.1
+    #: A frame, for getting on through a movement that the dancer does not make.
+    false_advance: float = 0.1
     #: A tick, for any pause, so that a held pose is danced through and not waited in.
     pause: float = 0.004
 

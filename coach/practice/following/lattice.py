@@ -129,7 +129,7 @@ def _stopped(costs: Costs, state: State) -> float:
 
 
 @kernel
-def _moves(costs: Costs, state: State, moving: float, pace: float) -> Moves:
+def _moves(costs: Costs, state: State, moving: float, left_out: float, pace: float) -> Moves:
     """How far each tempo advances on this tick, and what it pays. `pace` is the music's, or NaN."""
     odd_tempo, pace = (costs.odd_tempo_to_music, pace) if np.isfinite(pace) else (costs.odd_tempo * moving, 1.0)
     shifts, tolls = np.empty(N_TEMPOS, np.int64), np.empty(N_TEMPOS, np.float32)
@@ -138,6 +138,7 @@ def _moves(costs: Costs, state: State, moving: float, pace: float) -> Moves:
         state.owed[index] += tempo - shifts[index]
         if tempo:
             tolls[index] = odd_tempo * max(costs.fast_tempo * np.log(tempo / pace), np.log(pace / tempo))
+            tolls[index] += costs.false_advance * left_out * tempo
         else:
             tolls[index] = costs.false_pause * moving + costs.pause
     # Stopping, and setting off again, are cheap while the dancer is still.
@@ -146,11 +147,14 @@ def _moves(costs: Costs, state: State, moving: float, pace: float) -> Moves:
 
 
 @kernel
-def begin_tick(lattice: Lattice, moving: float, broke: bool, expected: float, pace: float, search: bool) -> Tick:
+def begin_tick(
+    lattice: Lattice, moving: float, left_out: float, broke: bool, expected: float, pace: float, search: bool
+) -> Tick:
     """Wake the blocks to work on, and settle what is the same for every cell.
 
-    `moving` is from 0 to 1. A jump to the `expected` frame is cheap; if `pace` is not NaN, that frame is the
-    music's, which plays at that speed and draws the dancer to it. `search` asks for the whole reference to be tried.
+    `moving` is the dancer's, and `left_out` is how plainly they stand while the teacher moves; both are from 0 to 1.
+    A jump to the `expected` frame is cheap; if `pace` is not NaN, that frame is the music's, which plays at that
+    speed and draws the dancer to it. `search` asks for the whole reference to be tried.
     """
     costs, state = lattice.costs[0], lattice.state[0]
     still = moving < MEMORY.still
@@ -169,7 +173,7 @@ def begin_tick(lattice: Lattice, moving: float, broke: bool, expected: float, pa
         np.float32(expected if np.isfinite(expected) else -1e6),
         np.float32(costs.off_clock * max(weight, costs.off_clock_when_still) if np.isfinite(pace) else 0.0),
         np.float32(state.just_jumped),
-        _moves(costs, state, moving, pace),
+        _moves(costs, state, moving, 0.0 if np.isfinite(pace) else left_out, pace),
     )
     budget = SEARCHING if search or state.freedom > MEMORY.searching else FOLLOWING
     state.cursor = wake(lattice.blocks, budget, state.frame, expected, state.cursor)

@@ -316,7 +316,8 @@ def _step(
     dancing = _dancing(outline, teacher.weights, teacher.swings[int(place)], history, dancer)
     moving = _observe(outline, teacher, history, dancer, turn, broke, query)
     poor_fit = dancer.fit < OUTLINE.poor_fit and moving > OUTLINE.least_moving
-    tick = begin_tick(lattice, moving, broke, expected, pace, poor_fit or dancer.search_ticks > 0)
+    left_out = 0.0  # a tracker's jitter never lets anyone stand plainly still
+    tick = begin_tick(lattice, moving, left_out, broke, expected, pace, poor_fit or dancer.search_ticks > 0)
     for block in range(len(teacher.features)):
         if lattice.blocks[block].awake:
             features, stance = teacher.features[block], rows[POSE_FIT, block * BLOCK :]

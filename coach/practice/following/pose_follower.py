@@ -11,7 +11,7 @@ from coach.motion.motion import Floats
 from coach.practice.following.costs import POSE_COSTS
 from coach.practice.following.lattice import AGREEMENT, POSE_FIT, Lattice, begin_tick, end_tick, loosen, make_lattice
 from coach.practice.following.match import Fields, Match
-from coach.practice.following.pose_likeness import WEIGHT, LineHistory, Movement, compare, forgive, observe
+from coach.practice.following.pose_likeness import WEIGHT, LineHistory, Movement, compare, forgive, left_out, observe
 from coach.practice.resampler import Sample
 from coach.reference.blocks import BLOCK, Singles
 from coach.reference.reference import Reference
@@ -68,7 +68,9 @@ def _step(
     query, scratch = np.empty((N_LINES, WEIGHT + 1), np.float32), np.empty((5, BLOCK), np.float32)
     poor_fit = lattice.rows[POSE_FIT, int(state.frame)] < -0.5
     observe(pose, seen, history, movement, query)
-    tick = begin_tick(lattice, movement.moving, movement.broke, expected, pace, poor_fit)
+    place = int(state.frame)
+    missing = left_out(features[place // BLOCK, :, :, place % BLOCK], query, movement)
+    tick = begin_tick(lattice, movement.moving, missing, movement.broke, expected, pace, poor_fit)
     for block in range(len(features)):
         if lattice.blocks[block].awake:
             fit = lattice.rows[POSE_FIT, block * BLOCK :]

@@ -38,6 +38,9 @@ class Forgiveness(NamedTuple):
 
 BREAK, FORGIVENESS = BreakRule(), Forgiveness()
 
+#: A dancer who moves less than this share of what the teacher does is standing, and not merely slow or small.
+STANDING = 0.1
+
 #: The column of a query that holds a line's weight. Before it are its DIRECTION and DRIFT, both weighted.
 WEIGHT = 6
 
@@ -107,6 +110,19 @@ def observe(pose: Floats, seen: Floats, history: Sequence[LineHistory], movement
         for axis in range(3):
             query[line, DRIFT + axis] /= np.sqrt(square + HALF_DRIFT**2)
     movement.moving = square / (square + HALF_DRIFT**2)
+
+
+@kernel
+def left_out(teacher: Singles, query: Singles, movement: Movement) -> float:
+    """How plainly the dancer stands while the teacher moves, from 0 to 1. `teacher` is one frame, (lines, 6).
+
+    Both are measured on one absolute scale, so this stays near 0 in an adagio, where neither moves much.
+    """
+    moving = 0.0
+    for line in range(N_LINES):
+        for axis in range(3):
+            moving += query[line, WEIGHT] * teacher[line, DRIFT + axis] ** 2
+    return max(min(moving, 1.0) - movement.moving / STANDING, 0.0)
 
 
 @kernel
