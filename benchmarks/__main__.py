@@ -51,8 +51,8 @@ def main(
     from benchmarks.bench import Bench
 
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["COACH_CACHE"] = str(Path(folder, "cache"))
         for name in names or NAMES:
+            os.environ["COACH_CACHE"] = tempfile.mkdtemp(dir=folder)  # so that none finds another's dances built
             click.secho(f"\n{name}", bold=True)
             importlib.import_module(f"benchmarks.{name}").run(
                 Bench(Path(folder), pair, dances, clips, recordings, release)

@@ -1,6 +1,5 @@
 """How soon a server is ready, and how soon a dance starts on one that is busy with other people's jobs."""
 
-import os
 import subprocess
 import sys
 import time
@@ -19,7 +18,6 @@ FIRST_KERNEL = "import numpy, scipy, numba.core.registry as r; r.cpu_target.targ
 
 
 def run(bench: Bench) -> None:
-    os.environ["COACH_CACHE"] = str(bench.new_folder())  # or an earlier benchmark may have built this dance
     teacher, data = long_dance(3), bench.new_folder()
     Library(data).references.add(Recording(teacher), "dance")
     show("coach --help", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
