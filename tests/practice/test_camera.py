@@ -131,22 +131,19 @@ def test_a_dancer_who_ends_a_turn_facing_away_is_still_followed(reference, stude
     assert np.mean(abs(positions(feedback) - student.times)[330:480] <= 0.3) > 0.9
 
 
-def test_a_small_dancer_who_goes_back_without_stopping_is_found(real):
-    """Wrong places fit such a dancer a little by chance, which must not end the search for the right one."""
-    teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
-    reference, small = Reference(teacher), mistakes.danced_small(resample(other, 30), (-5, 99), 0.6)
-    for left, landed in ((39, 10), (42, 16), (44, 16), (42, 11)):
-        truth = np.r_[0:left:0.025, landed : landed + 4 : 0.025]
-        seen = filmed(mistakes.retimed(small, truth))
-        feedback, _ = dance(reference, Motion(seen.times, seen.joints, "camera"))
-        assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3) > 0.8, (left, landed)
+#: Each is the seconds at which the dancer started, left off, landed and stopped.
+CUTS = {
+    "wrong places fit a little by chance": [(0, 39, 10, 14), (0, 42, 16, 20), (0, 44, 16, 20), (0, 42, 11, 15)],
+    "the whole body moves only a little": [(36, 44, 20, 23), (36, 44, 12, 15), (34, 42, 20, 23), (26, 34, 8, 11)],
+}
 
 
-def test_a_cut_that_moves_the_whole_body_a_little_starts_a_search(real):
+@pytest.mark.parametrize("hard_because", CUTS)
+def test_a_small_dancer_who_goes_back_without_stopping_is_found(real, hard_because):
     teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
     reference, small = Reference(teacher), mistakes.danced_small(resample(other, 30), (-5, 99), 0.6)
-    for left, landed in ((44, 20), (44, 12), (42, 20), (34, 8)):
-        truth = np.r_[left - 8 : left : 0.025, landed : landed + 3 : 0.025]
+    for started, left, landed, stopped in CUTS[hard_because]:
+        truth = np.r_[started:left:0.025, landed:stopped:0.025]
         seen = filmed(mistakes.retimed(small, truth))
         feedback, _ = dance(reference, Motion(seen.times, seen.joints, "camera"))
         assert np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3) > 0.8, (left, landed)
