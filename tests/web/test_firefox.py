@@ -13,6 +13,7 @@ navigator.mediaDevices.getUserMedia = async () => {
   return canvas.captureStream();
 };
 """
+PLAYED_TO = "(({ played }) => played.end(played.length - 1))(document.querySelector('video[src]'))"
 
 
 def test_a_short_rehearsal_in_firefox_tracks_the_dancer_to_the_music(
@@ -28,6 +29,6 @@ def test_a_short_rehearsal_in_firefox_tracks_the_dancer_to_the_music(
         with server.socket("feedback", "Me") as viewer:
             tab.press(" ")
             until(lambda: ((frame := receive(viewer))["due"] or 0) > 3 and frame["d_star"])
-        assert tab.evaluate("document.querySelector('video[src]').currentTime") > 2.5
         assert until(lambda: [take for take in server.json("/api/takes") if take["report"]])
-        assert tab.text(".go") == "Start"
+        until(lambda: tab.text(".go") == "Start")
+        assert tab.evaluate(PLAYED_TO) > 8
