@@ -170,7 +170,10 @@ def test_two_servers_share_dancers_and_references_and_one_takes_over_from_the_ot
         senders = {f"d{n}": stack.enter_context(Plain(broker, f"d{n}")) for n in range(8)}
         for number, (name, sender) in enumerate(senders.items()):
             with servers[0].socket("feedback", name) as first, servers[1].socket("feedback", name) as second:
-                sender.publish(START.replace("}", ', "mode": "clock"}'), *map(encode_event, student[: 30 + number]))
+                # The broker deals out a lone start by turns. In a burst, the quicker server could win every dancer.
+                sender.publish(START.replace("}", ', "mode": "clock"}'))
+                until(lambda number=number: len(servers[0].json("/api/dancers")) > number)
+                sender.publish(*map(encode_event, student[: 30 + number]))
                 feedback = sender.take(30 + number)
                 assert [frame["t"] for frame in feedback] == student.times[: 30 + number].tolist()
                 assert [receive(first) for _ in feedback] == [receive(second) for _ in feedback] == feedback

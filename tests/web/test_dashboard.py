@@ -67,7 +67,7 @@ def test_a_dancer_with_no_dance_is_listed_offered_theirs_and_can_search_by_danci
 ):
     server = start_server("--reference", waltz)
     dancer = suit(server, student)
-    dancer.dance_from(12)
+    dancer.at = lambda now: 12 + now % 16
     page = browse(server, "dancers", size=(900, 700), bridge="suit")
     page.get_by_role("link", name=re.compile("suit.*No dance chosen")).click()
     button(page, "Coach me on waltz").click()
