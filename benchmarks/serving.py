@@ -32,9 +32,9 @@ def run(bench: Bench) -> None:
         show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
         show("the server's", 1e6 * ours.cost, "µs")
         show("the server's over the relay's", ours.cost / floor.cost, "×", most=2.5)
-        show("100 dancers: the relay's 99th percentile of delay", _p99(floor), "ms")
+        show("100 dancers: the relay's 99th percentile of delay", p99(floor), "ms")
         show("100 dancers: frames passed over", ours.lost, most=0)
-        show("100 dancers: 99th percentile of delay", _p99(ours), "ms", most=DEADLINE_MS)
+        show("100 dancers: 99th percentile of delay", p99(ours), "ms", most=DEADLINE_MS)
         held, step = 100, 10 if _holds(ours) else -10
         while step > 0 and held < 500 and _holds(load(server, held + step, take[:240])):
             held += step
@@ -44,7 +44,7 @@ def run(bench: Bench) -> None:
     with bench.server("--reference", reference) as server:
         show("memory growth in an hour-long take", _growth(server, take), "MB", most=20)
         busy = _while_importing(server, bench.saved(long_dance(30)), take)
-        show("20 dancers during a half-hour import and searches: 99th percentile", _p99(busy), "ms", most=DEADLINE_MS)
+        show("20 dancers during a half-hour import and searches: 99th percentile", p99(busy), "ms", most=DEADLINE_MS)
         show("the longest delay then", 1000 * busy.delays.max(), "ms")
 
 
@@ -73,10 +73,10 @@ def _stolen() -> float:
 
 
 def _holds(load: crowd.Load) -> bool:
-    return not load.lost and _p99(load) <= DEADLINE_MS
+    return not load.lost and p99(load) <= DEADLINE_MS
 
 
-def _p99(load: crowd.Load) -> float:
+def p99(load: crowd.Load) -> float:
     return 1000 * float(np.percentile(load.delays, 99))
 
 

@@ -10,13 +10,14 @@ import imageio_ffmpeg
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.serving import DEADLINE_MS, load, p99
 from coach.video.decoding import Video
 from coach.video.model import Landmarker
 from coach.video.tracking import cores
 from tests import programs
 from tests.browser import chromium
-from tests.rig import COACH
+from tests.rig import COACH, until
 
 
 def run(bench: Bench) -> None:
@@ -28,6 +29,7 @@ def run(bench: Bench) -> None:
     (seconds, _), bare = imported(bench, song), _bare(frames)
     show(f"importing {frames} frames of 720p on {cores()} cores", seconds, "s")
     show("that over the bare model", seconds / bare, "×", most=1.5)
+    _live_meanwhile(bench, song)
     large = made(folder / "4k.mp4", "-t", "6", "-i", clip, "-vf", "scale=2160:3840", "-preset", "ultrafast")
     show("memory at 4K", imported(bench, large)[1], "MB", most=1000)
     if bench.release:
@@ -63,6 +65,22 @@ def imported(bench: Bench, video: Path, *, as_dance: bool = False) -> tuple[floa
         time.sleep(0.05)
     assert process.returncode == 0
     return time.perf_counter() - began, most / 1e6
+
+
+def _live_meanwhile(bench: Bench, video: Path) -> None:
+    teacher = long_dance(3)
+    with bench.server("--reference", bench.saved(teacher)) as server:
+        server.request(f"/api/uploads/0123456789/{video.name}", video.read_bytes(), "PUT")
+        server.json("/api/jobs", {"kind": "dance", "name": "song", "upload": "0123456789", "video": video.name})
+
+        def tracking() -> bool:
+            return bool(server.json("/api/jobs")[0]["stage"] == "tracking")
+
+        until(tracking)
+        live = load(server, 20, student_of(teacher)[:300])
+        assert tracking(), "the tracking ended before the dancers did"
+    show("20 dancers while it is tracked: 99th percentile of delay", p99(live), "ms", most=DEADLINE_MS)
+    show("the longest delay then", 1000 * live.delays.max(), "ms")
 
 
 def _in_the_page(bench: Bench, video: Path, program: list[Path]) -> float:
