@@ -6,7 +6,6 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import imageio_ffmpeg
 import psutil
 from playwright.sync_api import sync_playwright
 
@@ -39,7 +38,7 @@ def run(bench: Bench) -> None:
 
 
 def made(path: Path, *arguments: str | Path) -> Path:
-    subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *arguments, path], check=True)
+    subprocess.run(["ffmpeg", "-v", "error", *arguments, path], check=True)
     return path
 
 

@@ -26,10 +26,13 @@ OLDEST_PYTHON = (3, 11)
 SYSTEM_PACKAGES = {
     "chromium": ["chromium"],
     "mosquitto": ["mosquitto"],
+    "ffmpeg": ["ffmpeg"],
     "firefox": ["firefox-esr"],
     "Xvfb": ["xvfb"],
     "eglinfo": ["mesa-utils", "libegl1", "libgles2", "libgl1-mesa-dri"],  # Firefox's WebGL
 }
+#: What installs some of them where there is no apt.
+OTHER_INSTALLERS = {"mosquitto": "brew", "ffmpeg": "brew", "chromium": "playwright"}
 
 
 def succeeds(program: str, *arguments: str, folder: Path = ROOT, quiet: bool = False) -> bool:
@@ -92,7 +95,7 @@ def install_system_programs() -> None:
         ):
             return
     for name in missing:
-        if not succeeds({"mosquitto": "brew", "chromium": "playwright"}.get(name, "false"), "install", name):
+        if name not in OTHER_INSTALLERS or not succeeds(OTHER_INSTALLERS[name], "install", name):
             print(f"run: could not install {name}. Install it yourself to run its tests.", file=sys.stderr)
 
 
@@ -130,6 +133,7 @@ def main(arguments: list[str]) -> None:
         hand_over("pytest", *(rest or ["--numprocesses=3", "--dist=worksteal"]))
     elif command == "bench":
         install("dev,bench")
+        install_system_programs()
         os.chdir(ROOT)
         hand_over("python", "-m", "benchmarks", *rest)
     elif command == "build":

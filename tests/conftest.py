@@ -5,7 +5,6 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import imageio_ffmpeg
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -83,7 +82,7 @@ def waltz(teacher, tmp_path_factory):
 @pytest.fixture
 def ffmpeg(tmp_path):
     def make(name, *arguments):
-        command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *map(str, arguments), tmp_path / name]
+        command = [require("ffmpeg"), "-v", "error", *map(str, arguments), tmp_path / name]
         subprocess.run(command, check=True)
         return tmp_path / name
 

@@ -10,6 +10,7 @@ from coach.library.filmed import playable
 from coach.music.sound import read_sound
 from coach.video.decoding import Video
 from coach.video.encoding import plays_everywhere
+from tests.videos import tag_rotation
 
 #: Two seconds, white in the top left quarter, with a tone from 1 s on.
 PATTERN = ["-f", "lavfi", "-i", "color=black:160x90:60:d=2,drawbox=0:0:80:45:white:fill"]
@@ -47,7 +48,7 @@ def test_every_kind_is_read_at_its_own_times_and_can_be_played(ffmpeg, tmp_path,
 
 @pytest.mark.parametrize(("degrees", "corner"), [(90, 2), (180, 3), (270, 1)])
 def test_a_rotation_tag_is_obeyed(ffmpeg, degrees, corner):
-    turned = ffmpeg("turned.mp4", "-display_rotation", degrees, "-i", ffmpeg("a.mp4", *PATTERN), "-c", "copy")
+    turned = tag_rotation(ffmpeg("turned.mp4", *PATTERN), degrees)
     by_ffmpeg = Video(ffmpeg("upright.mp4", "-i", turned)).picture_at(0).image
     image = Video(turned).picture_at(0).image
     assert (bright_corner(image), bright_corner(by_ffmpeg), image.size) == (corner, corner, by_ffmpeg.size)

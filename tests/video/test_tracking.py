@@ -13,6 +13,7 @@ from coach.video.decoding import Video
 from coach.video.looks import SHOULDERS
 from coach.video.model import Landmarker
 from coach.video.tracking import Tracker
+from tests.videos import tag_rotation
 
 
 def across(tracker, track):
@@ -21,7 +22,7 @@ def across(tracker, track):
 
 def test_a_video_is_tracked_as_mediapipe_itself_tracks_it_and_only_once(real, ffmpeg, coach, tmp_path, monkeypatch):
     sideways = ffmpeg("a.mp4", "-i", real / "videos/stage_1.mov", "-t", 2, "-vf", "transpose=1,scale=640:-2")
-    clip = ffmpeg("phone.mp4", "-display_rotation", 90, "-i", sideways, "-c", "copy")
+    clip = tag_rotation(sideways, 90)
     assert "could not write" in coach("convert", clip, clip / "out.jsonl", status=1)
     monkeypatch.delattr(Landmarker, "run")
     coach("convert", clip, tmp_path / "out.jsonl")
