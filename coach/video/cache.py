@@ -13,7 +13,7 @@ from coach.cache_folder import cache_folder
 from coach.video.track import Track
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
-VERSION = 1
+VERSION = 2
 #: Seconds for which a stretch, or a video that was converted for playing, is kept.
 LIFETIME = 7 * 24 * 3600
 #: Bytes from each end of a file, and from its middle, that stand for the whole.

@@ -29,6 +29,8 @@ FOUND = 0.5
 
 # After its landmarks the model gives the middle of the hips, and a point on the circle that holds the body.
 _CENTRE, _RIM = LANDMARKS, LANDMARKS + 1
+# From this many times smaller, the mean of two plain samples is as steady as interpolating, at a quarter of the cost.
+_MUCH_SMALLER = 1.5
 _AROUND = np.arange(-3, 4)
 _GREY = (128, 128, 128, 255)
 _loading, _loaded = threading.Lock(), threading.Event()
@@ -58,8 +60,15 @@ class Region(NamedTuple):
     def crop(self, image: Image.Image, pixels: int) -> Image.Image:
         """This part of `image`, at `pixels` a side."""
         (a, d), (b, e) = (self.axes * self.side / pixels).tolist()
-        c, f = self.x - (a + b) * pixels / 2, self.y - (d + e) * pixels / 2
-        return image.transform((pixels, pixels), Image.Transform.AFFINE, (a, b, c, d, e, f), Image.Resampling.BILINEAR)
+
+        def sampled(shift: float, way: Image.Resampling) -> Image.Image:
+            middle = pixels / 2 - shift
+            matrix = (a, b, self.x - (a + b) * middle, d, e, self.y - (d + e) * middle)
+            return image.transform((pixels, pixels), Image.Transform.AFFINE, matrix, way)
+
+        if self.side < _MUCH_SMALLER * pixels:
+            return sampled(0, Image.Resampling.BILINEAR)
+        return Image.blend(sampled(-0.25, Image.Resampling.NEAREST), sampled(0.25, Image.Resampling.NEAREST), 0.5)
 
 
 class Body(NamedTuple):
@@ -135,7 +144,8 @@ class Landmarker:
             crop = Image.composite(
                 crop, Image.new(crop.mode, crop.size, _GREY), _near(places, reach * CROP / region.side)
             )
-        np.multiply(np.asarray(crop)[..., :3], np.float32(1 / 255), out=self._input()[0])
+        colours = np.frombuffer(crop.tobytes("raw", "RGB"), np.uint8).reshape(CROP, CROP, 3)
+        np.multiply(colours, np.float32(1 / 255), out=self._input()[0])
         self.run()
         if not self._presence().item() >= FOUND:
             return None
