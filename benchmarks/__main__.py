@@ -24,6 +24,7 @@ NAMES = (
     "webcam",
     "video",
     "groups",
+    "cuts",
     "beats",
 )
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)

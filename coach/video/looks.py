@@ -32,11 +32,27 @@ _PATCHES = (
     _Patch((23, 24), (25, 26), 0.3, 0.9, (0, 0, 1, 1), 1.0),  # thighs
     _Patch((25, 26), (27, 28), 0.1, 0.7, (0, 0, 1, 1), 0.5),  # shins
 )
-_STEPS = 5
+_TRUNK_PATCHES, _STEPS = 2, 5
 #: In sizes. Two bodies are one if their trunks are this near, or if half of one's core is this near to the other.
 SAME_PLACE, ON_THE_SAME_BODY = 0.6, 0.4
 #: Light changes how bright a thing is more than its hue, so brightness counts for this share.
 BRIGHTNESS = 0.6
+#: The shape of a look, and the cells along each side of a backdrop.
+LOOK_SHAPE, BACKDROP_SIDE = (len(_PATCHES), 3), 8
+
+
+class Glimpse(NamedTuple):
+    """What is kept of one picture of a person."""
+
+    look: Floats
+    #: (cells,) the grey levels of the whole picture, very coarsely. A cut changes most of them.
+    backdrop: Floats
+
+    @classmethod
+    def of(cls, image: Image.Image, look: Floats) -> "Glimpse":
+        """Of someone who has this `look` in `image`."""
+        small = image.resize((4 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(4).convert("L")
+        return cls(look, np.asarray(small, np.float64).ravel())
 
 
 def _samples() -> Floats:
@@ -55,7 +71,7 @@ _OPPONENT = np.array([[0.3 * BRIGHTNESS, 0.59 * BRIGHTNESS, 0.11 * BRIGHTNESS], 
 
 def look_of(image: Image.Image, body: Body) -> Floats:
     """(patches, 3) the median colour of each patch of clothing, from about 0 to 100; NaN if out of the picture."""
-    look = np.full((len(_PATCHES), 3), np.nan)
+    look = np.full(LOOK_SHAPE, np.nan)
     for patch, places in enumerate((_SAMPLES @ body.picture).astype(int).tolist()):
         colours = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
         if 2 * len(colours) > len(places):
@@ -68,6 +84,11 @@ def difference(a: Floats, b: Floats) -> float:
     apart = np.linalg.norm(a - b, axis=1)
     both = np.isfinite(apart)
     return float(apart[both] @ _WEIGHTS[both] / _WEIGHTS[both].sum()) if both.any() else np.inf
+
+
+def of_limbs(look: Floats) -> Floats:
+    """A look without its chest and belly."""
+    return np.where(np.arange(len(look))[:, None] < _TRUNK_PATCHES, np.nan, look)
 
 
 def trunk(body: Body) -> Floats:
@@ -96,4 +117,4 @@ def distance_to(body: Body, point: Floats) -> float:
     """From a point in the picture to the nearest part of a body, in its sizes. The trunk wins over a passing arm."""
     clothing = np.linalg.norm(_SAMPLES @ body.picture - point, axis=2).min(axis=1)
     ends = np.linalg.norm(body.picture - point, axis=1).min()
-    return float(min(clothing[:2].min(), 0.15 * size(body) + min(clothing.min(), ends)) / size(body))
+    return float(min(clothing[:_TRUNK_PATCHES].min(), 0.15 * size(body) + min(clothing.min(), ends)) / size(body))

@@ -11,6 +11,7 @@ from PIL import Image
 from coach.motion.motion import Floats
 from coach.video import looks
 from coach.video.decoding import Picture
+from coach.video.looks import Glimpse
 from coach.video.model import Body, Region
 from coach.video.people import Finder, Person, person_of
 
@@ -20,7 +21,7 @@ class Staying(NamedTuple):
 
     #: A look within this of the chosen person's is theirs.
     same_look: float = 15.0
-    #: With nobody else about, one within this is too: the light has changed, or they have turned round.
+    #: With nobody else about, one within this is too if its limbs are theirs: hair or arms may cover the chest.
     alone_look: float = 19.0
     #: A body that carries on from the last is the same if its look is within this of the recent ones,
     steady_look: float = 15.0
@@ -84,7 +85,8 @@ class Cast:
 
     def is_chosen(self, look: Floats) -> bool:
         """Whether a look alone shows the chosen person."""
-        most = STAYING.same_look if self.others else STAYING.alone_look
+        lenient = not self.others and self.from_chosen(looks.of_limbs(look)) < STAYING.same_look
+        most = STAYING.alone_look if lenient else STAYING.same_look
         return self.from_chosen(look) < most and not self.is_other(look)
 
     def is_surely_chosen(self, look: Floats) -> bool:
@@ -101,6 +103,8 @@ class Sighting(NamedTuple):
     t: float
     body: Body
     look: Floats
+    #: Of that very picture, if they were followed into it.
+    glimpse: Glimpse | None = None
 
 
 def stay(
@@ -112,7 +116,8 @@ def stay(
     for picture in pictures:
         image, t = picture.image, picture.t
         lost_at = t if lost_at is None else lost_at
-        found = _carry_on(finder, cast, image, t, last) if last and abs(t - last.t) <= STAYING.patience else None
+        recent = last if last and abs(t - last.t) <= STAYING.patience else None
+        found = recent and _carry_on(finder, cast, image, t, recent)
         wait = STAYING.search_every if abs(t - lost_at) < STAYING.long_lost else STAYING.search_seldom
         if not found and (searched is None or abs(t - searched) >= wait):
             found, searched = _search(finder, cast, image, t, last), t
@@ -121,7 +126,7 @@ def stay(
             if len(missed) > STAYING.kept_frames:
                 yield missed.popleft().t, None
             continue
-        yield from reversed(list(_follow_back(finder, cast, missed, found)))
+        yield from reversed(list(_follow_back(finder, cast, missed, found, brief=recent is not None)))
         yield t, found
         last, lost_at = found, None
         missed.clear()
@@ -129,12 +134,26 @@ def stay(
 
 
 def _follow_back(
-    finder: Finder, cast: Cast, missed: deque[Picture], found: Sighting
+    finder: Finder, cast: Cast, missed: deque[Picture], found: Sighting, *, brief: bool
 ) -> Iterator[tuple[float, Sighting | None]]:
+    """Through a gap, from its end. If it is `brief`, the person is known at its start too, so less proof will do."""
     sighting: Sighting | None = found
     for picture in reversed(missed):
-        sighting = sighting and _carry_on(finder, cast, picture.image, picture.t, sighting)
+        if last := sighting:
+            image = picture.image
+            sighting = _carry_on(finder, cast, image, picture.t, last)
+            if not sighting and brief and not cast.others:
+                sighting = _with_trunk_hidden(finder, image, picture.t, last)
         yield picture.t, sighting
+
+
+def _with_trunk_hidden(finder: Finder, image: Image.Image, t: float, last: Sighting) -> Sighting | None:
+    """Known by their limbs alone: in a bow, the head and hair cover the chest."""
+    person = finder.in_region(image, last.body.region)
+    if not person or not _within_reach(last, person.body, t):
+        return None
+    steady = looks.difference(looks.of_limbs(person.look), last.look) < STAYING.steady_look
+    return Sighting(t, person.body, last.look, Glimpse.of(image, person.look)) if steady else None
 
 
 def _within_reach(last: Sighting, body: Body, t: float) -> bool:
@@ -175,7 +194,8 @@ def _carry_on(finder: Finder, cast: Cast, image: Image.Image, t: float, last: Si
         before, region = last.body.region, body.region
         side = before.side + STAYING.region_share * (region.side - before.side)
         body = body._replace(region=region._replace(side=side))
-    return Sighting(t, body, np.where(np.isnan(last.look), look, last.look + STAYING.look_share * (look - last.look)))
+    lately = np.where(np.isnan(last.look), look, last.look + STAYING.look_share * (look - last.look))
+    return Sighting(t, body, lately, Glimpse.of(image, look))
 
 
 def _change(last: Sighting, person: Person) -> float:
@@ -204,7 +224,7 @@ def _search(finder: Finder, cast: Cast, image: Image.Image, t: float, last: Sigh
         if best and (closely or not cast.alike):
             rivals = [person for person in people if not looks.is_same(best.body, person.body)]
             unsure = any(looks.difference(best.look, rival.look) < STAYING.look_alike for rival in rivals)
-            return None if unsure else Sighting(t, *best)
+            return None if unsure else Sighting(t, *best, Glimpse.of(image, best.look))
     return None
 
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.messages import PoseFrame
 from coach.motion.motion import Floats
+from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Glimpse
 from coach.video.model import LANDMARKS, Body, Region
 
 #: Seconds either side (one standard deviation) over which a landmark's jitter is smoothed: in the picture, and in
@@ -31,17 +33,20 @@ class Track:
     world: Floats
     #: (frames, 4) the fields of `Region`.
     regions: Floats
+    #: The fields of each frame's `Glimpse`.
+    looks: Floats
+    backdrops: Floats
 
     @classmethod
-    def of(cls, found: Iterable[tuple[float, Body | None]]) -> "Track":
-        """From times and bodies, in any order."""
+    def of(cls, found: Iterable[tuple[float, Body | None, Glimpse | None]]) -> "Track":
+        """From times, bodies and glimpses, in any order."""
         rows = sorted(found, key=lambda row: row[0])
-        shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),)
+        shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),), LOOK_SHAPE, (BACKDROP_SIDE**2,)
         arrays = [np.full((len(rows), *shape), np.nan) for shape in shapes]
-        for index, (_, body) in enumerate(rows):
-            for array, values in zip(arrays, body or (), strict=False):
+        for index, (_, body, glimpse) in enumerate(rows):
+            for array, values in zip(arrays, (*body, *(glimpse or ())) if body else (), strict=False):
                 array[index] = values
-        return cls(np.array([t for t, _ in rows], np.float64), *arrays)
+        return cls(np.array([t for t, *_ in rows], np.float64), *arrays)
 
     @classmethod
     def joined(cls, tracks: Sequence["Track"]) -> "Track":
@@ -61,6 +66,15 @@ class Track:
         """The person in one frame."""
         found = np.isfinite(self.regions[frame, 0])
         return Body(self.picture[frame], self.world[frame], Region(*self.regions[frame].tolist())) if found else None
+
+    def without(self, frames: NDArray[np.bool_]) -> "Track":
+        """With gaps at these `frames`."""
+        if not frames.any():
+            return self
+        arrays = [getattr(self, field.name).copy() for field in fields(self) if field.name != "times"]
+        for array in arrays:
+            array[frames] = np.nan
+        return Track(self.times, *arrays)
 
     def gaps(self, longer_than: float) -> list[tuple[float, float]]:
         """The first and last time of each stretch in which the person was not found."""

@@ -25,6 +25,7 @@ from coach.video.model import Body, Landmarker
 from coach.video.people import Finder
 from coach.video.staying import Cast, Sighting, stay
 from coach.video.track import Track
+from coach.video.vetting import vetted
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -130,13 +131,13 @@ class Tracker:
             return tracks
 
         if cast.alike:  # nobody can be picked out in mid-video, so each stretch waits for the one before
-            return Track.joined([track for tracks in self._each(in_turn, runs) for track in tracks])
+            return vetted(Track.joined([track for tracks in self._each(in_turn, runs) for track in tracks]), known)
         jobs = [(stretch, None if index else first) for first, run in runs for index, stretch in enumerate(run)]
         tracks = dict(zip((job[0] for job in jobs), self._each(lambda job: follow(*job), jobs), strict=True))
         for _, run in runs:
             for before, stretch in pairwise(run):
                 tracks[stretch] = self._with_start_mended(cast, tracks[before], before, tracks[stretch], stretch)
-        return Track.joined(list(tracks.values()))
+        return vetted(Track.joined(list(tracks.values())), known)
 
     def _runs(self, known: Sighting, span: Span) -> list[tuple[Sighting | None, list[Stretch]]]:
         """The stretches on either side of a sighting, each in the order that leads away from it."""
@@ -163,7 +164,7 @@ class Tracker:
 
     def _follow(self, cast: Cast, stretch: Stretch, last: Sighting | None) -> Track:
         found = stay(self._finder(), cast, self._pictures(stretch), last)
-        return Track.of((t, sighting and sighting.body) for t, sighting in found)
+        return Track.of((t, seen.body, seen.glimpse) if seen else (t, None, None) for t, seen in found)
 
     def _last_sighting(self, track: Track, stretch: Stretch) -> Sighting | None:
         seen = np.flatnonzero(track.seen).tolist()
@@ -182,14 +183,14 @@ class Tracker:
         gap = stretch._replace(**{"start" if stretch.backward else "end": seen[first]}) if seen else stretch
         return Track.joined([self._follow(cast, gap, self._last_sighting(earlier, before)), track])
 
-    def _refined(self, track: Track, stretch: Stretch) -> Iterator[tuple[float, Body | None]]:
+    def _refined(self, track: Track, stretch: Stretch) -> Iterator[tuple[float, Body | None, None]]:
         if not hasattr(self._own, "heavy"):
             self._own.heavy = Landmarker("heavy")
         for picture in self._pictures(stretch):
             frame = int(np.searchsorted(track.times, picture.t - 1e-6))
             if frame < len(track.times) and (rough := track.body(frame)):
                 body = self._own.heavy.find(picture.image, rough.region)
-                yield picture.t, body if body and looks.apart(rough, body) < looks.SAME_PLACE / 2 else None
+                yield picture.t, body if body and looks.apart(rough, body) < looks.SAME_PLACE / 2 else None, None
 
     def _scene_at(self, t: float) -> Scene:
         return casting.scene_at(self._finder(), self.video, t)

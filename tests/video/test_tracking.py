@@ -43,17 +43,15 @@ def test_the_dancer_in_white_is_kept_through_a_crossing(real, tmp_path):
 
 def test_someone_else_after_a_cut_is_a_gap_and_the_dancer_is_found_again(real, ffmpeg, coach, tmp_path):
     part = "trim={}:{},setpts=PTS-STARTPTS,fps=12,scale=360:640,setsar=1"
-    graph = f"[0]{part.format(1, 2)}[a];[1]{part.format(5, 6.5)}[b];[0]{part.format(6, 7)}[c];[a][b][c]concat=3"
+    graph = f"[0]{part.format(1, 2)}[a];[1]{part.format(5, 6.5)}[b];[0]{part.format(6, 7.5)}[c];[a][b][c]concat=3"
     videos = real / "videos"
     clip = ffmpeg("cuts.mp4", "-i", videos / "stage_1.mov", "-i", videos / "cover_3.mp4", "-lavfi", graph, "-an")
     said = coach("convert", clip, tmp_path / "out.jsonl", "--person-at", "0.5,0.4,0.5")
     motion = read_motion(tmp_path / "out.jsonl")
     seen, stranger = np.isfinite(motion.points[:, 0, 0]), (motion.times > 0.99) & (motion.times < 2.45)
-    assert (seen[stranger].any(), seen[~stranger].mean() > 0.9, "not found from 1.0 to 2.4 s" in said) == (
-        False,
-        True,
-        True,
-    )
+    assert not seen[stranger].any()
+    assert seen[~stranger].all()  # even in the last part's bow, when her hair covers her chest
+    assert "not found from 1.0 to 2.4 s" in said
 
 
 def test_of_two_people_dressed_alike_the_chosen_one_is_kept(real, ffmpeg, tmp_path):

@@ -1,0 +1,49 @@
+"""Made-up tracks of two shots, each two seconds long. The person is known in the first."""
+
+import numpy as np
+import pytest
+
+from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Glimpse
+from coach.video.model import LANDMARKS, Body, Region
+from coach.video.staying import Sighting
+from coach.video.track import Track
+from coach.video.vetting import vetted
+
+BODY = Body(np.zeros((LANDMARKS, 2)), np.zeros((LANDMARKS, 4)), Region(0, 0, 100))
+DANCER, STRANGER = np.full(LOOK_SHAPE, 20.0), np.full(LOOK_SHAPE, 35.0)
+FROM_BEHIND = np.r_[STRANGER[:2] + 20, DANCER[2:]]
+STUDIO, STREET = np.full(BACKDROP_SIDE**2, 200.0), np.full(BACKDROP_SIDE**2, 90.0)
+BORDERS = np.arange(BACKDROP_SIDE**2) % 3 == 0
+
+
+def share_kept(looks, backdrops=(STUDIO, STREET), lost_for=0.0):
+    rows = [(frame / 30, BODY, Glimpse(DANCER, backdrops[0])) for frame in range(60)]
+    rows += [(2 + lost_for + frame / 30, BODY, Glimpse(look, backdrops[1])) for frame, look in enumerate(looks)]
+    track = vetted(Track.of(rows), [Sighting(1, BODY, DANCER)])
+    assert track.seen[:60].all()
+    assert (np.isfinite(track.world).all(axis=(1, 2)) == track.seen).all()
+    return track.seen[60:].mean()
+
+
+@pytest.mark.parametrize(
+    "parted", [{}, {"backdrops": (STUDIO * BORDERS, STREET * BORDERS)}, {"backdrops": (STUDIO, STUDIO), "lost_for": 1}]
+)
+def test_a_stranger_who_passed_for_the_dancer_in_one_frame_becomes_a_gap(parted):
+    assert share_kept([DANCER] + [STRANGER] * 59, **parted) == 0
+
+
+@pytest.mark.parametrize("looks", [[DANCER + 4] * 60, [FROM_BEHIND] * 60, [STRANGER] * 20 + [DANCER] * 40])
+def test_the_dancer_is_kept_after_a_cut(looks):
+    assert share_kept(looks) == 1
+
+
+def test_a_shot_in_which_the_light_fades_is_kept_whole():
+    assert share_kept(np.linspace(DANCER, STRANGER + 20, 600)) == 1
+
+
+def test_the_shot_in_which_they_are_known_is_never_doubted():
+    assert share_kept([STRANGER] * 600, (STUDIO, STUDIO)) == 1
+
+
+def test_a_track_of_nobody_stays_so():
+    assert not vetted(Track.of([(0, None, None), (1, None, None)]), [Sighting(1, BODY, DANCER)]).seen.any()
