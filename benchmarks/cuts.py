@@ -17,7 +17,7 @@ PART = f"trim=start={{:.2f}},setpts=PTS-STARTPTS,fps=12,trim=end_frame={FRAMES_A
 def run(bench: Bench) -> None:
     if not (videos := bench.real("videos")):
         return
-    rng, seen = np.random.default_rng(7), []
+    rng, seen = np.random.default_rng(9), []
     for dancer, stranger in list(permutations(SOLOS, 2)) * CLIPS_A_PAIR:
         first, other, last = map(PART.format, rng.uniform(1, 8, 3))
         graph, folder = f"[0]{first}[a];[1]{other}[b];[0]{last}[c];[a][b][c]concat=3", bench.new_folder()

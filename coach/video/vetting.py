@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
@@ -19,42 +20,61 @@ from coach.video.track import Track
 USUAL_OVER = 2.0
 #: Grey levels, of 255. At a cut most of the picture changes by more than this; what is darker may be a black border.
 CUT = 16
+#: Frames before and after a moment, whose median looks are compared.
+EITHER_SIDE = 5
 #: The most usual looks of one shot that are compared.
 MOST_LOOKS = 30
 
 
 def vetted(track: Track, known: Sequence[Sighting]) -> Track:
     """With a gap for each shot in which the person never looks as they do in those where they are `known`."""
-    trusted, doubtful = [sighting.look for sighting in known], []
-    for shot in _shots(track):
-        first, last = track.times[shot[[0, -1]]]
-        if any(first <= sighting.t <= last for sighting in known):
-            trusted += _usual_looks(track, shot)
-        else:
-            doubtful.append(shot)
+    shots, trusted = _shots(track), []
+    for sighting in known:
+        around = [shot for shot in shots if track.times[shot[0]] <= sighting.t <= track.times[shot[-1]]]
+        trusted += _usual_looks(track, around[0]) if around else [sighting.look]
     strangers = np.zeros(len(track.times), bool)
-    for shot in doubtful:
+    for shot in shots:
         strangers[shot] = not any(_is_same(look, own) for look in _usual_looks(track, shot) for own in trusted)
     return track.without(strangers)
 
 
 def _shots(track: Track) -> list[NDArray[np.intp]]:
-    """The frames in which someone was seen, parted at each cut and wherever they were lost."""
+    """The frames in which someone was seen, parted wherever it could have become someone else."""
     seen = np.flatnonzero(track.seen)
-    before, after = track.backdrops[seen[:-1]], track.backdrops[seen[1:]]
-    changed, lit = abs(after - before) > CUT, np.maximum(before, after) > CUT
-    cut = 2 * changed.sum(axis=1) > lit.sum(axis=1)
+    if not len(seen):
+        return []
     lost = np.diff(track.times[seen]) > STAYING.patience
-    return np.split(seen, np.flatnonzero(cut | lost) + 1) if len(seen) else []
+    return np.split(seen, np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(track.looks[seen])) + 1)
+
+
+def _cuts(backdrops: Floats) -> NDArray[np.bool_]:
+    """Between each frame and the next, whether the picture changes."""
+    before, after = backdrops[:-1], backdrops[1:]
+    changed, lit = abs(after - before) > CUT, np.maximum(before, after) > CUT
+    return np.asarray(2 * changed.sum(axis=1) > lit.sum(axis=1))
+
+
+def _changes(each_look: Floats) -> NDArray[np.bool_]:
+    """The same for the colours of the limbs. They show a cut to someone who is in front of the same wall."""
+    padded = np.pad(each_look, ((EITHER_SIDE - 1,) * 2, (0, 0), (0, 0)), "edge")
+    usual = _median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
+    pairs = zip(usual, usual[EITHER_SIDE:], strict=False)
+    return np.array([STAYING.same_look < looks.difference(looks.of_limbs(a), b) < np.inf for a, b in pairs], bool)
 
 
 def _usual_looks(track: Track, shot: NDArray[np.intp]) -> list[Floats]:
     seconds = track.times[shot[-1]] - track.times[shot[0]]
-    parts = np.array_split(track.looks[shot], min(max(int(seconds / USUAL_OVER), 1), MOST_LOOKS))
+    parts = min(max(int(seconds / USUAL_OVER), 1), MOST_LOOKS)
+    return [_median(part) for part in np.array_split(track.looks[shot], parts)]
+
+
+def _median(values: Floats) -> Floats:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a patch that is never in the picture
-        return [np.nanmedian(part, axis=0) for part in parts]
+        return np.asarray(np.nanmedian(values, axis=0))
 
 
 def _is_same(a: Floats, b: Floats) -> bool:
-    """From behind, hair can cover the whole trunk; then the limbs must be very alike."""
-    return looks.difference(a, b) < STAYING.same_look or looks.difference(looks.of_limbs(a), b) < STAYING.look_alike
+    limbs = looks.difference(looks.of_limbs(a), b)
+    from_behind = limbs < STAYING.look_alike  # hair can cover the whole trunk
+    in_another_light = limbs < STAYING.same_look and looks.difference(a - _median(a - b), b) < STAYING.look_alike
+    return looks.difference(a, b) < STAYING.same_look or from_behind or in_another_light

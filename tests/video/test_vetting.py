@@ -11,7 +11,10 @@ from coach.video.vetting import vetted
 
 BODY = Body(np.zeros((LANDMARKS, 2)), np.zeros((LANDMARKS, 4)), Region(0, 0, 100))
 DANCER, STRANGER = np.full(LOOK_SHAPE, 20.0), np.full(LOOK_SHAPE, 35.0)
+#: Another top, and trousers of much the same colour.
+SIMILAR = np.r_[STRANGER[:2], DANCER[2:] - 7]
 FROM_BEHIND = np.r_[STRANGER[:2] + 20, DANCER[2:]]
+IN_ANOTHER_LIGHT = np.r_[DANCER[:2] + 12, DANCER[2:] + 8]
 STUDIO, STREET = np.full(BACKDROP_SIDE**2, 200.0), np.full(BACKDROP_SIDE**2, 90.0)
 BORDERS = np.arange(BACKDROP_SIDE**2) % 3 == 0
 
@@ -29,10 +32,17 @@ def share_kept(looks, backdrops=(STUDIO, STREET), lost_for=0.0):
     "parted", [{}, {"backdrops": (STUDIO * BORDERS, STREET * BORDERS)}, {"backdrops": (STUDIO, STUDIO), "lost_for": 1}]
 )
 def test_a_stranger_who_passed_for_the_dancer_in_one_frame_becomes_a_gap(parted):
-    assert share_kept([DANCER] + [STRANGER] * 59, **parted) == 0
+    assert share_kept([DANCER + 3] + [SIMILAR] * 59, **parted) == 0
 
 
-@pytest.mark.parametrize("looks", [[DANCER + 4] * 60, [FROM_BEHIND] * 60, [STRANGER] * 20 + [DANCER] * 40])
+@pytest.mark.parametrize("frames", [3, 10, 60])
+def test_so_does_one_in_front_of_the_same_wall(frames):
+    assert share_kept([STRANGER] * frames + [DANCER] * 60, (STUDIO, STUDIO)) == 60 / (60 + frames)
+
+
+@pytest.mark.parametrize(
+    "looks", [[DANCER + 4] * 60, [IN_ANOTHER_LIGHT] * 60, [FROM_BEHIND] * 60, [SIMILAR] * 20 + [DANCER] * 40]
+)
 def test_the_dancer_is_kept_after_a_cut(looks):
     assert share_kept(looks) == 1
 
@@ -42,7 +52,7 @@ def test_a_shot_in_which_the_light_fades_is_kept_whole():
 
 
 def test_the_shot_in_which_they_are_known_is_never_doubted():
-    assert share_kept([STRANGER] * 600, (STUDIO, STUDIO)) == 1
+    assert share_kept([SIMILAR] * 600, (STUDIO, STUDIO)) == 1
 
 
 def test_a_track_of_nobody_stays_so():
