@@ -33,9 +33,9 @@ class Track:
     world: Floats
     #: (frames, 4) the fields of `Region`.
     regions: Floats
-    #: The fields of each frame's `Glimpse`.
-    looks: Floats
-    backdrops: Floats
+    #: The fields of each frame's `Glimpse`, at low precision to spare a long video's memory.
+    looks: NDArray[np.float16]
+    backdrops: NDArray[np.float16]
 
     @classmethod
     def of(cls, found: Iterable[tuple[float, Body | None, Glimpse | None]]) -> "Track":
@@ -46,7 +46,9 @@ class Track:
         for index, (_, body, glimpse) in enumerate(rows):
             for array, values in zip(arrays, (*body, *(glimpse or ())) if body else (), strict=False):
                 array[index] = values
-        return cls(np.array([t for t, *_ in rows], np.float64), *arrays)
+        picture, world, regions, looks, backdrops = arrays
+        times = np.array([t for t, *_ in rows], np.float64)
+        return cls(times, picture, world, regions, looks.astype(np.float16), backdrops.astype(np.float16))
 
     @classmethod
     def joined(cls, tracks: Sequence["Track"]) -> "Track":

@@ -47,14 +47,14 @@ def _shots(track: Track) -> list[NDArray[np.intp]]:
     return np.split(seen, np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(track.looks[seen])) + 1)
 
 
-def _cuts(backdrops: Floats) -> NDArray[np.bool_]:
+def _cuts(backdrops: NDArray[np.float16]) -> NDArray[np.bool_]:
     """Between each frame and the next, whether the picture changes."""
     before, after = backdrops[:-1], backdrops[1:]
     changed, lit = abs(after - before) > CUT, np.maximum(before, after) > CUT
     return np.asarray(2 * changed.sum(axis=1) > lit.sum(axis=1))
 
 
-def _changes(each_look: Floats) -> NDArray[np.bool_]:
+def _changes(each_look: NDArray[np.float16]) -> NDArray[np.bool_]:
     """The same for the colours of the limbs. They show a cut to someone who is in front of the same wall."""
     padded = np.pad(each_look, ((EITHER_SIDE - 1,) * 2, (0, 0), (0, 0)), "edge")
     usual = _median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
@@ -68,9 +68,9 @@ def _usual_looks(track: Track, shot: NDArray[np.intp]) -> list[Floats]:
     return [_median(part) for part in np.array_split(track.looks[shot], parts)]
 
 
-def _median(values: Floats) -> Floats:
+def _median(values: NDArray[np.float16 | np.float64]) -> Floats:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a patch that is never in the picture
-        return np.asarray(np.nanmedian(values, axis=0))
+        return np.asarray(np.nanmedian(values, axis=0), np.float64)
 
 
 def _is_same(a: Floats, b: Floats) -> bool:
