@@ -120,7 +120,7 @@ def stay(
         found = recent and _carry_on(finder, cast, image, t, recent)
         wait = STAYING.search_every if abs(t - lost_at) < STAYING.long_lost else STAYING.search_seldom
         if not found and (searched is None or abs(t - searched) >= wait):
-            found, searched = _search(finder, cast, image, t, last), t
+            found, searched = _search(finder, cast, image, t, last, recent), t
         if not found:
             missed.append(picture.shrink())
             if len(missed) > STAYING.kept_frames:
@@ -208,9 +208,10 @@ def _has_changed(last: Sighting, person: Person) -> bool:
     return _change(last, person) > 1
 
 
-def _search(finder: Finder, cast: Cast, image: Image.Image, t: float, last: Sighting | None) -> Sighting | None:
+def _search(
+    finder: Finder, cast: Cast, image: Image.Image, t: float, last: Sighting | None, recent: Sighting | None
+) -> Sighting | None:
     """Look everywhere. Of people who look alike, one is taken only if nobody else could be where they were."""
-    recent = last if last and abs(t - last.t) <= STAYING.patience else None
     if cast.alike and not recent:
         return None
     for closely in (False, True):

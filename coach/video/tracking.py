@@ -171,8 +171,7 @@ class Tracker:
         frame = (seen[0] if stretch.backward else seen[-1]) if seen else 0
         if not (body := track.body(frame) if seen else None):
             return None
-        t = float(track.times[frame])
-        return Sighting(t, body, looks.look_of(self.video.picture_at(t).image, body))
+        return Sighting(float(track.times[frame]), body, track.looks[frame].astype(np.float64))
 
     def _with_start_mended(self, cast: Cast, earlier: Track, before: Stretch, track: Track, stretch: Stretch) -> Track:
         """A stretch that was begun blind may have missed someone whom the one before could have led it to."""
