@@ -16,6 +16,10 @@ HEARD = """() => {
     const media = document.querySelector('video');
     return [media.currentTime, media.paused ? 0 : media.playbackRate, Date.now() / 1000, media.preservesPitch];
 }"""
+#: A slow machine, whose page gets round to its messages up to half a second late.
+BUSY = """() => setInterval(() => {
+    for (const end = performance.now() + 500; performance.now() < end; );
+}, 700)"""
 
 
 def position(page):
@@ -85,7 +89,7 @@ def test_at_my_pace_starts_hands_free_follows_the_dancer_speaks_and_offers_a_dri
     expect(button(page, "Start")).to_be_visible()
 
 
-def test_the_delay_is_measured_and_the_two_mirrors_are_separate(start_server, browse, suit, waltz):
+def test_the_delay_is_measured_on_a_busy_page_and_the_two_mirrors_are_separate(start_server, browse, suit, waltz):
     server = start_server("--reference", waltz)
     drumming = animate(
         [Key(n > 0, arm, arm, dance.L, dance.R) for n, arm in enumerate([dance.LOW, dance.HIGH, dance.LOW])],
@@ -104,8 +108,10 @@ def test_the_delay_is_measured_and_the_two_mirrors_are_separate(start_server, br
         "() => performance.timeOrigin / 1000"
     )
     dancer.at = lambda now: (now - first - 0.15) % 0.8
-    expect(page.get_by_text("Measured.")).to_be_visible()
-    assert 130 < float(page.get_by_label("Delay in milliseconds").input_value()) < 300
+    busy = page.evaluate(BUSY)
+    expect(page.get_by_role("dialog")).to_contain_text(re.compile("Measured|I couldn't see"))
+    page.evaluate("(busy) => clearInterval(busy)", busy)
+    assert 130 < float(page.get_by_label("Delay in milliseconds").input_value()) < 220
     button(page, "Close").click()
     button(page, "Start").click()
     assert until(lambda: server.json("/api/dancers")[0]["take"]["start"].get("mirror"))

@@ -1,13 +1,14 @@
 import { useEffect, useState } from "preact/hooks";
-import { J, seen } from "../body/joints";
 import type { Source } from "../camera/source";
 import { choose, useSettings } from "../settings";
 import { Dialog, Entry, Problem } from "../ui/parts";
 import { click, now } from "./clicks";
-import { CLICKS, delayOf, LEAD_IN, PERIOD } from "./latency";
+import { CLICKS, Drumming, LEAD_IN, PERIOD } from "./latency";
 
 /** Seconds to walk back from the keyboard. */
 const GET_READY = 3;
+/** Seconds after the clicks until frames that have not come are given up. */
+const LAST_FRAME_WAIT = 3;
 
 export function Calibration({ source, onClose }: { source: Source; onClose(): void }) {
   const { latency } = useSettings();
@@ -20,22 +21,20 @@ export function Calibration({ source, onClose }: { source: Source; onClose(): vo
   useEffect(() => {
     if (first === null) return;
     const cancels = Array.from({ length: CLICKS }, (_, n) => click(first + n * PERIOD, n === LEAD_IN));
+    const drumming = new Drumming(first, source.camera !== null);
     const finish = () => {
-      const samples = source.feed.history.flatMap(({ feedback, joints, arrived }): Array<[number, number]> => {
-        const time = (source.camera ? (feedback.t ?? 0) : arrived) - first;
-        const wrists = [J.left_wrist, J.right_wrist].filter((wrist) => seen(joints, wrist));
-        const within = time >= LEAD_IN * PERIOD && time < (CLICKS - 1) * PERIOD;
-        return within && wrists.length === 2
-          ? [[time, (joints[4 * wrists[0] + 1] + joints[4 * wrists[1] + 1]) / 2]]
-          : [];
-      });
-      const delay = delayOf(samples);
+      const delay = drumming.delay();
       if (delay !== null) keep(delay);
       setOutcome(delay === null ? "failed" : "measured");
       setFirst(null);
     };
-    const timer = setTimeout(finish, (first + CLICKS * PERIOD - now()) * 1000);
+    const unsubscribe = source.feed.subscribe(() => {
+      if (source.feed.latest) drumming.watch(source.feed.latest);
+      if (drumming.over) finish();
+    });
+    const timer = setTimeout(finish, (first + CLICKS * PERIOD + LAST_FRAME_WAIT - now()) * 1000);
     return () => {
+      unsubscribe();
       clearTimeout(timer);
       for (const cancel of cancels) cancel();
     };
