@@ -13,6 +13,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NoReturn
@@ -75,34 +76,50 @@ def install(extras: str = "") -> None:
     if stamps[0].exists() and stamps[0].read_text() == digest and (ROOT / "coach/server/static/index.html").exists():
         return
     print("Installing into .venv; the first time takes a minute or two.", file=sys.stderr)
-    must("python", "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]" if extras else ".")
+    # Compiling every module of the developers' tools takes half a minute, and few of them are ever imported.
+    wanted = ("--no-compile", "--editable", f".[{extras}]") if extras else ("--editable", ".")
+    must("python", "-m", "pip", "install", "--quiet", *wanted)
     for stamp in stamps:
         stamp.write_text(digest)
 
 
-def install_system_programs() -> None:
-    """Where that needs no password. The tests skip what is missing, saying why; with CI set they fail instead."""
-    missing = [name for name in SYSTEM_PACKAGES if not succeeds("python", "-m", "tests.programs", name)]
-    if not missing:
+def missing_programs(python: str) -> list[str]:
+    """The system's programs that the tests would not find, if this Python ran them."""
+    return [name for name in SYSTEM_PACKAGES if not succeeds(python, "-m", "tests.programs", name)]
+
+
+def install_debian_packages() -> None:
+    """Where that needs no password. It needs nothing from .venv, so it can go on while that is made."""
+    if not shutil.which("apt-get") or not (missing := missing_programs(sys.executable)):
         return
     print(f"Installing {', '.join(missing)}.", file=sys.stderr)
-    if shutil.which("apt-get"):
-        root = () if os.geteuid() == 0 else ("sudo", "-n")
-        apt = [*root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-        packages = [package for name in missing for package in SYSTEM_PACKAGES[name]]
-        if succeeds(*apt, "update") and succeeds(
-            *apt, "install", "-y", "--no-install-recommends", *packages, quiet=True
-        ):
-            return
-    for name in missing:
+    root = () if os.geteuid() == 0 else ("sudo", "-n")
+    apt = [*root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    packages = [package for name in missing for package in SYSTEM_PACKAGES[name]]
+    if succeeds(*apt, "update"):
+        succeeds(*apt, "install", "-y", "--no-install-recommends", *packages, quiet=True)
+
+
+def install_other_programs() -> None:
+    """What apt did not bring. The tests skip what is missing, saying why; with CI set they fail instead."""
+    for name in missing_programs("python"):
         if name not in OTHER_INSTALLERS or not succeeds(OTHER_INSTALLERS[name], "install", name):
             print(f"run: could not install {name}. Install it yourself to run its tests.", file=sys.stderr)
 
 
-def compile_ahead() -> None:
+def compile_kernels() -> None:
     """Once, and not in each of the many processes that the tests start."""
-    must("python", "-m", "compileall", "-q", "coach", "replay")
     must("python", "-c", "from coach.practice.whole_take import compile_kernels; compile_kernels()")
+
+
+def prepare(extras: str, *steps: Callable[[], None]) -> None:
+    """Install coach and the system's programs, then take `steps`; each as soon as it can, side by side."""
+    with ThreadPoolExecutor() as pool:
+        debian = pool.submit(install_debian_packages)
+        install(extras)
+        for step in [debian, *map(pool.submit, steps)]:
+            step.result()
+    install_other_programs()
 
 
 def lint() -> None:
@@ -120,20 +137,16 @@ def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("run: coach needs Python 3.11 or later")
     os.environ.update(PATH=f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}", PIP_DISABLE_PIP_VERSION_CHECK="1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile its modules again
     command, *rest = arguments or ["--help"]
     if command in ("-h", "--help"):
         print(__doc__)
     elif command == "test":
-        install("dev")
-        with ThreadPoolExecutor() as pool:
-            steps = [install_system_programs, compile_ahead, *(() if rest else (lint,))]
-            for step in [pool.submit(step) for step in steps]:
-                step.result()
+        prepare("dev", compile_kernels, *(() if rest else (lint,)))
         os.chdir(ROOT)
         hand_over("pytest", *(rest or ["--numprocesses=3", "--dist=worksteal"]))
     elif command == "bench":
-        install("dev,bench")
-        install_system_programs()
+        prepare("dev,bench")
         os.chdir(ROOT)
         hand_over("python", "-m", "benchmarks", *rest)
     elif command == "build":

@@ -19,8 +19,10 @@ def _chromium():
     names.append("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
     if found := next(filter(None, map(shutil.which, names)), None):
         return found
-    from playwright.sync_api import sync_playwright
-
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:  # ./run asks before it has made .venv
+        return None
     with sync_playwright() as playwright:
         path = playwright.chromium.executable_path
     return path if Path(path).exists() else None
