@@ -39,6 +39,7 @@ def run(bench: Bench) -> None:
         pairs = list(_pairs(folder))
         _following(pairs)
         _sides(pairs)
+        _sides_from_midway(pairs)
         _faults(pairs, "")
         _faults([pair._replace(teacher=_without_spaces(pair.teacher)) for pair in pairs], "without eigenspaces: ")
         _learner(folder)
@@ -93,6 +94,21 @@ def _sides(pairs: list[Pair]) -> None:
                 known.append(next((frame.t or 0.0 for frame in feedback if frame.mirrored is not None), np.inf))
     show("side right", 100 * np.mean(right), "%", least=95)
     show("the median time to know it", float(np.median(known)), "s")
+
+
+def _sides_from_midway(pairs: list[Pair]) -> None:
+    """The first choice counts here, since a wrong one brings false cues until it is put right."""
+    right, known = [], []
+    for _, teacher, student in pairs:
+        for start in np.arange(1, student.times[-1] - 7):
+            rest = filmed.between(student, float(start), float(student.times[-1]))
+            for mirrored, take in enumerate((rest, rest.mirrored())):
+                feedback = _dance(teacher, take, either_side=True)[0]
+                first = next((frame for frame in feedback if frame.mirrored is not None), None)
+                right.append(first is not None and first.mirrored == mirrored)
+                known.append((first.t or 0.0) if first else np.inf)
+    show(f"starting midway, of {len(right)} takes: side right the first time", 100 * np.mean(right), "%")
+    show("starting midway: the median time to know it", float(np.median(known)), "s")
 
 
 def _without_spaces(reference: Reference) -> Reference:

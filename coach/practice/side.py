@@ -10,10 +10,12 @@ from coach.practice.diagnosis.outline_judge import OutlineJudge
 from coach.practice.diagnosis.pose_judge import PoseJudge
 from coach.practice.diagnosis.tolerances import Tolerances
 from coach.practice.diagnosis.verdict import Verdict
+from coach.practice.following.costs import OUTLINE_COSTS, POSE_COSTS
 from coach.practice.following.mirror import OUTLINE_MIRROR, POSE_MIRROR, Follower, MirrorWatch
 from coach.practice.following.outline_follower import OutlineFollower
 from coach.practice.following.place import OUTLINE_TO_MOVE, POSE_TO_MOVE, Place
 from coach.practice.following.pose_follower import PoseFollower
+from coach.practice.following.waking import NEAR
 from coach.practice.resampler import Sample
 from coach.practice.scoring.scorer import Scorer
 from coach.reference.reference import Reference
@@ -43,6 +45,11 @@ class Side:
         self.frame = 0.0
         #: What the follower's best path has paid in all. Of two sides, the right one pays less.
         self.cost = 0.0
+        #: How much of a lead in that may be luck. A path that has leapt had the whole dance to choose from, and the
+        #: other side's may be behind only for a dearer leap to the true place.
+        self.luck = 0.0
+        self._leap_cost = (OUTLINE_COSTS if self.by_outline else POSE_COSTS).jump
+        self._matched = math.nan
         self._last = len(reference.activity) - 1
         self._shown, self._judged = reference.shown.tobytes(), reference.judged.tobytes()
 
@@ -56,6 +63,9 @@ class Side:
             return
         match = self._follower.step(sample, due if clocked else place.expectation.frame + place.tempo, pace)
         self.cost += match.cost
+        if not clocked and abs(match.frame - self._matched) > NEAR:
+            self.luck = self._leap_cost
+        self._matched = match.frame
         place.update(match, due)
         if watch_mirror:
             self.mirror_watch.update(sample, match, place.support.fit, due, pace)

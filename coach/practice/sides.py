@@ -42,7 +42,7 @@ class Sides:
         lead = self.all[1].cost - first.cost
         if lead < -LEADING:
             self.all.reverse()
-        if abs(lead) > DECISIVE:
+        if abs(lead) > DECISIVE + self.all[0].luck:
             self.all.pop()
         return self.known
 

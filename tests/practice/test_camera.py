@@ -157,6 +157,14 @@ def test_two_real_skilled_dancers_agree(real, first, second, start, end):
     assert (report.mirrored, report.score > 80, bool(report.went_well)) == (True, True, True)
 
 
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_a_real_dancer_who_starts_midway_is_not_given_the_side_that_fits_first(real, mirrored):
+    teacher, take = (between(read_motion(real / f"people/arms_{n}.jsonl"), 0.2, 12) for n in (1, 2))
+    take = between(take.mirrored() if mirrored else take, 2, 12)
+    feedback, _ = dance(Reference(teacher), take, either_side=True)
+    assert {frame.mirrored for frame in feedback} == {None, mirrored}
+
+
 def test_a_real_learner_earns_by_trying_and_not_by_standing(real):
     teacher, scores = Reference(read_motion(real / "people/arms_1.jsonl")), []
     for name in ("moving", "nothing", "still"):
