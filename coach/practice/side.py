@@ -45,10 +45,11 @@ class Side:
         self.frame = 0.0
         #: What the follower's best path has paid in all. Of two sides, the right one pays less.
         self.cost = 0.0
-        #: How much of a lead in that may be luck. A path that has leapt had the whole dance to choose from, and the
-        #: other side's may be behind only for a dearer leap to the true place.
+        #: How much of a lead in that may be luck. A path that has jumped had the whole dance to choose from, and the
+        #: other side's may be behind only for a dearer jump to the true place.
         self.luck = 0.0
-        self._leap_cost = (OUTLINE_COSTS if self.by_outline else POSE_COSTS).jump
+        self._jump_cost = (OUTLINE_COSTS if self.by_outline else POSE_COSTS).jump
+        #: The last tick's best frame. Unlike `Support`'s it starts as NaN, so that the first tick is no jump.
         self._matched = math.nan
         self._last = len(reference.activity) - 1
         self._shown, self._judged = reference.shown.tobytes(), reference.judged.tobytes()
@@ -64,7 +65,7 @@ class Side:
         match = self._follower.step(sample, due if clocked else place.expectation.frame + place.tempo, pace)
         self.cost += match.cost
         if not clocked and abs(match.frame - self._matched) > NEAR:
-            self.luck = self._leap_cost
+            self.luck = self._jump_cost
         self._matched = match.frame
         place.update(match, due)
         if watch_mirror:
