@@ -60,6 +60,19 @@ def dance_takes(server, teacher):
     return until(lambda: all(take["report"] for take in server.json("/api/takes")) and server.json("/api/takes"))
 
 
+def take_lesson(server, report):
+    """From 1.1.0 on: the first part is learned, and the second is left shaky."""
+    path, scores = "/api/references/opening/lesson", iter([95, 95, 20])
+    if server.request(path)[0] == 404:
+        return None
+    turn, score = server.json(path, {"dancer": "Zoë", "move": "begin"}, "POST"), None
+    while score != 20:
+        score = next(scores) if turn["step"]["stage"] == "drill" else None
+        move = {"dancer": "Zoë", "move": "danced", "report": score and report | {"score": score}}
+        turn = server.json(path, move, "POST")
+    return server.json(f"{path}?dancer=Zo%C3%AB")
+
+
 def choose_settings(server):
     with sync_playwright() as playwright, chromium(playwright, programs.find("chromium")) as page:
         page.goto(f"{server.http}/#/rehearse/opening")
@@ -74,6 +87,35 @@ def choose_settings(server):
         page.get_by_label("Delay in milliseconds").fill("120")
         page.get_by_label("Delay in milliseconds").press("Enter")
         return page.evaluate("() => localStorage['coach.settings']")
+
+
+def leave_work(coach, folder, scratch, take):
+    """From 1.1.0 on, as `unfinished`: a deleted dance's mark, a job that failed, and an export that was cut off."""
+    data = shutil.copytree(folder / "data", scratch / "unfinished")
+    blank = [
+        programs.find("ffmpeg"),
+        "-v",
+        "error",
+        "-f",
+        "lavfi",
+        "-i",
+        "color=s=64x64:d=1:r=8",
+        scratch / "blank.mp4",
+    ]
+    subprocess.run(blank, check=True)
+    (scratch / "gone.jsonl").write_bytes((folder / "export.jsonl").read_bytes())
+    subprocess.run([coach, "references", "add", scratch / "gone.jsonl", "--data", data], check=True)
+    server = Server(program=[coach], data=data, log=scratch / "jobs.log")
+    try:
+        server.json("/api/references/gone", method="DELETE")
+        server.request("/api/uploads/0123456789/blank.mp4", (scratch / "blank.mp4").read_bytes(), "PUT")
+        server.json("/api/jobs", {"kind": "dance", "upload": "0123456789", "video": "blank.mp4", "name": "Nobody"})
+        until(lambda: server.json("/api/jobs")[0]["stage"] == "failed")
+        server.json("/api/jobs", {"kind": "export", "target": take})
+    finally:
+        server.kill()
+    for name in ("jobs", "deleted"):
+        shutil.copytree(data / name, folder / "unfinished" / name)
 
 
 def make(coach, folder, scratch):
@@ -91,13 +133,16 @@ def make(coach, folder, scratch):
         edit = {"name": "Ouverture 序", "phrases": phrases, "beat": {"bpm": 120, "first": 0}, "trim": [0, 7.6]}
         detail = server.json("/api/references/opening", edit, "PATCH")
         takes = dance_takes(server, teacher)
+        lesson = take_lesson(server, takes[0]["report"])
         (folder / "export.jsonl").write_bytes(server.request(f"/api/takes/{takes[0]['id']}/take.jsonl")[2])
         (folder / "settings.json").write_text(choose_settings(server))
     finally:
         server.stop()
     run("convert", takes[0]["id"], folder / "exact.dance")
     run("convert", takes[0]["id"], folder / "lossy.dance", "--tolerance-mm", 10)
-    (folder / "shown.json").write_text(json.dumps({"reference": detail, "takes": takes}))
+    (folder / "shown.json").write_text(json.dumps({"reference": detail, "takes": takes, "lesson": lesson}))
+    if lesson:
+        leave_work(coach, folder, scratch, takes[0]["id"])
 
 
 if __name__ == "__main__":
