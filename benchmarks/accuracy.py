@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from benchmarks.bench import Bench, show, student_of
+from benchmarks.bench import Bench, student_of
+from benchmarks.figures import show
 from coach import Feedback, Motion, Practice, Reference, read_motion
 from coach.messages import Mode
 from coach.motion.body import Limb
@@ -34,7 +35,7 @@ def run(bench: Bench) -> None:
     student = resample(read_motion(bench.pair[1]) if bench.pair else student_of(teacher), RATE)
     reference = Reference(teacher)
     together = _in_unison(reference.motion, student)
-    show("of the dance in unison, and so counted", 100 * together.mean(), "%")
+    show("the share of the dance that is in unison, and so counted", 100 * together.mean(), "%")
     for name, course in _courses(reference.duration).items():
         truths = [course(np.random.default_rng(seed)) for seed in range(SEEDS)]
         placed = [_placed(reference, student, truth)[together[(truth * RATE).astype(int)]] for truth in truths]
@@ -115,5 +116,5 @@ def _diagnose(reference: Reference, student: Motion, starts: Floats) -> None:
             hits = [at for at, fault in faults if fault.kind == kind and (kind != "wrong_limb" or fault.limb == limb)]
             right.append(2 * len(hits) > len(faults))
             delays.append(faults[0][0] if faults else np.inf)
-        show(f"named right: {kind}", 100 * np.mean(right), "%")
+        show(f"named right: {kind.replace('_', ' ')}", 100 * np.mean(right), "%")
     show(f"faults told within {PROMPT:g} s of starting to ease in", 100 * np.mean(np.array(delays) <= PROMPT), "%")

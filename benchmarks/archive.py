@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 from scipy.fft import dct, idct
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from coach import Motion
 from coach.formats import read_motion
 from coach.formats.archive import write_archive
@@ -27,13 +28,13 @@ def run(bench: Bench) -> None:
             continue
         points, whole = bridge(motion.points, present(motion.joints)), motion.points.size * 4 / 100
         ours, baseline = _ours(bench, motion) / whole, _second_differences(points) / whole
-        show(f"{name}: .dance, of float32", ours, "%", most=7)
-        show(f"{name}: second differences with xz", baseline, "%", least=round(ours, 2))
+        show(f"`{name}` as `.dance`", ours, "%", most=7)
+        show(f"`{name}` as second differences with xz", baseline, "%", least=round(ours, 2))
         for overlap, strongest, window in product((False, True), (False, True), (128, 1024)):
-            label = f"{'overlapping' if overlap else 'adjacent'}, {'strongest' if strongest else 'lowest'}, {window}"
+            label = f"{'overlapping' if overlap else 'adjacent'} windows of {window}" + ", strongest kept" * strongest
             variants.setdefault(label, []).append(_paper(points, window, overlap, strongest) / whole)
     for label, sizes in variants.items():
-        show(f"the paper's method, mean: {label}", float(np.mean(sizes)), "%")
+        show(f"the paper's method: {label}", float(np.mean(sizes)), "%", detail="strongest" in label)
 
 
 def _ours(bench: Bench, motion: Motion) -> int:

@@ -3,10 +3,11 @@
 import numpy as np
 from librosa.beat import beat_track
 
-from benchmarks.bench import Bench, fastest, show
+from benchmarks.bench import Bench, fastest
+from benchmarks.figures import show
+from coach.media.sound import SAMPLE_RATE, read_sound
 from coach.motion.motion import Floats
 from coach.music.beats import find_beats
-from coach.music.sound import SAMPLE_RATE, read_sound
 
 #: Seconds within which a beat is right.
 NEAR = 0.07
@@ -27,11 +28,11 @@ def run(bench: Bench) -> None:
         sure.append(found.sure)
         sure_of_one.append(found.sure_of_one)
     show(f"F-measure within {NEAR} s, on {len(ours)} clips", float(np.mean(ours)), least=0.85)
-    show("the same for librosa's beat_track", float(np.mean(theirs)), most=float(np.mean(ours)))
+    show("the same for librosa's `beat_track`", float(np.mean(theirs)), most=float(np.mean(ours)))
     show(f"ours on the {sum(sure)} that it is sure of", float(np.mean(ours, where=sure)))
     show("counts of one that start a bar", 100 * np.mean(ones), "%")
     show(f"the same on the {sum(sure_of_one)} that it is sure of", 100 * np.mean(ones, where=sure_of_one), "%")
-    show("a three-minute song", fastest(lambda: find_beats(song), 2), "s", most=5)
+    show("finding the beats of a three-minute song", fastest(lambda: find_beats(song), 2), "s", most=5)
 
 
 def f_measure(found: Floats, annotated: Floats) -> float:

@@ -1,4 +1,4 @@
-"""What the benchmarks share: their inputs, a stopwatch and one way of printing."""
+"""What the benchmarks share: their inputs and a stopwatch."""
 
 import tempfile
 import time
@@ -26,7 +26,6 @@ class Bench:
     dance_files: tuple[Path, ...]
     clips: Path | None
     recordings: Path | None
-    release: Path | None
 
     def real(self, name: str) -> Path | None:
         """A folder of real recordings. If there is none, says that the benchmark is left out."""
@@ -77,13 +76,3 @@ def fastest(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         seconds.append(time.perf_counter() - began)
     return min(seconds)
-
-
-def show(what: str, value: float, unit: str = "", *, least: float | None = None, most: float | None = None) -> None:
-    """Print a figure, and whether it meets its target."""
-    verdict = ""
-    if least is not None:
-        verdict = f"at least {least:g}: {'met' if value >= least else 'MISSED'}"
-    if most is not None:
-        verdict = f"at most {most:g}: {'met' if value <= most else 'MISSED'}"
-    print(f"  {what:<66}{value:>10.2f} {unit:<4} {verdict}".rstrip(), flush=True)

@@ -2,18 +2,29 @@
 
 import asyncio
 import signal
+import sys
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import aiomqtt
 
 from benchmarks import crowd
-from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, student_of
+from benchmarks.figures import show
 from benchmarks.serving import load, processor_seconds
 from tests.programs import find
 from tests.rig import Broker
 
 DANCERS = 40
+THROUGH_AIOMQTT = [sys.executable, "-m", "benchmarks.through_aiomqtt"]
+
+
+class Costs(NamedTuple):
+    """Of one frame: seconds of processor, and bytes."""
+
+    server: float
+    broker: float
+    feedback: float
 
 
 def run(bench: Bench) -> None:
@@ -24,9 +35,16 @@ def run(bench: Bench) -> None:
     arguments = ("--reference", reference, "--mqtt", broker.url)
     try:
         with bench.server(*arguments) as server:
-            cost = asyncio.run(_costs(broker, server, frames[:300]))
+            cost, brokers, feedback = asyncio.run(_costs(broker, server, frames[:300]))
+        show("the size of a suit's frame", sum(map(len, frames)) / len(frames), "B")
+        show("the size of its feedback", feedback, "B")
+        show("the broker's processor time a frame", 1e6 * brokers, "µs")
+        show("the server's processor time a frame", 1e6 * cost, "µs")
+        with bench.server(*arguments, program=THROUGH_AIOMQTT) as server:
+            saved = 1 - cost / asyncio.run(_costs(broker, server, frames[:300])).server
+        show("the share of it that our MQTT client saves, against aiomqtt", 100 * saved, "%", least=20)
         with bench.server("--reference", reference) as server:
-            show("over the same by WebSocket", cost / load(server, DANCERS, take[:300]).cost, "×", most=1.5)
+            show("a frame by MQTT, over one by WebSocket", cost / load(server, DANCERS, take[:300]).cost, "×", most=1.5)
         for how, fate in (("is killed", signal.SIGKILL), ("hangs", signal.SIGSTOP)):
             with bench.server(*arguments) as first:
                 gap = asyncio.run(_takeover(bench, broker, first, arguments, frames, fate))
@@ -47,23 +65,19 @@ async def _dance(client: aiomqtt.Client, dancers: list[str], frames: list[bytes]
             await client.publish(f"coach/v1/{dancer}/frames", frame)
 
 
-async def _costs(broker: Any, server: Any, frames: list[bytes]) -> float:
+async def _costs(broker: Any, server: Any, frames: list[bytes]) -> Costs:
     async with aiomqtt.Client("127.0.0.1", broker.port) as client:
         before = [processor_seconds(process) for process in (server, broker)]
         await _dance(client, [f"d{n}" for n in range(DANCERS)], frames)
         await asyncio.sleep(1)
         answered = len(client.messages)
-        show(f"frames answered, {DANCERS} dancers", 100 * answered / DANCERS / len(frames), "%")
+        assert answered > 0.9 * DANCERS * len(frames), "the server did not keep up"
         ours, brokers = (
             (processor_seconds(process) - used) / answered
             for process, used in zip((server, broker), before, strict=True)
         )
         sizes = [len((await anext(client.messages)).payload) for _ in range(answered)]
-    show("a frame", sum(map(len, frames)) / len(frames), "B")
-    show("its feedback", sum(sizes) / answered, "B")
-    show("the broker's processor time a frame", 1e6 * brokers, "µs")
-    show("the server's", 1e6 * ours, "µs")
-    return ours
+    return Costs(ours, brokers, sum(sizes) / answered)
 
 
 async def _takeover(

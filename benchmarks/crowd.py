@@ -13,7 +13,10 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.frames import Frame, Opcode
 
 from coach import Motion
+from coach.formats.layouts import LAYOUTS
 from coach.formats.writers.jsonl import encode_event
+from coach.messages import PoseFrame, Start, encode
+from coach.motion.body import EXTRA_JOINTS, JOINT
 from coach.motion.motion import Floats
 
 START = '{"type":"start","reference":"dance"}'
@@ -37,8 +40,28 @@ class _Stamp(msgspec.Struct):
 
 
 def messages(motion: Motion) -> list[bytes]:
-    """Frames as a bridge sends them, to a tenth of a millimetre."""
-    return [encode_event(frame) for frame in Motion(motion.times, motion.joints.round(4))]
+    """Frames to a tenth of a millimetre: a suit's as a bridge sends them, and a camera's as the page does."""
+    if motion.picture is None or motion.extra is None:
+        return [encode_event(frame) for frame in Motion(motion.times, motion.joints.round(4))]
+    layout = LAYOUTS["mediapipe"]
+    pairs = [*layout.pairs, *(layout.extra[name] for name in EXTRA_JOINTS)]
+    nearest = np.full(layout.count, JOINT["head"])  # the face's points and the thumbs', which coach does not read
+    for joint, pair in list(enumerate(pairs))[JOINT["head"] :]:
+        nearest[list(pair)] = joint
+    world = np.concatenate([motion.joints, motion.extra], axis=1)[:, nearest] * (1, -1, -1, 0.987)
+    frames = zip(
+        motion.times.tolist(), world.round(4).tolist(), motion.picture[:, nearest].round(4).tolist(), strict=True
+    )
+    return [encode(PoseFrame(t, points=points, picture=picture)) for t, points, picture in frames]
+
+
+def start_of(motion: Motion) -> str:
+    """The message that goes before those frames."""
+    return (
+        encode(Start("dance", layout="mediapipe", aspect=motion.aspect)).decode()
+        if motion.sensor == "camera"
+        else START
+    )
 
 
 async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], float]) -> Load:
@@ -64,7 +87,7 @@ async def dance(url: str, dancers: int, take: Motion, processor: Callable[[], fl
                     connect(f"{url}/ws/capture/{name}-{dancer}", proxy=None, max_queue=None)
                 )
             )
-            await senders[-1].send(START)
+            await senders[-1].send(start_of(take))
         await asyncio.sleep(1)
         gc.disable()  # this process's pauses are not the server's
         used, began = processor(), time.perf_counter()

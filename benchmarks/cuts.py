@@ -4,9 +4,10 @@ from itertools import permutations
 
 import numpy as np
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from benchmarks.video import made
-from coach.api import Click
+from coach.api.reading import Click
 from coach.video.tracking import Tracker
 
 SOLOS = ("stage_1.mov", "stage_2.mov", "cover_1.mp4", "cover_3.mp4")
@@ -25,5 +26,5 @@ def run(bench: Bench) -> None:
         seen.append(Tracker(clip, folder).track((Click(0.5, 0.45, 1),)).seen.reshape(3, FRAMES_A_PART))
     before, stranger_taken, after = np.mean(seen, axis=(0, 2))
     show(f"{len(seen)} clips: the dancer found before the cuts", 100 * before, "%")
-    show("and after them", 100 * after, "%")
-    show("the stranger taken for them", 100 * stranger_taken, "%", most=0)
+    show("the dancer found after them", 100 * after, "%")
+    show("the stranger taken for the dancer", 100 * stranger_taken, "%", most=0)

@@ -1,12 +1,13 @@
-"""Staying with one person in two real group videos. The labels here are model-labelled, from their frames."""
+"""Tracking one person in two real group videos. The labels here are model-labelled, from their frames."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.bench import Bench, show
-from coach.api import Click
+from benchmarks.bench import Bench
+from benchmarks.figures import show
+from coach.api.reading import Click
 from coach.video.looks import HIPS, SHOULDERS
 from coach.video.tracking import Tracker
 
@@ -45,5 +46,5 @@ def run(bench: Bench) -> None:
                 theirs = dancer.is_theirs(x / tracker.size[0], float(light))
                 right.append(found and theirs)
                 wrong.append(found and not theirs)
-        show(f"{dancer.video}, {dancer.name}: right", 100 * np.mean(right), "%", least=95)
-        show("someone else", 100 * np.mean(wrong), "%")
+        show(f"`{dancer.video}`, the dancer {dancer.name}: right", 100 * np.mean(right), "%", least=95)
+        show(f"`{dancer.video}`, the dancer {dancer.name}: someone else", 100 * np.mean(wrong), "%")

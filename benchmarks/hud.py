@@ -2,7 +2,8 @@
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from tests.browser import chromium
 from tests.programs import find
 

@@ -1,6 +1,7 @@
-"""The memory that adding half an hour of video takes. It runs only when named, since it takes ten minutes."""
+"""The memory that adding half an hour of video takes."""
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from benchmarks.video import imported, made
 
 
@@ -9,4 +10,4 @@ def run(bench: Bench) -> None:
         folder = bench.new_folder()
         small = made(folder / "small.mp4", "-i", videos / "stage_1.mov", "-vf", "scale=360:640,fps=30")
         long = made(folder / "long.mp4", "-stream_loop", "102", "-i", small, "-c", "copy")
-        show("memory for half an hour", imported(bench, long, as_dance=True)[1], "MB", most=1000)
+        show("memory for adding half an hour at 360 × 640", imported(bench, long, as_dance=True)[1], "MB", most=1000)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, student_of
+from benchmarks.figures import show
 from benchmarks.serving import load
 
 FRAMES = 600
@@ -17,11 +18,16 @@ def run(bench: Bench) -> None:
             recorded = [take["frames"] for take in server.json("/api/takes")]
         accepted = int(crowd.coached.any(axis=1).sum())
         show(f"{dancers} dancers: accepted", accepted)
-        show("coached throughout", int(crowd.coached.all(axis=1).sum()))
-        show("coached at a time, on average", crowd.coached.sum() / FRAMES)
-        show("99th percentile of the feedback's age", 1000 * float(np.percentile(crowd.delays, 99)), "ms", most=250)
+        show(f"{dancers} dancers: coached throughout", int(crowd.coached.all(axis=1).sum()), detail=True)
+        show(f"{dancers} dancers: coached at a time, on average", crowd.coached.sum() / FRAMES)
         show(
-            "frames of accepted takes that were not recorded",
+            f"{dancers} dancers: 99th percentile of the feedback's age",
+            1000 * float(np.percentile(crowd.delays, 99)),
+            "ms",
+            most=250,
+        )
+        show(
+            f"{dancers} dancers: frames of accepted takes that were not recorded",
             max(accepted, len(recorded)) * FRAMES - sum(recorded),
             most=0,
         )

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pybvh
 
-from benchmarks.bench import Bench, fastest, show
+from benchmarks.bench import Bench, fastest
+from benchmarks.figures import show
 from coach import read_motion
 from coach_replay.demo.dance import demo_dance
 from tests.bodies import bvh
@@ -21,9 +22,9 @@ def run(bench: Bench) -> None:
         except ValueError:
             print(f"  {path.name}: pybvh cannot read it")
             continue
-        show(f"{path.name}: times faster than pybvh, to positions", ratio, "×", least=1)
+        show(f"`{path.name}`: times faster than pybvh", ratio, "×", least=1)
     seconds = fastest(lambda: read_motion(hour), 2)
-    show(f"one hour, {hour.stat().st_size / 1e6:.0f} MB", seconds, "s")
+    show(f"reading one hour, {hour.stat().st_size / 1e6:.0f} MB", seconds, "s")
     show("its cost a frame, over that of three minutes", seconds / 20 / fastest(lambda: read_motion(short)), "×")
 
 

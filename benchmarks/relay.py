@@ -1,21 +1,22 @@
-"""The floor for the server's cost: the same stack, passing each frame unread to its viewer."""
+"""The floor for the server's cost: uvloop, uvicorn and Starlette, passing each frame unread to its viewer."""
 
 import socket
-from contextlib import suppress
 
 import uvicorn
 from starlette.applications import Starlette
 from starlette.routing import WebSocketRoute
-from starlette.websockets import WebSocket, WebSocketDisconnect
+from starlette.websockets import WebSocket
+
+from coach.cli.loop import run
 
 viewers: dict[str, WebSocket] = {}
 
 
 async def capture(sender: WebSocket) -> None:
     await sender.accept()
-    with suppress(WebSocketDisconnect):
-        async for message in sender.iter_text():
-            await viewers[sender.path_params["dancer"]].send_text(message)
+    viewer = viewers[sender.path_params["dancer"]]
+    async for message in sender.iter_text():
+        await viewer.send_text(message)
 
 
 async def feedback(viewer: WebSocket) -> None:
@@ -30,4 +31,4 @@ app = Starlette(
 config = uvicorn.Config(app, ws="websockets-sansio", ws_per_message_deflate=False, lifespan="off", log_level="error")
 with socket.create_server(("127.0.0.1", 0), backlog=2048) as listener:
     print(f"ready at http://127.0.0.1:{listener.getsockname()[1]}/", flush=True)
-    uvicorn.Server(config).run([listener])
+    run(uvicorn.Server(config).serve([listener]))

@@ -7,7 +7,8 @@ import numpy as np
 from dtaidistance import dtw_ndim
 from numpy.typing import NDArray
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from coach import read_motion
 from coach.motion.motion import Floats
 from coach.search.codes import features_of
@@ -36,7 +37,7 @@ def run(bench: Bench) -> None:
     ours, theirs = min(round_[1] for round_ in rounds), min(round_[3] for round_ in rounds)
     show("right, three folds dealt in turn", right(nearest), "%", least=96)
     show(f"right, mean of {SPLITS} random three-fold splits", float(np.mean(shuffled)), "%", least=96)
-    show("right, worst of those", min(shuffled), "%")
+    show("right, worst of those splits", min(shuffled), "%")
     show("right, by the 2-bit tables alone", right(_ours(clips, in_turn, exact=False)[0]), "%")
     show("right, each subject left out in turn", right(_ours(clips, subjects)[0]), "%")
     show("right, dtaidistance, folds dealt in turn", right(exact), "%")

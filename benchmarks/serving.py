@@ -4,6 +4,7 @@ import json
 import sys
 import threading
 import time
+from bisect import bisect_left
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -13,39 +14,48 @@ import psutil
 import uvloop
 
 from benchmarks import crowd
-from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, student_of
+from benchmarks.figures import show
 from coach import Motion
+from tests.bodies import filmed
 from tests.rig import receive
 
 DEADLINE_MS = 16
+#: The load under which a frame's cost is measured. It is light enough for every frame to be coached.
+DANCERS, FRAMES = 40, 300
+RELAY = [sys.executable, "-m", "benchmarks.relay"]
 
 
 def run(bench: Bench) -> None:
     teacher = long_dance(3)
     reference, take = bench.saved(teacher), student_of(teacher)
-    with bench.server(program=[sys.executable, "-m", "benchmarks.relay"]) as relay:
-        floor = load(relay, 100, take[:450])
-    with bench.server("--reference", reference) as server:
-        stolen = _stolen()
-        ours = load(server, 100, take[:450])
-        show("processor time that a virtual machine's host withheld meanwhile", _stolen() - stolen, "s")
-        show("a bare relay's processor time a frame", 1e6 * floor.cost, "µs")
-        show("the server's", 1e6 * ours.cost, "µs")
-        show("the server's over the relay's", ours.cost / floor.cost, "×", most=2.5)
-        show("100 dancers: the relay's 99th percentile of delay", p99(floor), "ms")
-        show("100 dancers: frames passed over", ours.lost, most=0)
-        show("100 dancers: 99th percentile of delay", p99(ours), "ms", most=DEADLINE_MS)
-        held, step = 100, 10 if _holds(ours) else -10
-        while step > 0 and held < 500 and _holds(load(server, held + step, take[:240])):
-            held += step
-        while step < 0 and (held := held + step) and not _holds(load(server, held, take[:240])):
-            pass
-        show("most dancers within that delay, in steps of 10", held)
+    _costs(bench, "suits", reference, take[:FRAMES])
+    _costs(bench, "cameras", bench.saved(filmed(teacher, 1)), filmed(take[:FRAMES]))
     with bench.server("--reference", reference) as server:
         show("memory growth in an hour-long take", _growth(server, take), "MB", most=20)
         busy = _while_importing(server, bench.saved(long_dance(30)), take)
         show("20 dancers during a half-hour import and searches: 99th percentile", p99(busy), "ms", most=DEADLINE_MS)
         show("the longest delay then", 1000 * busy.delays.max(), "ms")
+
+
+def _costs(bench: Bench, kind: str, reference: Path, take: Motion) -> None:
+    with bench.server(program=RELAY) as server:
+        relay = load(server, DANCERS, take).cost
+    with bench.server("--reference", reference) as server:
+        ours = load(server, DANCERS, take).cost
+        show(f"{kind}: the server's processor time a frame", 1e6 * ours, "µs")
+        show(f"{kind}: a relay's on the same stack", 1e6 * relay, "µs")
+        show(f"{kind}: the server's over the relay's", ours / relay, "×", most=2.5)
+        show(
+            f"{kind}: dancers a core, with 99% of feedback within {DEADLINE_MS} ms",
+            _most(server, take[:180]),
+            least=100,
+        )
+
+
+def _most(server: Any, take: Motion) -> int:
+    """To the nearest ten, by bisection."""
+    return 10 * bisect_left(range(10, 160, 10), True, key=lambda dancers: not _holds(load(server, dancers, take)))
 
 
 def processor_seconds(process: Any) -> float:
@@ -66,10 +76,6 @@ def load(server: Any, dancers: int, take: Motion) -> crowd.Load:
     finally:
         if len(cores) > 1:
             me.cpu_affinity(cores)
-
-
-def _stolen() -> float:
-    return float(getattr(psutil.cpu_times(), "steal", 0))
 
 
 def _holds(load: crowd.Load) -> bool:

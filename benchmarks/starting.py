@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from benchmarks.bench import Bench, fastest, long_dance, show, student_of
+from benchmarks.bench import Bench, fastest, long_dance, student_of
+from benchmarks.figures import show
 from coach.formats.capture import Recording
 from coach.library.library import Library
 from tests.rig import COACH, receive, send
@@ -20,11 +21,11 @@ FIRST_KERNEL = "import numpy, scipy, numba.core.registry as r; r.cpu_target.targ
 def run(bench: Bench) -> None:
     teacher, data = long_dance(3), bench.new_folder()
     Library(data).references.add(Recording(teacher), "dance")
-    show("coach --help", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
+    show("`coach --help`", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
     ready = min(_ready(bench, data) for _ in range(5))
     show("start to ready, kernels cached", ready, "s")
-    show("over importing numpy, scipy and numba", ready / _python("import numpy, scipy, numba"), "×", most=1.5)
-    show("over that and numba's own setting up", ready / _python(FIRST_KERNEL), "×")
+    show("that over importing NumPy, SciPy and numba", ready / _python("import numpy, scipy, numba"), "×", most=1.5)
+    show("that over those imports and numba's own setting up", ready / _python(FIRST_KERNEL), "×")
     with bench.server(data=data) as server:
         show("starting a three-minute dance for the first time", _start(server), "s")
         take = server.dance("Ana", student_of(teacher), reference="dance")[0]["id"]
@@ -32,7 +33,7 @@ def run(bench: Bench) -> None:
         for _ in range(12):
             pool.submit(_review, server, take)
         time.sleep(1)
-        show("and after a restart, behind twelve reviews", _start(server), "s", most=1)
+        show("starting it after a restart, behind twelve reviews", _start(server), "s", most=1)
 
 
 def _python(code: str) -> float:

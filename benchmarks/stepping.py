@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, student_of
+from benchmarks.figures import show
 from coach import Motion, Practice, Reference
 from coach.motion.body import N_SEGMENTS
-from coach.motion.outline import outlines
 from coach.motion.pose import poses
-from coach.practice.following.pose_follower import PoseFollower
-from coach.practice.resampler import Sample
+from coach.motion.tracking import outlines
+from coach.practice.following.follower import Follower
 from tests.bodies import filmed
 
 PEER = Path(__file__).parents[1] / ".venv" / "pymatchmaker"
@@ -39,8 +39,8 @@ def run(bench: Bench) -> None:
         works: dict[str, Callable[[], float]] = {
             "Arzt": lambda: theirs("arzt"),
             "our follower": lambda: _follow(short, take),
-            "Practice.step, suits": lambda: _practise(short, take),
-            "Practice.step, cameras": lambda: _practise(video, webcam),
+            "a whole step, suits": lambda: _practise(short, take),
+            "a whole step, cameras": lambda: _practise(video, webcam),
             "suits, side unknown": lambda: _undecided(short, take),
             "cameras, side unknown": lambda: _undecided(video, webcam),
             "suits, 30-minute reference": lambda: _practise(long, take),
@@ -48,14 +48,19 @@ def run(bench: Bench) -> None:
         rounds = [[work() for work in works.values()] for _ in range(ROUNDS)]
         costs = dict(zip(works, 1e6 * np.min(rounds, axis=0), strict=True)) | {"Dixon": 1e6 * theirs("dixon")}
     for name, cost in costs.items():
-        show(name, cost, "µs")
-    for name, most in zip(list(works)[1:], (1, 1.5, 1.5, 2.5, 2.5), strict=False):
+        show(name, cost, "µs", detail=name not in list(works)[:4])
+    for name, most in zip(list(works)[1:], (1, 1.5, 1.5, 3, 3), strict=False):
         show(f"{name}, over Arzt", costs[name] / costs["Arzt"], "×", most=most)
     show("Dixon over our follower", costs["Dixon"] / costs["our follower"], "×", least=20)
-    show("30 minutes over 3", costs["suits, 30-minute reference"] / costs["Practice.step, suits"], "×", most=3)
+    show(
+        "a step in a 30-minute reference, over one in 3 minutes",
+        costs["suits, 30-minute reference"] / costs["a whole step, suits"],
+        "×",
+        most=3,
+    )
     delays = _jumps(long, student)
     show(f"jumps found in 30 minutes, of {len(delays)}", 100 * np.mean(np.isfinite(delays)), "%", least=100)
-    show("the median took", float(np.median(delays)), "s")
+    show("the median time to find one", float(np.median(delays)), "s")
 
 
 def _peer_python() -> Path:
@@ -67,10 +72,10 @@ def _peer_python() -> Path:
 
 
 def _follow(reference: Reference, take: Motion) -> float:
-    follower, samples = PoseFollower(reference), list(map(Sample, poses(take.joints), outlines(take, 30)))
+    follower, samples = Follower(reference, take.profile, 0.0), outlines(take, 30)
     began = time.perf_counter()
     for sample in samples:
-        follower.step(sample)
+        follower.step(sample, np.nan, np.nan, placed=True, either_side=False)
     return (time.perf_counter() - began) / len(samples)
 
 

@@ -1,4 +1,4 @@
-"""What importing a video costs, against the bare model on the same frames and cores, and against the release."""
+"""What importing a video costs, against the bare model on the same frames and cores."""
 
 import os
 import subprocess
@@ -9,10 +9,11 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.bench import Bench, long_dance, show, student_of
+from benchmarks.bench import Bench, long_dance, student_of
+from benchmarks.figures import show
 from benchmarks.serving import DEADLINE_MS, load, p99
+from coach.video.blazepose import Landmarker
 from coach.video.decoding import Video
-from coach.video.model import Landmarker
 from coach.video.tracking import cores
 from tests import programs
 from tests.browser import chromium
@@ -30,11 +31,8 @@ def run(bench: Bench) -> None:
     show("that over the bare model", seconds / bare, "×", most=1.5)
     _live_meanwhile(bench, song)
     large = made(folder / "4k.mp4", "-t", "6", "-i", clip, "-vf", "scale=2160:3840", "-preset", "ultrafast")
-    show("memory at 4K", imported(bench, large)[1], "MB", most=1000)
-    if bench.release:
-        ours, theirs = (_in_the_page(bench, clip, program) for program in (COACH, [bench.release]))
-        show("from dropping a 17 s video to Rehearse", ours, "s")
-        show("the release's over that", theirs / ours, "×", least=5)
+    show("memory for importing 4K", imported(bench, large)[1], "MB", most=1000)
+    show("from dropping a 17 s video on the page to Rehearse", _in_the_page(bench, clip), "s")
 
 
 def made(path: Path, *arguments: str | Path) -> Path:
@@ -82,9 +80,9 @@ def _live_meanwhile(bench: Bench, video: Path) -> None:
     show("the longest delay then", 1000 * live.delays.max(), "ms")
 
 
-def _in_the_page(bench: Bench, video: Path, program: list[Path]) -> float:
+def _in_the_page(bench: Bench, video: Path) -> float:
     with (
-        bench.server(program=program) as server,
+        bench.server() as server,
         sync_playwright() as playwright,
         chromium(playwright, programs.find("chromium")) as page,
     ):

@@ -7,7 +7,8 @@ from typing import Any
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.bench import Bench, show
+from benchmarks.bench import Bench
+from benchmarks.figures import show
 from benchmarks.video import made
 from coach_replay.demo.dance import demo_dance
 from tests.browser import chromium, fake_camera
@@ -49,8 +50,9 @@ def run(bench: Bench) -> None:
             before, rate = page.evaluate(ALONE, SECONDS), _rehearsing(page, server, dance)
             page.goto(f"{server.http}/licences.txt")
             alone = (before + page.evaluate(ALONE, SECONDS)) / 2
-            show(f"frames a second beside {name}{', tracked by the server' * there}", rate)
-            show(f"over the model alone, which managed {alone:.1f}", rate / alone, "×", least=0.8)
+            way = f"beside {name}, tracked in the {'server' if there else 'page'}"
+            show(f"{way}: frames a second", rate)
+            show(f"{way}: over the model alone", rate / alone, "×", least=0.8)
 
 
 def _rehearsing(page: Page, server: Any, dance: str) -> float:
@@ -60,7 +62,7 @@ def _rehearsing(page: Page, server: Any, dance: str) -> float:
     while sum(frames) < 40 and not page.get_by_role("alert").count():
         page.wait_for_timeout(200)
     page.get_by_role("button", name="Start", exact=True).click()
-    page.wait_for_selector(".guide", state="attached")
+    page.get_by_role("button", name="Stop", exact=True, include_hidden=True).wait_for(state="attached")
     frames.clear()
     before = _processor()
     page.wait_for_timeout(1000 * SECONDS)

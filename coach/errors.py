@@ -19,6 +19,11 @@ class MessageError(CoachError):
 class NoTakeError(MessageError):
     """A frame came from a sender who has no take going."""
 
+    def __init__(self, message: str, cause: str | None = None) -> None:
+        super().__init__(message)
+        #: Why their last `start` was refused, if it was.
+        self.cause = cause
+
 
 class BusyError(MessageError):
     """A take was refused because the server has all the dancers that it can coach."""

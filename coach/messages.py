@@ -11,11 +11,13 @@ from msgspec import Meta, Struct
 
 from coach.errors import BusyError, CoachError, MessageError, NoTakeError, StreamWarning
 from coach.motion.body import Limb
+from coach.words import Saying
 
 Mode = Literal["free", "clock"]
 Level = Literal["beginner", "normal", "strict"]
 State = Literal["waiting", "following", "paused", "lost", "finished"]
 FaultKind = Literal["wrong_move", "wrong_limb", "incomplete", "timing", "facing"]
+NoticeKind = Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy", "sensors"]
 
 #: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
 Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
@@ -45,6 +47,8 @@ class Start(Struct, tag="start", omit_defaults=True, frozen=True):
     aspect: Annotated[float, Meta(ge=0.1, le=10)] | None = None
     #: The coach works out whether the dancer mirrors the teacher. `mirror` is then only its first guess.
     either_side: bool = False
+    #: The take is a lesson's, so its score is not to be compared with a rehearsal's.
+    lesson: bool = False
 
 
 class PoseFrame(Struct, omit_defaults=True):
@@ -63,11 +67,14 @@ class Clock(Struct, tag="clock", frozen=True):
 
     t: float
     position: Annotated[float, Meta(ge=-3600, le=1e6)]
-    rate: Annotated[float, Meta(ge=0, le=2)] = 1.0
+    rate: Annotated[float, Meta(ge=0, le=2.1)] = 1.0
 
 
 class Lap(Struct, tag="lap"):
     """Ends one pass of a loop: viewers get a report on the dancing since the last lap. The take goes on."""
+
+    #: Comes back as the report's `lap_id`, so that a late report cannot be taken for the next pass's.
+    id: Annotated[str, Meta(max_length=64)] | None = None
 
 
 class Stop(Struct, tag="stop"):
@@ -97,6 +104,8 @@ class Beat(Struct, frozen=True, omit_defaults=True):
     times: Annotated[tuple[Annotated[float, Meta(ge=-1e6, le=1e6)], ...], Meta(max_length=15_000)] = ()
     #: What coach is unsure of, if it found this in the music.
     doubt: Literal["beat", "one"] | None = None
+    #: The number that the dance is counted up to.
+    counts: Literal[3, 4, 6, 8] = 8
 
 
 class Attention(Struct, frozen=True):
@@ -113,6 +122,29 @@ class Share(Struct):
 
     segment: str
     share: float
+
+
+class Arrow(Struct, frozen=True):
+    """From a joint of the dancer to where it should be: `by` metres, on the dancer's axes."""
+
+    joint: str
+    by: tuple[float, float, float]
+
+
+class Correction(Struct, frozen=True):
+    """Where the teacher had a limb, and where the dancer had theirs."""
+
+    text: str
+    saying: Saying
+    limb: Limb
+    #: The stretch of the reference that it is about.
+    start: float
+    end: float
+    #: The moment that shows it best: on the take's clock, and in the reference.
+    t: float
+    position: float
+    #: At that moment, for a body that faces +Z.
+    arrow: Arrow
 
 
 class Fault(Struct, frozen=True):
@@ -132,24 +164,27 @@ class Fault(Struct, frozen=True):
     reach: float | None = None
     #: Something finer than a limb, or beside the limbs: such as "left_foot", "head", "level" or "travel".
     part: str | None = None
+    #: What `cue` is the English for. The reports of earlier releases have none.
+    saying: Saying | None = None
+    #: Once the fault is over, if a limb was out of place in it.
+    correction: Correction | None = None
 
 
 class Cue(Struct, frozen=True):
     """The one thing to tell the dancer now."""
 
     text: str
-    kind: FaultKind | Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy"]
+    kind: FaultKind | NoticeKind
     limb: Limb | None = None
-    #: The count, from 1 to 8, on which the fault began, if the reference has a tempo.
+    #: The count, from 1, on which the fault began, if the reference has a tempo.
     count: int | None = None
     part: str | None = None
+    saying: Saying | None = None
 
 
-class Arrow(Struct):
-    """From a joint of the dancer to where it should be: `by` metres, on the dancer's axes."""
-
-    joint: str
-    by: tuple[float, float, float]
+def notice(kind: NoticeKind, saying: Saying) -> Cue:
+    """A cue that is about no fault."""
+    return Cue(saying.text, kind, saying=saying)
 
 
 class Feedback(Struct, tag="feedback"):
@@ -185,6 +220,8 @@ class Feedback(Struct, tag="feedback"):
     too_slow: bool = False
     #: Frames since the last feedback that the server was too busy to coach. They are still recorded.
     passed_over: int = 0
+    #: While the music is stopped: whether the dancer is in the pose that it has stopped at.
+    in_pose: bool | None = None
 
 
 class Scores(Struct, kw_only=True):
@@ -215,6 +252,12 @@ class Advice(Struct):
     kind: FaultKind | None
     limb: Limb | None
     part: str | None = None
+    saying: Saying | None = None
+
+
+def advice_on(saying: Saying, phrase: int | None = None, kind: FaultKind | None = None) -> Advice:
+    """Advice that is about no one part of the body."""
+    return Advice(saying.text, phrase, kind, None, saying=saying)
 
 
 class Report(Scores, tag="report", kw_only=True):
@@ -243,6 +286,21 @@ class Report(Scores, tag="report", kw_only=True):
     music_offset: float | None = None
     #: Frames that the server was too busy to coach. The take that it keeps is judged again, whole.
     passed_over: int = 0
+    #: False if too little was seen for the score to mean anything. `problem` then says why.
+    judged: bool = True
+    problem: str | None = None
+    #: The share of what was asked of the dancer that could be judged, from 0 to 1.
+    judged_share: float = 1.0
+    #: With music: the stretch of the reference that it played, and its lowest speed.
+    played: tuple[float, float] | None = None
+    slowest: float | None = None
+    #: The `id` of the `lap` that this answers.
+    lap_id: str | None = None
+    #: What `went_well` and `problem` are the English for.
+    praise: list[Saying] = []
+    problem_saying: Saying | None = None
+    #: With `music_offset`: the reference's music is at that + this × the film's time.
+    music_rate: float | None = None
 
 
 class TakeStatus(Struct, tag="take"):
@@ -275,6 +333,8 @@ class Refusal(Struct, tag="error", omit_defaults=True):
     warning: bool = False
     #: The server is too busy for another take. Trying again later may work.
     busy: bool = False
+    #: With `no_take`: why the sender's last `start` was refused, if it was.
+    cause: str | None = None
 
 
 Reply = TakeStatus | Report | Refusal
@@ -283,9 +343,9 @@ Watched = Reply | View
 
 def refusal_of(error: CoachError) -> Refusal:
     """The message that tells a sender of `error`."""
-    return Refusal(
-        str(error), isinstance(error, NoTakeError), isinstance(error, StreamWarning), isinstance(error, BusyError)
-    )
+    if isinstance(error, NoTakeError):
+        return Refusal(str(error), no_take=True, cause=error.cause)
+    return Refusal(str(error), warning=isinstance(error, StreamWarning), busy=isinstance(error, BusyError))
 
 
 encode = msgspec.json.Encoder().encode

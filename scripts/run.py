@@ -1,27 +1,31 @@
 """Sets up .venv in this checkout, then:
 
-./run demo        shows a simulated student being coached
-./run test        runs the linters and tests; further arguments go to pytest, and skip the linters
-./run bench       runs the benchmarks; see ./run bench --help
-./run build       regenerates the TypeScript types and rebuilds the pages
-./run COMMAND     runs `coach COMMAND`
+./run demo          shows a simulated student being coached
+./run test          runs the linters and tests; further arguments go to pytest, and skip the rest
+./run lowest        tests the built wheel with the lowest dependencies that it allows
+./run wheels        checks that the dependencies have wheels for every system and Python that we name
+./run bench         runs the benchmarks; see ./run bench --help
+./run fit FOLDER    fits the judge's weights to the real recordings in FOLDER
+./run train FOLDER  trains the labeller of bare sensors on the movement in FOLDER
+./run build         regenerates the TypeScript types and rebuilds the pages
+./run COMMAND       runs `coach COMMAND`
 """
 
 import hashlib
 import os
 import shutil
-import signal
-import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NoReturn
 
-ROOT = Path(__file__).resolve().parents[1]
+import installed
+import pythons
+from programs import BIN, ROOT, hand_over, must, succeeds
+
 VENV = ROOT / ".venv"
-PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
-OLDEST_PYTHON = (3, 11)
+PROGRAMS = VENV / BIN
 
 #: The system's programs that tests drive, and Debian's packages for each.
 SYSTEM_PACKAGES = {
@@ -36,28 +40,6 @@ SYSTEM_PACKAGES = {
 OTHER_INSTALLERS = {"mosquitto": "brew", "ffmpeg": "brew", "chromium": "playwright"}
 
 
-def succeeds(program: str, *arguments: str, folder: Path = ROOT, quiet: bool = False) -> bool:
-    """Run a program to its end. Its output goes to standard error, since standard output may be for JSON."""
-    path = shutil.which(program)
-    output = subprocess.DEVNULL if quiet else sys.stderr
-    return path is not None and subprocess.run([path, *arguments], cwd=folder, stdout=output).returncode == 0
-
-
-def must(program: str, *arguments: str, folder: Path = ROOT) -> None:
-    """Run a program, and stop if it fails."""
-    if not succeeds(program, *arguments, folder=folder):
-        sys.exit(f"run: `{' '.join([program, *arguments])}` failed")
-
-
-def hand_over(program: str, *arguments: str) -> NoReturn:
-    """Become a program, so that signals and the exit status are its own."""
-    path = shutil.which(program) or program
-    if os.name != "nt":
-        os.execv(path, [path, *arguments])
-    signal.signal(signal.SIGINT, lambda *_: None)  # Windows has no exec, and sends Ctrl-C to both
-    sys.exit(subprocess.run([path, *arguments]).returncode)
-
-
 def sources_digest() -> str:
     """Changes whenever the dependencies or the pages' sources do."""
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes())
@@ -70,7 +52,7 @@ def sources_digest() -> str:
 
 def install(extras: str = "") -> None:
     """Install coach into .venv, unless that is up to date."""
-    if not shutil.which("pip", path=PROGRAMS) and not succeeds(sys.executable, "-m", "venv", "--clear", str(VENV)):
+    if not shutil.which("pip", path=PROGRAMS) and not succeeds(pythons.best(), "-m", "venv", "--clear", str(VENV)):
         sys.exit("run: could not make .venv; on Debian or Ubuntu, install python3-venv")
     stamps, digest = [VENV / f"installed-{name}" for name in (extras or "base", "base")], sources_digest()
     if stamps[0].exists() and stamps[0].read_text() == digest and (ROOT / "coach/server/static/index.html").exists():
@@ -109,7 +91,7 @@ def install_other_programs() -> None:
 
 def compile_kernels() -> None:
     """Once, and not in each of the many processes that the tests start."""
-    must("python", "-c", "from coach.practice.whole_take import compile_kernels; compile_kernels()")
+    must("python", "-c", installed.COMPILE_KERNELS)
 
 
 def prepare(extras: str, *steps: Callable[[], None]) -> None:
@@ -123,32 +105,74 @@ def prepare(extras: str, *steps: Callable[[], None]) -> None:
 
 
 def lint() -> None:
-    """Run the linters and the type checkers."""
+    """Run the linters, the type checkers and the pages' unit tests."""
     web = ROOT / "web"
     if not (web / "node_modules/@biomejs").exists():
         must("npm", "ci", "--silent", "--ignore-scripts", "--no-audit", "--no-fund", folder=web)
     for command in ("ruff check .", "ruff format --check .", "lint-imports", "mypy"):
         must(*command.split())
-    must("npm", "run", "--silent", "check", folder=web)
+    for script in ("check", "test"):
+        must("npm", "run", "--silent", script, folder=web)
+
+
+def test_everything() -> None:
+    """The linters, the tests, and the wheel on the newest Python. Every part runs, whatever the others find."""
+    prepare("dev", compile_kernels, lint)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        passed = {
+            "the tests": succeeds("pytest", "--numprocesses=3", "--dist=worksteal"),
+            "the slow tests": succeeds("pytest", "-m", "slow"),
+        }
+        if python := installed.newest_python(folder / "python"):
+            installed.install_wheel(python, folder)
+            passed["the installed wheel"] = installed.passes_tests(folder)
+        else:
+            print(f"run: no Python 3.{pythons.NEWEST} or micromamba, so the wheel was not tested.", file=sys.stderr)
+            passed["the installed wheel"] = not os.environ.get("CI")
+    if failed := [part for part, ok in passed.items() if not ok]:
+        sys.exit(f"run: {' and '.join(failed)} failed")
+
+
+def test_lowest() -> None:
+    """The wheel, with each dependency at its lower bound."""
+    prepare("dev")
+    with tempfile.TemporaryDirectory() as scratch:
+        installed.install_wheel(sys.executable, Path(scratch), lowest=True)
+        sys.exit(not installed.passes_tests(Path(scratch)))
 
 
 def main(arguments: list[str]) -> None:
     """Do what the module's description says."""
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit("run: coach needs Python 3.11 or later")
     os.environ.update(PATH=f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}", PIP_DISABLE_PIP_VERSION_CHECK="1")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile its modules again
     command, *rest = arguments or ["--help"]
     if command in ("-h", "--help"):
         print(__doc__)
-    elif command == "test":
-        prepare("dev", compile_kernels, *(() if rest else (lint,)))
+    elif command == "test" and rest:
+        prepare("dev", compile_kernels)
         os.chdir(ROOT)
-        hand_over("pytest", *(rest or ["--numprocesses=3", "--dist=worksteal"]))
+        hand_over("pytest", *rest)
+    elif command == "test":
+        test_everything()
+    elif command == "lowest":
+        test_lowest()
+    elif command == "wheels":
+        install("dev")
+        hand_over("python", str(ROOT / "scripts" / "wheels.py"))
     elif command == "bench":
         prepare("dev,bench")
         os.chdir(ROOT)
         hand_over("python", "-m", "benchmarks", *rest)
+    elif command == "fit":
+        install("dev")
+        os.chdir(ROOT)
+        hand_over("python", "-m", "benchmarks.judging.fitting", *rest)
+    elif command == "train":
+        install("dev,bench")
+        os.chdir(ROOT)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # it runs a process on each core
+        hand_over("python", "-m", "benchmarks.labelling.training", *rest)
     elif command == "build":
         install("dev")
         must("python", "make_types.py", folder=ROOT / "web")

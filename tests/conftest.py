@@ -1,6 +1,8 @@
 import json
 import os
+import re
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -24,6 +26,18 @@ settings.register_profile("long", deadline=None, max_examples=3000, suppress_hea
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 REAL = Path(os.environ.get("COACH_RECORDINGS", Path(__file__).parents[2] / "shared" / "data"))
+
+#: What Python itself prints in a child whose parent was killed before it could say what the child is for.
+NEVER_STARTED = re.compile(
+    r'Traceback .*\n  File "<string>".*\n(?:  File ".*spawn\.py".*\n|    .*\n)+(?:EOFError|.*UnpicklingError).*'
+)
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    why = "; ".join(f"{count} since {reason}" for reason, count in reasons.most_common())
+    terminalreporter.write_line(f"Skipped {len(skipped)} tests: {why}." if skipped else "No test was skipped.")
 
 
 def require(program):
@@ -54,7 +68,7 @@ def cache(tmp_path_factory):
 @pytest.fixture(scope="session")
 def real():
     if not REAL.is_dir():
-        pytest.skip("the real recordings cannot be shipped; name their folder in $COACH_RECORDINGS")
+        pytest.skip(f"the real recordings are not in {REAL} (name their folder in $COACH_RECORDINGS)")
     return REAL
 
 
@@ -90,6 +104,12 @@ def ffmpeg(tmp_path):
 
 
 @pytest.fixture
+def solo(ffmpeg, real):
+    """A second of a real dancer, which is quickly tracked."""
+    return ffmpeg("solo.mp4", "-ss", 6, "-t", 1.25, "-i", real / "videos/stage_1.mov", "-vf", "fps=8,scale=270:480")
+
+
+@pytest.fixture
 def coach():
     """Runs a command in this process; with --json, gives what it wrote."""
 
@@ -112,7 +132,7 @@ def started(tmp_path):
     for process in reversed(processes):
         process.stop()
     for process in processes:
-        assert "Traceback" not in process.output, process.output
+        assert "Traceback" not in NEVER_STARTED.sub("", process.output), process.output
 
 
 @pytest.fixture

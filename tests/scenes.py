@@ -54,8 +54,8 @@ def gltf(scene, buffer, uri=None):
     return json.dumps(scene | {"buffers": [{"byteLength": len(buffer), "uri": uri}]})
 
 
-def fbx(motion):
-    """A text file in centimetres, with a key for each frame."""
+def fbx(motion, properties=None, *, empty_take=False):
+    """A text file in centimetres, with a key for each frame. `properties` are lines for bones, by their names."""
     ticks = np.round((motion.times - motion.times[0]) * 46186158000).astype(int)
     objects, links = [], ['C: "OO",2,1']
 
@@ -68,11 +68,16 @@ def fbx(motion):
     span = "".join(
         f'\t\t\tP: "Local{end}", "KTime", "Time", "",{ticks[n]}\n' for end, n in (("Start", 0), ("Stop", -1))
     )
+    if empty_take:
+        longer = span.replace(str(ticks[-1]), str(2 * ticks[-1]))
+        add("AnimationStack", 3, '"AnimStack::Take 001", ""', f"\t\tProperties70:  {{\n{longer}\t\t}}\n")
     add("AnimationStack", 1, '"AnimStack::dance", ""', f"\t\tProperties70:  {{\n{span}\t\t}}\n")
     add("AnimationLayer", 2, '"AnimLayer::base", ""')
     for node, (offset, rotation) in enumerate(zip(*bones(motion), strict=True)):
         model = 100 * (node + 1)
-        add("Model", model, f'"Model::mixamorig:{MIXAMO[node]}", "LimbNode"', "\t\tVersion: 232\n")
+        line = (properties or {}).get(MIXAMO[node])
+        own = f"\t\tProperties70:  {{\n\t\t\t{line}\n\t\t}}\n" if line else ""
+        add("Model", model, f'"Model::mixamorig:{MIXAMO[node]}", "LimbNode"', f"\t\tVersion: 232\n{own}")
         add("NodeAttribute", model + 1, '"NodeAttribute::", "LimbNode"', '\t\tTypeFlags: "Skeleton"\n')
         links += [f'C: "OO",{model},{100 * (PARENTS[node] + 1)}', f'C: "OO",{model + 1},{model}']
         angles = np.degrees(np.unwrap(rotation.as_euler("xyz"), axis=0))

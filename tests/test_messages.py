@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from coach.errors import CoachError, MessageError
 from coach.formats.frames import FrameReader
 from coach.messages import Clock, Lap, PoseFrame, Start, Stop, decode, encode
-from coach.names import checked_name
+from coach.protocol.names import checked_name
 from web import make_types
 
 KEYS = st.sampled_from(["type", "t", "joints", "points", "left_wrist", "mode", "layout", "rate", "position"]) | st.text(

@@ -31,9 +31,9 @@ def command(
     """Forward a capture device's UDP stream to a server."""
     import asyncio
 
-    from coach.cancelling import cancel
     from coach.cli.loop import run, stop_on_signals
     from coach.messages import Start
+    from coach.runtime.cancelling import cancel
     from coach_replay.bridges import make_device
     from coach_replay.bridges.bridge import Bridge
 

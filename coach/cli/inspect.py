@@ -10,8 +10,10 @@ from coach.cli.options import data_option, json_option, read_options, reading_op
 from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
-    from coach.api import Inspection
-    from coach.messages import Attention, Beat, Phrase
+    from coach.api.reading import Inspection
+    from coach.api.tutorials import Stretch
+    from coach.messages import Attention, Phrase
+    from coach.music.beats import Beats
 
 
 @click.command("inspect")
@@ -26,20 +28,21 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
     from coach.cli.sources import learn, open_motion
     from coach.errors import CoachError
     from coach.formats import inspection_of
-    from coach.media_files import is_sound, is_video
-    from coach.music.beats import beat_in
-    from coach.reference.counts import shifted
+    from coach.media.files import is_sound, is_video
+    from coach.music.beats import as_beat, beats_in, sound_in
+    from coach.tutorial import beats_of_dance, find_stretches
 
-    beat = beat_in(Path(file)) if is_sound(file) or is_video(file) else None
-    counts = _counts(beat) if is_sound(file) or is_video(file) else {}
     if is_sound(file):
-        _about_sound(file, beat, counts, as_json)
+        _about_sound(file, beats_in(sound_in(Path(file))), as_json)
         return
     recording = open_motion(file, read_options(reading))[0]
-    found = inspection_of(recording)
+    found, video = inspection_of(recording), is_video(file)
+    sound = sound_in(Path(file)) if video else None
+    stretches = find_stretches(recording.dance, sound) if video else ()
+    beats = beats_of_dance(stretches, sound)
     try:
-        reference = learn(recording, file, beat and shifted(beat, -float(recording.motion.times[0])))
-        phrases, attention = reference.phrases, reference.attention
+        reference = learn(recording, file, as_beat(beats), stretches)
+        phrases, attention = _taught(reference.phrases, stretches), reference.attention
     except CoachError as error:
         warn(str(error))
         found.warnings, phrases, attention = [*found.warnings, str(error)], [], []
@@ -48,36 +51,83 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
         write_json(
             {name: value for name, value in asdict(found).items() if name not in unused}
             | {"phrases": phrases, "attention": attention}
-            | counts
+            | (_counts(beats) | _contents(stretches) if video else {})
         )
-    else:
-        _describe(file, found, phrases, attention)
-        if beat:
-            say(_beat_words(beat))
+        return
+    _describe(file, found, phrases, attention)
+    if len(stretches) > 1:
+        say()
+        table(["From", "To", "Shows"], ([clock_time(one.start), clock_time(one.end), _shows(one)] for one in stretches))
+    if beats:
+        say(_beat_words(beats))
 
 
-def _counts(beat: "Beat | None") -> dict[str, Any]:
-    if beat is None:
-        return {"bpm": None, "beats": [], "ones": [], "bars": [], "doubt": None}
-    one, times = beat.times.index(beat.first), beat.times
-    return {"bpm": beat.bpm, "beats": times, "ones": times[one::8], "bars": times[one % 4 :: 4], "doubt": beat.doubt}
+def _taught(phrases: list["Phrase"], stretches: tuple["Stretch", ...]) -> list["Phrase"]:
+    """As far as they are of the dance itself."""
+    from msgspec.structs import replace
+
+    from coach.library.phrasing import SHORTEST_PHRASE
+    from coach.tutorial import danced
+
+    spans = [(start - stretches[0].start, end - stretches[0].start) for start, end in danced(stretches)]
+    cut = [replace(one, start=max(one.start, start), end=min(one.end, end)) for one in phrases for start, end in spans]
+    return [one for one in cut if one.end - one.start >= SHORTEST_PHRASE] if len(stretches) > 1 and spans else phrases
 
 
-def _beat_words(beat: "Beat") -> str:
-    doubt = {None: "", "beat": " I am unsure of the beat.", "one": " I am unsure of the count of one."}[beat.doubt]
-    return f"{beat.bpm:g} beats a minute, with a count of one at {clock_time(beat.first)}.{doubt}"
+def _contents(stretches: tuple["Stretch", ...]) -> dict[str, Any]:
+    dancing: list[dict[str, float]] = []
+    for one in (one for one in stretches if one.kind in ("dance", "showing")):
+        start = dancing.pop()["start"] if dancing and dancing[-1]["end"] == one.start else one.start
+        dancing.append({"start": start, "end": one.end})
+    fields = ("start", "end", "of", "speed", "mirrored")
+    return {
+        "dancing": dancing,
+        "showings": [{name: getattr(one, name) for name in fields} for one in stretches if one.of],
+    }
 
 
-def _about_sound(file: str, beat: "Beat | None", counts: dict[str, Any], as_json: bool) -> None:
+def _shows(stretch: "Stretch") -> str:
+    if stretch.of:
+        start, end = map(clock_time, stretch.of)
+        return f"{start} to {end} again, at {stretch.speed:.0%}{', mirrored' * stretch.mirrored}"
+    return {"dance": "the dance", "showing": "other dancing", "talk": "no dancing", "empty": "nobody"}[stretch.kind]
+
+
+def _counts(beats: "Beats | None") -> dict[str, Any]:
+    from coach.music.beats import as_beat
+
+    if not beats or not (beat := as_beat(beats)):
+        return {"bpm": None, "beats": [], "ones": [], "bars": [], "metre": None, "doubt": None}
+    bar = beats.metre or 4
+    return {
+        "bpm": beat.bpm,
+        "beats": beat.times,
+        "ones": beat.times[beats.one :: beat.counts],
+        "bars": beat.times[beats.one % bar :: bar],
+        "metre": beats.metre,
+        "doubt": beat.doubt,
+    }
+
+
+def _beat_words(beats: "Beats") -> str:
+    metre = {3: ", in three", 4: ", in four"}.get(beats.metre or 0, "")
+    doubt = (
+        "the beat" if not beats.sure else "the metre" if not metre else "" if beats.sure_of_one else "the count of one"
+    )
+    said = f"{beats.bpm:g} beats a minute{metre}, with a count of one at {clock_time(beats.times[beats.one])}."
+    return said + f" I am unsure of {doubt}." * bool(doubt)
+
+
+def _about_sound(file: str, beats: "Beats | None", as_json: bool) -> None:
     from coach.errors import naming
-    from coach.music.sound import read_sound
+    from coach.media.sound import read_sound
 
     with naming(file):
-        silent = beat is None and read_sound(Path(file)) is None
+        silent = beats is None and read_sound(Path(file)) is None
     if as_json:
-        write_json(counts)
+        write_json(_counts(beats))
     else:
-        say(_beat_words(beat) if beat else "It is silent, or under a second long." if silent else "It has no beat.")
+        say(_beat_words(beats) if beats else "It is silent, or under a second long." if silent else "It has no beat.")
 
 
 def _describe(file: str, found: "Inspection", phrases: list["Phrase"], attention: list["Attention"]) -> None:

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 
-def run(main: Coroutine[Any, Any, Result]) -> Result:
-    """Run `main` on the fastest loop that there is."""
-    with asyncio.Runner(loop_factory=_new_loop) as runner:
+def run(main: Coroutine[Any, Any, Result], *, sender: bool = True) -> Result:
+    """Run `main`, which is a `sender` or else a server, on the fastest loop that there is."""
+    with asyncio.Runner(loop_factory=lambda: _new_loop(sender=sender)) as runner:
         runner.get_loop().set_exception_handler(_on_exception)
         return runner.run(main)
 
@@ -21,11 +21,12 @@ def _on_exception(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> N
         loop.default_exception_handler(context)
 
 
-def _new_loop() -> asyncio.AbstractEventLoop:
+def _new_loop(*, sender: bool) -> asyncio.AbstractEventLoop:
     try:
         import uvloop
     except ImportError:
-        return asyncio.SelectorEventLoop()  # Windows' default loop cannot watch MQTT's socket
+        # Windows' default loop cannot watch aiomqtt's socket, and its other one holds only 512 sockets.
+        return asyncio.SelectorEventLoop() if sender else asyncio.new_event_loop()
     return uvloop.new_event_loop()
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from coach.api import Click, ReadOptions
+    from coach.api.reading import Click, ReadOptions
     from coach.library.library import Library
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -67,7 +67,7 @@ def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dic
 def _clicks(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> "tuple[Click, ...]":
     import msgspec
 
-    from coach.api import Click
+    from coach.api.reading import Click
 
     try:
         return tuple(
@@ -130,6 +130,7 @@ _READING = [
         metavar="SENSOR=PART",
         help="The body part that a bare sensor is on.",
     ),
+    click.option("--left-hand", metavar="SENSOR", help="The bare sensor on the left hand. It settles the other sides."),
     click.option("--swap-sides", is_flag=True, help="Left and right are the wrong way round."),
     click.option("--keep-calibration", is_flag=True, help="A T-pose at the start is part of the dance."),
     click.option("--skeleton", metavar="FILE", help="The ASF file for an AMC file."),
@@ -147,7 +148,7 @@ def reading_options(command: Command) -> Command:
 
 def read_options(reading: dict[str, Any]) -> "ReadOptions":
     """The options that `reading_options` collected."""
-    from coach.api import ReadOptions
+    from coach.api.reading import ReadOptions
 
     first, last, up = (reading.pop(name) for name in ("first", "last", "up"))
     stretch = None if first is None and last is None else (first or 0.0, float("inf") if last is None else last)

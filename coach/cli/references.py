@@ -51,21 +51,28 @@ def list_references(as_json: bool) -> None:
 @data_option
 def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
     """Add a video, a motion file or a recorded take. A copy of a video is kept in the library."""
+    from coach.api.reading import Click
     from coach.cli.sources import for_browsers, open_motion
     from coach.errors import naming
-    from coach.media_files import is_video
+    from coach.media.files import is_video
     from coach.reference.reference import check_danceable
+    from coach.video import cache
+    from coach.video.orientation import turned_point
 
-    references = open_library().references
-    recording = open_motion(file, read_options(reading), teacher=True)[0]
+    references, options = open_library().references, read_options(reading)
+    recording = open_motion(file, options, teacher=True)[0]
     with naming(file):  # before a video is converted, which is slow
         check_danceable(recording.dance)
-    name = name or Path(file).stem
+    name, videos = name or Path(file).stem, [Path(path) for path in (file, music) if path and is_video(path)]
     if tracked := is_video(file) and not music:
-        music, offset = for_browsers(Path(file)), float(recording.motion.times[0])
+        music, offset = for_browsers(Path(file), recording.quarter_turns), float(recording.motion.times[0])
     elif music and is_video(music):
         music = for_browsers(music)
-    manifest = references.add(recording, name, media=music, offset=offset, tracked=tracked)
+    chosen = options.person_at if tracked else ()
+    clicks = tuple(Click(*turned_point(one.x, one.y, recording.quarter_turns), one.t) for one in chosen)
+    manifest = references.add(recording, name, media=music, offset=offset, tracked=tracked, clicks=clicks)
+    for video in videos:  # the library now has all that is needed, and deleting the dance must leave nothing behind
+        cache.forget(video)
     say(f"Added {manifest.name} ({clock_time(manifest.length)}) with the id {manifest.id}")
 
 

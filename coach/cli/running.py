@@ -10,10 +10,11 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
-from coach.cancelling import cancel
 from coach.cli.loop import run, stop_on_signals
 from coach.cli.output import say
+from coach.runtime.cancelling import cancel
 from coach.server.guard import is_loopback
+from coach.server.listening import own_address
 from coach.server.serve import Running, Settings, serving
 
 #: Seconds after which a start is said to be slow.
@@ -43,11 +44,11 @@ def run_server(
                 await cancel(task)
 
     with suppress(KeyboardInterrupt):
-        run(main())
+        run(main(), sender=False)
 
 
 def _link(settings: Settings, running: Running) -> str:
-    host = _own_address() if settings.host in ("0.0.0.0", "::") else settings.host
+    host = own_address() or socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
     link = f"{'https' if settings.certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{running.port}/"
     return f"{link}?token={quote(running.token, safe='')}" if running.token else link
 
@@ -61,16 +62,6 @@ def _announce(settings: Settings, running: Running) -> None:
         segno.make(link, error="l").terminal(compact=True, border=2)
         say("Anyone with this link can watch and change everything here.")
         if not settings.certificate:
-            say("Cameras on other devices need HTTPS: see --tls-cert.")
+            say("Cameras on other devices need HTTPS: see --tls-cert, or press Use my phone on this computer.")
     say(f"Takes are kept in {settings.data}." if settings.recording else "Takes are not being kept.")
     say("Press Ctrl-C to stop.")
-
-
-def _own_address() -> str:
-    """This machine's address on its network, from the system's list of interfaces."""
-    import ifaddr
-
-    addresses = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if isinstance(ip.ip, str)]
-    others = [address for address in addresses if not is_loopback(address) and not address.startswith("169.254.")]
-    # Containers' bridges are usually in 172.16/12, and a home or studio network usually is not.
-    return min(others, key=lambda address: address.startswith("172."), default=socket.gethostname())

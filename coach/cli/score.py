@@ -17,7 +17,7 @@ from coach.cli.options import (
 from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
-    from coach.api import Click
+    from coach.api.reading import Click
     from coach.messages import Fault, Report
 
 
@@ -50,11 +50,11 @@ def command(
 
     import msgspec
 
-    from coach.api import ReadOptions
+    from coach.api.reading import ReadOptions
     from coach.cli.sources import is_take, open_motion, open_reference
     from coach.library import filmed
     from coach.library.reports import as_given
-    from coach.media_files import is_video
+    from coach.media.files import is_video
     from coach.practice.whole_take import practice_for, run_take
 
     own_references = all(map(is_take, names))
@@ -69,15 +69,19 @@ def command(
                 if manifest and own_references
                 else open_reference(names[0], manifest, ReadOptions(person_at=teacher_at, model=options.model))
             )
-        (reference, music), offset, how = references[manifest], None, ""
+        reference, music = references[manifest]
+        alignment, how = None, ""
         own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
         start = msgspec.structs.replace(own, **settings_from(clock, mirror, level, either_side))
         take = replace(recording, start=start)
-        if is_video(name) and music and clock is not False:
-            take, offset = filmed.lined_up(take, Path(name), reference, music)
-            how = filmed.AT_OWN_PACE if offset is None else filmed.BY_THE_SOUND
+        if is_video(name) and clock and not music:
+            how = "The dance has no music to line it up by, so the film is taken to start with the dance."
+        elif is_video(name) and clock is not False:
+            take, alignment, how = filmed.lined_up(take, Path(name), reference, music)
+        if how and alignment is None and as_json:
+            warn(f"{name}: {how}")
         frames, report = run_take(practice_for(reference, take.start, take.motion.sensor), take.events())
-        report.music_offset = offset
+        report.music_offset, report.music_rate = alignment or (None, None)
         if own_references and start == recording.start and (earlier := open_library().earlier_report(name)):
             frames, report = [as_given(feedback, earlier) for feedback in frames], earlier
             warn(f"{name} was judged by an earlier method; name its reference too, to judge it by today's")
@@ -91,7 +95,8 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
     """Write a report for a person. `origin` is the take's first stamp, and `how` says how a film was timed."""
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
-    say(f"{name}: score {report.score:.0f} of 100{f' ({parts})' if parts else ''}, {report.coverage:.0%} of the dance")
+    scored = f"score {report.score:.0f} of 100{f' ({parts})' if parts else ''}" if report.judged else "not judged"
+    say(f"{name}: {scored}, {report.coverage:.0%} of the dance")
     if how:
         say(how)
     if report.mirrored:

@@ -9,7 +9,7 @@ from coach.cli.options import data_option, json_option, open_library, read_optio
 from coach.cli.output import clock_time, progress_bar, table, warn, write_json
 
 if TYPE_CHECKING:
-    from coach.motion.motion import Floats
+    from coach.motion.motion import Motion
 
 
 @click.command("search")
@@ -34,32 +34,39 @@ def command(
     from coach.errors import CoachError, naming
     from coach.search.codes import features_of
     from coach.search.index import Index
+    from coach.search.moves import Clip, Moves
 
-    motion = open_motion(query, read_options(reading))[0].dance
-    clips = [(name, features) for name, features in (_in_folder(folder) if folder else _in_library()) if len(features)]
-    if not clips:
+    move = open_motion(query, read_options(reading))[0].dance
+    motions = {name: motion for name, motion in (_in_folder(folder) if folder else _in_library()) if len(motion)}
+    if not motions:
         raise CoachError(
             f"{folder} has no motion files" if folder else "the library is empty; add a reference, or give --in DIR"
         )
+    # Through a camera, distances between body parts are too unsure to rank by.
+    filmed = not whole and any(motion.sensor == "camera" for motion in (move, *motions.values()))
     with naming(query):
-        hits = Index([features for _, features in clips]).search(
-            features_of(motion.mirrored() if mirror else motion), most=top, whole=whole
-        )
-    found = [(clips[hit.clip][0], round(hit.start, 3), round(hit.end, 3), round(hit.distance, 4)) for hit in hits]
+        if filmed:
+            matches = Moves(list(map(Clip.of, motions.values()))).find(move, top, [mirror])
+            hits = [(match.clip, match.start, match.end, 1 - match.likeness) for match in matches]
+        else:
+            index = Index(list(map(features_of, motions.values())))
+            hits = list(index.search(features_of(move.mirrored() if mirror else move), most=top, whole=whole))
+    names = list(motions)
+    found = [(names[clip], round(start, 3), round(end, 3), round(apart, 4)) for clip, start, end, apart in hits]
     if as_json:
         write_json([dict(zip(("name", "start", "end", "distance"), row, strict=True)) for row in found])
-    else:
-        table(
-            ["Name", "From", "To", "Apart"],
-            ([n, clock_time(a), clock_time(b), f"{100 * d:.1f} cm"] for n, a, b, d in found),
-        )
+        return
+    rows = (
+        [name, clock_time(start), clock_time(end), f"{1 - apart:.0%}" if filmed else f"{100 * apart:.1f} cm"]
+        for name, start, end, apart in found
+    )
+    table(["Name", "From", "To", "Alike" if filmed else "Apart"], rows)
 
 
-def _in_folder(folder: Path) -> list[tuple[str, "Floats"]]:
+def _in_folder(folder: Path) -> list[tuple[str, "Motion"]]:
     from coach.errors import CoachError
     from coach.formats import READERS, read_recording
-    from coach.media_files import VIDEO_SUFFIXES
-    from coach.search.codes import features_of
+    from coach.media.files import VIDEO_SUFFIXES
 
     known = {*READERS, *VIDEO_SUFFIXES}
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower()[1:] in known and path.is_file())
@@ -68,12 +75,14 @@ def _in_folder(folder: Path) -> list[tuple[str, "Floats"]]:
         for number, path in enumerate(paths):
             progress(number / len(paths))
             try:
-                clips.append((path.relative_to(folder).as_posix(), features_of(read_recording(path).dance)))
+                clips.append((path.relative_to(folder).as_posix(), read_recording(path).dance))
             except CoachError as error:
                 warn(f"not searched: {error}")
     return clips
 
 
-def _in_library() -> list[tuple[str, "Floats"]]:
+def _in_library() -> list[tuple[str, "Motion"]]:
+    from coach.library.manifests import trimmed
+
     references = open_library().references
-    return [(manifest.id, references.features(manifest)) for manifest in references.manifests()[0]]
+    return [(dance.id, trimmed(dance, references.motions.load(dance.motion))) for dance in references.manifests()[0]]

@@ -29,6 +29,9 @@ from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
 @click.option("--allow-host", "names", multiple=True, metavar="NAME", help="Another host name to answer to.")
 @click.option("--tls-cert", type=FILE, help="A PEM certificate, to serve HTTPS.")
 @click.option("--tls-key", type=FILE, help="Its private key, if that is in another file.")
+@click.option(
+    "--phone-host", metavar="ADDRESS", help="Where to listen for a phone, once asked to. Default: this network."
+)
 @data_option
 def command(
     port: int,
@@ -41,15 +44,14 @@ def command(
     names: tuple[str, ...],
     tls_cert: Path | None,
     tls_key: Path | None,
+    phone_host: str | None,
 ) -> None:
     """Run the server and its pages."""
-    from msgspec.structs import replace
-
     from coach.cli.running import run_server
     from coach.cli.sources import for_browsers, open_motion
-    from coach.library.manifests import manifest_for, with_music
+    from coach.library.manifests import manifest_for, with_video
     from coach.library.media import describe_media
-    from coach.media_files import is_video
+    from coach.media.files import is_video
     from coach.server.serve import Settings
 
     if tls_key and not tls_cert:
@@ -59,14 +61,26 @@ def command(
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
     references, media = [], {}
     for file in files:
-        motion = open_motion(file, teacher=True)[0].dance
+        recording = open_motion(file, teacher=True)[0]
+        motion = recording.dance
         manifest = manifest_for(motion, file.stem)
         if is_video(file):
-            video = for_browsers(file)
-            stored = replace(describe_media(video, float(motion.times[0]), None), tracked=True)
-            manifest, media[stored.file] = with_music(manifest, stored, video), video
+            video = for_browsers(file, recording.quarter_turns)
+            stored = describe_media(video, float(motion.times[0]), None)
+            manifest, media[stored.file] = with_video(manifest, stored, video, motion), video
         references.append((manifest, motion))
     settings = Settings(
-        open_library().folder, host, port, references, record, token, names, tls_cert, tls_key, mqtt, media=media
+        open_library().folder,
+        host,
+        port,
+        references,
+        record,
+        token,
+        names,
+        tls_cert,
+        tls_key,
+        mqtt,
+        media=media,
+        phone_host=phone_host,
     )
     run_server(settings, open_page=open_page)

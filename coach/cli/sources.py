@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from coach.api import ReadOptions
+from coach.api.reading import ReadOptions
+from coach.api.tutorials import Stretch
 from coach.cli.options import open_library
 from coach.cli.output import progress_bar, warn
 from coach.errors import naming
@@ -11,12 +12,13 @@ from coach.formats.capture import Recording
 from coach.library.filmed import Music, music_of, playable
 from coach.library.manifests import Manifest
 from coach.library.takes import is_id
-from coach.media_files import is_video
+from coach.media.files import is_video
 from coach.messages import Beat
-from coach.music.beats import beat_in
+from coach.music.beats import as_beat, sound_in
 from coach.reference.counts import shifted
 from coach.reference.reference import Reference
-from coach.video.cache import default_folder, fingerprint
+from coach.tutorial import beats_of_dance, find_stretches, only_the_dance
+from coach.video.cache import VERSION, default_folder, fingerprint
 
 
 def is_take(name: str) -> bool:
@@ -55,17 +57,25 @@ def open_reference(
     recording = open_motion(name, options, teacher=True)[0]
     if not is_video(name):
         return learn(recording, name), None
-    music, beat = Music(Path(name), float(recording.motion.times[0])), beat_in(Path(name))
-    return learn(recording, name, beat and shifted(beat, -music.start)), music
+    sound = sound_in(Path(name))
+    stretches = find_stretches(recording.dance, sound)
+    reference = learn(recording, name, as_beat(beats_of_dance(stretches, sound)), stretches)
+    return reference, Music(Path(name), float(recording.motion.times[0]))
 
 
-def for_browsers(video: Path) -> Path:
-    """A video that a page can play: this one, or a conversion that is kept in the cache."""
-    with progress_bar(f"Converting {video.name}") as progress:
-        return playable(video, default_folder() / f"{fingerprint(video)}.mp4", progress)
+def for_browsers(path: Path, quarter_turns: int = 0) -> Path:
+    """A video that a page can play, turned anticlockwise: this one, or a conversion that is kept in the cache."""
+    from coach.video.decoding import Video
+
+    converted = default_folder() / f"{fingerprint(path)}-{VERSION}-{quarter_turns}.mp4"
+    with naming(path), progress_bar(f"Converting {path.name}") as progress:
+        return playable(Video(path).turned(quarter_turns), converted, progress)
 
 
-def learn(recording: Recording, name: str | Path, beat: Beat | None = None) -> Reference:
-    """The reference that `recording` makes."""
+def learn(
+    recording: Recording, name: str | Path, beat: Beat | None = None, stretches: tuple[Stretch, ...] = ()
+) -> Reference:
+    """The reference that `recording` makes. For a video, `beat` and `stretches` are on the file's own time."""
+    origin = float(recording.motion.times[0])
     with naming(name):
-        return Reference(recording.dance, beat=beat)
+        return Reference(only_the_dance(recording.dance, stretches), beat=beat and shifted(beat, -origin))

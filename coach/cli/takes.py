@@ -52,7 +52,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
 
 @command.command("delete")
 @click.argument("take_ids", nargs=-1, metavar="[ID]...")
-@click.option("--dancer", metavar="NAME", help="Delete all of this dancer's takes.")
+@click.option("--dancer", metavar="NAME", help="Delete all of this dancer's takes and lessons.")
 @click.option("--yes", is_flag=True, help="Do not ask first.")
 @data_option
 def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
@@ -62,11 +62,9 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
     library = open_library()
     ids = [library.takes.path(take_id).stem for take_id in dict.fromkeys(take_ids)]
     ids += [take.id for take in library.takes.summaries(dancer)] if dancer else []
-    if not ids:
+    if not ids and dancer not in library.dancers():
         raise click.ClickException(f"{dancer!r} has no takes")
     if not yes and not take_ids:
         click.confirm(f"Delete {len(ids)} takes?", abort=True)
-    library.delete_takes(ids)
-    if dancer:
-        library.lessons.forget(dancer=dancer)
+    library.delete_takes(ids, dancer)
     say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")

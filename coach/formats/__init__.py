@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coach.api import Inspection, ReadOptions
+from coach.api.reading import Inspection, ReadOptions
 from coach.errors import FormatError, naming
 from coach.formats import archive
 from coach.formats.body.interpret import interpret
@@ -26,7 +26,7 @@ from coach.formats.readers.video import read_video
 from coach.formats.reading import MOST_BYTES, Reading
 from coach.formats.writers.jsonl import write_jsonl
 from coach.formats.writers.table import write_csv, write_trc
-from coach.media_files import SOUND_SUFFIXES, is_video
+from coach.media.files import SOUND_SUFFIXES, is_video
 from coach.motion.body import JOINTS
 from coach.motion.motion import Motion
 from coach.motion.resample import in_order

@@ -56,6 +56,7 @@ class Capture:
     picture: Floats | None = None
     aspect: float = 1.0
     as_sent: AsSent | None = None
+    quarter_turns: int = 0
     #: (frames,) each frame's number from 0, where the file may leave some out.
     numbers: Floats | None = None
 
@@ -86,6 +87,8 @@ class Recording:
     #: What a user should know: frames that were unreadable or cut off, and anything that had to be assumed.
     warnings: list[str] = field(default_factory=list)
     as_sent: AsSent | None = None
+    #: For a video: the turns anticlockwise that stood its dancer upright.
+    quarter_turns: int = 0
 
     @property
     def dance(self) -> Motion:

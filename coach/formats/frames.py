@@ -1,19 +1,24 @@
 """Frames from wire messages."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.errors import MessageError
 from coach.formats.body.axes import UP_AXES, find_units, find_up, is_flat
-from coach.formats.layouts import LAYOUTS, Layout, layout_name
+from coach.formats.layouts import LACKING, LAYOUTS, Layout, layout_name
 from coach.messages import PoseFrame, Start
 from coach.motion.body import ALL_JOINTS, JOINT, JOINTS, SIDED_JOINTS
 from coach.motion.motion import Floats, Frame, body_size, present
 from coach.motion.sensors import Sensor
+from coach.runtime.kernel import kernel
 
 #: Points in a picture that go beyond this are pixels, and not shares of it.
 MOST_SHARE = 4.0
 
 DevicePoints = list[list[float | None] | None]
+
+#: The matrices that leave a picture's places, and points with confidences, as they are.
+_SAME_PLACES, _SAME_POINTS = np.eye(2), np.eye(4)
 
 
 class FrameReader:
@@ -58,9 +63,13 @@ class FrameReader:
 
     def _picture(self, picture: DevicePoints | dict[str, list[float | None] | None]) -> Floats:
         points = [picture.get(name) for name in ALL_JOINTS] if isinstance(picture, dict) else picture
-        places = np.array([point[:2] if point else (None, None) for point in points], dtype=np.float64)
-        with np.errstate(all="ignore"):
-            return places if isinstance(picture, dict) else self._in_layout(picture, "picture").all_joints(places)
+        numbers: list[float | None] = []
+        for point in points:
+            numbers += (None, None) if not point else point if len(point) == 2 else point[:2]
+        places = np.array(numbers, dtype=np.float64).reshape(-1, 2)
+        if isinstance(picture, dict):
+            return places
+        return _joints(places, self._in_layout(picture, "picture").ends, _SAME_PLACES)
 
     def _from_device(self, t: float, points: DevicePoints) -> Frame:
         layout = self._in_layout(points, "points")
@@ -70,23 +79,27 @@ class FrameReader:
             if point and len(point) < 4:
                 numbers += (0.0, 1.0)[len(point) - 2 :]
         device = np.array(numbers, dtype=np.float64).reshape(-1, 4)
-        with np.errstate(all="ignore"):
-            if self._flat is None and present(device).sum() > 1 and np.nan_to_num(device[:, :2]).any():
-                self._flat = is_flat(device[:, :3]) or not np.nan_to_num(device[:, 2]).any()
-                if self._flat:
-                    self.sensor, self._space = "camera", None
-            if self._flat:
-                self._flatten(device)
-            if layout.scale is None:  # detectors write zeros for a point that they did not find
-                device[(device[:, :3] == 0).all(axis=1) & (device[:, 3] == 0)] = np.nan
-            joints = layout.all_joints(device)
-            if layout.surest > 1:  # a sender may give the device's states, or confidences of its own
-                self._surest = layout.surest if (joints[:, 3] > 1).any() else self._surest
-                joints[:, 3] = np.minimum(joints[:, 3] / self._surest, 1)
-            if self._space is None:
-                self._space = _space_of(joints[: len(JOINTS)])
-            joints = joints if self._space is None else joints @ self._space
+        if self._flat is not False or layout.scale is None:
+            with np.errstate(all="ignore"):
+                self._interpret(device, layout)
+        joints = _joints(device, layout.ends, _SAME_POINTS if self._space is None else self._space)
+        if layout.surest > 1:  # a sender may give the device's states, or confidences of its own
+            self._surest = layout.surest if (joints[:, 3] > 1).any() else self._surest
+            joints[:, 3] = np.minimum(joints[:, 3] / self._surest, 1)
         return Frame(t, joints[: len(JOINTS)], joints[len(JOINTS) :])
+
+    def _interpret(self, device: Floats, layout: Layout) -> None:
+        """Work out what the layout leaves open: whether there is depth, which points are missing, and the axes."""
+        if self._flat is None and present(device).sum() > 1 and np.nan_to_num(device[:, :2]).any():
+            self._flat = bool(is_flat(device[:, :3]) or not np.nan_to_num(device[:, 2]).any())
+            if self._flat:
+                self.sensor, self._space = "camera", None
+        if self._flat:
+            self._flatten(device)
+        if layout.scale is None:  # detectors write zeros for a point that they did not find
+            device[(device[:, :3] == 0).all(axis=1) & (device[:, 3] == 0)] = np.nan
+        if self._space is None:
+            self._space = _space_of(layout.all_joints(device)[: len(JOINTS)])
 
     def _flatten(self, device: Floats) -> None:
         """For (count, 4) places in a picture, whose third number is a confidence or nothing."""
@@ -95,6 +108,29 @@ class FrameReader:
         device[(device[:, :2] == 0).all(axis=1)] = np.nan
         if self._aspect and not (np.abs(device[:, :2]) > MOST_SHARE).any():
             device[:, 0] *= self._aspect
+
+
+def _joints(points: Floats, ends: NDArray[np.intp], space: Floats) -> Floats:
+    """`Layout.all_joints(points) @ space`, for one frame. In NumPy that takes as long as coaching the frame."""
+    joints = np.zeros((len(ALL_JOINTS), len(space)))
+    _add_joints(points, ends, space, joints)
+    return joints
+
+
+@kernel
+def _add_joints(points: Floats, ends: NDArray[np.intp], space: Floats, joints: Floats) -> None:
+    width = len(space)
+    for joint in range(len(joints)):
+        for column in range(width):
+            first, second = points[ends[0, joint], column], points[ends[1, joint], column]
+            value = first / 2 + second / 2 if column < 3 else np.minimum(first, second)
+            for axis in range(width):
+                joints[joint, axis] += np.nan if ends[0, joint] == LACKING else value * space[column, axis]
+
+
+def compile_reading() -> None:
+    """Run the kernel, so that no dancer waits for numba."""
+    _joints(np.zeros((LAYOUTS["coco"].count, 4)), LAYOUTS["coco"].ends, _SAME_POINTS)
 
 
 def _space_of(joints: Floats) -> Floats | None:

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import MessageError
-from coach.motion.body import EXTRA_JOINTS, JOINTS
+from coach.motion.body import EXTRA_JOINTS
 from coach.motion.motion import Floats
 from coach.motion.sensors import Sensor
+
+LACKING = -1
 
 
 @dataclass(frozen=True)
@@ -37,20 +39,16 @@ class Layout:
         return [*self.trunk, *((point, point) for point in self.left + self.right)]
 
     @cached_property
-    def _ends(self) -> NDArray[np.intp]:
-        return np.array([*self.pairs, *(self.extra.get(name, (0, 0)) for name in EXTRA_JOINTS)]).T
-
-    @cached_property
-    def _lacking(self) -> list[int]:
-        return [len(JOINTS) + index for index, name in enumerate(EXTRA_JOINTS) if name not in self.extra]
+    def ends(self) -> NDArray[np.intp]:
+        """The same for all our joints, as a (2, all joints) array. Those that the device does not have are LACKING."""
+        return np.array([*self.pairs, *(self.extra.get(name, (LACKING, LACKING)) for name in EXTRA_JOINTS)]).T.copy()
 
     def all_joints(self, points: Floats) -> Floats:
         """Our (..., all joints, 2 or 4) joints from the device's (..., count, 2 or 4) points, on the device's axes."""
-        first, second = points.take(self._ends[0], axis=-2), points.take(self._ends[1], axis=-2)
+        first, second = points.take(self.ends[0], axis=-2), points.take(self.ends[1], axis=-2)
         joints: Floats = first / 2 + second / 2
         joints[..., 3:] = np.minimum(first[..., 3:], second[..., 3:])
-        if self._lacking:
-            joints[..., self._lacking, :] = np.nan
+        joints[..., self.ends[0] == LACKING, :] = np.nan
         return joints
 
 

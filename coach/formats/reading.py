@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from coach.api import ReadOptions
+from coach.api.reading import ReadOptions
 from coach.errors import FormatError
 
 MOST_BYTES = 2 * 1024**3

@@ -1,4 +1,4 @@
-"""References as they were built, kept in the user's cache so that a dance starts at once after a restart.
+"""References as they were built, and what a search needs, kept in the user's cache so that neither is waited for twice.
 
 They are pickles, so they stay out of the data folder, which people copy from one another. The cache only saves work:
 one that is missing, damaged or full is no error.
@@ -9,15 +9,17 @@ import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from coach.cache_folder import cache_folder
-from coach.kernel import digest_of_imports
 from coach.library.folder import replacing
 from coach.library.manifests import Manifest, Revisions
 from coach.reference.reference import Reference
+from coach.runtime.cache_folder import cache_folder
+from coach.runtime.kernel import digest_of_imports
+from coach.search.moves import Clip
 
 #: Bytes. Beyond this, those that were used longest ago are deleted. A minute of dance takes about 10 MB.
 MOST_BYTES = 2 * 1024**3
@@ -25,28 +27,28 @@ MOST_BYTES = 2 * 1024**3
 
 def essence(manifest: Manifest) -> Manifest:
     """`manifest` without what has no bearing on the reference that is built from it."""
-    return replace(manifest, id="", name="", media=None, revisions=Revisions())
+    stretches = tuple(one for one in manifest.stretches if one.video is None)
+    return replace(
+        manifest, id="", name="", media=None, stretches=stretches, job=None, first_source=None, revisions=Revisions()
+    )
 
 
-def _path(manifest: Manifest) -> Path:
-    """Named after all the code that builds a reference too, so that no other version's is ever used."""
-    what = repr((essence(manifest), digest_of_imports(__name__), np.__version__))
-    return cache_folder() / "built" / f"{manifest.motion}-{hashlib.sha256(what.encode()).hexdigest()[:16]}.pickle"
+def _path(owner: str, what: object) -> Path:
+    """Named after all the code that builds anything too, so that no other version's is ever used."""
+    key = repr((what, digest_of_imports(__name__), np.__version__))
+    return cache_folder() / "built" / f"{owner}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.pickle"
 
 
-def load(manifest: Manifest) -> Reference | None:
-    """The reference that `manifest` describes, if it has been kept."""
-    with suppress(Exception), _path(manifest).open("rb") as file:
-        reference: Reference = pickle.load(file)
+def _load(path: Path) -> Any:
+    with suppress(Exception), path.open("rb") as file:
+        made = pickle.load(file)
         with suppress(OSError):
-            _path(manifest).touch()
-        return reference
+            path.touch()
+        return made
     return None
 
 
-def keep(manifest: Manifest, reference: Reference) -> bool:
-    """Keep a reference, and say whether that could be done."""
-    path = _path(manifest)
+def _keep(path: Path, made: object) -> bool:
     with suppress(OSError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         room = MOST_BYTES
@@ -54,9 +56,20 @@ def keep(manifest: Manifest, reference: Reference) -> bool:
             if (room := room - other.stat().st_size) < 0:
                 other.unlink()
         with replacing(path) as scratch, scratch.open("wb") as file:
-            pickle.dump(reference, file, protocol=5)
+            pickle.dump(made, file, protocol=5)
         return True
     return False
+
+
+def load(manifest: Manifest) -> Reference | None:
+    """The reference that `manifest` describes, if it has been kept."""
+    reference: Reference | None = _load(_path(manifest.motion, essence(manifest)))
+    return reference
+
+
+def keep(manifest: Manifest, reference: Reference) -> bool:
+    """Keep a reference, and say whether that could be done."""
+    return _keep(_path(manifest.motion, essence(manifest)), reference)
 
 
 def load_or(manifest: Manifest, build: Callable[[], Reference]) -> Reference:
@@ -66,8 +79,16 @@ def load_or(manifest: Manifest, build: Callable[[], Reference]) -> Reference:
     return reference
 
 
-def forget(motion: str) -> None:
-    """Delete all that was built from the motion with this digest."""
+def clip(owner: str, trim: tuple[float, float] | None, make: Callable[[], Clip]) -> Clip:
+    """What a search needs of the motion with this digest, or of the take with this id: as it was kept, or else new."""
+    found: Clip | None = _load(_path(owner, ("clip", trim)))
+    if found is None:
+        _keep(_path(owner, ("clip", trim)), found := make())
+    return found
+
+
+def forget(owner: str) -> None:
+    """Delete all that was built from the motion with this digest, or the take with this id."""
     with suppress(OSError):
-        for path in (cache_folder() / "built").glob(f"{motion}-*"):
+        for path in (cache_folder() / "built").glob(f"{owner}-*"):
             path.unlink()

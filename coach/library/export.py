@@ -1,58 +1,73 @@
-"""A take as one video: teacher and dancer side by side, with the music and the cues."""
+"""A take as one video: teacher and dancer side by side, with the music, the counts and the cues."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from PIL.Image import Image
 
 from coach.library.filmed import Music, music_of
+from coach.library.hindsight import look_back
 from coach.library.library import Library
-from coach.library.reports import as_given
-from coach.messages import Feedback
+from coach.media.sound import Samples, read_sound
+from coach.messages import Report
 from coach.motion.motion import Floats
 from coach.motion.resample import in_order
-from coach.music.sound import Samples, read_sound
 from coach.music.stretching import played_at
-from coach.practice.whole_take import run_take
 from coach.video.encoding import SOUND_RATE, write_mp4
-from coach.video.side_by_side import Pane, compose
+from coach.video.side_by_side import Moment, Pane, compose, end_card
+from coach.words import Saying, say, worded
 
 RATE = 30
+#: Seconds for which the advice is shown at the end.
+LAST_CARD = 5
 
 
-def export_video(library: Library, take_id: str, target: Path, progress: Callable[[float], None]) -> None:
+def export_video(
+    library: Library, take_id: str, target: Path, progress: Callable[[float], None], language: str = "en"
+) -> None:
     """Write an MP4. Whoever has no video is drawn as a figure."""
-    recording, reference, practice = library.replay(take_id)
-    header, earlier = library.takes.header(take_id), library.earlier_report(take_id)
-    feedback, report = run_take(practice, recording.events())
-    feedback, report = ([as_given(frame, earlier) for frame in feedback], earlier) if earlier else (feedback, report)
-    dancer = in_order(recording.motion)
-    times = np.arange(0, dancer.times[-1] + 1e-6, 1 / RATE)
-    said = _said_at(times, feedback, dancer.times, recording.motion.times)
+    recording, reference, report, frame_times, feedback, _ = look_back(library, take_id)
+    header, dancer = library.takes.header(take_id), in_order(recording.motion)
+    times = np.arange(0, frame_times[-1] + 1e-6, 1 / RATE)
+    said = [feedback[index] for index in np.maximum(np.searchsorted(frame_times, times + 1e-6) - 1, 0)]
     positions = _held(np.array([frame.position if frame.due is None else frame.due for frame in said], float))
     music, film = music_of(library, header.manifest), header.film and library.references.media_path(header.film.file)
     film = film if film and film.exists() else None
     video = music if header.manifest.media and header.manifest.media.kind == "video" else None
-    origin = float(recording.motion.times[0])
+    origin = float(recording.motion.times[0]) + (header.film.offset if header.film else 0.0)
     panes = (
         Pane(reference.motion, video and video.path, video.start if video else 0.0, mirrored=report.mirrored),
         Pane(dancer, film, origin),
     )
 
-    def moments() -> Iterator[tuple[float, tuple[float, float], str]]:
+    def moments() -> Iterator[Moment]:
         for t, position, frame in zip(times.tolist(), positions.tolist(), said, strict=True):
             progress(t / max(times[-1], 1e-9))
-            yield t, (min(max(position, 0), reference.duration), t), frame.cue.text if frame.cue else ""
+            count = reference.count_at(position - 30 / reference.beat.bpm) if reference.beat else None  # the last beat
+            count = count if reference.shown[min(max(round(position * RATE), 0), len(reference.shown) - 1)] else None
+            cue = _in(language, frame.cue.saying, frame.cue.text) if frame.cue else ""
+            yield Moment(t, (min(max(position, 0), reference.duration), t), str(count[1]) if count else "", cue)
 
-    captions = "Teacher", f"{header.dancer}: {report.score:.0f} of 100"
+    score = worded(say("export.score", dancer=header.dancer, score=round(report.score)), language)
+    pictures = compose(panes, (worded(say("export.teacher"), language), score), moments())
+    card = _advice_card(score, report, language)
+    ending = ((float(times[-1]) + frame / RATE, card) for frame in range(1, LAST_CARD * RATE + 1))
     clocked = music if recording.start.mode == "clock" else None
-    write_mp4(target, compose(panes, captions, moments()), _sound(clocked, times, positions, film, origin))
+    write_mp4(target, chain(pictures, ending), _sound(clocked, times, positions, film, origin))
 
 
-def _said_at(times: Floats, feedback: list[Feedback], steady: Floats, stamps: Floats) -> list[Feedback]:
-    """The feedback that was showing at each of `times`. `steady` are the `stamps` without any wrong ones."""
-    own = steady if len(steady) == len(stamps) else np.linspace(0, steady[-1], len(stamps))
-    return [feedback[index] for index in np.maximum(np.searchsorted(own, times + 1e-6) - 1, 0)]
+def _in(language: str, saying: Saying | None, english: str) -> str:
+    """The reports of earlier releases have only the English."""
+    return worded(saying, language) if saying else english
+
+
+def _advice_card(title: str, report: Report, language: str) -> Image:
+    praise = " ".join([worded(saying, language) for saying in report.praise] or report.went_well)
+    advice = [_in(language, one.saying, one.text) for one in report.practise] or [worded(say("export.clean"), language)]
+    sections = [(say("export.went_well"), [praise])] * bool(praise) + [(say("export.practise"), advice)]
+    return end_card(title, [(worded(heading, language), paragraphs) for heading, paragraphs in sections])
 
 
 def _held(positions: Floats) -> Floats:
@@ -66,4 +81,4 @@ def _sound(music: Music | None, times: Floats, positions: Floats, film: Path | N
     if music and (song := read_sound(music.path, SOUND_RATE)) is not None:
         return played_at(song, SOUND_RATE, times, positions + music.start)
     own = read_sound(film, SOUND_RATE) if film else None
-    return None if own is None else own[round(origin * SOUND_RATE) :]
+    return None if own is None else own[max(round(origin * SOUND_RATE), 0) :]

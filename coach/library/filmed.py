@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product, starmap
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
@@ -14,18 +15,22 @@ from coach.library.folder import replacing, storing
 from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
-from coach.library.takes import Header, new_id
+from coach.library.takes import Header
+from coach.media.sound import read_sound, read_tracks
 from coach.messages import Clock, Start, encode
 from coach.motion.motion import Motion
-from coach.music.lining_up import line_up
-from coach.music.sound import read_sound
+from coach.music.lining_up import Alignment, line_up
 from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
 from coach.video.cache import fingerprint
 
+if TYPE_CHECKING:
+    from coach.video.decoding import Video
+
 BY_THE_SOUND = "It was lined up with the teacher by its sound, so timing is judged."
-AT_OWN_PACE = "It does not have the teacher's music, so it was followed at the dancer's own pace."
+AT_ANOTHER_SPEED = " Its music goes at {:.0%} of the teacher's speed."
+AT_OWN_PACE = "It could not be lined up with the teacher: {}. It was followed at its own pace, so timing is not judged."
 
 
 class Music(NamedTuple):
@@ -41,65 +46,93 @@ def music_of(library: Library, manifest: Manifest) -> Music | None:
     return Music(path, manifest.media.offset + manifest.kept[0]) if manifest.media and path and path.exists() else None
 
 
-def playable(video: Path, converted: Path, progress: Callable[[float], None] = lambda _: None) -> Path:
-    """`video` if browsers play it; or else `converted`, which is made if it is not there."""
+def playable(video: "Video", converted: Path, progress: Callable[[float], None] = lambda _: None) -> Path:
+    """The video's own file if browsers play that as we read it; or else `converted`, which is made if need be."""
     from coach.video.encoding import SOUND_RATE, convert, plays_everywhere
 
-    if plays_everywhere(video):
-        return video
+    if video.is_as_played and plays_everywhere(video.path):
+        return video.path
     if not converted.exists():
         with storing("convert the video", converted.parent), replacing(converted) as scratch:
-            convert(video, scratch, read_sound(video, SOUND_RATE), progress)
+            convert(video, scratch, read_sound(video.path, SOUND_RATE), progress)
     return converted
 
 
-def lined_up(take: Recording, film: Path, reference: Reference, music: Music) -> tuple[Recording, float | None]:
-    """`take` to the music's clock if its `film` has that music, and otherwise at its own pace.
+class LinedUp(NamedTuple):
+    """A filmed take, to the music's clock if it could be lined up and otherwise at its own pace."""
 
-    With it comes the time in the music's file at which the film starts.
-    """
+    take: Recording
+    #: How the film lies in the music's file.
+    alignment: Alignment | None
+    #: Which of the two it is, and why, for the dancer.
+    how: str
 
-    def at(offset: float) -> Recording:
+
+def lined_up(take: Recording, film: Path, reference: Reference, music: Music | None) -> LinedUp:
+    """`take` on the clock of the reference's `music`, if its `film` has that music."""
+
+    def at_own_pace(why: str) -> LinedUp:
+        how = AT_OWN_PACE.format(why)
+        return LinedUp(replace(take, start=msgspec.structs.replace(take.start, mode="free")), None, how)
+
+    if music is None:
+        return at_own_pace("the dance has no music")
+    start = music.start
+
+    def at(alignment: Alignment) -> Recording:
         first = float(take.motion.times[0])
-        clock = Clock(first, first + offset - music.start)
+        clock = Clock(first, alignment.offset + alignment.rate * first - start, alignment.rate)
         return replace(take, start=msgspec.structs.replace(take.start, mode="clock"), clock={0: [clock]})
 
-    def earned(offset: float) -> float:
-        timed = at(offset)
+    def earned(alignment: Alignment) -> float:
+        timed = at(alignment)
         report = run_take(practice_for(reference, timed.start, take.motion.sensor), timed.events())[1]
         return report.score * report.coverage
 
     if fingerprint(film) == fingerprint(music.path):  # two members of one group
-        return at(0.0), 0.0
-    theirs, own = read_sound(music.path), read_sound(film)
-    offsets = [] if theirs is None or own is None else line_up(theirs, own)
-    if not offsets:
-        return replace(take, start=msgspec.structs.replace(take.start, mode="free")), None
-    offset = max(offsets, key=earned) if len(offsets) > 1 else offsets[0]  # a song repeats, so the dancing decides
-    return at(offset), offset
+        return LinedUp(at(Alignment(0.0)), Alignment(0.0), BY_THE_SOUND)
+    theirs, own = read_tracks(music.path), read_tracks(film)
+    if not theirs or not own:
+        return at_own_pace("it has no sound" if theirs else "the teacher's video has no sound")
+    found = next(filter(None, starmap(line_up, product(theirs, own))), None)
+    if not found:
+        return at_own_pace("I can't hear the teacher's music in it")
+    best = max(found, key=earned) if len(found) > 1 else found[0]  # a song repeats, so the dancing decides
+    return LinedUp(at(best), best, BY_THE_SOUND + AT_ANOTHER_SPEED.format(best.rate) * (abs(best.rate - 1) > 0.01))
 
 
 def add_take(
-    library: Library, take: Recording, film: Path, dancer: str, start: Start, manifest: Manifest, lent: Motion | None
-) -> tuple[str, str]:
-    """Judge a filmed take and keep it, with its playable `film`. Returns its id, and how it was timed."""
+    library: Library,
+    take_id: str,
+    take: Recording,
+    heard: Path,
+    film: Path,
+    dancer: str,
+    start: Start,
+    manifest: Manifest,
+    unstored: Motion | None,
+) -> str:
+    """Judge a filmed take and keep it, with its playable `film`, in place of any with its id. Says how it was timed.
+
+    It is lined up by the file that it is `heard` in, which is the film before any conversion mixed its sound tracks.
+    """
     if take.as_sent is None:
         raise CoachError("a filmed take must be a video")
-    reference, music = library.references.open(manifest, lent), music_of(library, manifest)
+    reference, music = library.references.open(manifest, unstored), music_of(library, manifest)
     sent, *frames = take.as_sent()
     assert isinstance(sent, Start)
     take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect))
-    take, offset = lined_up(take, film, reference, music) if music else (take, None)
+    take, alignment, how = lined_up(take, heard, reference, music)
     practice = practice_for(reference, take.start, "camera")
     report = run_take(practice, take.events())[1]
-    report.music_offset = offset
-    take_id, stored = new_id(), describe_media(film, 0.0, None)
-    library.begin_take(take_id, take.start, Header(dancer, round(time.time(), 3), manifest, METHOD, stored), lent)
+    report.music_offset, report.music_rate = alignment or (None, None)
+    stored = describe_media(film, 0.0, None)
+    library.begin_take(take_id, take.start, Header(dancer, round(time.time(), 3), manifest, METHOD, stored), unstored)
     try:
         library.references.keep_media(stored.file, film)
         library.takes.append(take_id, [encode(message).decode() for message in (*take.clock.get(0, ()), *frames)])
         library.takes.finish(take_id, len(frames), practice.seconds, report)
     except BaseException:
-        library.delete_takes([take_id])
+        library.discard_take(take_id)
         raise
-    return take_id, AT_OWN_PACE if offset is None else BY_THE_SOUND
+    return how

@@ -2,6 +2,10 @@
 
 import os
 import secrets
+import shutil
+import socket
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +17,10 @@ from coach.errors import StorageError
 
 #: Seconds to wait for the lock. Writers hold it only to rename and delete, so a longer wait means a hung one.
 LOCK_TIMEOUT = 30.0
+#: Seconds. A scratch file that nobody has written to for this long was left by a crash.
+ABANDONED_SCRATCH = 3600.0
+
+_HOST = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 
 
 def default_folder() -> Path:
@@ -48,11 +56,37 @@ def locked(what: str, folder: Path) -> Iterator[None]:
 def scratch_beside(path: Path) -> Iterator[Path]:
     """A path to write to before renaming it to `path`. Whatever is still there after the block is deleted."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{secrets.token_hex(6)}.part")
+    scratch = path.with_name(f".{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part")
     try:
         yield scratch
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def scratch_folder(folder: Path) -> Iterator[Path]:
+    """An empty folder within `folder`, which goes after the block. So does `folder`, if it is new and still empty."""
+    new, scratch = not folder.exists(), folder / f".{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part"
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        if new and not any(folder.iterdir()):
+            folder.rmdir()
+
+
+def is_abandoned(scratch: Path) -> bool:
+    """Whether the process that was writing a scratch file has died."""
+    host, _, rest = scratch.name[1:].partition("-")
+    if host == _HOST and os.name == "posix":  # on Windows, this way of asking would end the process
+        try:
+            os.kill(int(rest.partition("-")[0]), 0)
+        except ProcessLookupError:
+            return True
+        except (PermissionError, ValueError):
+            pass
+    return scratch.stat().st_mtime < time.time() - ABANDONED_SCRATCH
 
 
 def flush_to_disk(path: Path) -> None:

@@ -1,12 +1,17 @@
 """The data folder as a whole."""
 
+import shutil
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
+from coach.api.reading import Click
 from coach.errors import StorageError
 from coach.formats.capture import Recording
 from coach.library import built
-from coach.library.folder import locked
+from coach.library.erasing import DeletedTakes, Erasure
+from coach.library.folder import is_abandoned, locked
+from coach.library.jobs import Jobs
 from coach.library.lessons import Lessons
 from coach.library.manifests import Manifest
 from coach.library.references import References
@@ -29,41 +34,74 @@ class Library:
         self.references = References(folder)
         self.takes = Takes(folder)
         self.lessons = Lessons(folder)
+        self.jobs = Jobs(folder)
+        self.deleted_takes = DeletedTakes(folder)
 
-    def remove_reference(self, reference_id: str, lent: Manifest | None = None) -> None:
+    def remove_reference(self, reference_id: str, unstored: Manifest | None = None) -> None:
         """Delete a reference. Takes that were danced against it keep its motion and its music."""
-        self.references.remove(reference_id, lent)
-        self.lessons.forget(reference=reference_id)
-        if lent:
-            built.forget(lent.motion)
-        self._sweep()
+        self.references.remove(reference_id, unstored)
+        if unstored:
+            built.forget(unstored.motion)
+        self._erase_traces(Erasure(reference=reference_id))
 
-    def retrack(self, before: Manifest, motion: Motion) -> None:
-        """Give a reference a better motion. Takes that were danced against the old one keep that."""
-        self.references.retrack(before, motion)
-        self._sweep()
+    def retrack(self, before: Manifest, motion: Motion, clicks: tuple[Click, ...]) -> None:
+        """Give a reference the motion of whom `clicks` point out. Earlier takes keep the old one."""
+        self.references.retrack(before, motion, clicks)
+        self.sweep()
+
+    def set_music(self, before: Manifest, after: Manifest, file: Path, unstored: Motion | None) -> None:
+        """Give a reference other music. Earlier takes keep the old."""
+        self.references.set_music(before, after, file, unstored)
+        self.sweep()
 
     def apply_deletion(self, deletion: Deletion) -> None:
-        """Delete what another server has deleted."""
+        """Delete what another server has deleted, and with a dance all that goes with it."""
         self.references.apply(deletion)
-        self._sweep()
+        built.forget(deletion.motion)
+        goes_on = deletion.retracked or self.references.find(deletion.id) is not None
+        self._erase_traces(Erasure() if goes_on else Erasure(reference=deletion.id))
 
-    def begin_take(self, take_id: str, start: Start, header: Header, lent: Motion | None) -> None:
+    def begin_take(self, take_id: str, start: Start, header: Header, unstored: Motion | None) -> None:
         """Create a take's journal, which from now on keeps the files of its reference from being deleted."""
         with locked("record the take", self.folder):
-            if lent is not None:
-                self.references.motions.keep(header.manifest.motion, lent)
+            if unstored is not None:
+                self.references.motions.keep(header.manifest.motion, unstored)
             elif not self.references.motions.path(header.manifest.motion).exists():
                 raise StorageError("its dance was deleted as it began")
             self.takes.begin(take_id, start, header)
 
-    def delete_takes(self, take_ids: list[str]) -> None:
-        """Delete takes, and any motion or music that only they needed."""
+    def delete_takes(self, take_ids: list[str], dancer: str | None = None) -> None:
+        """Delete takes, and all that only they needed. If they are all of a `dancer`'s, the dancer is deleted too."""
         try:
             for take_id in take_ids:
                 self.takes.delete(take_id)
+                self.deleted_takes.add(take_id)
+                built.forget(take_id)
         finally:
-            self._sweep()
+            self._erase_traces(Erasure(take_ids, dancer))
+
+    def move_takes(self, take_ids: list[str], dancer: str) -> None:
+        """Make takes another dancer's. Videos that were exported of them bear the old name, and so go."""
+        for take_id in take_ids:
+            self.takes.set_dancer(take_id, dancer)
+        self._erase_traces(Erasure(take_ids))
+
+    def discard_take(self, take_id: str) -> None:
+        """Delete a take that never came to be one."""
+        self.takes.delete(take_id)
+        self.sweep()
+
+    def dancers(self) -> list[str]:
+        """Everyone of whom anything is kept."""
+        return sorted(({take.dancer for take in self.takes.summaries()} | self.lessons.dancers()) - {""})
+
+    def clear_scratch(self) -> None:
+        """Delete the half-written files of processes that were killed."""
+        for pattern in (".*.part", "*/.*.part", "jobs/*/.*.part"):
+            for path in self.folder.glob(pattern):
+                with suppress(OSError):
+                    if is_abandoned(path):
+                        shutil.rmtree(path) if path.is_dir() else path.unlink()
 
     def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
         """A take, the reference as it was then, and a practice that will give the same feedback again."""
@@ -74,7 +112,7 @@ class Library:
     def recover(self, take_id: str) -> None:
         """Work out the results of a take that was cut short; or delete it, if that was before its first frame."""
         if self.takes.is_empty(take_id):
-            self.delete_takes([take_id])
+            self.discard_take(take_id)
             return
         recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
@@ -85,6 +123,25 @@ class Library:
         report = self.takes.report(take_id)
         return report if report and report.method != METHOD else None
 
-    def _sweep(self) -> None:
+    def tidy(self) -> None:
+        """Delete the motions and media that nothing needs any more."""
+        self.sweep()
+
+    def _erase_traces(self, erasure: Erasure) -> None:
+        """Every deletion ends here."""
+        if erasure.dancer or erasure.reference:
+            self.lessons.forget(dancer=erasure.dancer, reference=erasure.reference)
+        for job in filter(None, map(self.jobs.read, self.jobs.ids())):
+            if erasure.covers(job):
+                self.jobs.remove(job.id)
+        if left := self.sweep():
+            raise StorageError(
+                f"it is no longer listed, but {left[0]} could not be deleted. Make that folder writable and close "
+                "any program that plays the file; it then goes with the next deletion"
+            )
+
+    def sweep(self) -> list[Path]:
+        """Delete the files that nothing needs any more, and say which they were."""
+        self.clear_scratch()
         with locked("delete the files that are no longer needed", self.folder):
-            sweep(self.folder, chain(self.references.manifest_texts(), self.takes.first_lines()))
+            return sweep(self.folder, chain(self.references.manifest_texts(), self.takes.first_lines()))

@@ -1,6 +1,5 @@
 """A reference's manifest: which motion it is, and what the teacher has said about it."""
 
-from itertools import pairwise
 from math import floor
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,29 +9,31 @@ import numpy as np
 from msgspec import UNSET, Meta, Struct
 from msgspec.structs import astuple, replace
 
-from coach.api import Media, ReferenceDetail, ReferenceEdit, ReferenceSummary
-from coach.errors import CoachError, StorageError, check_version
+from coach.api.dances import Media, ReferenceDetail, ReferenceEdit, ReferenceSummary
+from coach.api.notes import NO_NOTES, Notes
+from coach.api.reading import Click
+from coach.api.tutorials import StoredName, Stretch
+from coach.errors import StorageError, check_version
 from coach.library.motions import digest_of
+from coach.library.phrasing import shown
 from coach.messages import Beat, Phrase
-from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Motion
-from coach.motion.resample import in_order, smooth
-from coach.music.beats import beat_in
-from coach.names import checked_name
+from coach.motion.resample import in_order
+from coach.music.beats import as_beat, sound_in
+from coach.protocol.names import checked_name
 from coach.reference.counts import FEWEST_BEATS, beats_since_first, shifted, time_of
+from coach.reference.notes import moved
 from coach.reference.reference import RATE, Reference
+from coach.tutorial import beats_of_dance, danced, find_stretches, is_tutorial, main_stretch, only_the_dance
 
 VERSION = 1
 
-#: Seconds. A shorter phrase has too few poses for an eigenspace.
-SHORTEST_PHRASE = 0.3
-#: Seconds.
-SHORTEST_BEAT = 0.05
-#: Tracking is poor where the trust in the segments is below this share of what it usually is.
-POOR_TRACKING = 0.8
+#: Seconds. A shorter stretch in which the teacher cannot be judged by is not worth mending.
+SHORTEST_POOR = 0.5
+#: Seconds. A dance that is found again within this of where it was keeps its trim, and so its lessons' sittings.
+SAME_DANCE = 1.0
 
 Digest = Annotated[str, Meta(pattern="^[0-9a-f]{32}$")]
-StoredName = Annotated[str, Meta(pattern=r"^[0-9a-f]{32}\.[a-z0-9]{1,8}$")]
 
 
 class StoredMedia(Struct, frozen=True):
@@ -46,16 +47,20 @@ class StoredMedia(Struct, frozen=True):
     picture: StoredName | None = None
     #: Whether the motion was tracked from this video, and has its picture coordinates.
     tracked: bool = False
+    #: Whom the user has pointed out in it as the teacher.
+    clicks: tuple[Click, ...] = ()
 
 
 class Revisions(Struct, frozen=True, omit_defaults=True):
-    """When a manifest was added, and when each field that servers share last changed. See `revisions.py`."""
+    """When a manifest was added or given other files, and when each field last changed. See `revisions.py`."""
 
     added: int = 0
     name: int = 0
     trim: int = 0
     phrases: int = 0
     beat: int = 0
+    notes: int = 0
+    stretches: int = 0
 
 
 class Manifest(Struct, frozen=True, kw_only=True):
@@ -74,6 +79,13 @@ class Manifest(Struct, frozen=True, kw_only=True):
     heard: Beat | None = None
     media: StoredMedia | None = None
     revisions: Revisions = Revisions()
+    #: The id of the job that added it, if one did.
+    job: str | None = None
+    #: Its `source`, once its video has been given another sound, and so another name.
+    first_source: str | None = None
+    notes: Notes = NO_NOTES
+    #: What is in its video, and in any others that show it. These times are the videos' own.
+    stretches: tuple[Stretch, ...] = ()
 
     @property
     def revision(self) -> int:
@@ -82,9 +94,29 @@ class Manifest(Struct, frozen=True, kw_only=True):
         return revision
 
     @property
+    def parts_revision(self) -> int:
+        """That of the latest change to where its parts are."""
+        return max(self.revisions.trim, self.revisions.phrases, self.revisions.beat, self.revisions.stretches)
+
+    @property
     def kept(self) -> tuple[float, float]:
         """The stretch that is left after trimming."""
         return self.trim or (0.0, self.length)
+
+    @property
+    def video(self) -> StoredMedia | None:
+        """The video that its motion was tracked from, if it was."""
+        return self.media if self.media and (self.media.tracked or self.media.picture) else None
+
+    @property
+    def source(self) -> str:
+        """Names the video or motion that it was made from. It is too short to keep that file from being swept."""
+        return self.first_source or (self.video.file if self.video else self.motion)[:16]
+
+    @property
+    def origin(self) -> float:
+        """Seconds into its source at which the trimmed dance starts."""
+        return self.kept[0] + (self.video.offset if self.video else 0.0)
 
 
 class _Versioned(Struct):
@@ -101,17 +133,24 @@ def manifest_for(motion: Motion, reference_id: str, name: str | None = None) -> 
     )
 
 
+def files_of(manifest: Manifest) -> list[str]:
+    """The names of its music, videos and pictures."""
+    own = (manifest.media.file, manifest.media.picture) if manifest.media else ()
+    return [name for name in dict.fromkeys([*own, *(one.video for one in manifest.stretches)]) if name]
+
+
 def decode_manifest(data: bytes) -> Manifest:
     """The manifest stored as `data`."""
     try:
         check_version(msgspec.json.decode(data, type=_Versioned).version, VERSION)
         return msgspec.json.decode(data, type=Manifest)
-    except (msgspec.DecodeError, ValueError) as error:
-        raise StorageError(f"damaged: {error}") from None
+    except (msgspec.DecodeError, ValueError):
+        raise StorageError("it is damaged; delete that dance, and add it again") from None
 
 
 def trimmed(manifest: Manifest, motion: Motion) -> Motion:
     """The part of `motion` that `manifest` keeps."""
+    motion = only_the_dance(motion, manifest.stretches)
     if manifest.trim is None:
         return motion
     motion = in_order(motion)
@@ -123,103 +162,69 @@ def beat_of(manifest: Manifest) -> Beat | None:
     if manifest.beat or not manifest.heard:
         return manifest.beat and shifted(manifest.beat, -manifest.kept[0])
     beat = shifted(manifest.heard, -manifest.kept[0])
-    return replace(beat, first=round(time_of(beat, 8 * floor((beats_since_first(beat, 0) + FEWEST_BEATS) / 8)), 3))
+    eights = floor((beats_since_first(beat, 0) + FEWEST_BEATS * beat.counts / 8) / beat.counts)
+    return replace(beat, first=round(time_of(beat, beat.counts * eights), 3))
 
 
 def with_music(manifest: Manifest, media: StoredMedia, file: Path) -> Manifest:
     """`manifest` with this music or video, and the beat that is heard in its `file`."""
-    heard = beat_in(file)
+    heard = as_beat(beats_of_dance(manifest.stretches, sound_in(file)))
     return replace(manifest, media=media, heard=heard and shifted(heard, -media.offset))
+
+
+def with_video(manifest: Manifest, media: StoredMedia, file: Path, motion: Motion) -> Manifest:
+    """`manifest` with the video that its `motion` was tracked from, and with what is in that."""
+    manifest = replace(manifest, media=replace(media, tracked=True))
+    assert manifest.media
+    return with_music(with_stretches(manifest, find_stretches(motion, sound_in(file))), manifest.media, file)
+
+
+def with_stretches(manifest: Manifest, stretches: tuple[Stretch, ...]) -> Manifest:
+    """`manifest` with these in its video. A tutorial is trimmed to its dance and counted by that one's music."""
+    changed, offset = replace(manifest, stretches=stretches), manifest.video.offset if manifest.video else 0.0
+    before, now = (_dance_in(one, offset, manifest.length) for one in (manifest.stretches, stretches))
+    if now == before or (now and before and np.allclose(now, before, atol=SAME_DANCE)):
+        return changed
+    heard = main_stretch(stretches).heard if now else None
+    return replace(changed, trim=now, heard=shifted(heard, -offset) if heard else manifest.heard)
+
+
+def _dance_in(stretches: tuple[Stretch, ...], offset: float, length: float) -> tuple[float, float] | None:
+    if not is_tutorial(stretches):
+        return None
+    spans = danced(stretches)
+    return round(max(spans[0][0] - offset, 0.0), 3), round(min(spans[-1][1] - offset, length), 3)
 
 
 def build(manifest: Manifest, motion: Motion) -> Reference:
     """The reference that `manifest` describes, with its mirror image ready."""
-    start, end = manifest.kept
-    beat = beat_of(manifest)
-    reference = Reference(
-        trimmed(manifest, motion),
-        phrases=_within(manifest.phrases, start, end) if manifest.phrases else None,
-        beat=beat,
-    )
-    _ = reference.symmetric, reference.mirrored.symmetric
+    kept, beat = trimmed(manifest, motion), beat_of(manifest)
+    phrases = shown(manifest.phrases or (), manifest.kept, lambda: Reference(kept, beat=beat).phrases)
+    reference = Reference(kept, phrases=phrases, beat=beat, notes=moved(manifest.notes, -manifest.kept[0]))
+    for side in (reference, reference.mirrored):
+        _ = side.symmetric, side.counts
     return reference
-
-
-def _within(phrases: tuple[Phrase, ...], start: float, end: float) -> list[Phrase] | None:
-    """`phrases` on the trimmed timeline. The first and last stretch to its ends."""
-    kept = [phrase for phrase in phrases if min(phrase.end, end) - max(phrase.start, start) >= SHORTEST_PHRASE - 1e-6]
-    borders = [0.0, *(round(phrase.start - start, 3) for phrase in kept[1:]), round(end - start, 3)]
-    return [Phrase(phrase.name, *span) for phrase, span in zip(kept, pairwise(borders), strict=False)] or None
-
-
-def edited(manifest: Manifest, edit: ReferenceEdit) -> Manifest:
-    """`manifest` with the changes in `edit`, whose times are on the trimmed timeline."""
-    start, end = manifest.kept
-    if edit.name is not UNSET:
-        manifest = replace(manifest, name=checked_name(edit.name, "a reference's"))
-    if edit.phrases is not UNSET:
-        manifest = replace(
-            manifest, phrases=(edit.phrases and _spliced(manifest, _checked_phrases(edit.phrases, end - start))) or None
-        )
-    if edit.beat is not UNSET:
-        manifest = replace(manifest, beat=edit.beat and shifted(_checked_beat(edit.beat), start))
-    if edit.offset is not UNSET and manifest.media:
-        heard = manifest.heard and shifted(manifest.heard, manifest.media.offset - (edit.offset - start))
-        manifest = replace(manifest, media=replace(manifest.media, offset=edit.offset - start), heard=heard)
-    if edit.trim is not UNSET:
-        trim = edit.trim and (max(edit.trim[0] + start, 0.0), min(edit.trim[1] + start, manifest.length))
-        if trim and trim[1] - trim[0] < 1:
-            raise CoachError("trimming must leave at least a second")
-        manifest = replace(manifest, trim=trim)
-    return manifest
-
-
-def _checked_beat(beat: Beat) -> Beat:
-    if not all(later - earlier >= SHORTEST_BEAT for earlier, later in pairwise(beat.times)):
-        raise CoachError(f"beats must be in order, and at least {SHORTEST_BEAT} s apart")
-    return replace(beat, doubt=None)
-
-
-def _checked_phrases(phrases: list[Phrase], duration: float) -> list[Phrase]:
-    ends = [0.0, *(phrase.end for phrase in phrases)]
-    if (
-        not all(abs(phrase.start - end) < 0.05 for phrase, end in zip(phrases, ends, strict=False))
-        or not abs(ends[-1] - duration) < 0.1
-    ):
-        raise CoachError("phrases must follow one another from the start of the dance to its end")
-    if not all(phrase.end - phrase.start >= SHORTEST_PHRASE for phrase in phrases):
-        raise CoachError(f"a phrase must last at least {SHORTEST_PHRASE} s")
-    return [replace(phrase, name=checked_name(phrase.name, "a phrase's")) for phrase in phrases]
-
-
-def _spliced(manifest: Manifest, phrases: list[Phrase]) -> tuple[Phrase, ...]:
-    """`phrases` on the untrimmed timeline, between what the manifest has for the parts that are trimmed away."""
-    start, end = manifest.kept
-    old = manifest.phrases or ()
-    before = [replace(phrase, end=min(phrase.end, start)) for phrase in old if phrase.start < start]
-    after = [replace(phrase, start=max(phrase.start, end)) for phrase in old if phrase.end > end]
-    return (*before, *(Phrase(p.name, p.start + start, p.end + start) for p in phrases), *after)
 
 
 def summary_of(manifest: Manifest) -> ReferenceSummary:
     """What a list shows of `manifest`."""
     start, end = manifest.kept
     media = (
-        Media(
-            manifest.media.kind, manifest.media.offset + start, manifest.media.tracked or bool(manifest.media.picture)
-        )
-        if manifest.media
-        else None
+        Media(stored.kind, stored.offset + start, manifest.video is not None) if (stored := manifest.media) else None
     )
-    return ReferenceSummary(manifest.id, manifest.name, round(end - start, 3), media)
+    beat = beat_of(manifest)
+    bpm = beat.bpm if beat and beat.doubt != "beat" else None
+    return ReferenceSummary(manifest.id, manifest.name, round(end - start, 3), media, bpm=bpm, origin=manifest.origin)
 
 
 def detail_of(manifest: Manifest, reference: Reference) -> ReferenceDetail:
     """What a page shows of the `reference` that was built from `manifest`."""
-    trust = smooth(reference.poses[:, :N_SEGMENTS, 3].mean(axis=1), 0.1 * RATE)
-    poor = trust < POOR_TRACKING * np.percentile(trust, 75)
+    poor, times = ~reference.judged, manifest.origin + reference.motion.times
+    for one in manifest.stretches:
+        if one.video is None and one.kind in ("talk", "showing"):
+            poor[(one.start - SHORTEST_POOR < times) & (times < one.end + SHORTEST_POOR)] = False
     spans = np.flatnonzero(np.diff(poor, prepend=False, append=False)).reshape(-1, 2) / RATE
-    shown = np.flatnonzero(reference.shown)
+    in_view = np.flatnonzero(reference.shown)
     return ReferenceDetail(
         id=manifest.id,
         name=manifest.name,
@@ -230,8 +235,29 @@ def detail_of(manifest: Manifest, reference: Reference) -> ReferenceDetail:
         phrases=reference.phrases,
         beat=reference.beat,
         attention=reference.attention,
-        poor=[(start, min(end, reference.duration)) for start, end in spans.round(2).tolist()],
+        poor=[
+            (start, min(end, reference.duration))
+            for start, end in spans.round(2).tolist()
+            if end - start >= SHORTEST_POOR
+        ],
         trimmed=(manifest.kept[0], manifest.length - manifest.kept[1]),
         revision=manifest.revision,
-        dancing=(float(shown[0] / RATE), float(shown[-1] / RATE)) if len(shown) else (0.0, reference.duration),
+        dancing=(float(in_view[0] / RATE), float(in_view[-1] / RATE)) if len(in_view) else (0.0, reference.duration),
+        source=manifest.source,
+        origin=manifest.origin,
+        stored=ReferenceEdit(
+            name=manifest.name,
+            trim=manifest.trim,
+            phrases=list(manifest.phrases) if manifest.phrases else None,
+            beat=manifest.beat,
+            offset=manifest.media.offset if manifest.media else UNSET,
+            notes=manifest.notes,
+            stretches=manifest.stretches,
+            as_stored=True,
+        ),
+        counts=reference.counts,
+        mirrored_counts=reference.mirrored.counts,
+        stretches=manifest.stretches,
+        notes=reference.notes,
+        mirrored_notes=reference.mirrored.notes,
     )

@@ -1,36 +1,43 @@
 """The references that are kept in the data folder."""
 
+import filecmp
 import hashlib
 import re
 import shutil
 from collections.abc import Collection, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 from msgspec.structs import replace
 
-from coach.api import ReferenceEdit, ReferenceSummary
+from coach.api.dances import ReferenceEdit, ReferenceSummary
+from coach.api.reading import Click
+from coach.api.tutorials import Stretch
 from coach.errors import CoachError, ConflictError, NotFoundError, StorageError, naming
 from coach.formats.capture import Recording
 from coach.library import built, revisions
+from coach.library.editing import SHORTEST_DANCE, check_offset, edited
 from coach.library.folder import flush_to_disk, locked, replacing, scratch_beside, storing
 from coach.library.manifests import (
     Manifest,
     build,
     decode_manifest,
-    edited,
+    files_of,
     manifest_for,
     summary_of,
     trimmed,
     with_music,
+    with_stretches,
+    with_video,
 )
 from coach.library.media import describe_media
 from coach.library.motions import Motions, digest_of, pack
 from coach.library.revisions import Deletion
-from coach.motion.motion import Floats, Motion
+from coach.media.sound import seconds_of
+from coach.motion.motion import Motion, present
 from coach.reference.reference import Reference, check_danceable
-from coach.search.codes import features_of
 
 
 class References:
@@ -97,6 +104,8 @@ class References:
         offset: float = 0.0,
         picture: Path | None = None,
         tracked: bool = False,
+        clicks: tuple[Click, ...] = (),
+        job: str | None = None,
         taken: Collection[str] = (),
     ) -> Manifest:
         """Keep a new reference, with copies of its `media` and `picture`. Nothing is kept unless all is well.
@@ -104,14 +113,18 @@ class References:
         Its id is made from `name`, and is none of those `taken`.
         """
         motion = recording.dance
-        manifest = manifest_for(motion, name)
+        manifest = replace(manifest_for(motion, name), job=job)
         if recording.calibration > 1:
             manifest = replace(
                 manifest, trim=(float(motion.times[recording.calibration] - motion.times[0]), manifest.length)
             )
         check_danceable(trimmed(manifest, motion))
+        if (seconds := manifest.kept[1] - manifest.kept[0] + 1 / motion.fps) < SHORTEST_DANCE - 0.01:
+            raise CoachError(f"a dance must last at least a second, and this lasts {seconds:.1f} s")
         if media is not None:
-            manifest = with_music(manifest, replace(describe_media(media, offset, picture), tracked=tracked), media)
+            check_offset(offset, manifest.length, None if tracked else seconds_of(media))
+            stored = replace(describe_media(media, offset, picture), clicks=clicks)
+            manifest = with_video(manifest, stored, media, motion) if tracked else with_music(manifest, stored, media)
         with storing("save the reference", self._folder), ExitStack() as stack:
             # A video takes long to copy, so that is done before the lock is taken.
             copies = {target: stack.enter_context(scratch_beside(target)) for target in self._files(manifest)}
@@ -122,8 +135,9 @@ class References:
                 manifest = self.as_new(replace(manifest, id=self._free_id(manifest.name, taken)))
                 new = [target for target in copies if not target.exists()]
                 try:
-                    for target in new:
-                        copies[target].replace(target)
+                    for target, copy in copies.items():
+                        if target in new or not filecmp.cmp(copy, target):  # one that is there may be damaged
+                            copy.replace(target)
                     self._write(manifest)
                 except BaseException:
                     for target in new:
@@ -135,27 +149,29 @@ class References:
         """`manifest` as added now, which overrules any earlier deletion of it."""
         return revisions.newly_added(manifest, self.deletion(manifest))
 
-    def edit(self, before: Manifest, edit: ReferenceEdit, lent: Motion | None) -> Manifest:
+    def edit(self, before: Manifest, edit: ReferenceEdit, unstored: Motion | None) -> Manifest:
         """Make an `edit` of the manifest `before`, and keep whatever else has changed since that was read.
 
-        A reference that is only `lent` enters the library with its first edit.
+        An `unstored` reference enters the library with its first edit.
         """
         with locked("save the reference", self._folder):
             current = self.find(before.id)
-            if current is None and (lent is None or self.is_deleted(before)):
+            if current is None and (unstored is None or self.is_deleted(before)):
                 raise NotFoundError(f"the dance {before.name!r} has been deleted")
             if current and current.motion != before.motion:
                 raise ConflictError(
                     f"the library has another dance with the id {before.id!r}; rename the file to edit this one"
                 )
-            revisions.check_unchanged(current or before, edit)
-            manifest = revisions.with_changes(current or before, before, edited(before, edit))
-            if lent is not None:
-                self.motions.keep(manifest.motion, lent)
+            after = edited(before, edit)
+            if after != before:
+                revisions.check_unchanged(current or before, edit)
+            manifest = revisions.with_changes(current or before, before, after)
+            if unstored is not None:
+                self.motions.keep(manifest.motion, unstored)
             self._write(manifest)
         return manifest
 
-    def retrack(self, before: Manifest, motion: Motion) -> Manifest:
+    def retrack(self, before: Manifest, motion: Motion, clicks: tuple[Click, ...]) -> Manifest:
         """Give a video's reference a better `motion` on the same timeline, and keep all that has been said of it."""
         digest = digest_of(motion)
         with locked("save the reference", self._folder):
@@ -165,7 +181,7 @@ class References:
             if digest == current.motion:
                 return current
             media, revision = (
-                replace(current.media, picture=None, tracked=True),
+                replace(current.media, picture=None, tracked=True, clicks=clicks),
                 revisions.next_revision(current.revision),
             )
             manifest = replace(
@@ -173,8 +189,47 @@ class References:
             )
             self.motions.keep(digest, motion)
             self._write(manifest)
-            self._record(revisions.deletion_of(current))  # so that other servers let go of the old one
+            self._record(replace(revisions.deletion_of(current), retracked=True))  # so that other servers let go of it
         return manifest
+
+    def set_stretches(self, before: Manifest, found: tuple[Stretch, ...], file: Path | None = None) -> None:
+        """Keep what was `found` in another `file`; or in the reference's own, unless the user has corrected it."""
+        name = describe_media(file, 0.0, None).file if file else None
+        with ExitStack() as stack, storing("save the video", self._folder):
+            if file and name:
+                shutil.copyfile(file, copy := stack.enter_context(scratch_beside(self.media_path(name))))
+                flush_to_disk(copy)
+            stack.enter_context(locked("save the reference", self._folder))
+            current = self.find(before.id)
+            if current is None or current.source != before.source:
+                raise ConflictError(f"the dance {before.name!r} has been deleted meanwhile")
+            if name:
+                copy.replace(self.media_path(name))
+            elif current.revisions.stretches:
+                return
+            others = [one for one in current.stretches if one.video != name]
+            own = [replace(one, video=name) for one in found]
+            after = with_stretches(current, (*others, *own) if name else (*own, *others))
+            if current.trim != with_stretches(replace(current, trim=None, stretches=()), current.stretches).trim:
+                after = replace(after, trim=current.trim)  # the user's own
+            changed = revisions.with_changes(current, current, after)
+            self._write(replace(changed, revisions=replace(changed.revisions, stretches=current.revisions.stretches)))
+
+    def set_music(self, before: Manifest, after: Manifest, file: Path, unstored: Motion | None) -> None:
+        """Give the reference `before` the music of `after`, which is in `file`, and the beat that goes with it."""
+        assert after.media
+        with storing("save the music", self._folder), scratch_beside(self.media_path(after.media.file)) as copy:
+            shutil.copyfile(file, copy)
+            flush_to_disk(copy)
+            with locked("save the music", self._folder):
+                current = self.find(before.id) or (None if unstored is None or self.is_deleted(before) else before)
+                if current is None or (current.motion, current.media) != (before.motion, before.media):
+                    raise ConflictError(f"the dance {before.name!r} has been deleted or changed meanwhile")
+                if unstored is not None:
+                    self.motions.keep(before.motion, unstored)
+                copy.replace(self.media_path(after.media.file))
+                manifest = revisions.with_changes(current, before, after)
+                self._write(replace(manifest, media=after.media, heard=after.heard, first_source=after.first_source))
 
     def keep_media(self, name: str, source: Path) -> None:
         """Store a copy of a file, under a `name` that something in the library already has for it."""
@@ -190,6 +245,27 @@ class References:
             if own and own.motion == other.motion and (manifest := revisions.merged(own, other)) != own:
                 self._write(manifest)
 
+    def receive(self, sent: Manifest) -> tuple[Manifest, Literal["added", "updated", "known"]]:
+        """Take a reference from another library, whose files are here. Hold the folder's lock."""
+        own = self.copy_of(sent)
+        if own is None:
+            free = sent.id if not self._path(sent.id).exists() else self._free_id(sent.id, ())
+            manifest = replace(sent, id=free, job=None)
+            deletion = self.deletion(manifest)
+            added = max(sent.revisions.added, deletion.revision + 1 if deletion else 0)
+            self._write(manifest := replace(manifest, revisions=replace(sent.revisions, added=added)))
+            return manifest, "added"
+        manifest = revisions.updated(own, sent)
+        if manifest != own:
+            self._write(manifest)
+        return manifest, "updated" if manifest != own else "known"
+
+    def copy_of(self, sent: Manifest) -> Manifest | None:
+        """This library's copy of another's reference. It may have had to take another id."""
+        ids = re.compile(rf"{re.escape(re.sub(r'-[0-9]+$', '', sent.id))}(-[0-9]+)?")
+        alike = [one for one in self.manifests()[0] if one.source == sent.source and ids.fullmatch(one.id)]
+        return min(alike, key=lambda one: one.id != sent.id, default=None)
+
     def _write(self, manifest: Manifest) -> None:
         with replacing(self._path(manifest.id)) as scratch:
             scratch.write_bytes(msgspec.json.format(msgspec.json.encode(manifest)))
@@ -204,16 +280,18 @@ class References:
         reference = self.open(manifest, motion)
         return None if built.keep(manifest, reference) else reference
 
-    def features(self, manifest: Manifest, motion: Motion | None = None) -> Floats:
-        """What a search needs of that reference."""
-        return features_of(trimmed(manifest, motion or self.motions.load(manifest.motion)))
+    def dancing(self, manifest: Manifest, motion: Motion | None = None) -> tuple[float, float]:
+        """When the teacher is first and last in view, without building the reference."""
+        kept = trimmed(manifest, motion or self.motions.load(manifest.motion))
+        seen = kept.times[present(kept.joints).any(axis=1)] - kept.times[0]
+        return (float(seen[0]), float(seen[-1])) if len(seen) else (0.0, manifest.length)
 
     def media_path(self, name: str) -> Path:
         """Where a manifest's media or picture is kept."""
         return self._media / name
 
-    def remove(self, reference_id: str, lent: Manifest | None = None) -> None:
-        """Delete a manifest, or the one that is `lent` under its id. Its files stay until the library is swept.
+    def remove(self, reference_id: str, unstored: Manifest | None = None) -> None:
+        """Delete a manifest, or the `unstored` one with its id. Its files stay until the library is swept.
 
         A damaged manifest can also be named by its file, as `summaries` lists it.
         """
@@ -225,10 +303,12 @@ class References:
             except StorageError:
                 path.unlink()
                 kept = None
-                if lent is None:
+                if unstored is None:
                     return
             copies = [
-                manifest for manifest in (kept, lent) if manifest and (lent is None or manifest.motion == lent.motion)
+                manifest
+                for manifest in (kept, unstored)
+                if manifest and (unstored is None or manifest.motion == unstored.motion)
             ]
             if not copies:
                 raise NotFoundError(f"the library has no reference {reference_id!r}")
@@ -266,8 +346,7 @@ class References:
         return map(Path.read_bytes, self._manifests.glob("*.json"))
 
     def _files(self, manifest: Manifest) -> list[Path]:
-        names = (manifest.media.file, manifest.media.picture) if manifest.media else ()
-        return [self.motions.path(manifest.motion), *(self._media / name for name in names if name)]
+        return [self.motions.path(manifest.motion), *map(self.media_path, files_of(manifest))]
 
 
 def _file_stem(reference_id: str) -> str:

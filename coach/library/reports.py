@@ -1,12 +1,13 @@
 """The report that a take was given, which stays its own whatever a later method would say."""
 
 from pathlib import Path
+from typing import get_args
 
 import msgspec
 from msgspec.structs import replace
 
 from coach.library.folder import replacing
-from coach.messages import Cue, Feedback, Report, encode
+from coach.messages import Cue, Fault, FaultKind, Feedback, Report, encode
 
 VERSION = 1
 
@@ -21,11 +22,16 @@ def report_path(journal: Path) -> Path:
     return journal.with_suffix(".report")
 
 
+def encode_report(report: Report) -> bytes:
+    """As it is kept."""
+    return encode(_Kept(VERSION, report))
+
+
 def write_report(journal: Path, report: Report) -> None:
     """Keep a take's report, unless it has one that a newer coach wrote."""
     if read_report(journal) is None and _version(journal) <= VERSION:
         with replacing(report_path(journal)) as scratch:
-            scratch.write_bytes(encode(_Kept(VERSION, report)))
+            scratch.write_bytes(encode_report(report))
 
 
 def read_report(journal: Path) -> Report | None:
@@ -48,5 +54,11 @@ def as_given(feedback: Feedback, report: Report) -> Feedback:
     """Today's `feedback` on a frame, with the fault that an earlier method's `report` found in place of its own."""
     time = feedback.t
     fault = next((fault for fault in report.faults if time is not None and fault.start <= time <= fault.end), None)
-    cue = fault and Cue(fault.cue, fault.kind, fault.limb, part=fault.part)
-    return replace(feedback, fault=fault, cue=cue, arrow=None, score=None)
+    return replace(telling_of(feedback, fault), score=None)
+
+
+def telling_of(feedback: Feedback, fault: Fault | None) -> Feedback:
+    """`feedback` that tells of this fault, or of none, whatever it told of before. A notice stays."""
+    notice = feedback.cue if feedback.cue and feedback.cue.kind not in get_args(FaultKind) else None
+    cue = Cue(fault.cue, fault.kind, fault.limb, part=fault.part, saying=fault.saying) if fault else notice
+    return replace(feedback, fault=fault, cue=cue, arrow=None)

@@ -9,7 +9,7 @@ import time
 from msgspec import UNSET, Struct
 from msgspec.structs import replace
 
-from coach.api import ReferenceEdit
+from coach.api.dances import ReferenceEdit
 from coach.errors import ConflictError
 from coach.library.manifests import Digest, Manifest, Revisions
 from coach.messages import encode
@@ -17,7 +17,8 @@ from coach.messages import encode
 VERSION = 1
 
 #: The fields of a manifest that can be edited and that travel between servers.
-SHARED_FIELDS = ("name", "trim", "phrases", "beat")
+SHARED_FIELDS = ("name", "trim", "phrases", "beat", "notes")
+EDITED_FIELDS = (*SHARED_FIELDS, "stretches")
 
 
 class Deletion(Struct, frozen=True, kw_only=True):
@@ -27,6 +28,8 @@ class Deletion(Struct, frozen=True, kw_only=True):
     id: str
     motion: Digest
     revision: int
+    #: The dance goes on with a better motion, so only this one is gone.
+    retracked: bool = False
 
     def ends(self, manifest: Manifest) -> bool:
         """Whether `manifest` is the deleted reference, and has not been added again or edited since."""
@@ -51,11 +54,13 @@ def newly_added(manifest: Manifest, deletion: Deletion | None) -> Manifest:
 
 def with_changes(current: Manifest, before: Manifest, after: Manifest) -> Manifest:
     """`current`, with what an edit changed between `before` and `after`."""
-    changed = {name: getattr(after, name) for name in SHARED_FIELDS if getattr(after, name) != getattr(before, name)}
+    changed = {name: getattr(after, name) for name in EDITED_FIELDS if getattr(after, name) != getattr(before, name)}
     revisions = replace(current.revisions, **dict.fromkeys(changed, next_revision(current.revision)))
-    media, heard = current.media, current.heard
+    media, heard = current.media, after.heard if after.heard != before.heard else current.heard
     if media and after.media and after.media != before.media:
-        media, heard = replace(media, offset=after.media.offset), after.heard
+        media = replace(media, offset=after.media.offset)
+    if (media, heard) != (current.media, current.heard) or after.media != before.media or "stretches" in changed:
+        revisions = replace(revisions, added=next_revision(current.revision))
     return replace(current, **changed, revisions=revisions, media=media, heard=heard)
 
 
@@ -63,7 +68,7 @@ def check_unchanged(current: Manifest, edit: ReferenceEdit) -> None:
     """Refuse an edit that was made in sight of an older revision, if it would undo or misplace a later change."""
     if edit.revision is None:
         return
-    given = [name for name in (*SHARED_FIELDS, "offset") if getattr(edit, name) is not UNSET]
+    given = [name for name in (*EDITED_FIELDS, "offset") if getattr(edit, name) is not UNSET]
     timed = ["trim"] if given != ["name"] else []  # an edit's times count from the trimmed start
     for name in (*given, *timed):
         if getattr(current.revisions, name, 0) > edit.revision:
@@ -85,3 +90,12 @@ def merged(own: Manifest, other: Manifest) -> Manifest:
         **{name: getattr(other, name) for name in newer},
         revisions=replace(own.revisions, **revisions, added=max(own.revisions.added, other.revisions.added)),
     )
+
+
+def updated(own: Manifest, other: Manifest) -> Manifest:
+    """As `merged`, for a copy that has come with its files. The motion and media are those that changed last."""
+    manifest = merged(own, other)
+    if other.revisions.added <= own.revisions.added:
+        return manifest
+    kept = ("motion", "length", "media", "heard", "stretches", "first_source")
+    return replace(manifest, **{name: getattr(other, name) for name in kept})

@@ -1,18 +1,14 @@
 """Deleting the motions and media that no manifest and no take names."""
 
 import re
-import time
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
 from coach.formats.capture import JSONL_VERSION
 from coach.library import built, manifests
-
-#: Seconds. A scratch file that nobody has written to for this long was left by a crash.
-ABANDONED_SCRATCH = 3600.0
+from coach.video import cache
 
 _DIGEST = re.compile(r"[0-9a-f]{32}")
 
@@ -24,25 +20,27 @@ class _Versions(msgspec.Struct):
     manifest: "_Versions | None" = msgspec.field(default=None, name="card")
 
 
-def sweep(folder: Path, texts: Iterable[bytes]) -> None:
+def sweep(folder: Path, texts: Iterable[bytes]) -> list[Path]:
     """Delete what none of `texts` names: they are all the manifests and journals' first lines. Hold the folder's lock.
 
     A damaged text keeps every file that it still names. One from a newer coach may name files in another way,
-    so then everything stays.
+    so then everything stays. Returns the files that could not be deleted.
     """
     needed: set[str] = set()
     for text in texts:
         if _is_newer(text):
-            return
+            return []
         needed.update(_DIGEST.findall(text.decode(errors="replace")))
+    left = []
     for path in [*folder.glob("motions/*"), *folder.glob("media/*")]:
-        with suppress(FileNotFoundError, PermissionError):  # Windows keeps a video that is being played
-            if path.suffix == ".part":
-                if path.stat().st_mtime < time.time() - ABANDONED_SCRATCH:
-                    path.unlink()
-            elif _DIGEST.fullmatch(path.stem) and path.stem not in needed:
+        if _DIGEST.fullmatch(path.stem) and path.stem not in needed:
+            try:
                 built.forget(path.stem)
-                path.unlink()
+                cache.forget(path)
+                path.unlink(missing_ok=True)
+            except OSError:  # the folder is read-only, or Windows keeps a video that is being played
+                left.append(path)
+    return left
 
 
 def _is_newer(text: bytes) -> bool:

@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import shutil
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -13,11 +14,21 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from coach.api import ReadOptions, TakeSummary
-from coach.errors import CoachError, MessageError, NewerVersionError, NotFoundError, StorageError, check_version, naming
+from coach.api.reading import ReadOptions
+from coach.api.takes import TakeSummary
+from coach.errors import (
+    CoachError,
+    ConflictError,
+    MessageError,
+    NewerVersionError,
+    NotFoundError,
+    StorageError,
+    check_version,
+    naming,
+)
 from coach.formats import read_recording
 from coach.formats.capture import JSONL_VERSION, Recording
-from coach.library.folder import flush_to_disk, storing
+from coach.library.folder import flush_to_disk, locked, replacing, storing
 from coach.library.manifests import VERSION as MANIFEST_VERSION
 from coach.library.manifests import Manifest, StoredMedia
 from coach.library.reports import read_report, report_path, write_report
@@ -52,7 +63,12 @@ class Header(Struct, frozen=True):
 
 def new_id() -> str:
     """An id that sorts by time."""
-    return f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}"
+    return id_at(time.time(), secrets.token_hex(3))
+
+
+def id_at(seconds: float, token: str) -> str:
+    """The id for that many seconds since 1970, and six hexadecimal digits."""
+    return f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime(seconds))}-{token}"
 
 
 def is_id(text: str) -> bool:
@@ -192,19 +208,42 @@ class Takes:
         manifest = header.manifest
         scores = msgspec.json.decode(report, type=Report) if report else read_report(path)
         return TakeSummary(
-            path.stem, header.dancer, manifest.id, manifest.name, frames, seconds, header.started, start, scores
-        )
+            path.stem, header.dancer, manifest.id, manifest.name, frames, seconds, header.started, start, scores,
+            source=manifest.source, origin=manifest.origin, filmed=header.film is not None,
+        )  # fmt: skip
+
+    def set_dancer(self, take_id: str, dancer: str) -> None:
+        """Say whose a take is. Nothing else in its journal changes."""
+        path = self.path(take_id)
+        line = encode(msgspec.json.decode(_read_header(path)[0]) | {"dancer": dancer}) + b"\n"
+        if self.report(take_id) is None:
+            raise ConflictError("that take is still being danced or judged; try again in a moment")
+        with locked("move the take", self._folder), self._database() as database:
+            database.execute("PRAGMA secure_delete = ON")
+            database.execute("UPDATE takes SET dancer = ?, header = ? WHERE id = ?", (dancer, line, take_id))
+            with replacing(path) as scratch:
+                copy_journal(path, scratch, {"dancer": dancer})
+
+    def adopt(self, take_id: str, journal: Path, report: Report | None) -> None:
+        """Move in the `journal` of a take that was danced elsewhere. Hold the folder's lock."""
+        path = self._journals / f"{take_id}.jsonl"
+        self._journals.mkdir(exist_ok=True)
+        flush_to_disk(journal)
+        journal.replace(path)
+        if report:
+            write_report(path, report)
 
     def delete(self, take_id: str) -> None:
         """Delete a take, however damaged. One that a newer coach wrote is refused."""
         path = self.path(take_id)
         with suppress(StorageError):
             _read_header(path)
-        with storing("delete the take", self._folder), self._database() as database:
+        with locked("delete the take", self._folder), self._database() as database:
             database.execute("PRAGMA secure_delete = ON")
             database.execute("DELETE FROM takes WHERE id = ?", (take_id,))
             report_path(path).unlink(missing_ok=True)
             path.unlink(missing_ok=True)
+            self._index.with_suffix(".damaged").unlink(missing_ok=True)  # it may hold the take's row
 
     def first_lines(self) -> Iterator[bytes]:
         """The line of each journal that names its reference's files, readable or not."""
@@ -233,6 +272,13 @@ class Takes:
             self._index.replace(self._index.with_suffix(".damaged"))
             return self._connect()
         return database
+
+
+def copy_journal(source: Path, target: Path, changes: dict[str, object]) -> None:
+    """With these fields of its first line changed."""
+    with source.open("rb") as old, target.open("wb") as new:
+        new.write(encode(msgspec.json.decode(old.readline()) | changes) + b"\n")
+        shutil.copyfileobj(old, new)
 
 
 def _check(database: sqlite3.Connection, path: Path) -> int:

@@ -12,19 +12,10 @@ Limb = Literal["torso", "left_arm", "right_arm", "left_leg", "right_leg"]
 SIDES = ("left", "right")
 
 
-class Degrees(NamedTuple):
-    """How far a limb may be off before the coach speaks. Two professionals in unison differ by about 13°."""
-
-    beginner: float
-    normal: float
-    strict: float
-
-
 class LimbRow(NamedTuple):
     """A group of segments that is judged, and spoken of, as one."""
 
     name: str
-    tolerance: Degrees
     #: The joint at which it bends.
     hinge: str | None = None
 
@@ -39,10 +30,6 @@ class JointRow(NamedTuple):
     limb: str | None = None
     #: The bone's typical length, as a share of a leg's.
     length: float = 0.0
-    #: In an outline: the joint that it is measured from, the part that it tells of, and its weight in following.
-    base: str | None = None
-    part: str | None = None
-    weight: float = 1.0
 
 
 def _on_both_sides(*rows: JointRow) -> list[JointRow]:
@@ -55,32 +42,29 @@ def _on_both_sides(*rows: JointRow) -> list[JointRow]:
 
 
 LIMB_TABLE = (
-    LimbRow("torso", Degrees(27, 20, 14)),
-    *(LimbRow(f"{side}_arm", Degrees(45, 33, 24), f"{side}_elbow") for side in SIDES),  # arms swing furthest
-    *(LimbRow(f"{side}_leg", Degrees(34, 25, 18), f"{side}_knee") for side in SIDES),
+    LimbRow("torso"),
+    *(LimbRow(f"{side}_arm", f"{side}_elbow") for side in SIDES),
+    *(LimbRow(f"{side}_leg", f"{side}_knee") for side in SIDES),
 )
 
 JOINT_TABLE = (
     JointRow("pelvis", None),
-    JointRow("neck", "pelvis", "torso", "torso", 0.58, base="pelvis"),
-    JointRow("head", "neck", length=0.22, base="neck", part="head"),
+    JointRow("neck", "pelvis", "torso", "torso", 0.58),
+    JointRow("head", "neck", length=0.22),
     *_on_both_sides(
         JointRow("_shoulder", "neck"),
-        JointRow("_elbow", "_shoulder", "_upper_arm", "_arm", 0.33, base="_shoulder"),
-        JointRow("_wrist", "_elbow", "_forearm", "_arm", 0.29, base="_shoulder"),
+        JointRow("_elbow", "_shoulder", "_upper_arm", "_arm", 0.33),
+        JointRow("_wrist", "_elbow", "_forearm", "_arm", 0.29),
         JointRow("_hip", "pelvis"),
-        JointRow("_knee", "_hip", "_thigh", "_leg", 0.5, base="_hip"),
-        JointRow("_ankle", "_knee", "_shin", "_leg", 0.5, base="_hip"),
+        JointRow("_knee", "_hip", "_thigh", "_leg", 0.5),
+        JointRow("_ankle", "_knee", "_shin", "_leg", 0.5),
     ),
 )
 
-#: Joints beyond the fifteen that every sender and every `Motion` has. A short bone moves little, so it counts double.
+#: Joints beyond the fifteen that every sender and every `Motion` has.
 EXTRA_TABLE = (
-    JointRow("nose", "head", length=0.13, base="head", part="face"),
-    *_on_both_sides(
-        JointRow("_fingers", "_wrist", length=0.1, base="_wrist", part="_hand", weight=2),
-        JointRow("_toe", "_ankle", length=0.18, base="_ankle", part="_foot", weight=2),
-    ),
+    JointRow("nose", "head", length=0.13),
+    *_on_both_sides(JointRow("_fingers", "_wrist", length=0.1), JointRow("_toe", "_ankle", length=0.18)),
 )
 
 #: Two lines across the body, with their lengths. They are no part of d* or d#, but they fix the heading of a dancer
@@ -134,10 +118,6 @@ OPPOSITE_LINE = np.array([LINE[opposite(name)] for name in LINES])
 SEGMENT_LIMB = np.array([LIMBS.index(row.limb) for row in _SEGMENT_ROWS])
 #: (limbs + 1,) a limb's segments run from its entry here up to the next limb's.
 FIRST_SEGMENT = np.searchsorted(SEGMENT_LIMB, np.arange(N_LIMBS + 1))
-#: (limbs,) the segment that ends at each limb's hinge, so that the next one starts there; −1 if it has none.
-ABOVE_HINGE = np.array(
-    [next((n for n, row in enumerate(_SEGMENT_ROWS) if row.name == limb.hinge), -1) for limb in LIMB_TABLE]
-)
 
 
 def segments_of(limb: Limb) -> range:

@@ -1,8 +1,7 @@
-"""Outlines: the whole body as a sensor really sees it.
+"""From a frame to its outline (see `rows.py`), on the sensor's own axes.
 
-A pose holds only directions, which through one camera rest on its guess of depth. An outline holds where things are,
-in trunk lengths, on the sensor's own axes, and takes X and Y from the picture if there is one. It is an array
-(spans, 4): each span's vector, then how far to trust it.
+A suit's bones are unit vectors. A camera's take X and Y from the picture, and are divided by the length that such a
+bone usually has, so that what the picture shows does not rest on the tracker's guess of depth.
 """
 
 from collections.abc import Sequence
@@ -10,68 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coach.kernel import Vector, finite, kernel, records
-from coach.motion.body import (
-    ALL_JOINTS,
-    CROSS_LINES,
-    EXTRA_TABLE,
-    JOINT,
-    JOINT_TABLE,
-    JOINTS,
-    LIMBS,
-    LINE_LENGTHS,
-    opposite,
-)
-from coach.motion.motion import NO_EXTRA, NO_PICTURE, Floats, Frame, Motion
+from coach.motion.body import JOINT, JOINTS
+from coach.motion.motion import Floats
 from coach.motion.pose import TRUST, X, Y, Z
-
-
-class Span(NamedTuple):
-    """One row of an outline."""
-
-    name: str
-    #: What it tells of: a limb, or something finer.
-    part: str
-    #: How much it counts in following.
-    weight: float
-    #: For the vector from one joint to another, those joints.
-    base: str | None = None
-    tip: str | None = None
-
-
-_ROWS = [row for row in JOINT_TABLE + EXTRA_TABLE if row.base]
-SPANS = (
-    # The limbs' come first, in the order of their segments.
-    *(Span(row.name, limb, row.weight, row.base, row.name) for limb in LIMBS for row in _ROWS if row.limb == limb),
-    *(Span(row.name, row.part, row.weight, row.base, row.name) for row in _ROWS if row.part),
-    Span("hip_line", "across", 2, *CROSS_LINES["hip_line"]),
-    Span("shoulder_line", "across", 1, *CROSS_LINES["shoulder_line"]),
-    Span("travel", "travel", 2),  # along the floor, from where the trunk has lately been
-    Span("bounce", "bounce", 2),  # the same, upward
-    Span("level", "level", 0),  # the hips' height over the lower ankle, in leg lengths
-    Span("lift", "jump", 0),  # the lower ankle's height over the floor
-    Span("sway", "hips", 0),  # the hips, from midway between the neck and the ankles
-)
-SPAN = {span.name: index for index, span in enumerate(SPANS)}
-N_SPANS = len(SPANS)
-PARTS = tuple(dict.fromkeys(span.part for span in SPANS))
-#: (spans,) each span's index in PARTS, whose first entries are LIMBS.
-SPAN_PART = np.array([PARTS.index(span.part) for span in SPANS])
-SPAN_WEIGHTS = np.array([span.weight for span in SPANS], np.float64)
-HIP_SPAN, SHOULDER_SPAN = SPAN["hip_line"], SPAN["shoulder_line"]
+from coach.motion.rows import BONE_ENDS, N_BONES, N_ROWS, ROW, ROW_LENGTHS
+from coach.runtime.kernel import Vector, finite, kernel
 
 
 class Gauging(NamedTuple):
     """How an outline is measured. Times are seconds."""
 
     #: Trust rises from none to full between these confidences. A tracker's doubtful joint still moves the right way.
-    unseen: float = 0.2
-    seen: float = 0.7
-    #: What is left of the confidence of a joint that is outside the picture by more than this share of it.
-    outside: float = 0.1
-    margin: float = 0.02
-    #: Over which the trunk's length is averaged, so that a bow does not change the scale.
+    unseen: float = 0.1
+    seen: float = 0.6
+    #: What is left of the confidence of a joint that is outside the picture.
+    outside: float = 0.5
+    #: Over which the trunk's length is averaged.
     size_time: float = 1.7
+    #: If the trunk and the shoulders both change by this factor in one frame, the picture was cut or resized.
+    resized: float = 1.15
     #: The trunk's length as a multiple of the shoulders' width, for when the hips are missing.
     trunk_by_shoulders: float = 1.45
     #: Over which the trunk's place is averaged.
@@ -81,23 +37,15 @@ class Gauging(NamedTuple):
     floor_time: float = 1.0
     #: Trunk lengths that the hips must leave the origin by. Many trackers pin them there, and so show no travel.
     pinned: float = 0.06
-    #: Trunk lengths. No part of a body is further from another.
-    furthest: float = 5.0
-    #: An extra joint that is this many times too far from its base is a sender's filler for one that it lacks.
-    filler: float = 3.0
+    #: A row that is longer than this is a glitch, or a sender's filler for a joint that it lacks.
+    longest: float = 4.0
 
 
 GAUGING = Gauging()
 #: Seconds. A step this long makes a gauge forget where the body was, and take its size afresh.
 LONGEST_STEP = 2.0
 
-_ENDS = np.array([[ALL_JOINTS.index(end) for end in (span.base, span.tip) if end] for span in SPANS if span.tip])
-_OPPOSITE = [SPAN[opposite(span.name)] for span in SPANS]
-# A line across the body is also reversed, to run from right to left again.
-_REFLECTION = np.array([(1, -1, -1, 1) if span.part == "across" else (-1, 1, 1, 1) for span in SPANS])
-_TYPICAL = {row.name: row.length / LINE_LENGTHS[0] for row in EXTRA_TABLE}
-_LONGEST = np.array([GAUGING.filler * _TYPICAL.get(span.name, GAUGING.furthest) for span in SPANS])
-_TRAVEL, _BOUNCE, _LEVEL, _LIFT, _SWAY = (SPAN[name] for name in ("travel", "bounce", "level", "lift", "sway"))
+_TRAVEL, _BOUNCE, _LEVEL, _LIFT, _SWAY = (ROW[name] for name in ("travel", "bounce", "level", "lift", "sway"))
 _PELVIS, _NECK, _N_JOINTS = JOINT["pelvis"], JOINT["neck"], len(JOINTS)
 _HIPS, _KNEES, _ANKLES, _SHOULDERS = (
     (JOINT[f"left_{name}"], JOINT[f"right_{name}"]) for name in ("hip", "knee", "ankle", "shoulder")
@@ -111,11 +59,14 @@ class Gauge:
     trunk: float
     #: The same in the joints' own units, which depth is in.
     trunk_in_depth: float
+    last_trunk: float
+    last_shoulders: float
     leg: float
     floor: float
     centre: Vector
     #: Where the hips first were, and whether they have ever been seen away from both that and the origin.
     first_hips: Vector
+    placed: bool
     travels: bool
 
 
@@ -131,7 +82,7 @@ def _locate(joints: Floats, extra: Floats, picture: Floats, aspect: float, out: 
         x, y, confidence = given[X], given[Y], given[TRUST]
         if pictured:
             x, y = picture[joint, X] * aspect, -picture[joint, Y]
-            if max(abs(picture[joint, X] - 0.5), abs(picture[joint, Y] - 0.5)) > 0.5 + GAUGING.margin:
+            if max(abs(picture[joint, X] - 0.5), abs(picture[joint, Y] - 0.5)) > 0.5:
                 confidence *= GAUGING.outside
         there = abs(x) + abs(y) + abs(given[Z]) + abs(confidence) < 1e12
         out[joint, X], out[joint, Y], out[joint, Z] = (x, y, given[Z]) if there else (np.nan, np.nan, np.nan)
@@ -146,7 +97,7 @@ def _locate(joints: Floats, extra: Floats, picture: Floats, aspect: float, out: 
 
 
 @kernel
-def _length(points: Floats, a: int, b: int, axes: int) -> float:
+def length(points: Floats, a: int, b: int, axes: int) -> float:
     """Between two of (joints, 4) `points`, on the first `axes` axes."""
     square = 0.0
     for axis in range(axes):
@@ -157,23 +108,42 @@ def _length(points: Floats, a: int, b: int, axes: int) -> float:
 @kernel
 def _trunk(points: Floats, axes: int) -> float:
     """The trunk's length among (joints, 4) `points`; NaN if nothing shows it."""
-    length = _length(points, _PELVIS, _NECK, axes)
-    return length if length > 0 else GAUGING.trunk_by_shoulders * _length(points, _SHOULDERS[0], _SHOULDERS[1], axes)
+    trunk = length(points, _PELVIS, _NECK, axes)
+    return trunk if trunk > 0 else GAUGING.trunk_by_shoulders * length(points, _SHOULDERS[0], _SHOULDERS[1], axes)
 
 
 @kernel
-def _fill_root(places: Floats, pelvis: Floats, pictured: bool, step: float, gauge: Gauge, out: Floats) -> None:
-    """Write the spans of (spans, 4) `out` that tell where the body is, from (all joints, 4) `places`.
-
-    `pelvis` (4,) is that joint as the sender gave it.
-    """
-    hips, neck = places[_PELVIS], places[_NECK]
-    if not finite(hips[X] + neck[X]):
+def _take_size(places: Floats, joints: Floats, pictured: bool, step: float, gauge: Gauge) -> None:
+    """Learn the trunk's length from (all joints, 4) `places`, and from the (joints, 4) `joints` as they were sent."""
+    axes = 2 if pictured else 3
+    trunk, shoulders = _trunk(places, axes), length(places, _SHOULDERS[0], _SHOULDERS[1], axes)
+    in_depth = _trunk(joints, 3) if pictured else trunk
+    if pictured:  # a bow shortens the trunk in the picture and in the joints alike, so their ratio is the scale
+        flat = _trunk(joints, 2) + length(joints, _SHOULDERS[0], _SHOULDERS[1], 2)
+        scaled = in_depth * (trunk + shoulders) / flat
+    else:
+        scaled = trunk
+    if not (1e-9 < scaled < 1e12 and 1e-9 < in_depth < 1e12):
         return
+    taller, wider = trunk / gauge.last_trunk, shoulders / gauge.last_shoulders
+    if step >= LONGEST_STEP or min(taller, wider) > GAUGING.resized or max(taller, wider) < 1 / GAUGING.resized:
+        gauge.frames, gauge.leg, gauge.placed = 0, 0.0, False
+    gauge.frames += 1
+    gauge.last_trunk, gauge.last_shoulders = trunk, shoulders
+    share = min(max(step / GAUGING.size_time, 1 / gauge.frames), 1.0)
+    most = GAUGING.longest if gauge.frames > 1 else np.inf  # one glitch cannot pull the mean far
+    gauge.trunk += share * (min(scaled, most * max(gauge.trunk, 1e-9)) - gauge.trunk)
+    gauge.trunk_in_depth += share * (min(in_depth, most * max(gauge.trunk_in_depth, 1e-9)) - gauge.trunk_in_depth)
+
+
+@kernel
+def _fill_travel(places: Floats, pelvis: Floats, pictured: bool, step: float, gauge: Gauge, out: Floats) -> None:
+    """Write travel and bounce in `out`, from (all joints, 4) `places`. `pelvis` (4,) is as the sender gave it."""
+    hips, neck = places[_PELVIS], places[_NECK]
     from_origin = from_first = 0.0
     for axis in range(3):
         middle = (hips[axis] + neck[axis]) / 2
-        if not finite(gauge.first_hips[axis]) or step >= LONGEST_STEP:
+        if not gauge.placed:
             gauge.centre[axis], gauge.first_hips[axis] = middle, hips[axis]
         gauge.centre[axis] += min(step / GAUGING.centre_time, 1.0) * (middle - gauge.centre[axis])
         if axis != Z or not pictured:
@@ -181,22 +151,24 @@ def _fill_root(places: Floats, pelvis: Floats, pictured: bool, step: float, gaug
         from_origin, from_first = from_origin + abs(hips[axis]), from_first + abs(hips[axis] - gauge.first_hips[axis])
     if finite(pelvis[X] + pelvis[Y] + pelvis[Z]):
         from_origin = min(from_origin, abs(pelvis[X]) + abs(pelvis[Y]) + abs(pelvis[Z]))
+    gauge.placed = True
     gauge.travels = gauge.travels or pictured or (from_origin > GAUGING.pinned * gauge.trunk and from_first > 0)
     out[_TRAVEL, TRUST] = out[_BOUNCE, TRUST] = neck[TRUST] * gauge.travels
 
-    left, right = places[_ANKLES[0]], places[_ANKLES[1]]
+
+@kernel
+def _fill_footing(places: Floats, pictured: bool, step: float, gauge: Gauge, out: Floats) -> None:
+    """Write level, lift and sway in `out`, from (all joints, 4) `places`."""
+    hips, neck, left, right = places[_PELVIS], places[_NECK], places[_ANKLES[0]], places[_ANKLES[1]]
     trust, axes = min(left[TRUST], right[TRUST], hips[TRUST]), 2 if pictured else 3
     leg = 0.0
     for side in range(2):
-        leg += (
-            _length(places, _HIPS[side], _KNEES[side], axes) + _length(places, _KNEES[side], _ANKLES[side], axes)
-        ) / 2
+        leg += (length(places, _HIPS[side], _KNEES[side], axes) + length(places, _KNEES[side], _ANKLES[side], axes)) / 2
     if not (trust > 0 and leg > 0):
         return
     lowest = min(left[Y], right[Y])
-    gauge.floor = (
-        min(gauge.floor + min(step / GAUGING.floor_time, 1.0) * (lowest - gauge.floor), lowest) if gauge.leg else lowest
-    )
+    risen = gauge.floor + min(step / GAUGING.floor_time, 1.0) * (lowest - gauge.floor)
+    gauge.floor = min(risen, lowest) if gauge.leg else lowest
     gauge.leg = max(gauge.leg + step / GAUGING.leg_time * (leg - gauge.leg), leg)
     out[_LEVEL, Y], out[_LEVEL, TRUST] = (hips[Y] - lowest) / gauge.leg, trust
     out[_LIFT, Y], out[_LIFT, TRUST] = (lowest - gauge.floor) / gauge.trunk, trust * gauge.travels
@@ -207,55 +179,26 @@ def _fill_root(places: Floats, pelvis: Floats, pictured: bool, step: float, gaug
 
 @kernel
 def fill_outline(
-    joints: Floats, extra: Floats, picture: Floats, aspect: float, step: float, gauges: Sequence[Gauge], out: Floats
-) -> None:
-    """Write the (spans, 4) outline `out` of one frame, `step` seconds after the last. `gauges` is (1,)."""
+    joints: Floats, extra: Floats, picture: Floats, aspect: float, step: float, camera: bool,
+    gauges: Sequence[Gauge], out: Floats,
+) -> None:  # fmt: skip
+    """Write the (rows, 4) outline `out` of one frame, `step` seconds after the last. `gauges` is (1,)."""
     gauge, places = gauges[0], np.empty((len(picture), 4))
     out[:] = 0
     pictured = _locate(joints, extra, picture, aspect, places)
-    trunk = _trunk(places, 2 if pictured else 3)
-    in_depth = _trunk(joints, 3) if pictured else trunk
-    if 1e-9 < trunk < 1e12 and 1e-9 < in_depth < 1e12:
-        # A size that is far from the last is a glitch, or a change of units: it cannot pull the mean far at once.
-        gauge.frames += 1
-        share, most = min(max(step / GAUGING.size_time, 1 / gauge.frames), 1.0), 3.0 if gauge.frames > 1 else np.inf
-        gauge.trunk += share * (min(trunk, most * max(gauge.trunk, 1e-9)) - gauge.trunk)
-        gauge.trunk_in_depth += share * (min(in_depth, most * max(gauge.trunk_in_depth, 1e-9)) - gauge.trunk_in_depth)
-    if not gauge.frames:
-        return
-    for span in range(len(_ENDS)):
-        base, tip = places[_ENDS[span, 0]], places[_ENDS[span, 1]]
-        out[span, TRUST] = min(base[TRUST], tip[TRUST])
-        if finite(base[X] + tip[X]):
-            for axis in range(3):
-                out[span, axis] = (tip[axis] - base[axis]) / (gauge.trunk_in_depth if axis == Z else gauge.trunk)
-    _fill_root(places, joints[_PELVIS], pictured, step, gauge, out)
-    for span in range(N_SPANS):
-        if not out[span, X] ** 2 + out[span, Y] ** 2 + out[span, Z] ** 2 < _LONGEST[span] ** 2:
-            out[span] = 0
-
-
-class Outliner:
-    """Makes the outlines of one person's frames, in order."""
-
-    def __init__(self) -> None:
-        self._gauges = records(Gauge, first_hips=np.nan)
-
-    def fill(self, frame: Frame, step: float, out: Floats) -> None:
-        """Write the outline of a `frame` that comes `step` seconds after the last."""
-        extra = NO_EXTRA if frame.extra is None else frame.extra
-        picture = NO_PICTURE if frame.picture is None else frame.picture
-        fill_outline(frame.joints, extra, picture, frame.aspect, step, self._gauges, out)
-
-
-def outlines(motion: Motion, rate: float) -> Floats:
-    """The (frames, spans, 4) outlines of an evenly sampled `motion`."""
-    outliner, out = Outliner(), np.empty((len(motion), N_SPANS, 4))
-    for frame, outline in zip(motion, out, strict=True):
-        outliner.fill(frame, 1 / rate, outline)
-    return out
-
-
-def mirrored_outline(outline: Floats) -> Floats:
-    """The mirror image of a (spans, 4) outline."""
-    return np.asarray(outline[_OPPOSITE] * _REFLECTION)
+    _take_size(places, joints, pictured, step, gauge)
+    for row in range(N_BONES):
+        inner, outer = BONE_ENDS[row, 0], BONE_ENDS[row, 1]
+        out[row, TRUST] = min(places[inner, TRUST], places[outer, TRUST])
+        own, usual = length(places, inner, outer, 3), ROW_LENGTHS[row] * gauge.trunk
+        for axis in range(3):
+            size = ROW_LENGTHS[row] * gauge.trunk_in_depth if axis == Z else usual
+            out[row, axis] = (places[outer, axis] - places[inner, axis]) / (size if camera and usual else own)
+        if not (own > 0 and (pictured or not usual or own < GAUGING.longest * usual)):
+            out[row, TRUST] = 0
+    if gauge.frames and finite(places[_PELVIS, X] + places[_NECK, X]):
+        _fill_travel(places, joints[_PELVIS], pictured, step, gauge, out)
+        _fill_footing(places, pictured, step, gauge, out)
+    for row in range(N_ROWS):
+        if not (out[row, TRUST] > 0 and out[row, X] ** 2 + out[row, Y] ** 2 + out[row, Z] ** 2 < GAUGING.longest**2):
+            out[row] = 0

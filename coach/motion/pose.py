@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.kernel import Vector, finite, kernel, records
 from coach.motion.body import LIMBS, LINE, LINE_ENDS, N_LINES, N_SEGMENTS, OPPOSITE_LINE, SEGMENT_LIMB
 from coach.motion.motion import Floats
 from coach.motion.sensors import MOCAP, SensorProfile
+from coach.runtime.kernel import Vector, finite, kernel, records
 
 #: The columns of a pose. In a frame's joints the last is the confidence.
 X, Y, Z, TRUST = range(4)

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.music.sound import Samples
+from coach.media.sound import Samples
 
 #: Seconds. A step that is longer than this is a leap, and no step for this long is a stop.
 LEAP = 0.5

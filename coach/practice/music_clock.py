@@ -49,6 +49,11 @@ class MusicClock:
             self._time, self._position, self.rate = clock.t - origin, clock.position, clock.rate
         return leapt
 
+    @property
+    def changing(self) -> bool:
+        """Whether there are readings that the frames have not reached."""
+        return bool(self._waiting)
+
     def at(self, time: float) -> float:
         """Seconds into the reference; negative during a count-in."""
         return self._position + (time - self._time) * self.rate

@@ -4,6 +4,7 @@ import numpy as np
 
 from coach.motion.body import JOINT, SIDES
 from coach.motion.motion import Floats
+from coach.words import Saying, say
 
 #: Frames with a trunk that are looked at, from the start of a take.
 FRAMES = 45
@@ -12,7 +13,6 @@ ALONG = 0.75
 #: Metres. Someone who is lying on a floor at y = 0 has all their joints between these heights.
 LYING = (-0.15, 0.7)
 
-_CURE = "Send metres with Y up, or name the device's layout in the start message"
 _SHOULDERS, _HIPS, _ANKLES = ([JOINT[f"{side}_{name}"] for side in SIDES] for name in ("shoulder", "hip", "ankle"))
 
 
@@ -25,7 +25,7 @@ class WayUp:
         self.done = not _direction(teacher[: 3 * FRAMES])[1] > ALONG
         self._frames: list[Floats] = []
 
-    def add(self, joints: Floats) -> str | None:
+    def add(self, joints: Floats) -> Saying | None:
         """Take a frame's (joints, 4), and say what is wrong if that has just become clear."""
         self._frames.append(joints)
         if len(self._frames) < FRAMES:
@@ -36,10 +36,8 @@ class WayUp:
         depths = frames[:, _ANKLES, 2]
         lying = len(heights) and LYING[0] < heights.min() and heights.max() < LYING[1] and not (abs(depths) < 0.3).all()
         if y < -ALONG:
-            return f"The dancer is upside down: Y seems to point down. {_CURE}"
-        return (
-            f"The dancer seems to be Z-up, and so lies on their back. {_CURE}" if abs(z) > ALONG and not lying else None
-        )
+            return say("notice.upside_down")
+        return say("notice.z_up") if abs(z) > ALONG and not lying else None
 
 
 def _direction(joints: Floats) -> Floats:

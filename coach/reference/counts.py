@@ -1,4 +1,4 @@
-"""Counting the music's beats in eights, and the phrases that those make."""
+"""Counting the music's beats in eights or in another metre, and the phrases that those make."""
 
 from itertools import pairwise
 
@@ -12,6 +12,8 @@ from coach.reference.phrases import REPEATS, letters
 
 #: Beats. Fewer at either end of a dance join the eight beside them.
 FEWEST_BEATS = 3
+#: Beats a minute.
+QUICK_WALTZ = 140
 #: Poses that stand for an eight when it is compared with others.
 SAMPLES = 24
 #: An eight repeats another if it differs from it by less than this share of how much that differs from itself.
@@ -40,16 +42,28 @@ def time_of(beat: Beat, count: float) -> float:
     )
 
 
+def count_of(beat: Beat, beats: int) -> tuple[int, int]:
+    """Which eight or bar, and which count of it, is this many beats after the first count of one. Both are from 1."""
+    eight, count = divmod(beats, beat.counts)
+    return eight + 1, count + 1
+
+
+def beats_in_phrase(beat: Beat) -> int:
+    """Eight; or in three, two bars, and four of a quick waltz."""
+    return 8 if beat.counts in (4, 8) else 12 if beat.bpm > QUICK_WALTZ else 6
+
+
 def shifted(beat: Beat, seconds: float) -> Beat:
     """The same beats, this much later."""
     return replace(beat, first=beat.first + seconds, times=tuple(round(t + seconds, 3) for t in beat.times))
 
 
 def phrases_in_eights(poses: Floats, rate: float, beat: Beat) -> list[Phrase]:
-    """A phrase for each eight of (frames, lines, 4) `poses`. Repeats share a name."""
+    """A phrase for each eight, or for about as many bars, of (frames, lines, 4) `poses`. Repeats share a name."""
     duration = (len(poses) - 1) / rate
     first, last = (beats_since_first(beat, t) for t in (0, duration))
-    ones = range(8 * int(np.ceil((first + FEWEST_BEATS) / 8)), int(np.floor(last - FEWEST_BEATS)) + 1, 8)
+    length = beats_in_phrase(beat)
+    ones = range(length * int(np.ceil((first + FEWEST_BEATS) / length)), int(np.floor(last - FEWEST_BEATS)) + 1, length)
     borders = [0.0, *(round(time_of(beat, one), 3) for one in ones), round(duration, 3)]
     originals: list[tuple[Floats, float]] = []
     phrases = []

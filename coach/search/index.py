@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.errors import CoachError
-from coach.kernel import kernel
 from coach.motion.motion import Floats
+from coach.runtime.kernel import kernel
 from coach.search.codes import RATE, Codebook
 
 Singles = NDArray[np.float32]

@@ -3,7 +3,6 @@
 import asyncio
 import mimetypes
 from collections.abc import Collection
-from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
@@ -13,16 +12,15 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError
-from coach.server.gate import Gate
+from coach.server.gate import STATIC, Gate
 from coach.server.guard import Guard
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
-from coach.server.routes import camera, jobs, references, takes
+from coach.server.phone.door import Door
+from coach.server.routes import camera, homework, jobs, references, takes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
 from coach.server.routes.lessons import Sittings
 from coach.server.routes.uploads import Uploads
-
-STATIC = Path(__file__).parent / "static"
 
 #: Python otherwise asks the system. Windows' registry may call a script text/plain, which no browser will run.
 STATIC_TYPES = {
@@ -46,13 +44,14 @@ async def _dancers(request: Request) -> Response:
 
 
 def make_app(
-    studio: Studio, uploads: Uploads, *, token: str | None, names: Collection[str], ready: asyncio.Event
+    studio: Studio, uploads: Uploads, door: Door, *, token: str | None, names: Collection[str], ready: asyncio.Event
 ) -> ASGIApp:
     """The application, behind its guard. It does nothing until it is `ready`."""
     if not (STATIC / "index.html").is_file():
         raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
     for suffix, kind in STATIC_TYPES.items():
         mimetypes.add_type(kind, suffix)
+    sittings = Sittings()
     routes = [
         *Sockets(studio).routes,
         Route("/healthz", _health),
@@ -60,13 +59,15 @@ def make_app(
         *references.ROUTES,
         *takes.ROUTES,
         *jobs.ROUTES,
+        *homework.ROUTES,
+        *door.routes,
         *camera.ROUTES,
-        *Sittings().routes,
+        *sittings.routes,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
     app = Starlette(
         routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
     )
-    app.state.studio, app.state.uploads = studio, uploads
+    app.state.studio, app.state.uploads, app.state.sittings = studio, uploads, sittings
     return Guard(Gate(app, ready), token=token, names=names)

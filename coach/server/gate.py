@@ -1,9 +1,13 @@
 """What the server answers while it is getting ready, which the first time takes a while."""
 
 import asyncio
+from pathlib import Path
 
 from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
+
+#: The pages, as they are built.
+STATIC = Path(__file__).parent / "static"
 
 
 class Gate:

@@ -1,6 +1,11 @@
 """What one server accepts. docs/limits.md lists these for users."""
 
-from dataclasses import dataclass
+import sys
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+#: Open files that a server needs beside its WebSockets: pages being served, workers' pipes and the library.
+OTHER_FILES = 128
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,24 @@ class Limits:
     request_bytes: int = 8 * 1024**2
     #: Seconds of silence after which another sender may take over a dancer's name.
     silence: float = 3.0
+
+
+def with_room_for_connections(limits: Limits) -> Limits:
+    """Raise this process's limit on open files to fit `limits`; and where the system allows no more, lower those.
+
+    The usual limit is 1,024 on Linux and 256 on macOS. A server that reaches it can no longer even say that it is full.
+    """
+    if sys.platform == "win32":
+        return limits
+    import resource
+
+    wanted = limits.connections + OTHER_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return limits
+    with suppress(OSError, ValueError):
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (wanted if hard == resource.RLIM_INFINITY else min(wanted, hard), hard)
+        )
+    room = max(resource.getrlimit(resource.RLIMIT_NOFILE)[0] - OTHER_FILES, 2)
+    return replace(limits, connections=min(limits.connections, room))

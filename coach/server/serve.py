@@ -1,16 +1,15 @@
 """Running a server: its port, its start and its end."""
 
 import asyncio
-import errno
 import gc
 import logging
 import secrets
 import socket
 import ssl
 import threading
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from concurrent.futures import Future
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, contextmanager, nullcontext, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +17,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from coach.errors import CoachError, naming
+from coach.formats.frames import compile_reading
 from coach.library import built
 from coach.library.library import Library
 from coach.library.manifests import Manifest, build, manifest_for
@@ -26,13 +26,11 @@ from coach.practice.whole_take import compile_kernels
 from coach.reference.reference import Reference
 from coach.server.app import make_app
 from coach.server.guard import is_loopback
-from coach.server.limits import Limits
+from coach.server.limits import Limits, with_room_for_connections
+from coach.server.listening import Server, bound
 from coach.server.live.studio import Studio
-from coach.server.live.wire import Wire
+from coach.server.phone.door import Door
 from coach.server.routes.uploads import Uploads, remove_abandoned_uploads
-
-#: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
-SEND_BUFFER = 64 * 1024
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,8 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
     #: The music and videos that the manifests in `references` name.
     media: Mapping[str, Path] = field(default_factory=dict)
+    #: The address on which to listen for a phone, once a page asks for one. By default, that on this machine's network.
+    phone_host: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,24 +68,20 @@ class Running:
     token: str | None
 
 
-class _Server(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        """Leave signals to the caller, who has takes to finish."""
-        yield
-
-
 @asynccontextmanager
 async def serving(
     settings: Settings, on_listening: Callable[[Running], None] = lambda _: None
 ) -> AsyncIterator[Running]:
     """Serve during the block, which begins once kernels are compiled and references built. The port opens sooner."""
-    with _bound(settings.host, settings.port) as listener, closing(Uploads()) as uploads:
-        studio = Studio(Library(settings.data), recording=settings.recording, limits=settings.limits)
+    with bound(settings.host, settings.port) as listener, closing(Uploads()) as uploads:
+        limits = with_room_for_connections(settings.limits)
+        studio = Studio(Library(settings.data), recording=settings.recording, limits=limits)
         token = settings.token or (None if is_loopback(settings.host) else _stored_token(settings.data))
         machine, ready = socket.gethostname(), asyncio.Event()
         names = [*settings.names, *((machine, f"{machine}.local", settings.host) if token else ())]
-        server = _Server(_configure(make_app(studio, uploads, token=token, names=names, ready=ready), settings))
+        door = Door(settings.phone_host, listener.getsockname()[1])
+        app = make_app(studio, uploads, door, token=token, names=names, ready=ready)
+        server = Server(_configure(app, settings))
         running, task = Running(studio, listener.getsockname()[1], token), asyncio.create_task(server.serve([listener]))
         try:
             while not server.started:
@@ -105,6 +101,7 @@ async def serving(
         finally:
             server.should_exit = True
             await task
+            await door.close()
 
 
 async def _get_ready(studio: Studio, settings: Settings) -> None:
@@ -115,6 +112,7 @@ async def _get_ready(studio: Studio, settings: Settings) -> None:
         done.set_running_or_notify_cancel()
         try:
             remove_abandoned_uploads()
+            compile_reading()
             studio.load.gauge(compile_kernels(lambda motion: _built(manifest_for(motion, "warm-up"), motion)))
             as_new = studio.library.references.as_new
             done.set_result([(as_new(dance), motion, _built(dance, motion)) for dance, motion in settings.references])
@@ -122,9 +120,9 @@ async def _get_ready(studio: Studio, settings: Settings) -> None:
             done.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    for lent in await asyncio.wrap_future(done):
-        studio.references.lend(*lent)
-    studio.references.lent_media.update(settings.media)
+    for unstored in await asyncio.wrap_future(done):
+        studio.references.offer(*unstored)
+    studio.references.unstored_media.update(settings.media)
     gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
     # A frame's objects are freed by counting, so there is little to find. Look at the young ones in small lots, and
     # at everything seldom: with a crowd connected, that takes a fifth of a second.
@@ -147,7 +145,7 @@ def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextMana
 def _configure(app: ASGIApp, settings: Settings) -> uvicorn.Config:
     config = uvicorn.Config(
         app,
-        ws=Wire,
+        ws="websockets-sansio",
         ws_max_size=16 * settings.limits.message_bytes,  # below this, a large message gets an answer and not a hang-up
         ws_per_message_deflate=False,
         lifespan="off",
@@ -171,28 +169,6 @@ def _is_not_about_stopping(record: logging.LogRecord) -> bool:
     """Requests that are still at work when the server stops are cancelled, which is no fault."""
     cancelled = asyncio.CancelledError in (record.exc_info or ())
     return not cancelled and "graceful shutdown" not in str(record.msg)
-
-
-@contextmanager
-def _bound(host: str, port: int) -> Iterator[socket.socket]:
-    """A socket that holds the port, so that a busy one is reported at once, but is not yet listening."""
-    try:
-        family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-    except (OSError, UnicodeError):
-        raise CoachError(f"--host {host} is not an address of this machine") from None
-    with socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP) as listener:
-        if hasattr(socket, "SO_REUSEPORT"):  # on Windows, SO_REUSEADDR would share a busy port
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER)
-        try:
-            listener.bind(address)
-        except OSError as error:
-            if error.errno == errno.EADDRINUSE:
-                raise CoachError(
-                    f"port {port} is in use, perhaps by another coach; choose another with --port"
-                ) from None
-            raise CoachError(f"cannot listen on {host} port {port}: {error.strerror}") from None
-        yield listener
 
 
 def _stored_token(data: Path) -> str:

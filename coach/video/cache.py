@@ -6,14 +6,17 @@ import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coach.cache_folder import cache_folder
-from coach.video.track import Track
+from coach.runtime.cache_folder import cache_folder
+
+if TYPE_CHECKING:
+    from coach.video.track import Track
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
-VERSION = 2
+VERSION = 3
 #: Seconds for which a stretch, or a video that was converted for playing, is kept.
 LIFETIME = 7 * 24 * 3600
 #: Bytes from each end of a file, and from its middle, that stand for the whole.
@@ -36,6 +39,13 @@ def fingerprint(path: Path) -> str:
     return digest.hexdigest()
 
 
+def forget(video: Path) -> None:
+    """Delete all that commands have kept of a video."""
+    with suppress(FileNotFoundError):
+        for path in default_folder().glob(f"{fingerprint(video)}*"):
+            path.unlink()
+
+
 class Cache:
     """For one video. It only saves work, so a folder that is full or read-only is no error."""
 
@@ -46,13 +56,22 @@ class Cache:
                 if path.stat().st_mtime < time.time() - LIFETIME:
                     path.unlink()
 
-    def get(self, what: object, work: Callable[[], Track]) -> Track:
+    def get(self, what: object, work: "Callable[[], Track]") -> "Track":
         """The track that `what` describes. If it has not been kept, `work` makes it."""
-        path = self._folder / f"{hashlib.sha256(repr((VERSION, self._video, what)).encode()).hexdigest()[:32]}.npz"
-        with suppress(OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile), np.load(path) as kept:
-            return Track(**kept)
-        track = work()
+        from coach.video.track import Track
+
+        return Track(**self._arrays(what, lambda: vars(work())))
+
+    def number(self, what: object, work: Callable[[], int]) -> int:
+        """The same for a whole number."""
+        return int(self._arrays(what, lambda: {"number": work()})["number"])
+
+    def _arrays(self, what: object, work: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        path = self._folder / f"{self._video}-{hashlib.sha256(repr((VERSION, what)).encode()).hexdigest()[:16]}.npz"
+        with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as kept:
+            return dict(kept)
+        arrays = work()
         with suppress(OSError):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            np.savez(path, **vars(track))
-        return track
+            np.savez(path, **arrays)
+        return arrays

@@ -1,20 +1,26 @@
 """Writing MP4 that any browser or phone plays."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
 import av
 import numpy as np
+from av.container import InputContainer
+from av.stream import Stream
+from av.video.reformatter import ColorRange
 from PIL import Image
 
-from coach.media_files import opened
-from coach.video.decoding import Video
+from coach.media.files import opened
+from coach.video.decoding import BT709, Video, first_frame
 
 #: Samples a second of the sound that is written.
 SOUND_RATE = 44_100
 #: Pixels along the longer side of a converted video.
 LONGEST_SIDE = 1280
+#: Seconds from zero at which a stream may start. An encoder puts some silence of its own before a sound.
+NEAR_ZERO = {"video": 0.05, "audio": 0.07}
 
 _MILLISECOND = Fraction(1, 1000)
 _PLAYED = {
@@ -26,19 +32,38 @@ Sound = np.ndarray[tuple[int, ...], np.dtype[np.float32]]
 
 
 def plays_everywhere(path: Path) -> bool:
-    """Whether every browser can be trusted to play a video as it is."""
+    """Whether every browser can be trusted to play a video as it is, from our time zero. It reads only the start."""
     with opened(path) as container:
         pictures, sounds, suffixes = _PLAYED.get(container.format.name.partition(",")[0], (set(), set(), set()))
-        video, audio = (
-            [s.codec_context for s in streams[:1]] for streams in (container.streams.video, container.streams.audio)
-        )
-        return (
-            path.suffix.lower() in suffixes
-            and container.duration is not None  # without one, a browser cannot seek
-            and [bool(codec and codec.codec.canonical_name in pictures) for codec in video] == [True]
-            and container.streams.video[0].codec_context.pix_fmt in ("yuv420p", "yuvj420p")
-            and all(codec and codec.codec.canonical_name in sounds for codec in audio)
-        )
+        videos, tracks = container.streams.video[:1], container.streams.audio
+        if path.suffix.lower() not in suffixes or container.duration is None:  # without a length it cannot be sought
+            return False
+        if not videos or len(tracks) > 1:  # a browser plays one sound track, and the music may be on another
+            return False
+        for streams, codecs in ((videos, pictures), (tracks, sounds)):
+            if not all(
+                stream.codec_context and stream.codec_context.codec.canonical_name in codecs for stream in streams
+            ):
+                return False
+        if videos[0].codec_context.pix_fmt not in ("yuv420p", "yuvj420p"):
+            return False
+        if not _starts_at_zero(container, [*videos, *tracks]):
+            return False
+    return not first_frame(path).orientation.flipped  # Firefox turns a picture, but does not flip it
+
+
+def _starts_at_zero(container: InputContainer, streams: Sequence[Stream]) -> bool:
+    """Firefox shows what a trim has hidden before zero, and Chromium waits through an empty start."""
+    unseen = {stream.index for stream in streams}
+    with suppress(av.FFmpegError):
+        for packet in container.demux(*streams):
+            if packet.stream.index in unseen and packet.pts is not None:
+                unseen.remove(packet.stream.index)
+                if abs(packet.pts * packet.time_base) > NEAR_ZERO[packet.stream.type]:
+                    return False
+            if not unseen:
+                return True
+    return False
 
 
 def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: Sound | None) -> None:
@@ -48,7 +73,11 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
         video = container.add_stream("libx264", 30, {"preset": "veryfast", "crf": "23", "g": "15", "bf": "0"})
         audio = None if sound is None else container.add_stream("aac", SOUND_RATE, layout="mono")
         assert isinstance(video, av.VideoStream)
-        video.pix_fmt, video.codec_context.time_base = "yuv420p", _MILLISECOND
+        codec = video.codec_context
+        codec.pix_fmt = "yuv420p"
+        codec.time_base = _MILLISECOND
+        codec.colorspace = codec.color_primaries = codec.color_trc = BT709  # or each player guesses by the size
+        codec.color_range = ColorRange.MPEG
         written = 0
 
         def sound_until(end: int) -> None:
@@ -60,11 +89,13 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
 
         for number, (t, image) in enumerate(pictures):
             if not number:
-                video.width, video.height = image.size
-            if image.size != (video.width, video.height):
-                image = image.resize((video.width, video.height))
+                codec.width, codec.height = image.size
+            if image.size != (codec.width, codec.height):
+                image = image.resize((codec.width, codec.height))
             frame = av.VideoFrame.from_ndarray(np.asarray(image.convert("RGB")), "rgb24")
-            frame.pts, frame.time_base = round(max(t, 0) * 1000), _MILLISECOND
+            frame = frame.reformat(format="yuv420p", dst_colorspace=BT709, dst_color_range=ColorRange.MPEG)
+            frame.time_base = _MILLISECOND
+            frame.pts = round(t * 1000) if number else 0  # browsers disagree on a video that starts late
             container.mux(video.encode(frame))
             sound_until(round((t + 0.05) * SOUND_RATE))
         container.mux(video.encode(None))
@@ -72,9 +103,8 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
             container.mux(audio.encode(None))
 
 
-def convert(source: Path, target: Path, sound: Sound | None, progress: Callable[[float], None]) -> None:
+def convert(video: Video, target: Path, sound: Sound | None, progress: Callable[[float], None]) -> None:
     """Write a video upright and at the same times, as one that plays everywhere."""
-    video = Video(source)
 
     def pictures() -> Iterable[tuple[float, Image.Image]]:
         for picture in video.pictures(0, video.duration + 1, LONGEST_SIDE):

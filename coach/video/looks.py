@@ -6,11 +6,12 @@ import numpy as np
 from PIL import Image
 
 from coach.motion.motion import Floats
-from coach.video.model import LANDMARKS, Body
+from coach.video.model import Body
+from coach.video.pose_model import LANDMARKS, MODEL, pair
 
-SHOULDERS, HIPS = [11, 12], [23, 24]
+SHOULDERS, HIPS = list(pair("shoulder")), list(pair("hip"))
 #: The landmarks of the nose, shoulders, elbows, hips and knees: those that say which person a body is.
-CORE = [0, 11, 12, 13, 14, 23, 24, 25, 26]
+CORE = [MODEL.names.index("nose"), *SHOULDERS, *pair("elbow"), *HIPS, *pair("knee")]
 
 
 class _Patch(NamedTuple):
@@ -26,11 +27,11 @@ class _Patch(NamedTuple):
 
 
 _PATCHES = (
-    _Patch((11, 12), (23, 24), 0.1, 0.45, (0.15, 0.4, 0.6, 0.85), 2.0),  # chest
-    _Patch((11, 12), (23, 24), 0.45, 0.8, (0.15, 0.4, 0.6, 0.85), 2.0),  # belly
-    _Patch((11, 12), (13, 14), 0.1, 0.7, (0, 0, 1, 1), 1.0),  # upper arms
-    _Patch((23, 24), (25, 26), 0.3, 0.9, (0, 0, 1, 1), 1.0),  # thighs
-    _Patch((25, 26), (27, 28), 0.1, 0.7, (0, 0, 1, 1), 0.5),  # shins
+    _Patch(pair("shoulder"), pair("hip"), 0.1, 0.45, (0.15, 0.4, 0.6, 0.85), 2.0),  # chest
+    _Patch(pair("shoulder"), pair("hip"), 0.45, 0.8, (0.15, 0.4, 0.6, 0.85), 2.0),  # belly
+    _Patch(pair("shoulder"), pair("elbow"), 0.1, 0.7, (0, 0, 1, 1), 1.0),  # upper arms
+    _Patch(pair("hip"), pair("knee"), 0.3, 0.9, (0, 0, 1, 1), 1.0),  # thighs
+    _Patch(pair("knee"), pair("ankle"), 0.1, 0.7, (0, 0, 1, 1), 0.5),  # shins
 )
 _TRUNK_PATCHES, _STEPS = 2, 5
 #: In sizes. Two bodies are one if their trunks are this near, or if half of one's core is this near to the other.
@@ -41,7 +42,7 @@ BRIGHTNESS = 0.6
 LOOK_SHAPE, BACKDROP_SIDE = (len(_PATCHES), 3), 8
 
 
-class Glimpse(NamedTuple):
+class Appearance(NamedTuple):
     """What is kept of one picture of a person."""
 
     look: Floats
@@ -49,7 +50,7 @@ class Glimpse(NamedTuple):
     backdrop: Floats
 
     @classmethod
-    def of(cls, image: Image.Image, look: Floats) -> "Glimpse":
+    def of(cls, image: Image.Image, look: Floats) -> "Appearance":
         """Of someone who has this `look` in `image`."""
         small = image.resize((4 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(4).convert("L")
         return cls(look, np.asarray(small, np.float64).ravel())
@@ -60,8 +61,8 @@ def _samples() -> Floats:
     mixes = np.zeros((len(_PATCHES), _STEPS, 4, LANDMARKS))
     for mix, patch in zip(mixes, _PATCHES, strict=True):
         down, right = np.linspace(patch.start, patch.end, _STEPS)[:, None], np.array(patch.across)
-        for pair, share in ((patch.top, 1 - down), (patch.bottom, down)):
-            mix[..., pair[0]], mix[..., pair[1]] = share * (1 - right), share * right
+        for ends, share in ((patch.top, 1 - down), (patch.bottom, down)):
+            mix[..., ends[0]], mix[..., ends[1]] = share * (1 - right), share * right
     return mixes.reshape(len(_PATCHES), -1, LANDMARKS)
 
 

@@ -8,7 +8,8 @@ from PIL import Image
 
 from coach.motion.motion import Floats
 from coach.video import looks
-from coach.video.model import Body, Detector, Landmarker, Region
+from coach.video.model import Body, Region
+from coach.video.pose_model import MODEL
 
 #: The detector's confidence from which the landmark model is asked. It is the better judge.
 WORTH_A_LOOK = 0.3
@@ -40,7 +41,7 @@ class Finder:
     """Both models, for one thread at a time."""
 
     def __init__(self, threads: int = 1) -> None:
-        self.landmarker, self._detector = Landmarker(threads=threads), Detector()
+        self.landmarker, self._detector = MODEL.landmarker("full", threads), MODEL.detector()
 
     def in_region(
         self, image: Image.Image, region: Region, near: Body | None = None, reach: float = 0

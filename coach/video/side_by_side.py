@@ -1,17 +1,21 @@
-"""Drawing two people side by side, above a cue."""
+"""Drawing two people side by side, above the count and a cue; and the card that they end on."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont, ImageOps
+from PIL import Image, ImageDraw, ImageOps
 
 from coach.motion.body import BONES, JOINT, JOINTS
 from coach.motion.motion import Motion
 from coach.video.decoding import Picture, Video
+from coach.video.lettering import lettered, wrapped
 
 #: Pixels: each person's pane, and the band beneath.
 PANE, BAND = (640, 640), 80
+#: Pixels: the height of the letters.
+CAPTION_SIZE, CUE_SIZE, COUNT_SIZE, ADVICE_SIZE = 26, 34, 48, 32
 INK, TEXT, CUE, LEFT, RIGHT = "#0b0e15", "#eef1f7", "#ffd166", "#5bc0ff", "#ffab4d"
 #: Seconds. A video is sought, and not played on, to get further ahead than this.
 LONGEST_PLAY = 1.5
@@ -69,16 +73,46 @@ class Pane:
         return image
 
 
+class Moment(NamedTuple):
+    """What one picture shows."""
+
+    t: float
+    #: The time in each pane's motion.
+    positions: Sequence[float]
+    number: str
+    cue: str
+
+
 def compose(
-    panes: Sequence[Pane], captions: Sequence[str], moments: Iterable[tuple[float, Sequence[float], str]]
+    panes: Sequence[Pane], captions: Sequence[str], moments: Iterable[Moment]
 ) -> Iterator[tuple[float, Image.Image]]:
-    """A picture for each moment: its time, the time in each pane's motion, and the cue."""
-    small, large = ImageFont.load_default(26), ImageFont.load_default(38)
-    for t, positions, cue in moments:
+    """A picture for each moment."""
+    for t, positions, number, cue in moments:
         image = Image.new("RGB", (PANE[0] * len(panes), PANE[1] + BAND), INK)
-        draw = ImageDraw.Draw(image)
         for index, (pane, position, caption) in enumerate(zip(panes, positions, captions, strict=True)):
-            image.paste(pane.at(position), (index * PANE[0], 0))
-            draw.text((index * PANE[0] + 16, 12), caption[:44], TEXT, small, stroke_width=3, stroke_fill=INK)
-        draw.text((image.width / 2, PANE[1] + BAND / 2), cue, CUE, large, anchor="mm")
+            shown = pane.at(position)
+            name = lettered(caption, CAPTION_SIZE, TEXT, INK)
+            shown.paste(name, (12, 2), name)
+            image.paste(shown, (index * PANE[0], 0))
+        said = lettered(cue, CUE_SIZE, CUE, INK)
+        count = lettered(number, COUNT_SIZE, TEXT, INK)
+        image.paste(said, ((image.width - said.width) // 2, PANE[1] + (BAND - said.height) // 2), said)
+        image.paste(count, (24, PANE[1] + (BAND - count.height) // 2), count)
         yield t, image
+
+
+def end_card(title: str, sections: Sequence[tuple[str, Sequence[str]]]) -> Image.Image:
+    """As large as two panes, with headings that each have their paragraphs."""
+    image, margin = Image.new("RGB", (2 * PANE[0], PANE[1] + BAND), INK), 70
+    lines = [(title, COUNT_SIZE, TEXT)]
+    for heading, paragraphs in sections:
+        lines += [("", 12, TEXT), (heading, CAPTION_SIZE, CUE)]
+        for paragraph in paragraphs:
+            lines += [(line, ADVICE_SIZE, TEXT) for line in wrapped(paragraph, ADVICE_SIZE, image.width - 2 * margin)]
+            lines.append(("", 6, TEXT))
+    top = 20
+    for text, size, colour in lines:
+        line = lettered(text, size, colour, INK)
+        image.paste(line, (margin, top), line)
+        top += round(1.35 * size)
+    return image

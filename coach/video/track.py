@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from coach.messages import PoseFrame
 from coach.motion.motion import Floats
-from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Glimpse
-from coach.video.model import LANDMARKS, Body, Region
+from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Appearance
+from coach.video.model import Body, Region
+from coach.video.pose_model import LANDMARKS
 
 #: Seconds either side (one standard deviation) over which a landmark's jitter is smoothed: in the picture, and in
 #: metres, whose depth is noisier. The smoothing is centred, so it delays nothing.
@@ -33,18 +34,18 @@ class Track:
     world: Floats
     #: (frames, 4) the fields of `Region`.
     regions: Floats
-    #: The fields of each frame's `Glimpse`, at low precision to spare a long video's memory.
+    #: The fields of each frame's `Appearance`, at low precision to spare a long video's memory.
     looks: NDArray[np.float16]
     backdrops: NDArray[np.float16]
 
     @classmethod
-    def of(cls, found: Iterable[tuple[float, Body | None, Glimpse | None]]) -> "Track":
-        """From times, bodies and glimpses, in any order."""
+    def of(cls, found: Iterable[tuple[float, Body | None, Appearance | None]]) -> "Track":
+        """From times, bodies and appearances, in any order."""
         rows = sorted(found, key=lambda row: row[0])
         shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),), LOOK_SHAPE, (BACKDROP_SIDE**2,)
         arrays = [np.full((len(rows), *shape), np.nan) for shape in shapes]
-        for index, (_, body, glimpse) in enumerate(rows):
-            for array, values in zip(arrays, (*body, *(glimpse or ())) if body else (), strict=False):
+        for index, (_, body, appearance) in enumerate(rows):
+            for array, values in zip(arrays, (*body, *(appearance or ())) if body else (), strict=False):
                 array[index] = values
         picture, world, regions, looks, backdrops = arrays
         times = np.array([t for t, *_ in rows], np.float64)
@@ -105,7 +106,7 @@ class Track:
         return replace(self, picture=sums[0] / totals[0], world=sums[1] / totals[1])
 
     def messages(self, size: tuple[int, int]) -> Iterator[PoseFrame]:
-        """With less jitter, as a camera would send it in the `mediapipe` layout, from pictures of this `size`."""
+        """With less jitter, as a camera would send it in the model's layout, from pictures of this `size`."""
         for first in range(0, len(self.times), AT_ONCE):
             before = min(first, REACH)
             around = self._part(slice(first - before, first + AT_ONCE + REACH))._smoothed()

@@ -3,6 +3,7 @@
 The models and the decoder let go of the interpreter's lock, so threads are as quick as processes, and start at once.
 """
 
+import copy
 import ctypes
 import os
 import sys
@@ -15,17 +16,19 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from coach.api import Click
+from coach.api.reading import Click
 from coach.errors import FormatError
-from coach.video import casting, looks
+from coach.video import looks, selection
+from coach.video.association import Detection, Gallery, associate
 from coach.video.cache import Cache
-from coach.video.casting import Scene
 from coach.video.decoding import LONGEST_SIDE, Picture, Video
-from coach.video.model import Body, Landmarker
+from coach.video.model import Body
 from coach.video.people import Finder
-from coach.video.staying import Cast, Sighting, stay
+from coach.video.pose_model import MODEL
+from coach.video.selection import Scene
 from coach.video.track import Track
 from coach.video.vetting import vetted
+from coach.video.way_up import quarter_turns_to_upright
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -56,36 +59,57 @@ def cores() -> int:
 
 
 class Tracker:
-    """The work on one video. `progress` is told the share that is done, and may raise to stop it."""
+    """The work on one video. `progress` is told the share that is done, and may raise to stop it.
 
-    def __init__(self, path: Path, cache: Path, progress: Callable[[float], None] = lambda _: None) -> None:
+    The video is turned so that its people stand upright, or else by the `quarter_turns` that are given.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        cache: Path,
+        progress: Callable[[float], None] = lambda _: None,
+        quarter_turns: int | None = None,
+    ) -> None:
         self.video = Video(path)
         if self.video.duration > LONGEST_VIDEO + 1:
             raise FormatError(f"it is longer than {LONGEST_VIDEO // 60} minutes. Cut out the dance first")
-        #: Of the upright pictures that are tracked.
-        self.size = self.video.picture_at(0).image.size
         self.progress = progress
         self._cache, self._own = Cache(cache, path), threading.local()
         self._done, self._stopped = 0.0, False
+        self._step = 0.0
         self._scenes: dict[Span, list[Scene]] = {}
+        if quarter_turns is None:
+            quarter_turns = self._cache.number("way up", self._quarter_turns_to_upright)
+        if quarter_turns:
+            self.video = self.video.turned(quarter_turns)
+            self._scenes.clear()
+        #: Of the upright pictures that are tracked.
+        self.size = self.video.picture_at(0).image.size
+
+    def thinned(self, step: float) -> "Tracker":
+        """One that looks only at frames about `step` seconds apart."""
+        tracker = copy.copy(self)
+        tracker.video, tracker._step = self.video.thinned(step), step
+        return tracker
 
     def scenes(self, span: Span = (0, np.inf)) -> list[Scene]:
         """The people at a few moments."""
         if span not in self._scenes:
-            self._scenes[span] = casting.survey(self.video, span, lambda times: self._each(self._scene_at, times))
+            self._scenes[span] = selection.survey(self.video, span, self._scenes_at)
         return self._scenes[span]
 
     @property
     def most_dancers(self) -> int:
         """In the scenes that have been looked at."""
-        return casting.headcount([scene for scenes in self._scenes.values() for scene in scenes])
+        return selection.headcount([scene for scenes in self._scenes.values() for scene in scenes])
 
     def track(self, clicks: Sequence[Click] = (), span: Span = (0, np.inf)) -> Track:
         """Whoever was clicked on, or else the leading dancer, through a `span` of the video."""
         span = max(span[0], 0), min(span[1], self.video.duration + 1e-3)
         if span[0] >= span[1]:
             raise FormatError(f"it ends at {self.video.duration:.1f} s")
-        return self._cache.get(("whole", clicks, span), lambda: self._track(clicks, span))
+        return self._cached(("whole", clicks, span), lambda: self._track(clicks, span))
 
     def heavy_seconds(self, track: Track) -> float:
         """About how long `refine` would take."""
@@ -97,7 +121,7 @@ class Tracker:
 
         def refined(stretch: Stretch) -> Track:
             own = track.regions[(stretch.start <= track.times) & (track.times < stretch.end)].tobytes()
-            work = self._cache.get(("heavy", stretch, own), lambda: Track.of(self._refined(track, stretch)))
+            work = self._cached(("heavy", stretch, own), lambda: Track.of(self._refined(track, stretch)))
             self._report(stretch, span)
             return work
 
@@ -106,41 +130,41 @@ class Tracker:
     def _track(self, clicks: Sequence[Click], span: Span) -> Track:
         scenes = self.scenes((0, np.inf) if span[0] == 0 and span[1] > self.video.duration else span)
         clicked = [
-            casting.sighting_of(self._finder(), self.video, click) for click in sorted(clicks, key=lambda c: c.t)
+            selection.detection_of(self._finder(), self.video, click) for click in sorted(clicks, key=lambda c: c.t)
         ]
-        chosen = clicked or [casting.leading_dancer(scenes)]
-        cast, known = casting.cast_of(chosen, scenes), [sighting for sighting, _ in chosen]
-        if cast.others or clicks:
+        chosen = clicked or [selection.leading_dancer(scenes)]
+        gallery, known = selection.gallery_of(chosen, scenes), [detection for detection, _ in chosen]
+        if gallery.others or clicks:
             borders = np.clip([span[0], *((a.t + b.t) / 2 for a, b in pairwise(known)), span[1]], *span).tolist()
             runs = [run for one, own in zip(known, pairwise(borders), strict=True) for run in self._runs(one, own)]
         else:  # there is only one person to find, from wherever the search starts
             runs = [(None, self._stretches(*span, backward=False))]
         self._done = 0.0
 
-        def follow(stretch: Stretch, last: Sighting | None) -> Track:
+        def follow(stretch: Stretch, last: Detection | None) -> Track:
             what = ("stretch", clicks, span, stretch, last and last.t)
-            track = self._cache.get(what, lambda: self._follow(cast, stretch, last))
+            track = self._cached(what, lambda: self._follow(gallery, stretch, last))
             self._report(stretch, span)
             return track
 
-        def in_turn(run: tuple[Sighting | None, list[Stretch]]) -> list[Track]:
+        def in_turn(run: tuple[Detection | None, list[Stretch]]) -> list[Track]:
             last, tracks = run[0], []
             for stretch in run[1]:
                 tracks.append(follow(stretch, last))
-                last = self._last_sighting(tracks[-1], stretch)
+                last = self._last_detection(tracks[-1], stretch)
             return tracks
 
-        if cast.alike:  # nobody can be picked out in mid-video, so each stretch waits for the one before
+        if gallery.alike:  # nobody can be picked out in mid-video, so each stretch waits for the one before
             return vetted(Track.joined([track for tracks in self._each(in_turn, runs) for track in tracks]), known)
         jobs = [(stretch, None if index else first) for first, run in runs for index, stretch in enumerate(run)]
         tracks = dict(zip((job[0] for job in jobs), self._each(lambda job: follow(*job), jobs), strict=True))
         for _, run in runs:
             for before, stretch in pairwise(run):
-                tracks[stretch] = self._with_start_mended(cast, tracks[before], before, tracks[stretch], stretch)
+                tracks[stretch] = self._with_start_mended(gallery, tracks[before], before, tracks[stretch], stretch)
         return vetted(Track.joined(list(tracks.values())), known)
 
-    def _runs(self, known: Sighting, span: Span) -> list[tuple[Sighting | None, list[Stretch]]]:
-        """The stretches on either side of a sighting, each in the order that leads away from it."""
+    def _runs(self, known: Detection, span: Span) -> list[tuple[Detection | None, list[Stretch]]]:
+        """The stretches on either side of a detection, each in the order that leads away from it."""
         middle = min(max(known.t, span[0]), span[1])
         before = self._stretches(span[0], middle, backward=True)[::-1]
         return [(known, self._stretches(middle, span[1], backward=False)), (known, before)]
@@ -162,37 +186,45 @@ class Tracker:
                 raise InterruptedError
             yield picture
 
-    def _follow(self, cast: Cast, stretch: Stretch, last: Sighting | None) -> Track:
-        found = stay(self._finder(), cast, self._pictures(stretch), last)
-        return Track.of((t, seen.body, seen.glimpse) if seen else (t, None, None) for t, seen in found)
+    def _follow(self, gallery: Gallery, stretch: Stretch, last: Detection | None) -> Track:
+        found = associate(self._finder(), gallery, self._pictures(stretch), last)
+        return Track.of((t, seen.body, seen.appearance) if seen else (t, None, None) for t, seen in found)
 
-    def _last_sighting(self, track: Track, stretch: Stretch) -> Sighting | None:
+    def _last_detection(self, track: Track, stretch: Stretch) -> Detection | None:
         seen = np.flatnonzero(track.seen).tolist()
         frame = (seen[0] if stretch.backward else seen[-1]) if seen else 0
         if not (body := track.body(frame) if seen else None):
             return None
-        return Sighting(float(track.times[frame]), body, track.looks[frame].astype(np.float64))
+        return Detection(float(track.times[frame]), body, track.looks[frame].astype(np.float64))
 
-    def _with_start_mended(self, cast: Cast, earlier: Track, before: Stretch, track: Track, stretch: Stretch) -> Track:
+    def _with_start_mended(
+        self, gallery: Gallery, earlier: Track, before: Stretch, track: Track, stretch: Stretch
+    ) -> Track:
         """A stretch that was begun blind may have missed someone whom the one before could have led it to."""
         first, last = (-1, 0) if stretch.backward else (0, -1)
         if not len(track.times) or not len(earlier.times) or track.seen[first] or not earlier.seen[last]:
             return track
         seen = track.times[track.seen].tolist()
         gap = stretch._replace(**{"start" if stretch.backward else "end": seen[first]}) if seen else stretch
-        return Track.joined([self._follow(cast, gap, self._last_sighting(earlier, before)), track])
+        return Track.joined([self._follow(gallery, gap, self._last_detection(earlier, before)), track])
 
     def _refined(self, track: Track, stretch: Stretch) -> Iterator[tuple[float, Body | None, None]]:
         if not hasattr(self._own, "heavy"):
-            self._own.heavy = Landmarker("heavy")
+            self._own.heavy = MODEL.landmarker("heavy", 1)
         for picture in self._pictures(stretch):
             frame = int(np.searchsorted(track.times, picture.t - 1e-6))
             if frame < len(track.times) and (rough := track.body(frame)):
                 body = self._own.heavy.find(picture.image, rough.region)
                 yield picture.t, body if body and looks.apart(rough, body) < looks.SAME_PLACE / 2 else None, None
 
-    def _scene_at(self, t: float) -> Scene:
-        return casting.scene_at(self._finder(), self.video, t)
+    def _quarter_turns_to_upright(self) -> int:
+        return quarter_turns_to_upright(self.scenes(), self.video.duration, self._scenes_at)
+
+    def _scenes_at(self, times: list[float]) -> list[Scene]:
+        return self._each(lambda t: selection.scene_at(self._finder(), self.video, t), times)
+
+    def _cached(self, what: object, work: Callable[[], Track]) -> Track:
+        return self._cache.get((self.video.quarter_turns, (self._step, what) if self._step else what), work)
 
     def _finder(self) -> Finder:
         if not hasattr(self._own, "finder"):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
 from coach.video import looks
-from coach.video.staying import STAYING, Sighting
+from coach.video.association import ASSOCIATION, Detection
 from coach.video.track import Track
 
 #: Seconds over which the median is taken as someone's usual look.
@@ -26,12 +26,12 @@ EITHER_SIDE = 5
 MOST_LOOKS = 30
 
 
-def vetted(track: Track, known: Sequence[Sighting]) -> Track:
+def vetted(track: Track, known: Sequence[Detection]) -> Track:
     """With a gap for each shot in which the person never looks as they do in those where they are `known`."""
     shots, trusted = _shots(track), []
-    for sighting in known:
-        around = [shot for shot in shots if track.times[shot[0]] <= sighting.t <= track.times[shot[-1]]]
-        trusted += _usual_looks(track, around[0]) if around else [sighting.look]
+    for detection in known:
+        around = [shot for shot in shots if track.times[shot[0]] <= detection.t <= track.times[shot[-1]]]
+        trusted += _usual_looks(track, around[0]) if around else [detection.look]
     strangers = np.zeros(len(track.times), bool)
     for shot in shots:
         strangers[shot] = not any(_is_same(look, own) for look in _usual_looks(track, shot) for own in trusted)
@@ -43,7 +43,7 @@ def _shots(track: Track) -> list[NDArray[np.intp]]:
     seen = np.flatnonzero(track.seen)
     if not len(seen):
         return []
-    lost = np.diff(track.times[seen]) > STAYING.patience
+    lost = np.diff(track.times[seen]) > ASSOCIATION.patience
     return np.split(seen, np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(track.looks[seen])) + 1)
 
 
@@ -59,7 +59,7 @@ def _changes(each_look: NDArray[np.float16]) -> NDArray[np.bool_]:
     padded = np.pad(each_look, ((EITHER_SIDE - 1,) * 2, (0, 0), (0, 0)), "edge")
     usual = _median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
     pairs = zip(usual, usual[EITHER_SIDE:], strict=False)
-    return np.array([STAYING.same_look < looks.difference(looks.of_limbs(a), b) < np.inf for a, b in pairs], bool)
+    return np.array([ASSOCIATION.same_look < looks.difference(looks.of_limbs(a), b) < np.inf for a, b in pairs], bool)
 
 
 def _usual_looks(track: Track, shot: NDArray[np.intp]) -> list[Floats]:
@@ -75,6 +75,8 @@ def _median(values: NDArray[np.float16 | np.float64]) -> Floats:
 
 def _is_same(a: Floats, b: Floats) -> bool:
     limbs = looks.difference(looks.of_limbs(a), b)
-    from_behind = limbs < STAYING.look_alike  # hair can cover the whole trunk
-    in_another_light = limbs < STAYING.same_look and looks.difference(a - _median(a - b), b) < STAYING.look_alike
-    return looks.difference(a, b) < STAYING.same_look or from_behind or in_another_light
+    from_behind = limbs < ASSOCIATION.look_alike  # hair can cover the whole trunk
+    in_another_light = (
+        limbs < ASSOCIATION.same_look and looks.difference(a - _median(a - b), b) < ASSOCIATION.look_alike
+    )
+    return looks.difference(a, b) < ASSOCIATION.same_look or from_behind or in_another_light

@@ -9,10 +9,11 @@ from time import monotonic
 import aiomqtt
 import msgspec
 from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.reasoncodes import ReasonCode
 
-from coach.broker import RETRY, Broker, tags, tags_of, topic
-from coach.cancelling import cancel
 from coach.messages import Refusal, Reply, Start, Stop, decode_reply, encode
+from coach.protocol.broker import RETRY, Broker, SubscriptionRefusedError, tags, tags_of, topic
+from coach.runtime.cancelling import cancel
 
 #: Messages a second. MQTT gives a sender no back-pressure, and a broker drops what a server cannot take.
 MOST_RATE = 1000
@@ -65,14 +66,17 @@ class BrokerLink:
         while True:
             try:
                 async with self._broker.client(will) as client:
-                    await client.subscribe(topic(self._dancer, "status"), 1)
+                    status = topic(self._dancer, "status")
+                    (answer,) = await client.subscribe(status, 1)
+                    if isinstance(answer, ReasonCode) and answer.is_failure:
+                        raise SubscriptionRefusedError(status, str(answer))
                     if self._start:
                         await client.publish(self._topic, encode(self._start), 1, properties=self._tags)
                     self._client, self.trouble = client, ""
                     self._up.set()
                     async for message in client.messages:
                         await self._hear(message)
-            except aiomqtt.MqttError as error:
+            except (aiomqtt.MqttError, SubscriptionRefusedError) as error:
                 if self._client is None:
                     raise self._broker.failure(error) from None
                 self.trouble = str(self._broker.failure(error))

@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from coach.errors import CoachError, LinkError, public_part
 from coach.messages import Reply, Start, Stop, decode_reply, encode
-from coach.names import checked_name
+from coach.protocol.names import checked_name
 
 
 class Link(Protocol):

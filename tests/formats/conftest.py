@@ -1,6 +1,6 @@
 import pytest
 
-from coach.api import ReadOptions
+from coach.api.reading import ReadOptions
 from coach.formats import read_recording
 
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.simulated_sensors import attach_sensors
+from benchmarks.labelling.mounting import attach_sensors
 from coach import CoachError
 from coach.formats import WRITERS, inspection_of
 from coach.formats.archive import write_archive

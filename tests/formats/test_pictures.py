@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from coach import CoachError, Motion, Reference
-from coach.api import ReadOptions
+from coach.api.reading import ReadOptions
 from coach.formats import read_recording
 from coach.motion.body import JOINT
 from tests.bodies import dance, degrees_apart, in_layout, npy, table

@@ -1,6 +1,7 @@
 """glTF, VRM animations, FBX and MikuMikuDance."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
 
@@ -38,10 +39,13 @@ SAVED = {
     "steps.glb": lambda clip: glb(*gltf_parts({"dance": clip}, interpolation="STEP")),
     "a.gltf": lambda clip: gltf(*gltf_parts({"dance": clip})),
     "a.vrma": vrma,
+    "floats.gltf": lambda clip: re.sub(r"(?<=[ \[])(\d+)(?=[,}\]])", r"\1.0", gltf(*gltf_parts({"dance": clip}))),
     "a.fbx": fbx,
+    "empty take first.fbx": lambda clip: fbx(clip, empty_take=True),
 }
 
 
+@pytest.mark.installed
 @pytest.mark.parametrize("name", SAVED)
 def test_a_scene_gives_the_dance_that_was_put_in_it(read, clip, name):
     recording = read(name, SAVED[name](clip))
@@ -67,6 +71,21 @@ def test_between_keys_a_glb_is_where_three_js_puts_it(clip, tmp_path, interpolat
 def test_an_fbx_is_where_three_js_puts_it(clip, tmp_path):
     (tmp_path / "a.fbx").write_text(fbx(clip))
     assert agrees_with_three(tmp_path / "a.fbx", read_fbx, 0.01)
+
+
+@pytest.mark.parametrize(("inherit", "forearm"), [(1, 2), (2, 1)])
+def test_an_fbx_bone_takes_its_parents_scale_only_if_it_says_so(clip, tmp_path, inherit, forearm):
+    properties = {
+        "LeftArm": 'P: "Lcl Scaling", "Lcl Scaling", "", "A",2,2,2',
+        "LeftForeArm": f'P: "InheritType", "enum", "", "",{inherit}',
+    }
+
+    def lengths(text):
+        capture = read_fbx(text.encode(), Reading(tmp_path / "a.fbx"))
+        arm = [capture.names.index(f"mixamorig:Left{bone}") for bone in ("Arm", "ForeArm", "Hand")]
+        return np.linalg.norm(np.diff(capture.points[0, arm], axis=0), axis=1)
+
+    assert lengths(fbx(clip, properties)) / lengths(fbx(clip)) == pytest.approx([2, forearm], abs=1e-3)
 
 
 def test_real_exports_are_where_three_js_puts_them(real):

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.simulated_sensors import attach_sensors
+from benchmarks.labelling.mounting import attach_sensors
 from coach import CoachError, Motion
 from coach.formats import read_recording
 from coach.motion.body import opposite
@@ -57,6 +57,31 @@ def test_sides_that_nothing_shows_are_called_doubtful(read, teacher):
     recording = read("a.csv", sensor_table(sensors, teacher.times[:60]))
     assert len(recording.doubtful) >= 12
     assert "doubtful" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize("answer", ["left_hand", "right_hand"])
+def test_naming_the_left_hand_settles_the_sides(read, teacher, answer):
+    sensors = attach_sensors(Motion(teacher.times[:60], teacher.joints[[0] * 60]), 15, np.random.default_rng(0))
+    sensors.points[..., 2] = 0.001
+    hand = NAMES[sensors.parts.index(answer)]
+    recording = read("a.csv", sensor_table(sensors, teacher.times[:60]), left_hand=hand)
+    assert list(recording.parts.values()) == [
+        part if answer == "left_hand" else opposite(part) for part in sensors.parts
+    ]
+    assert hand not in recording.doubtful
+
+
+def test_a_sensor_that_is_on_no_hand_is_not_taken_for_the_left(read, teacher):
+    sensors = attach_sensors(teacher, 15, np.random.default_rng(0))
+    for name in (NAMES[sensors.parts.index("left_foot")], "S99"):
+        with pytest.raises(CoachError, match="does not seem to be a sensor on a hand"):
+            read("a.csv", sensor_table(sensors, teacher.times), left_hand=name)
+
+
+def test_sensors_on_left_handed_axes_keep_their_sides(read, teacher):
+    sensors = attach_sensors(teacher, 13, np.random.default_rng(0))
+    sensors.points[..., 0] *= -1
+    assert list(read("a.csv", sensor_table(sensors, teacher.times), handedness="left").parts.values()) == sensors.parts
 
 
 def test_points_that_are_no_body_are_refused(read, teacher):

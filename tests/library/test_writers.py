@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from coach.api import ReferenceEdit
+from coach.api.dances import ReferenceEdit
 from coach.errors import NotFoundError
 from coach.formats.capture import Recording
 from coach.library.library import Library
@@ -59,13 +59,13 @@ def test_edits_at_once_from_two_servers_are_all_kept(add_waltz, start_server):
         assert servers[1].request(PATH, edit | {"revision": seen}, "PATCH")[0] == status
 
 
-@pytest.mark.parametrize("lent", [False, True])
-def test_an_edit_in_flight_does_not_bring_a_deleted_dance_back(data, teacher, lent):
+@pytest.mark.parametrize("unstored", [False, True])
+def test_an_edit_in_flight_does_not_bring_a_deleted_dance_back(data, teacher, unstored):
     library, motion = Library(data), teacher[:60]
     before = library.references.add(Recording(motion), "waltz")
     library.remove_reference("waltz")
     with pytest.raises(NotFoundError, match="deleted"):
-        library.references.edit(before, ReferenceEdit(beat=Beat(90, 0)), motion if lent else None)
+        library.references.edit(before, ReferenceEdit(beat=Beat(90, 0)), motion if unstored else None)
     assert stored(data) == []
     assert not library.references.is_deleted(library.references.add(Recording(motion), "waltz"))
 

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.io import wavfile
 
 from coach import Reference
+from coach.media.sound import SAMPLE_RATE, read_sound
 from coach.messages import Beat
 from coach.music.beats import beat_in, find_beats
-from coach.music.sound import SAMPLE_RATE, read_sound
+from coach.music.stretching import played_at
 from coach.reference.counts import beats_since_first, time_of
 from coach_replay.demo.music import write_music
 
@@ -16,6 +18,7 @@ def song(tmp_path_factory):
     return write_music(tmp_path_factory.mktemp("music") / "demo.wav")
 
 
+@pytest.mark.installed
 def test_the_demos_music_is_counted_from_wherever_it_is_cut(song, ffmpeg, coach):
     found = coach("inspect", ffmpeg("cut.mp3", "-ss", 1.3, "-t", 28, "-i", song), "--json")
     assert found["bpm"] == pytest.approx(120, abs=0.5)
@@ -60,7 +63,60 @@ def test_a_dance_with_music_gets_its_counts_and_a_teachers_edits_stay(start_serv
     assert starts(server.json(path)) == pytest.approx([3, 7], abs=0.04)
     assert starts(server.json(path, {"offset": 2}, "PATCH")) == pytest.approx([2, 6], abs=0.04)
     server.json(path, {"beat": {"bpm": 60, "first": 0}}, "PATCH")
-    assert starts(server.json(path, {"offset": 0}, "PATCH")) == [8, 16]
+    assert starts(server.json(path, {"offset": 0}, "PATCH")) == [10, 18]  # counts move with their music
     server.json(path, {"phrases": [{"name": "Mine", "start": 0, "end": 32}]}, "PATCH")
     detail = server.json(path, {"beat": None}, "PATCH")
     assert (detail["beat"]["bpm"], detail["phrases"][0]["name"]) == (pytest.approx(120, abs=0.5), "Mine")
+
+
+def oom_pah(bpm, metre):
+    """A bass note on the first beat of each bar, and a chord on the others."""
+    sound, t = np.zeros(25 * SAMPLE_RATE, np.float32), np.arange(4000) / SAMPLE_RATE
+    chords = [(0, 4, 7), (5, 9, 12), (7, 11, 14), (0, 4, 7)]
+    for beat in range(int(24 * bpm / 60)):
+        chord = 2 ** (np.array(chords[beat // metre % 4]) / 12)
+        notes = 0.1 * np.sin(2 * np.pi * 262 * chord[:, None] * t).sum(axis=0)
+        at = round((0.3 + beat * 60 / bpm) * SAMPLE_RATE)
+        sound[at : at + len(t)] += (notes if beat % metre else np.sin(2 * np.pi * 65 * chord[0] * t) / 2) * np.exp(
+            -14 * t
+        )
+    return sound
+
+
+@pytest.mark.parametrize("metre", [3, 4])
+@pytest.mark.parametrize("bpm", [84, 120, 150])
+def test_a_plain_waltz_is_in_three_and_a_march_in_four(bpm, metre):
+    found = find_beats(oom_pah(bpm, metre))
+    assert found.metre == metre
+    assert found.bpm == pytest.approx(bpm, abs=1)
+    assert round((found.times[found.one] - 0.3) * bpm / 60) % metre == 0
+
+
+def test_a_quick_waltz_is_counted_and_taught_in_threes(teacher, tmp_path, coach):
+    wavfile.write(path := tmp_path / "waltz.wav", SAMPLE_RATE, oom_pah(180, 3))
+    found = coach("inspect", path, "--json")
+    assert (found["metre"], round(found["bpm"])) == (3, 180)
+    np.testing.assert_allclose(np.diff(found["ones"]), 1, atol=0.03)
+    reference = Reference(teacher, beat=beat_in(path))
+    assert {count.number for count in reference.counts} == {1, 2, 3}
+    assert reference.phrases[2].end - reference.phrases[2].start == pytest.approx(4, abs=0.05)
+
+
+def test_real_music_is_given_no_wrong_metre(real):
+    found = {path: find_beats(read_sound(path)).metre for path in sorted((real / "music").rglob("*.ogg"))}
+    assert {metre for path, metre in found.items() if path.parent.name == "three"} <= {3, None}
+    assert {metre for path, metre in found.items() if path.parent.name != "three"} == {4}
+
+
+def test_counts_follow_a_song_whose_second_half_is_slowed_by_a_quarter(real):
+    times = np.arange(0, 35, 0.05)
+    positions = np.minimum(times, 15 + 0.75 * (times - 15))
+    found = find_beats(played_at(read_sound(real / "music/disco_00004.ogg"), SAMPLE_RATE, times, positions))
+    beats = np.interp(np.loadtxt(real / "music/disco_00004.beats")[:, 0], positions, times)
+    assert np.mean(abs(beats[beats > 15, None] - found.times).min(axis=1) < 0.07) > 0.9
+
+
+@pytest.mark.parametrize("name", ["shirt", "outdoors"])
+def test_a_slow_tutorial_is_counted_as_its_dance_is(real, name):
+    full, slow = (beat_in(real / f"tutorials/{name}{suffix}.mp4").bpm for suffix in ("", "_slow"))
+    assert slow == pytest.approx(full / 2, abs=1)

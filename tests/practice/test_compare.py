@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from coach import Frame, Motion, Practice, Reference
-from coach.motion.body import JOINTS, N_SEGMENTS
+from coach.motion.body import JOINTS, N_LINES, N_SEGMENTS
 from coach.motion.pose import horizontal, poses, turned
 from coach.reference.eigenspaces import eigenspace
 from tests.bodies import dance
@@ -37,10 +37,10 @@ def test_d_star_and_d_sharp_equal_a_case_worked_by_hand():
 
 def test_the_kernel_equals_the_papers_formulas_in_plain_numpy(reference, student):
     feedback, _ = dance(reference, student, mode="clock")
-    x, y = reference.poses[..., :3], poses(student.joints)[..., :3]
+    x, y = reference.teacher.front[:, :N_LINES, :3], poses(student.joints)[..., :3]
     y = turned(y, np.exp(1j * np.angle((horizontal(x) * horizontal(y).conj()).sum(axis=1))))
     x, y = (pose[:, :N_SEGMENTS].reshape(len(pose), -1) for pose in (x, y))
-    mean, axes = eigenspace(x[round(3.75 * 30) : round(8.25 * 30) + 1])
+    mean, axes = eigenspace(x[round(3.75 * 30) : round(8.25 * 30) + 1], 0.99)
     for frame in range(130, 230):
         d_star = np.linalg.norm(axes @ (x[frame] - y[frame]))
         d_sharp = np.linalg.norm((y[frame] - mean) - axes.T @ axes @ (y[frame] - mean))

@@ -32,7 +32,7 @@ def test_a_real_repeat_is_recognised(real):
 
 def test_an_eigenspace_holds_99_percent_and_no_more():
     vectors = np.array([[30, 0, 0], [-30, 0, 0], [0, 10, 0], [0, -10, 0], [0, 0, 1], [0, 0, -1]]) + 7.0
-    mean, axes = eigenspace(vectors)
+    mean, axes = eigenspace(vectors, 0.99)
     np.testing.assert_allclose(mean, 7)
     np.testing.assert_allclose(abs(axes), [[1, 0, 0], [0, 1, 0]], atol=1e-12)
 

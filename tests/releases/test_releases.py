@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from coach import read_motion
+from coach.library.library import Library
 from coach.practice.scoring.scorer import METHOD
 from tests.rig import until
 
@@ -49,6 +50,17 @@ def test_its_data_folder_opens_whole(release, data, start_server, coach):
     for path in (release / "data").rglob("*"):
         if path.is_file() and path.suffix != ".sqlite3":
             assert (data / path.relative_to(release / "data")).read_bytes() == path.read_bytes()
+
+
+def test_what_was_learned_is_still_learned_and_its_lesson_can_be_taken_as_then(release, data, start_server):
+    shutil.copytree(release / "data", data)
+    shown, path = json.loads((release / "shown.json").read_text()), "/api/references/opening/lesson"
+    server, then = start_server(), shown.get("lesson") or {"learned": 0}  # 1.0.0 had no lessons
+    assert holds(server.json(f"{path}?dancer=Zo%C3%AB"), then)
+    turn, report = server.json(path, {"dancer": "Zoë", "move": "begin"}, "POST"), shown["takes"][0]["report"]
+    for _ in range(20):
+        turn = server.json(path, {"dancer": "Zoë", "move": "danced", "report": report | {"score": 95}}, "POST")
+    assert (turn["step"]["stage"], turn["learned"]) == ("done", 1)
 
 
 def test_its_data_folder_can_be_added_to_edited_and_indexed_again(release, data, start_server, teacher):
@@ -93,3 +105,14 @@ def test_its_takes_keep_the_reports_that_they_were_given(release, data, start_se
         assert coach("score", take["reference"], take["id"], "--json")["method"] == METHOD
     server.request(f"/api/takes/{takes[0]['id']}", method="DELETE")
     assert not list(data.glob(f"takes/{takes[0]['id']}*"))
+
+
+def test_the_jobs_that_it_left_go_on_and_what_it_deleted_stays_deleted(release, data, start_server):
+    shutil.copytree(release / "data", data)
+    if left := (release / "unfinished").is_dir():  # 1.0.0 had neither
+        shutil.copytree(release / "unfinished", data, dirs_exist_ok=True)
+    server = start_server()
+    until(lambda: [job["stage"] for job in server.json("/api/jobs")] == ["failed", "done"] * left)
+    for job in server.json("/api/jobs"):
+        assert server.request(f"/api/jobs/{job['id']}/video")[2][4:8] == b"ftyp"
+    assert [deletion.id for deletion in Library(data).references.deletions()] == ["gone"] * left

@@ -25,7 +25,7 @@ def joined(start_broker, tmp_path, teacher):
     @asynccontextmanager
     async def studio(name):
         studio = Studio(Library(tmp_path / name), recording=False)
-        studio.references.lend(manifest_for(motion, "waltz"), motion, Reference(motion))
+        studio.references.offer(manifest_for(motion, "waltz"), motion, Reference(motion))
         async with studio.running(), Gateway(studio, broker.url).running():
             yield studio
 

@@ -14,6 +14,7 @@ from tests.conftest import save
 from tests.rig import COACH, receive, send, send_frames, until
 
 
+@pytest.mark.installed
 @pytest.mark.parametrize("flags", [[], ["--clock", "--mirror", "--level", "strict"]])
 def test_live_feedback_equals_coach_score(server, coach, waltz, student, tmp_path, start_program, flags):
     take = mistakes.limb_astray(student, (5, 8), "left_arm", np.radians([0, 0, -70]))[:400]

@@ -11,7 +11,6 @@ import trustme
 
 from coach.formats.writers.jsonl import encode_event
 from tests.conftest import require, save
-from tests.replay.test_bridges import rokoko
 from tests.rig import COACH, free_port, receive, until
 
 START = json.dumps({"type": "start", "reference": "waltz"})
@@ -65,6 +64,7 @@ class Plain:
         return until(lambda: next((message for message in self.take(1) if message.get("state") == "following"), None))
 
 
+@pytest.mark.installed
 def test_an_mqtt_dancer_is_coached_shown_and_recorded_like_any_other(
     start_broker, start_server, start_program, coach, waltz, student, tmp_path
 ):
@@ -105,6 +105,8 @@ def test_retained_repeated_and_malformed_messages_do_no_harm(start_broker, start
 
 
 def test_a_last_will_ends_the_take_of_a_bridge_that_dies(start_broker, start_server, start_program, waltz, teacher):
+    from tests.replay.test_bridges import rokoko  # here, since it needs tools that the installed wheel's tests lack
+
     broker, listen = start_broker(), free_port(socket.SOCK_DGRAM)
     server = start_server("--reference", waltz, "--mqtt", broker.url)
     with server.socket("feedback", "rokoko", full=True) as viewer, socket.socket(type=socket.SOCK_DGRAM) as udp:

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from coach.api import ReferenceEdit
+from coach.api.dances import ReferenceEdit
 from coach.errors import NotFoundError, StorageError
 from coach.formats.capture import Recording
 from coach.library import built
@@ -34,7 +34,7 @@ async def test_a_reference_is_built_once_and_again_only_if_an_edit_changes_it(ca
 
 
 async def test_the_least_recently_used_is_dropped(cache, waltz, library, teacher, monkeypatch):
-    monkeypatch.setattr(reference_cache, "MOST_BUILT", 2)
+    monkeypatch.setattr(reference_cache, "MOST_BYTES", (waltz.length + 2) * reference_cache.BYTES_A_SECOND)
     tango, salsa = (library.references.add(Recording(teacher[:frames]), "other") for frames in (40, 50))
     found = [await cache.reference(manifest) for manifest in (waltz, tango, waltz, salsa, waltz, tango)]
     assert (found[4] is found[0], found[5] is found[1]) == (True, False)
@@ -51,11 +51,11 @@ async def test_a_build_that_failed_is_tried_again(cache, waltz, library):
     assert (await cache.reference(waltz)).duration == pytest.approx(89 / 30)
 
 
-async def test_a_lent_reference_enters_the_library_with_its_first_edit(cache, library, teacher):
-    cache.lend(manifest_for(teacher[:60], "lent"), teacher[:60])
-    assert ((await cache.manifest("lent")).name, library.references.find("lent")) == ("lent", None)
-    await cache.edit("lent", ReferenceEdit(name="Mine"))
-    assert library.references.open(library.references.find("lent")).duration == pytest.approx(59 / 30)
-    await cache.remove("lent")
+async def test_a_unstored_reference_enters_the_library_with_its_first_edit(cache, library, teacher):
+    cache.offer(manifest_for(teacher[:60], "unstored"), teacher[:60])
+    assert ((await cache.manifest("unstored")).name, library.references.find("unstored")) == ("unstored", None)
+    await cache.edit("unstored", ReferenceEdit(name="Mine"))
+    assert library.references.open(library.references.find("unstored")).duration == pytest.approx(59 / 30)
+    await cache.remove("unstored")
     with pytest.raises(NotFoundError, match="none yet"):
-        await cache.manifest("lent")
+        await cache.manifest("unstored")

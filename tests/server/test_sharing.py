@@ -5,6 +5,7 @@ import pytest
 
 from coach import Motion
 from coach.formats.writers.jsonl import encode_event
+from coach.library.library import Library
 from tests.conftest import save, stored
 from tests.rig import receive, send, until
 from tests.server.test_mqtt import START, Plain
@@ -86,3 +87,24 @@ def test_a_take_that_is_owned_from_another_server_ends_too(start_broker, start_s
             if ending == "killed":
                 other.kill()
         assert not receive(wall, "take")["live"]
+
+
+@pytest.mark.parametrize("change", ["deleted", "tracked again"])
+def test_lessons_on_another_server_go_with_their_dance_and_not_with_its_motion(
+    start_broker, start_server, coach, short, student, tmp_path, data, ffmpeg, change
+):
+    coach("references", "add", short, "--music", ffmpeg("song.wav", "-f", "lavfi", "-i", "sine=d=6"))
+    broker = start_broker()
+    server = start_server("--mqtt", broker.url)
+    other = start_server("--mqtt", broker.url, data=tmp_path / "other")
+    until(lambda: offered(other))
+    other.json(f"{PATH}/lesson", {"dancer": "Ana", "move": "begin"})
+    (lesson,) = other.data.glob("lessons/*")
+    if change == "deleted":
+        server.json(PATH, method="DELETE")
+        until(lambda: not lesson.exists())
+    else:
+        library, before = Library(data), other.request(f"{PATH}/motion")[2]
+        library.retrack(library.references.find("waltz"), student[:150], ())
+        until(lambda: (now := other.request(f"{PATH}/motion"))[0] == 200 and now[2] != before)
+        assert lesson.exists()

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from coach.music.sound import read_sound
+from coach.media.sound import read_sound
 from coach.video.decoding import Video
 from tests.conftest import stored
 from tests.rig import until
@@ -23,6 +23,7 @@ def job_at(server, stage):
 
 
 @pytest.mark.slow
+@pytest.mark.installed
 def test_a_group_video_outlives_its_server_and_is_added_mended_and_compared(start_server, real, ffmpeg, data):
     hidden = "fps=10,scale=432:768,drawbox=0:0:iw:ih:black:fill:enable='between(t,1.5,2.2)'"
     clip = ffmpeg("trio.avi", "-ss", 5, "-t", 3, "-i", real / "videos/trio.mp4", "-vf", hidden, "-q:v", 2)
@@ -37,25 +38,20 @@ def test_a_group_video_outlives_its_server_and_is_added_mended_and_compared(star
     def across():
         return np.frombuffer(server.request("/api/references/Trio/picture")[2], "<f4").reshape(-1, 15, 2)[:, 1, 0]
 
-    assert job_at(server, "done")["result"] == "Trio"
-    server.json(f"/api/jobs/{job['id']}", method="DELETE")
-    assert (np.nanmin(across()) > 0.68, np.isnan(across()[54]), stored(data)) == (
-        True,
-        True,
-        ["media", "motions", "references"],
-    )
+    until(lambda: server.json("/api/references"), timeout=120)
+    assert (np.nanmin(across()) > 0.68, np.isnan(across()[54])) == (True, True)
     assert server.json("/api/references/Trio", {"name": "Three"}, "PATCH")["poor"]
-
-    def mend(x, t):
-        mending = server.json("/api/jobs", {"kind": "mend", "target": "Trio", "clicks": [{"x": x, "y": 0.48, "t": t}]})
-        job_at(server, "done")
-        server.json(f"/api/jobs/{mending['id']}", method="DELETE")
-
-    mend(0.5, 0.5)
+    # The heavy pass has only begun, and must not undo this.
+    server.json("/api/jobs", {"kind": "mend", "target": "Trio", "clicks": [{"x": 0.5, "y": 0.48, "t": 0.5}]})
+    until(lambda: [job["stage"] for job in server.json("/api/jobs")] == ["done", "done"], timeout=180)
     assert (0.4 < np.nanmedian(across()) < 0.65, server.json("/api/references/Trio")["name"]) == (True, "Three")
-    assert list(data.glob("jobs/*")) == []
+    assert server.request(f"/api/jobs/{job['id']}/video")[2] == server.request("/api/references/Trio/media")[2]
+    for done in server.json("/api/jobs"):
+        server.json(f"/api/jobs/{done['id']}", method="DELETE")
+    assert (list(data.glob("jobs/*")), stored(data)) == ([], ["media", "motions", "references"])
 
 
+@pytest.mark.installed
 def test_a_take_is_exported_beside_its_teacher_with_the_music_at_the_speed_that_it_was_danced(
     start_server, coach, ffmpeg, waltz, teacher, tmp_path
 ):
@@ -79,7 +75,8 @@ def test_a_take_is_exported_beside_its_teacher_with_the_music_at_the_speed_that_
     (path := tmp_path / "take.mp4").write_bytes(server.request(f"/api/jobs/{job['id']}/video")[2])
     video, sound = Video(path), read_sound(path)
     panes = np.asarray(video.picture_at(2).image.convert("L"))[60:640].reshape(580, 2, 640)
-    assert (video.duration, (panes > 100).sum(axis=(0, 2)).min() > 2000) == (pytest.approx(3.93, abs=0.1), True)
+    assert video.duration == pytest.approx(3.93 + 5, abs=0.1)  # the take, and the card that ends it
+    assert (panes > 100).sum(axis=(0, 2)).min() > 2000
     assert np.argmax(abs(sound) > 0.05) / 16000 == pytest.approx(2, abs=0.15)
     assert abs(np.fft.rfft(sound[40000:56000])).argmax() == pytest.approx(440, abs=4)
 
@@ -93,3 +90,86 @@ def test_a_bad_video_and_a_cancelled_one_leave_nothing(start_server, ffmpeg, tmp
     assert server.request(f"/api/jobs/{job['id']}/video")[0] == 200
     server.json(f"/api/jobs/{job['id']}", method="DELETE")
     assert (server.json("/api/jobs"), list(data.glob("jobs/*")), stored(data)) == ([], [], [])
+
+
+def killed_at_every_transition(server, start_server, data):
+    """Kills the server whenever its one job changes anything on disk. Gives the one under which the job ended."""
+
+    def on_disk():
+        (record,) = (json.loads(path.read_text()) for path in data.glob("jobs/*/job.json"))
+        made = [path.read_bytes()[:999] for path in (*data.glob("references/*.json"), *data.glob("takes/*.report"))]
+        return record["stage"], record["duration"], sorted(made), list(data.glob("jobs/*/take.mp4"))
+
+    while (seen := on_disk())[0] not in ("done", "failed"):
+        until(lambda seen=seen: on_disk() != seen, timeout=120)
+        server.kill()
+        server = start_server()
+    job_at(server, "done")
+    assert list(data.rglob("*.part")) == []
+    assert list(data.glob("jobs/*/video*")) == []
+    return server
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "dances", "takes"), [("dance", 2, 0), ("take", 1, 1)])
+def test_a_video_whose_server_is_killed_at_every_transition_is_added_once(
+    start_server, coach, solo, waltz, data, kind, dances, takes
+):
+    coach("references", "add", waltz)
+    server = start_server()
+    send_video(server, solo, kind=kind, name="Solo", target="waltz")
+    server = killed_at_every_transition(server, start_server, data)
+    assert len(server.json("/api/references")) == dances
+    assert len(server.json("/api/takes")) == takes
+
+
+def test_a_mend_whose_server_is_killed_at_every_transition_is_made_once(start_server, coach, solo, data):
+    coach("references", "add", solo, "--model", "full")
+    server = start_server()
+    x, y = np.frombuffer(server.request("/api/references/solo/picture")[2], "<f4")[:4].reshape(2, 2).mean(axis=0)
+    click = {"x": float(x), "y": float(y), "t": 0.0}
+    server.json("/api/jobs", {"kind": "mend", "target": "solo", "clicks": [click]})
+    killed_at_every_transition(server, start_server, data)
+    (manifest,) = data.glob("references/*.json")
+    assert json.loads(manifest.read_text())["media"]["clicks"] == [click]
+    assert len(list(data.glob("motions/*"))) == 1
+
+
+def test_an_export_whose_server_is_killed_in_the_middle_of_it_is_made_once(start_server, coach, waltz, teacher, data):
+    coach("references", "add", waltz)
+    server = start_server()
+    take, _ = server.dance("Ana", teacher[:60], reference="waltz")
+    server.json("/api/jobs", {"kind": "export", "target": take["id"]})
+    until(lambda: list(data.glob("jobs/*/.*.part")))
+    server.kill()
+    killed_at_every_transition(start_server(), start_server, data)
+    (video,) = data.rglob("*.mp4")
+    assert Video(video).duration >= 1.9
+
+
+def test_a_job_whose_record_is_cut_is_listed_and_can_be_dismissed(start_server, ffmpeg, data):
+    server = start_server()
+    send_video(server, ffmpeg("a.mp4", "-f", "lavfi", "-i", "color=d=9"), kind="dance", name="a")
+    server.kill()
+    (record,) = data.glob("jobs/*/job.json")
+    record.write_bytes(record.read_bytes()[:40])
+    server = start_server()
+    job = job_at(server, "failed")
+    assert ("has been lost" in job["problem"], job["asked"]["video"]) == (True, "video.mp4")
+    server.json(f"/api/jobs/{job['id']}", method="DELETE")
+    assert list(data.glob("jobs/*")) == []
+
+
+def test_mending_a_dance_that_is_a_stretch_of_its_video_keeps_the_two_in_step(start_server, coach, ffmpeg, real):
+    clip = ffmpeg("solo.mp4", "-ss", 5, "-t", 3, "-i", real / "videos/stage_1.mov", "-vf", "fps=8,scale=270:480")
+    coach("references", "add", clip, "--from", 1, "--to", 2, "--model", "full")
+    server = start_server()
+
+    def picture():
+        return np.frombuffer(server.request("/api/references/solo/picture")[2], "<f4").reshape(-1, 15, 2)
+
+    before = picture()
+    x, y = before[0, :2].mean(axis=0).tolist()
+    server.json("/api/jobs", {"kind": "mend", "target": "solo", "clicks": [{"x": x, "y": y, "t": 1}]})
+    job_at(server, "done")
+    assert np.nanmedian(abs(picture() - before)) < 0.01

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coach.video import track as tracks
-from coach.video.model import LANDMARKS
+from coach.video.pose_model import LANDMARKS
 
 
 @pytest.mark.parametrize("at_once", [1, 2, 7, 39])

@@ -1,18 +1,20 @@
 """Tracking real people. Clips are kept short, since each frame takes the model's time."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
 
 from coach import read_motion
-from coach.api import Click
+from coach.api.reading import Click
+from coach.media.sound import read_sound
 from coach.music.lining_up import line_up
-from coach.music.sound import read_sound
+from coach.video.blazepose import Landmarker
 from coach.video.decoding import Video
 from coach.video.looks import SHOULDERS
-from coach.video.model import Landmarker
 from coach.video.tracking import Tracker
+from tests.conftest import require
 from tests.videos import tag_rotation
 
 
@@ -76,11 +78,11 @@ def test_a_click_on_nobody_and_a_bad_click_are_refused(real, coach, tmp_path):
     ],
 )
 def test_real_films_are_lined_up_by_their_sound(real, first, second, offsets):
-    assert line_up(*(read_sound(real / "videos" / name) for name in (first, second))) == pytest.approx(
-        offsets, abs=0.04
-    )
+    found = line_up(*(read_sound(real / "videos" / name) for name in (first, second)))
+    assert [offset for offset, _ in found] == pytest.approx(offsets, abs=0.04)
 
 
+@pytest.mark.installed
 def test_a_film_is_judged_by_the_music_or_else_at_its_own_pace(real, ffmpeg, coach):
     small = ["-vf", "fps=12,scale=360:640"]
     teacher = ffmpeg("teacher.mp4", "-ss", 4, "-t", 7, "-i", real / "videos/stage_1.mov", *small)
@@ -91,3 +93,44 @@ def test_a_film_is_judged_by_the_music_or_else_at_its_own_pace(real, ffmpeg, coa
     silent = ffmpeg("silent.mp4", "-i", mine, "-t", 2, "-an")
     assert "own pace" in coach("score", teacher, silent, "--clock", "--model", "full")
     assert len(Video(mine).times) == len(report["frames"])
+
+
+SAVED_AS = {
+    "on its side": ["-vf", "transpose=1"],
+    "upside down": ["-vf", "hflip,vflip"],
+    "in opposite phase": ["-af", "pan=stereo|c0=c0|c1=-1*c0"],
+    "with the music second": ["-f", "lavfi", "-i", "anoisesrc=d=4:a=0.05", "-map", "0:v", "-map", "1", "-map", "0:a"],
+}
+
+
+@pytest.fixture(scope="module")
+def teachers_video(real, tmp_path_factory):
+    path = tmp_path_factory.mktemp("teacher") / "teacher.mp4"
+    small = ["-ss", "3", "-t", "7", "-i", real / "videos/stage_1.mov", "-vf", "fps=10,scale=360:640"]
+    subprocess.run([require("ffmpeg"), "-v", "error", *small, path], check=True)
+    return path
+
+
+def assert_is_the_teachers_own(report):
+    assert report["music_offset"] == pytest.approx(1, abs=0.05)
+    assert report["faults"] == []
+    assert report["score"] > 93
+    assert report["coverage"] > 0.6
+
+
+@pytest.mark.parametrize("way", SAVED_AS)
+def test_a_piece_of_the_teachers_video_lines_up_and_has_no_fault_however_it_is_saved(
+    teachers_video, ffmpeg, coach, way
+):
+    piece = ffmpeg("piece.mkv", "-ss", 1, "-t", 5.5, "-i", teachers_video, *SAVED_AS[way])
+    assert_is_the_teachers_own(coach("score", teachers_video, piece, "--clock", "--json", "--model", "full"))
+
+
+def test_a_piece_whose_window_is_resized_midway_is_the_teachers_own(coach, ffmpeg, teachers_video, tmp_path):
+    plain = ("-an", "-bf", 0)
+    smaller = ("-vf", "scale=270:480,pad=640:480:185", "-output_ts_offset", 3)
+    before = ffmpeg("a.ts", "-ss", 1, "-t", 3, "-i", teachers_video, *plain)
+    after = ffmpeg("b.ts", "-ss", 4, "-t", 2.5, "-i", teachers_video, *plain, *smaller)
+    (joined := tmp_path / "joined.ts").write_bytes(before.read_bytes() + after.read_bytes())
+    piece = ffmpeg("piece.mkv", "-i", joined, "-ss", 1, "-i", teachers_video, "-map", 0, "-map", "1:a", "-c:v", "copy")
+    assert_is_the_teachers_own(coach("score", teachers_video, piece, "--clock", "--json", "--model", "full"))

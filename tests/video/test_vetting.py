@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Glimpse
-from coach.video.model import LANDMARKS, Body, Region
-from coach.video.staying import Sighting
+from coach.video.association import Detection
+from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Appearance
+from coach.video.model import Body, Region
+from coach.video.pose_model import LANDMARKS
 from coach.video.track import Track
 from coach.video.vetting import vetted
 
@@ -20,9 +21,9 @@ BORDERS = np.arange(BACKDROP_SIDE**2) % 3 == 0
 
 
 def share_kept(looks, backdrops=(STUDIO, STREET), lost_for=0.0):
-    rows = [(frame / 30, BODY, Glimpse(DANCER, backdrops[0])) for frame in range(60)]
-    rows += [(2 + lost_for + frame / 30, BODY, Glimpse(look, backdrops[1])) for frame, look in enumerate(looks)]
-    track = vetted(Track.of(rows), [Sighting(1, BODY, DANCER)])
+    rows = [(frame / 30, BODY, Appearance(DANCER, backdrops[0])) for frame in range(60)]
+    rows += [(2 + lost_for + frame / 30, BODY, Appearance(look, backdrops[1])) for frame, look in enumerate(looks)]
+    track = vetted(Track.of(rows), [Detection(1, BODY, DANCER)])
     assert track.seen[:60].all()
     assert (np.isfinite(track.world).all(axis=(1, 2)) == track.seen).all()
     return track.seen[60:].mean()
@@ -56,4 +57,4 @@ def test_the_shot_in_which_they_are_known_is_never_doubted():
 
 
 def test_a_track_of_nobody_stays_so():
-    assert not vetted(Track.of([(0, None, None), (1, None, None)]), [Sighting(1, BODY, DANCER)]).seen.any()
+    assert not vetted(Track.of([(0, None, None), (1, None, None)]), [Detection(1, BODY, DANCER)]).seen.any()

@@ -22,8 +22,8 @@ def browse(started):
     """Opens a page of a server, with settings already chosen."""
     with sync_playwright() as playwright, ExitStack() as stack:
 
-        def open_page(server, address="", *flags, size=(1100, 760), **settings):
-            page = stack.enter_context(chromium(playwright, require("chromium"), *flags, size=size))
+        def open_page(server, address="", *flags, size=(1100, 760), locale="en-US", **settings):
+            page = stack.enter_context(chromium(playwright, require("chromium"), *flags, size=size, locale=locale))
             page.set_default_timeout(90_000)
             page.add_init_script(
                 f"localStorage['coach.settings'] ??= {json.dumps(json.dumps(settings | {'version': 1}))}"

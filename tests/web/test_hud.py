@@ -60,12 +60,12 @@ def test_the_hud_shows_the_place_the_fault_and_the_summary_at_any_size(server, b
             assert page.locator(".cue").bounding_box()["y"] < height - 80
         assert unlabelled(page) == []
         send_frames(sender, take[80:240])
-    expect(page.get_by_label("Summary")).to_contain_text("left arm higher")
+    expect(page.get_by_label("Summary")).to_contain_text("the left arm goes")
 
 
 def test_lost_silent_and_disconnected_are_shown_and_the_page_reconnects(start_server, browse, waltz, student):
     server = start_server("--reference", waltz)
-    page = browse(server)
+    page = browse(server, "watch")
     expect(page.get_by_text("Waiting for a dancer")).to_be_visible()
     other = mistakes.limb_astray(
         mistakes.retimed(student, 32 - 2 * student.times), (-1, 99), "left_leg", np.array([0, 0, 1.5])

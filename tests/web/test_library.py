@@ -4,7 +4,7 @@ import time
 import numpy as np
 from playwright.sync_api import expect
 
-from benchmarks.simulated_sensors import attach_sensors
+from benchmarks.labelling.mounting import attach_sensors
 from coach.motion.body import opposite
 from tests.bodies import bvh
 from tests.conftest import stored
@@ -46,19 +46,16 @@ def test_a_motion_file_with_music_is_added_edited_and_deleted(start_server, brow
     enter(page, "Name of the dance", "<b>Tango</b>")
     enter(page, "Beats a minute", "120")
     button(page, "One phrase for each eight").click()
-    saved(lambda detail: len(detail["phrases"]) == 8)
+    expect(page.get_by_label("Start of phrase 3")).to_have_value("8")
     enter(page, "Name of phrase 2", "Rowing")
     button(page, "Merge with next").nth(2).click()
     page.get_by_label("Position").fill("6")
     button(page, "Split here").click()
     expect(page.locator(".place")).to_contain_text("Eight 2 · count 5")
     page.get_by_role("slider", name="Start of Rowing").press("ArrowRight")
-    saved(
-        lambda detail: (
-            [(p["name"], p["start"]) for p in detail["phrases"][1:5]]
-            == [("Rowing", 4.1), ("B", 6), ("C", 8), ("E", 16)]
-        )
-    )
+    saved(lambda detail: detail["phrases"][1]["start"] == 4.1)
+    phrases = server.json("/api/references/tango")["phrases"][1:5]
+    assert [(p["name"], p["start"]) for p in phrases] == [("Rowing", 4.1), ("B", 6), ("C", 8), ("E", 16)]
     assert unlabelled(page) == []
     page.evaluate("() => { let now = 0; performance.now = () => now; window.wait = (ms) => { now += ms; }; }")
     for _ in range(6):
@@ -75,7 +72,7 @@ def test_a_motion_file_with_music_is_added_edited_and_deleted(start_server, brow
     expect(page.locator(".card")).to_have_count(0)
 
 
-def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffmpeg, data):
+def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffmpeg, data, real):
     page = browse(start_server(), "library")
     empty = ffmpeg("room.webm", "-f", "lavfi", "-i", "testsrc=d=1:r=10", "-c:v", "libvpx").read_bytes()
     for files, says in [
@@ -87,10 +84,24 @@ def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffm
         expect(page.get_by_role("alert")).to_contain_text(says)
         button(page, "Dismiss").click() if "room_webm" in files else page.keyboard.press("Escape")
         expect(page.get_by_role("alert")).to_have_count(0)
-    choose(page, long_webm=ffmpeg("long.webm", "-f", "lavfi", "-i", "color=d=60:r=10", "-c:v", "libvpx").read_bytes())
-    expect(page.get_by_text("Finding the dancer")).to_be_visible()
+    long = ffmpeg("long.mov", "-stream_loop", 5, "-i", real / "videos/stage_1.mov", "-c", "copy")
+    choose(page, long_mov=long.read_bytes())
+    until(lambda: list(data.glob("jobs/*")))
+    expect(page.get_by_role("dialog")).to_have_count(0)
     button(page, "Cancel").click()
     until(lambda: not list(data.glob("jobs/*")))
+
+    held = []  # the job has started, but the page has not heard so
+    page.route(
+        "**/api/jobs",
+        lambda route: held.append((route, route.fetch())) if route.request.method == "POST" else route.fallback(),
+    )
+    choose(page, long_mov=long.read_bytes())
+    until(lambda: page.wait_for_timeout(50) or held)
+    page.get_by_role("dialog").get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    held[0][0].fulfill(response=held[0][1])
+    until(lambda: page.wait_for_timeout(50) or not list(data.glob("jobs/*")))
     assert stored(data) == []
 
 
@@ -112,6 +123,18 @@ def test_a_person_is_picked_and_sensors_are_corrected(start_server, browse, teac
     expect(page.locator(".card")).to_have_count(2)
     joints = np.frombuffer(server.request("/api/references/old/motion")[2], "<f4").reshape(-1, 15, 4)
     assert joints[0, 5, 0] < joints[0, 11, 0]  # the left wrist is now the one toward −X
+
+
+def test_where_the_sides_of_sensors_are_in_doubt_one_question_settles_them(start_server, browse, teacher):
+    page = browse(start_server(), "library")
+    sensors = attach_sensors(teacher[:90], 15, np.random.default_rng(0))
+    sensors.points[..., 2] = 0.001  # with no depth, nothing shows which way the dancer faces
+    choose(page, old_csv=sensor_table(sensors, teacher.times[:90]))
+    question = page.get_by_role("group", name="Which hand is the left?")
+    expect(question.get_by_role("button")).to_have_count(2)
+    question.get_by_role("button", name=f"S{sensors.parts.index('right_hand') + 1}", exact=True).click()
+    expect(page.locator(".sensors select").nth(sensors.parts.index("right_foot"))).to_have_value("left_foot")
+    expect(question).to_have_count(0)
 
 
 def test_a_dance_is_recorded_from_a_bridge(start_server, browse, suit, teacher):

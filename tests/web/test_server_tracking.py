@@ -50,6 +50,30 @@ def test_an_empty_room_is_never_told_to_start(server, browse):
     assert [cue for cue in page.evaluate("() => [...cues]") if cue and "Start" in cue] == []
 
 
+def test_a_browser_with_no_webgl_off_the_page_is_told_that_it_is_too_old(server, browse):
+    """As Safari before 17, which is simulated here in Chromium."""
+    page = browse(server, "library", *fake_camera(), handsFree=False)
+    crippled = "OffscreenCanvas.prototype.getContext = () => null;"
+    worker = crippled + server.request("/pose/worker.js")[2].decode()
+    page.context.route("**/pose/worker.js", lambda route: route.fulfill(body=worker, content_type="text/javascript"))
+    page.evaluate(f"() => {{ {crippled} }}")
+    page.get_by_role("link", name="Rehearse").first.click()
+    expect(page.get_by_role("alert")).to_contain_text("Safari and iOS need version 17")
+    button(page, "Track in the coach program").click()
+    expect(page.locator(".cue")).to_have_text("Step into view")
+
+
+def test_a_browser_with_no_full_screen_gives_up_the_menu_instead(server, browse):
+    page = browse(server, "library", *fake_camera(), handsFree=False)
+    slow_the_tracker(page)
+    page.evaluate("() => Object.defineProperty(document, 'fullscreenEnabled', { value: false })")
+    page.get_by_role("link", name="Rehearse").first.click()
+    button(page, "Full screen").click()
+    expect(page.locator(".nav")).to_be_hidden()
+    page.go_back()
+    expect(page.locator(".nav")).to_be_visible()
+
+
 @pytest.mark.parametrize("query", ["", "width=0", "width=7", "width=64&region=1,2", "width=64&region=1,2,nan,0"])
 def test_a_picture_that_is_not_one_is_refused(server, query):
     status, _, answer = server.request(f"/api/track?{query}", bytes(4 * 64 * 64))

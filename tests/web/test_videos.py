@@ -1,6 +1,9 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import fake_camera
 from tests.rig import until
 from tests.web.conftest import button, unlabelled
 
@@ -20,8 +23,74 @@ def test_a_teachers_video_is_added_and_ones_own_film_is_judged_against_it(start_
     until(lambda: server.json("/api/references/teacher")["duration"] < 7.1)
     assert unlabelled(page) == []
     page.get_by_label("Judge my video").set_input_files(mine)
+    button(page, "Judge it").click()
     expect(page.get_by_text("lined up with the teacher by its sound")).to_be_visible(timeout=120_000)
     page.get_by_role("link", name="Review").click()
     expect(page.get_by_text("to the music, lined up by the sound")).to_be_visible()
     report = server.json("/api/takes")[0]["report"]
     assert (abs(report["music_offset"] - 2.05) < 0.04, report["score"] > 70) == (True, True)
+
+
+def test_a_video_plays_on_while_it_becomes_a_dance_and_a_failed_heavy_pass_is_shown(start_server, browse, solo, data):
+    server = start_server()
+    page = browse(server, "library")
+    page.get_by_label("Choose files").set_input_files(solo)
+    button(page, "Watch").click()
+    until(lambda: page.wait_for_timeout(20) or [job for job in server.json("/api/jobs") if job["result"]])
+    server.kill()
+    expect(page.get_by_role("alert")).to_contain_text("not answering")
+    expect(page.locator(".card")).to_have_count(1)
+    assert page.evaluate("() => !document.querySelector('dialog video').paused")
+
+    (record,) = data.glob("jobs/*/job.json")
+    assert json.loads(record.read_text())["stage"] == "waiting"  # for the heavy pass
+    next(data.glob("jobs/*/video.*")).write_bytes(b"damaged while the server was away")
+    start_server(port=server.port)
+    expect(page.locator(".card")).to_contain_text("could not be tracked again more exactly")
+    assert page.evaluate("() => !document.querySelector('dialog video').paused")
+    button(page, "Close").click()
+    button(page, "Dismiss").click()
+    expect(page.locator(".card .note")).to_have_count(0)
+    expect(page.get_by_role("link", name="Learn")).to_be_visible()
+
+
+def test_two_films_that_are_dropped_at_once_become_takes_of_two_dancers(start_server, browse, coach, solo, tmp_path):
+    coach("references", "add", solo, "--model", "full")
+    (second := tmp_path / "second.mp4").write_bytes(solo.read_bytes())
+    server = start_server()
+    page = browse(server, "library")
+    page.get_by_label("Judge my video").set_input_files([solo, second])
+    page.get_by_label("The dancer in solo.mp4").fill("Ana")
+    page.get_by_label("The dancer in second.mp4").fill("Bo")
+    button(page, "Judge them").click()
+    expect(page.get_by_role("link", name="Review")).to_have_count(2)
+    ana, bo = server.json("/api/takes")
+    assert [ana["dancer"], bo["dancer"]] == ["Ana", "Bo"]
+    page.goto(f"{server.http}/#/takes/{ana['id']}?with={bo['id']}&at=0.6")
+    expect(page.get_by_role("img", name="Your film")).to_have_count(2)
+
+
+FILMS = """async () => {
+    const settled = (request) => new Promise((resolve) => { request.onsuccess = () => resolve(request.result); });
+    const database = await settled(indexedDB.open('coach.films'));
+    const takes = await settled(database.transaction('films').objectStore('films').getAllKeys());
+    database.close();
+    return takes;
+}"""
+
+
+def test_the_browsers_film_of_a_take_goes_when_a_command_deletes_that_take(
+    start_server, browse, coach, waltz, ffmpeg, real
+):
+    camera = ffmpeg("camera.mjpeg", "-ss", 28, "-t", 3, "-i", real / "camera/dancer.webm", "-r", 10, "-q:v", 6)
+    server = start_server("--reference", waltz)
+    settings = {"mode": "free", "handsFree": False, "film": True, "trackOnServer": True}
+    page = browse(server, "rehearse/waltz", *fake_camera(camera), size=(640, 480), **settings)
+    button(page, "Start").click()
+    (take,) = until(lambda: [take for take in server.json("/api/takes") if take["seconds"] > 2])
+    button(page, "Stop").click()
+    page.get_by_role("link", name="Takes").click()
+    until(lambda: page.evaluate(FILMS) == [take["id"]])
+    coach("takes", "delete", take["id"])
+    page.reload()
+    until(lambda: page.evaluate(FILMS) == [])

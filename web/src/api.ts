@@ -1,11 +1,17 @@
 /** Requests to the server. Each rejects with an Error whose message is fit to show. */
 
-const UNREACHABLE = "The coach server is not answering. Is it still running?";
+import { tr } from "./catalogue";
+
+const UNREACHABLE = tr("The coach server is not answering. Is it still running?");
+
+/** Whether a request failed for want of a server, so that it may work later. A server that is starting counts. */
+export const isAway = (error: unknown): boolean => error instanceof Error && error.cause === "away";
 
 async function request(path: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(`/api/${path}`, init).catch((error) => {
-    throw init?.signal?.aborted ? error : new Error(UNREACHABLE, { cause: "unreachable" });
+    throw init?.signal?.aborted ? error : new Error(UNREACHABLE, { cause: "away" });
   });
+  if (response.status === 503) throw new Error(UNREACHABLE, { cause: "away" });
   if (!response.ok) throw new Error(reason(await response.text(), response.status));
   return response;
 }
@@ -14,7 +20,7 @@ function reason(body: string, status: number): string {
   try {
     return JSON.parse(body).message;
   } catch {
-    return body.slice(0, 200) || `The server answered with status ${status}.`;
+    return body.slice(0, 200) || tr("The server answered with status {status}.", { status });
   }
 }
 
@@ -39,7 +45,7 @@ export function put(path: string, file: Blob, progress: (share: number) => void,
     xhr.upload.onprogress = (event) => progress(event.loaded / event.total);
     xhr.onload = () => (xhr.status < 300 ? resolve() : reject(new Error(reason(xhr.responseText, xhr.status))));
     xhr.onerror = () =>
-      reject(new Error("The upload broke off, and nothing was added. Check the server and try again."));
+      reject(new Error(tr("The upload broke off, and nothing was added. Check the server and try again.")));
     xhr.onabort = () => reject(signal.reason);
     signal.addEventListener("abort", () => xhr.abort());
     xhr.open("PUT", `/api/${path}`);
@@ -58,8 +64,13 @@ export class Line {
   private retry = 0;
 
   constructor(
-    private readonly path: string,
-    private readonly on: { open(): void; close(): void; message(data: string): void },
+    public path: string,
+    private readonly on: {
+      open(): void;
+      close(code: number): void;
+      message(data: string): void;
+      blob?(data: Blob): void;
+    },
   ) {
     this.socket = this.connect();
   }
@@ -69,27 +80,36 @@ export class Line {
     socket.onopen = () => this.on.open();
     socket.onmessage = (event) => {
       this.failures = 0;
-      this.on.message(event.data);
+      if (event.data instanceof Blob) this.on.blob?.(event.data);
+      else this.on.message(event.data);
     };
-    socket.onclose = () => {
+    socket.onclose = ({ code }) => {
       const wait = RETRY_MS[Math.min(this.failures++, RETRY_MS.length - 1)];
       this.retry = window.setTimeout(() => {
         this.socket = this.connect();
       }, wait);
-      this.on.close();
+      this.on.close(code);
     };
     return socket;
   }
 
   send(message: object): void {
     // Frames that queue behind a slow network would only be coached late.
-    const crowded = !("type" in message) && this.socket.bufferedAmount > 32_000;
-    if (this.socket.readyState === WebSocket.OPEN && !crowded) this.socket.send(JSON.stringify(message));
+    const perishable = !("type" in message) || message.type === "frame";
+    if (!perishable || !this.crowded) this.sendRaw(JSON.stringify(message));
   }
 
-  close(): void {
+  sendRaw(data: string | Blob): void {
+    if (this.socket.readyState === WebSocket.OPEN) this.socket.send(data);
+  }
+
+  get crowded(): boolean {
+    return this.socket.bufferedAmount > 32_000;
+  }
+
+  close(code?: number): void {
     clearTimeout(this.retry);
     this.socket.onopen = this.socket.onclose = this.socket.onmessage = null;
-    this.socket.close();
+    this.socket.close(code);
   }
 }

@@ -27,11 +27,25 @@ export function timeOf(beat: Beat, beats: number): number {
   return times[index] + (at - index) * (known ? times[index + 1] - times[index] : 60 / beat.bpm);
 }
 
-/** Which eight `position` is in, and which count of it, both from 1. */
+/** The number that a dance is counted up to. */
+export const metreOf = (beat: Beat): number => beat.counts ?? 8;
+
+/** Eight; or in three, two bars, and four of a quick waltz. */
+export const beatsInPhrase = (beat: Beat): number => (metreOf(beat) % 4 === 0 ? 8 : beat.bpm > 140 ? 12 : 6);
+
+/** Which eight or bar `position` is in, and which count of it, both from 1. */
 export function countAt(beat: Beat, position: number): { eight: number; count: number } {
   const beats = Math.floor(beatsAt(beat, position) + 0.02);
-  return { eight: Math.floor(beats / 8) + 1, count: (((beats % 8) + 8) % 8) + 1 };
+  const eights = Math.floor(beats / metreOf(beat));
+  return { eight: eights + 1, count: beats - eights * metreOf(beat) + 1 };
 }
+
+/** The same beats, this much later. */
+export const shifted = (beat: Beat, seconds: number): Beat => ({
+  ...beat,
+  first: beat.first + seconds,
+  times: beat.times?.map((time) => time + seconds),
+});
 
 /** The beat, unless coach is unsure that there is one. */
 export const sureBeat = (beat: Beat | null): Beat | null => (beat?.doubt === "beat" ? null : beat);
@@ -42,6 +56,7 @@ export function recounted(beat: Beat, times: number): Beat {
   const [first, last] = [known[0], known.at(-1)].map((time) => Math.round(beatsAt(beat, time ?? 0) * times));
   const length = known.length && last - first + 1;
   return {
+    counts: beat.counts,
     bpm: beat.bpm * times,
     first: beat.first,
     times: Array.from({ length }, (_, n) => timeOf(beat, (first + n) / times)),
@@ -50,5 +65,6 @@ export function recounted(beat: Beat, times: number): Beat {
 
 /** With the count of one this many beats later, in the first eight of the dance. */
 export function withOneMoved(beat: Beat, beats: number): Beat {
-  return { ...beat, first: timeOf(beat, beats + 8 * Math.floor((beatsAt(beat, 0) - beats + 3) / 8)) };
+  const metre = metreOf(beat);
+  return { ...beat, first: timeOf(beat, beats + metre * Math.floor((beatsAt(beat, 0) - beats) / metre + 3 / 8)) };
 }

@@ -1,28 +1,36 @@
+import { tr } from "./catalogue";
+import { deleteFilmsOfDeletedTakes } from "./films/films";
 import "uplot/dist/uPlot.min.css";
+import "./styles/typeface.css";
 import "./styles/base.css";
 import "./styles/stage.css";
 import "./styles/hud.css";
 import "./styles/room.css";
 import "./styles/pages.css";
+import "./styles/sheet.css";
 import { render } from "preact";
+import { ClassPage } from "./dashboard/Class";
 import { Dancers } from "./dashboard/Dancers";
 import { Find } from "./dashboard/Find";
 import { Progress } from "./dashboard/Progress";
 import { Review } from "./dashboard/Review";
 import { Takes } from "./dashboard/Takes";
-import { Home, Watch } from "./hud/Watch";
+import { Home, WatchAnyone } from "./hud/Home";
+import { Watch } from "./hud/Watch";
 import { Editor } from "./library/Editor";
 import { Library } from "./library/Library";
+import { Sheet } from "./library/Sheet";
+import { Listening } from "./phone/Pair";
 import { Rehearse } from "./rehearse/Rehearse";
 import { link, type Route, useRoute } from "./ui/route";
 
 const NAVIGATION = [
-  ["watch", "Watch"],
-  ["library", "Dances"],
-  ["dancers", "Live"],
-  ["takes", "Takes"],
-  ["progress", "Progress"],
-  ["find", "Find a move"],
+  ["watch", tr("Watch")],
+  ["library", tr("Dances")],
+  ["dancers", tr("Live")],
+  ["takes", tr("Takes")],
+  ["progress", tr("Progress")],
+  ["find", tr("Find a move")],
 ];
 
 function Page({ page, argument, query }: Route) {
@@ -31,25 +39,31 @@ function Page({ page, argument, query }: Route) {
       return argument ? <Editor id={argument} /> : <Library />;
     case "rehearse":
       return <Rehearse id={argument} query={query} />;
+    case "sheet":
+      return <Sheet id={argument} query={query} />;
+    case "class":
+      return <ClassPage id={argument} />;
     case "dancers":
       return <Dancers />;
     case "takes":
-      return argument ? <Review id={argument} query={query} /> : <Takes />;
+      return argument ? <Review id={argument} query={query} /> : <Takes query={query} />;
     case "progress":
-      return <Progress />;
+      return <Progress query={query} />;
     case "find":
       return <Find />;
+    case "watch":
+      return argument ? <Watch dancer={argument} /> : <WatchAnyone />;
     default:
-      return argument ? <Watch dancer={argument} /> : <Home />;
+      return <Home />;
   }
 }
 
 function App() {
   const route = useRoute();
-  const section = { "": "watch", rehearse: "library" }[route.page] ?? route.page;
+  const section = { "": "library", rehearse: "library", sheet: "library", class: "library" }[route.page] ?? route.page;
   return (
     <>
-      <nav class="nav" aria-label="Pages">
+      <nav class="nav" aria-label={tr("Pages")}>
         <span class="brand">
           <img src="/icon.svg" alt="" />
           coach
@@ -60,6 +74,7 @@ function App() {
           </a>
         ))}
       </nav>
+      <Listening />
       <main>
         <Page key={`${route.page}/${route.argument}`} {...route} />
       </main>
@@ -71,3 +86,4 @@ function App() {
 
 document.body.replaceChildren();
 render(<App />, document.body);
+deleteFilmsOfDeletedTakes().catch(() => {}); // the server is away, so it is done on the next visit

@@ -28,10 +28,13 @@ const DEFAULTS = {
   panels: false,
   /** Film each take, and keep the film in this browser. */
   film: false,
+  /** Minutes that a lesson's sitting may last, or 0 for as long as it takes. */
+  sitting: 0,
   countIn: true,
   speedUp: false,
   handsFree: true,
   speak: false,
+  speechOffered: false,
   record: true,
   /** Seconds by which frames trail the music when the dancer is on time, by source. */
   latency: {} as Record<string, number>,

@@ -1,6 +1,7 @@
 /** Numbers and names as a person reads them. */
 
-import type { Cue, Fault, Report } from "./messages";
+import { tr, worded } from "./catalogue";
+import type { Cue, Fault, Level, Report } from "./messages";
 
 /** Such as 1:04, or 1:04.5 with `tenths`. */
 export function clockTime(seconds: number, tenths = false): string {
@@ -8,21 +9,24 @@ export function clockTime(seconds: number, tenths = false): string {
   return `${Math.floor(whole / 60)}:${(whole % 60).toFixed(tenths ? 1 : 0).padStart(tenths ? 4 : 2, "0")}`;
 }
 
-export const spoken = (name: string): string => name.replaceAll("_", " ");
+/** A limb or another part of the body. */
+export const spoken = (name: string): string => tr(`part.${name}`);
+
+export const LEVELS: Record<Level, string> = { beginner: tr("Beginner"), normal: tr("Normal"), strict: tr("Strict") };
 
 export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const phraseName = (name: string): string => (name.length <= 2 ? `Phrase ${name}` : name);
+export const phraseName = (name: string): string => (name.length <= 2 ? tr("Phrase {name}", { name }) : name);
 
 export const dateTime = (seconds: number): string =>
   new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 const FAULT_NAMES: Record<Fault["kind"], string> = {
-  wrong_move: "Wrong move",
-  wrong_limb: "Wrong limb",
-  incomplete: "Not finished",
-  timing: "Timing",
-  facing: "Turn",
+  wrong_move: tr("Wrong move"),
+  wrong_limb: tr("Wrong limb"),
+  incomplete: tr("Not finished"),
+  timing: tr("Timing"),
+  facing: tr("Turn"),
 };
 
 /** Other kinds of cue are notices. */
@@ -32,21 +36,27 @@ export const isFault = (kind: Cue["kind"]): kind is Fault["kind"] => kind in FAU
 export const faultName = ({ kind, part }: Pick<Fault, "kind" | "part">): string =>
   part ? sentence(spoken(part === "face" ? "head" : part)) : FAULT_NAMES[kind];
 
+/** How to mend a fault: its correction, or else its cue. */
+export const remedyOf = ({ correction, saying, cue }: Fault): string => worded(correction?.saying ?? saying, cue);
+
 /** How large a fault is, where that can be said. */
 export function measureOf(fault: Fault): string {
-  if (fault.offset_ms !== null) return `${Math.round(Math.abs(fault.offset_ms) / 10) * 10} ms`;
-  return fault.reach === null || fault.part === "level" ? "" : `${Math.round(fault.reach * 20) * 5}% of the movement`;
+  if (fault.offset_ms !== null) return tr("{ms} ms", { ms: Math.round(Math.abs(fault.offset_ms) / 10) * 10 });
+  return fault.reach === null || fault.part === "level"
+    ? ""
+    : tr("{reach}% of the movement", { reach: Math.round(fault.reach * 20) * 5 });
 }
 
 /** Such as "40% of the dance". */
-export const shareDanced = ({ coverage }: Report): string => `${Math.round(100 * coverage)}% of the dance`;
+export const shareDanced = ({ coverage }: Report): string =>
+  tr("{coverage}% of the dance", { coverage: Math.round(100 * coverage) });
 
 export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));
 
-export const OTHER_METHOD = "Two versions of coach judged these takes, and their scores do not compare.";
+export const OTHER_METHOD = tr("Two versions of coach judged these takes, and their scores do not compare.");
 
-const JOINT_WORDS: Record<string, string> = { wrist: "hand", ankle: "foot", pelvis: "hips", neck: "shoulders" };
+const JOINT_WORDS: Record<string, string> = { wrist: "hand", ankle: "foot", pelvis: "hips" };
 
 /** A joint as a teacher would name it. */
 export const jointName = (joint: string): string =>
-  joint.replace(/[a-z]+/g, (word) => JOINT_WORDS[word] ?? word).replace("_", " ");
+  spoken(joint.replace(/[a-z]+/g, (word) => JOINT_WORDS[word] ?? word));

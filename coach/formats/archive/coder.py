@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from coach.kernel import kernel
+from coach.runtime.kernel import kernel
 
 Integers = NDArray[np.int64]
 Bytes = NDArray[np.uint8]

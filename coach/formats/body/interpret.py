@@ -16,7 +16,8 @@ from coach.formats.body.soundness import flaw_in
 from coach.formats.capture import Capture, Recording
 from coach.formats.layouts import LAYOUTS, layout_name
 from coach.formats.reading import Reading
-from coach.formats.sensors import FEWEST_SENSORS, MOST_SENSORS, from_sensors
+from coach.formats.sensors import from_sensors
+from coach.formats.sensors.labelling import FEWEST_SENSORS, MOST_SENSORS
 from coach.motion.body import ALL_JOINTS, EXTRA_TABLE, JOINT, JOINTS, opposite
 from coach.motion.motion import ABSENT, Floats, Motion, fill_trunk, present
 from coach.motion.resample import fill_gaps
@@ -47,7 +48,12 @@ def interpret(capture: Capture, reading: Reading) -> Recording:
     recording = replace(recording, sources=sources, people=reading.people, warnings=reading.warnings)
     if capture.live:
         recording = replace(
-            recording, start=capture.start, clock=capture.clock, ignored=capture.ignored, as_sent=capture.as_sent
+            recording,
+            start=capture.start,
+            clock=capture.clock,
+            ignored=capture.ignored,
+            as_sent=capture.as_sent,
+            quarter_turns=capture.quarter_turns,
         )
     elif seen.any():
         fill_gaps(motion)

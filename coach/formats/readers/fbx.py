@@ -26,7 +26,9 @@ def read_fbx(data: bytes, reading: Reading) -> Capture:
     frames, names = int(min(scene["seconds"][clip] * RATE + 0.01, 1e9)) + 1, scene["names"].tolist()
     check_size(frames, len(names))
     nodes = [Local(*np.split(node, [3, 7], axis=1)) for node in _ask(data, clip, frames, RATE)["nodes"]]
-    bones = set(np.flatnonzero(scene["bones"]).tolist() or range(1, len(names)))
+    marked = np.flatnonzero(scene["bones"]) if scene["bones"].any() else np.arange(1, len(names))
+    # A helper that is added under a bone takes over its mark.
+    bones = set(np.where(scene["helpers"][marked], scene["parents"][marked], marked).tolist())
     capture = skeleton_capture(names, scene["parents"].tolist(), nodes, bones, np.arange(frames) / RATE)
     capture.points *= scene["metres"]
     capture.units = "m"
@@ -42,7 +44,10 @@ def _ask(data: bytes, *arguments: float) -> dict[str, np.ndarray]:
             f"it takes more than {LONGEST_READING // 60} minutes to read; export only the skeleton"
         ) from None
     if b"No module named" in done.stderr:
-        raise FormatError("reading FBX needs the package ufbx, which is not installed; or export it as BVH or GLB")
+        raise FormatError(
+            "reading FBX needs the package ufbx, which is not installed. It is made for Python 3.14 at most, and on "
+            "Windows for 3.13. Use one of those, or export the animation as BVH or GLB"
+        )
     if done.returncode:
         raise FormatError("not FBX, or it is damaged or cut off")
     with np.load(io.BytesIO(done.stdout)) as arrays:

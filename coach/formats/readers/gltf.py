@@ -90,7 +90,8 @@ def read_gltf(data: bytes, reading: Reading) -> Capture:
     """The skeleton's joints through one animation."""
     try:
         text, embedded = _chunks(data) if data.startswith(MAGIC) else (data.removeprefix(b"\xef\xbb\xbf"), b"")
-        return _File(msgspec.json.decode(text, type=_Scene), embedded, reading).capture()
+        scene = msgspec.json.decode(text, type=_Scene, strict=False)  # glTF lets an integer be written 100.0
+        return _File(scene, embedded, reading).capture()
     except (ValueError, TypeError, LookupError, AttributeError, struct.error, RecursionError) as error:
         cause = f": {error}" if isinstance(error, msgspec.DecodeError) else ""
         raise FormatError(f"not glTF 2, or it is damaged or cut off{cause:.200}") from None

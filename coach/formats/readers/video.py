@@ -1,65 +1,46 @@
 """A video, in which one person is tracked."""
 
-from collections.abc import Callable
-from itertools import chain
-from typing import TYPE_CHECKING
+import math
 
 from msgspec.structs import replace
 
+from coach.api.reading import Click
 from coach.errors import FormatError
-from coach.formats.capture import JSONL_VERSION, Capture, live_capture
-from coach.formats.frames import FrameReader
+from coach.formats.capture import Capture
 from coach.formats.reading import Reading
-from coach.messages import Start
-from coach.motion.motion import Motion
-
-if TYPE_CHECKING:
-    from coach.video.track import Track
-    from coach.video.tracking import Tracker
 
 #: Seconds. A teacher is tracked again by the heavy model if that takes no longer.
 BEARABLE = 60.0
-#: Seconds without the dancer that are worth a warning.
-NOTABLE_GAP = 1.0
-#: Seconds. With less of the dancer than this, there is nothing to use.
-LEAST_SEEN = 0.3
+#: The share of the work that is the first pass, if there may be a second.
+FIRST_PASS = 0.2
+#: For each side of the picture that may be up, the turns anticlockwise that bring it to the top.
+QUARTER_TURNS = {"+y": 0, "+x": 1, "-y": 2, "-x": 3}
 
 
 def read_video(reading: Reading) -> Capture:
     """The person whom the options choose, or else the leading dancer."""
+    from coach.formats.video_import import WHOLE, VideoImport
     from coach.video.cache import default_folder
-    from coach.video.tracking import Tracker
+    from coach.video.orientation import turned_point
 
-    options, tracker = reading.options, Tracker(reading.path, default_folder())
-    first_pass = {"full": 1.0, "heavy": 0.2, None: 0.2 if reading.teacher else 1.0}[options.model]
-    tracker.progress = _part(reading.progress, 0, first_pass)
-    track = tracker.track(options.person_at, options.stretch or (0, float("inf")))
-    if not options.person_at and (count := tracker.most_dancers) > 1:
-        reading.warnings.append(f"it shows {count} people, and the most prominent was tracked; choose with --person-at")
-    if options.model == "heavy" or (first_pass < 1 and tracker.heavy_seconds(track) <= BEARABLE):
-        tracker.progress = _part(reading.progress, first_pass, 1)
-        track = tracker.refine(track)
-    return capture_of(tracker, track, reading, "add a --person-at there")
+    options = reading.options
+    if options.up and options.up not in QUARTER_TURNS:
+        raise FormatError(
+            "--up for a video is the side of its picture that is up: y (the top), -y, x (the right) or -x"
+        )
+    refine_within = {"full": 0, "heavy": math.inf, None: BEARABLE * reading.teacher}[options.model]
+    first = FIRST_PASS if refine_within else 1.0
 
+    def progress(stage: str, share: float) -> None:
+        reading.progress(first * share if stage == "tracking" else first + (1 - first) * share)
 
-def capture_of(tracker: "Tracker", track: "Track", reading: Reading, cure: str) -> Capture:
-    """A track as frames, with warnings of what is missing from it. The `cure` is for a gap."""
-    if not track.seen.any() or track.times[track.seen][-1] - track.times[track.seen][0] < LEAST_SEEN:
-        raise FormatError("I couldn't find a dancer in it. Use a video that shows a whole person")
-    if tracker.video.damaged:
-        reading.warnings.append(f"it is damaged or cut off; {len(track.times)} frames could be read")
-    inner = [gap for gap in track.gaps(NOTABLE_GAP) if track.times[0] < gap[0] and gap[1] < track.times[-1]]
-    if inner:
-        listed = ", ".join(f"{first:.1f} to {last:.1f} s" for first, last in inner[:5]) + ", …" * (len(inner) > 5)
-        reading.warnings.append(f"the dancer was not found from {listed}; if they are in view, {cure}")
-    start = Start(layout="mediapipe", aspect=round(tracker.size[0] / tracker.size[1], 4))
-    reader = FrameReader(start)
-    motion = Motion.of_frames([reader.read(frame) for frame in track.messages(tracker.size)], "camera")
-    capture = live_capture(motion, Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION), {})
-    capture.origin = 0.0
-    capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], track.messages(tracker.size))
+    video = VideoImport(reading.path, default_folder(), progress, QUARTER_TURNS.get(options.up or ""))
+    reading.options = replace(options, up=None)  # the picture is turned, so its landmarks need not be
+    video.warnings = [f"{turned}. If the dancer really is lying down, give --up y" for turned in video.warnings]
+    clicks = tuple(Click(*turned_point(one.x, one.y, video.video.quarter_turns), one.t) for one in options.person_at)
+    track = video.track(clicks, options.stretch or WHOLE, refine_within=refine_within)
+    if not clicks and (count := video.most_dancers) > 1:
+        video.warnings.append(f"it shows {count} people, and the most prominent was tracked; choose with --person-at")
+    capture = video.capture(track, "add a --person-at there")
+    reading.warnings += video.warnings
     return capture
-
-
-def _part(progress: Callable[[float], None], start: float, end: float) -> Callable[[float], None]:
-    return lambda share: progress(start + share * (end - start))

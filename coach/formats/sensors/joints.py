@@ -1,5 +1,7 @@
 """Joint positions from labelled sensors, which sit on the skin somewhere along each segment."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coach.formats.body.axes import thinned
@@ -16,35 +18,71 @@ GUESS_WEIGHT = 0.02
 MOST_DISAGREEMENT = 0.04
 
 
-def estimate_joints(sensors: Floats, quaternions: Floats | None, turn: Floats, parts: list[str], size: float) -> Floats:
-    """(frames, joints, 3) from (frames, parts, 3) `sensors` in metres. `turn` took them from the file's axes."""
-    at = {part: sensors[:, index] for index, part in enumerate(parts)}
-    points = np.full((len(sensors), len(JOINTS), 3), np.nan)
-    limbs = [
-        (("chest", "upper_arm", "forearm", "hand"), ("shoulder", "elbow", "wrist"), SHOULDER, ARM),
-        (("hips", "thigh", "shin", "foot"), ("hip", "knee", "ankle"), HIP, LEG),
-    ]
-    inner = [
-        [at.get(f"{side}_{own[1]}", at.get(f"{side}_{own[2]}", at[own[0]])) for side in SIDES] for own, *_ in limbs
-    ]
-    across = [unit(left - right) for left, right in inner]
+class _Girdle(NamedTuple):
+    """The shoulders or the hips, with the limbs that hang from them."""
+
+    trunk: str
+    parts: tuple[str, str, str]
+    joints: tuple[str, str, str]
+    #: As `SHOULDER` and `ARM`.
+    root: tuple[float, float]
+    bones: tuple[float, float, float]
+
+
+_GIRDLES = (
+    _Girdle("chest", ("upper_arm", "forearm", "hand"), ("shoulder", "elbow", "wrist"), SHOULDER, ARM),
+    _Girdle("hips", ("thigh", "shin", "foot"), ("hip", "knee", "ankle"), HIP, LEG),
+)
+
+
+class Rig:
+    """Where one dancer's shoulders and hips are, from the sensors on their trunk. Lengths are in metres."""
+
+    def __init__(self, sensors: Floats, parts: list[str], size: float) -> None:
+        """Fitted to (frames, parts, 3) `sensors`."""
+        self._parts, self._size = parts, size
+        self._roots: dict[str, Floats] = {}
+        at = self._by_part(sensors)
+        for girdle, axes in zip(_GIRDLES, _trunk_axes(at), strict=True):
+            for side, sign in zip(SIDES, (1, -1), strict=True):
+                root = size * np.array([sign * girdle.root[0], girdle.root[1], 0])
+                if (upper := f"{side}_{girdle.parts[0]}") in at:
+                    root = _pivot(at[upper] - at[girdle.trunk], axes, root)
+                self._roots[f"{side}_{girdle.joints[0]}"] = root
+
+    def joints(self, sensors: Floats, quaternions: Floats | None = None, turn: Floats | None = None) -> Floats:
+        """(frames, joints, 3) from `sensors`. `turn` took them from the axes that their `quaternions` are on."""
+        at = self._by_part(sensors)
+        rotations = {} if quaternions is None or turn is None else _rotations(quaternions, turn, self._parts, at)
+        points = np.full((len(sensors), len(JOINTS), 3), np.nan)
+        for girdle, axes in zip(_GIRDLES, _trunk_axes(at), strict=True):
+            for side in SIDES:
+                chain = [girdle.trunk, *(f"{side}_{part}" for part in girdle.parts)]
+                root = at[girdle.trunk] + axes @ self._roots[f"{side}_{girdle.joints[0]}"]
+                limb = _limb(
+                    root, at.get(chain[1]), at.get(chain[2]), at[chain[3]], self._size * np.array(girdle.bones)
+                )
+                for index, joint in enumerate(girdle.joints):
+                    ends = [(at[part], rotations[part]) for part in chain[index : index + 2] if part in rotations]
+                    points[:, JOINT[f"{side}_{joint}"]] = _between(limb[index], ends)
+        for centre, pair in (("pelvis", "hip"), ("neck", "shoulder")):
+            points[:, JOINT[centre]] = (points[:, JOINT[f"left_{pair}"]] + points[:, JOINT[f"right_{pair}"]]) / 2
+        points[:, JOINT["head"]] = at["head"]
+        return points
+
+    def _by_part(self, sensors: Floats) -> dict[str, Floats]:
+        return {part: sensors[:, index] for index, part in enumerate(self._parts)}
+
+
+def _trunk_axes(at: dict[str, Floats]) -> list[Floats]:
+    """For each girdle, (frames, 3, 3) with columns left, up and forward."""
+    across = []
+    for girdle in _GIRDLES:
+        left, right = (next(at[name] for part in girdle.parts if (name := f"{side}_{part}") in at) for side in SIDES)
+        across.append(unit(left - right))
     up = unit(unit(at["chest"] - at["hips"]) + unit(at["head"] - at["hips"]))
-    rotations = _rotations(quaternions, turn, parts, at)
-    for number, ((trunk, *own), joints, (outward, upward), bones) in enumerate(limbs):
-        forward = unit(np.cross(2 * across[number] + across[1 - number], up))
-        axes = np.stack([np.cross(up, forward), up, forward], axis=2)
-        for side, sign in zip(SIDES, (1, -1), strict=True):
-            chain = [trunk, *(f"{side}_{part}" for part in own)]
-            guess = size * np.array([sign * outward, upward, 0])
-            root = at[trunk] + axes @ (_pivot(at[chain[1]] - at[trunk], axes, guess) if chain[1] in at else guess)
-            limb = _limb(root, at.get(chain[1]), at.get(chain[2]), at[chain[3]], size * np.array(bones))
-            for index, joint in enumerate(joints):
-                ends = [(at[part], rotations[part]) for part in chain[index : index + 2] if part in rotations]
-                points[:, JOINT[f"{side}_{joint}"]] = _between(limb[index], ends)
-    for centre, pair in (("pelvis", "hip"), ("neck", "shoulder")):
-        points[:, JOINT[centre]] = (points[:, JOINT[f"left_{pair}"]] + points[:, JOINT[f"right_{pair}"]]) / 2
-    points[:, JOINT["head"]] = at["head"]
-    return points
+    forwards = [unit(np.cross(2 * own + other, up)) for own, other in (across, across[::-1])]
+    return [np.stack([np.cross(up, forward), up, forward], axis=2) for forward in forwards]
 
 
 def _pivot(offsets: Floats, axes: Floats, guess: Floats) -> Floats:
@@ -69,12 +107,10 @@ def _limb(root: Floats, upper: Floats | None, lower: Floats | None, tip: Floats,
     return [root, np.mean(reaches, axis=0), end]
 
 
-def _rotations(quaternions: Floats | None, turn: Floats, parts: list[str], at: dict[str, Floats]) -> dict[str, Floats]:
+def _rotations(quaternions: Floats, turn: Floats, parts: list[str], at: dict[str, Floats]) -> dict[str, Floats]:
     """Each sensor's (frames, 3, 3) axes in our space. Some systems give the inverse; the steadier reading is right."""
     from scipy.spatial.transform import Rotation
 
-    if quaternions is None:
-        return {}
     norms = np.linalg.norm(quaternions, axis=2, keepdims=True)
     usable = abs(norms - 1) < 0.1
     matrices = (

@@ -1,270 +1,90 @@
-"""Which sensor is on which part of the body (after Yukawa).
+"""Which sensor is on which part of the body: the likeliest of the trees, with its sides, and how sure that is."""
 
-As in the paper, every pair of sensors is an edge, neighbours are those whose distance is short and
-steady, and the edges are cut down to a tree with a trunk and four limbs. The paper prunes by fixed rules,
-which fail when hands are raised or the dancer sits. Here each rule is a cost, and the cheapest tree wins.
-"""
-
-from dataclasses import dataclass
-from functools import cache
-from itertools import permutations
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coach.formats.body.axes import thinned
-from coach.formats.sensors.sides import find_sides
+from coach.formats.body.axes import UP_AXES, thinned
+from coach.formats.sensors.ranking import PARTS, log_odds, with_sides
+from coach.formats.sensors.trees import Indices, Search, find_trees
 from coach.motion.motion import Floats
 
-Indices = NDArray[np.intp]
+FEWEST_SENSORS, MOST_SENSORS = 11, 15
 
-_ARM, _LEG = ("upper_arm", "forearm", "hand"), ("thigh", "shin", "foot")
-PARTS = ("head", "chest", "hips", *(f"{side}_{part}" for side in ("left", "right") for part in _ARM + _LEG))
-
-#: Metres between sensors on a typical adult when the limb is long: from the trunk to each of a limb's
-#: three, from the first to the second and the third, and from the second to the third.
-ARM_SPANS = (0.28, 0.46, 0.63, 0.26, 0.45, 0.2)
-LEG_SPANS = (0.28, 0.67, 0.92, 0.42, 0.68, 0.28)
-HEAD_TO_CHEST, CHEST_TO_HIPS = 0.35, 0.33
-
-
-class Weights(NamedTuple):
-    """What each rule costs. They were fitted to simulated sensors, on other seeds than the benchmark's."""
-
-    #: The percentile of a pair's distances that is its span.
-    percentile: float = 98
-    #: The log ratio by which a span may be longer than usual; shorter, for neighbours; and shorter, across a joint.
-    longer: float = 0.11
-    shorter: float = 0.59
-    folded: float = 0.72
-    #: Metres by which even a rigid pair's distance wavers.
-    waver: float = 0.0025
-    #: For each e-fold of wavering: between neighbours, and across a segment with no sensor.
-    unsteady: float = 0.77
-    unsteady_across: float = 0.96
-    #: For spans that pass over a sensor, and for the one from trunk to tip.
-    passing: float = 0.8
-    whole: float = 0.62
-    #: For each metre: of the head below the highest sensor, of the trunk out of order, and of it off centre.
-    low_head: float = 6
-    disorder: float = 24
-    off_centre: float = 8
-    #: For each metre: of a foot above the lowest sensor, and of a leg that starts toward the chest.
-    high_foot: float = 6
-    rising_leg: float = 8
-    #: For each metre by which the two sides differ, and for a sensor that only one side has.
-    lopsided: float = 6.2
-    one_sided: float = 2
-    #: For two limbs that are always crossed between one sensor and the next.
-    crossed: float = 4
-
-
-WEIGHTS = Weights()
-
-#: A label is doubtful if a tree that changes it costs less than this much more.
-DOUBT = 1.0
-#: Frames, spread through the recording, that are enough to judge by.
+#: Frames, spread through the recording, that are enough to judge distances by; and poses.
 MOST_FRAMES = 500
+POSES = 48
+#: A label whose chance is less than this is doubtful.
+SURE = 0.97
+#: A tree that costs this much more than the cheapest is not weighed.
+TREE_MARGIN = 8.0
 #: A tree that costs more than this for each sensor is no body.
-MOST_COST = 4.5
-
-_TRUNKS, _TRUNK_MARGIN, _CHAINS, _PAIRS = 8, 3.5, 32, 40  # how many of each are carried to the next stage
+MOST_COST = 3.9
+#: A body is longest along the vertical, unless it sits or spreads its arms. So an axis is tried as the vertical if the
+#: sensors spread along it by this share of their widest spread.
+LEAST_SPREAD = 0.7
+#: What it adds to a tree's cost if up is a negative axis, as it seldom is.
+UPSIDE_DOWN = 2.0
 
 
 @dataclass(frozen=True)
 class Labels:
-    """The cheapest labelling."""
+    """The labellings that were weighed."""
 
-    parts: list[str]
-    cost: float
+    #: (labellings, sensors) indices into `PARTS`, and the log odds of each.
+    labellings: Indices
+    odds: Floats
+    #: The axis that points up.
+    up: str
     #: The body's size in the file's units, where a typical adult in metres is 1.
     size: float
-    doubtful: set[int]
-    sides_doubtful: bool
+    #: Whether the sensors seem to be on a body at all.
+    plausible: bool
 
     @property
-    def plausible(self) -> bool:
-        """Whether the sensors seem to be on a body at all."""
-        return self.cost < MOST_COST * len(self.parts)
+    def parts(self) -> list[str]:
+        """Each sensor's part, in the likeliest labelling."""
+        return [PARTS[part] for part in self.labellings[self.odds.argmax()]]
+
+    @property
+    def doubtful(self) -> list[int]:
+        """The sensors whose part is in doubt."""
+        chances = np.exp(self.odds - self.odds.max())
+        agreeing = self.labellings == self.labellings[self.odds.argmax()]
+        return [int(sensor) for sensor in np.flatnonzero(chances @ agreeing < SURE * chances.sum())]
+
+    def with_left_hand(self, sensor: int) -> "Labels | None":
+        """Only the labellings in which `sensor` is on the left hand, if there are any."""
+        kept = self.labellings[:, sensor] == PARTS.index("left_hand")
+        return replace(self, labellings=self.labellings[kept], odds=self.odds[kept]) if kept.any() else None
 
 
-@dataclass(frozen=True)
-class _Edges:
-    """Each pair's span, unsteadiness and mean square distance, and each sensor's height, on a typical adult."""
-
-    span: Floats
-    log_span: Floats
-    unsteady: Floats
-    height: Floats
-    square: Floats
-
-    def crossing(self, a: Indices, b: Indices) -> Floats:
-        """For each limb of `a` with each of `b`: up to 1 for each segment along which they change sides."""
-        a, b = (np.where(limbs >= 0, limbs, limbs[:, [1, 0, 2]]) for limbs in (a, b))
-        p, q, r, s, square = a[:, None, :2], b[None, :, :2], a[:, None, 1:], b[None, :, 1:], self.square
-        dot = (square[p, s] + square[q, r] - square[p, r] - square[q, s]) / 2  # the mean of (p − q)·(r − s)
-        return np.asarray((1 - dot / np.sqrt(square[p, q] * square[r, s] + 1e-12)).sum(axis=2) / 2)
-
-    def cost(self, a: Indices | int, b: Indices | int, span: float, neighbours: bool = True) -> Floats:
-        stray = self.log_span[a, b] - np.log(span)
-        stray /= np.where(stray > 0, WEIGHTS.longer, WEIGHTS.shorter if neighbours else WEIGHTS.folded)
-        return np.asarray(np.sqrt(1 + stray**2) - 1 + (WEIGHTS.unsteady * self.unsteady[a, b] if neighbours else 0))
+def upright(up: str, *, left_handed: bool = False) -> Floats:
+    """The matrix that puts rows of points on right-handed axes, on which `up` has become +Y."""
+    return np.array(UP_AXES[up], np.float64).T * (-1 if left_handed else 1, 1, 1)
 
 
-@dataclass(frozen=True)
-class _Tree:
-    cost: float
-    trunk: tuple[int, int, int]
-    #: Two arms, then two legs: each three sensors, with -1 for a segment that has none.
-    limbs: tuple[tuple[int, ...], ...]
-
-    def kinds(self) -> dict[int, tuple[str, int]]:
-        """Each sensor's part without its side, and its limb's tip."""
-        limbs = zip(self.limbs, (_ARM, _ARM, _LEG, _LEG), strict=True)
-        found = {sensor: (part, limb[2]) for limb, parts in limbs for sensor, part in zip(limb, parts, strict=True)}
-        return {**found, **{sensor: (part, -1) for sensor, part in zip(self.trunk, PARTS, strict=False)}}
-
-
-def label(points: Floats) -> Labels:
-    """Label (frames, sensors, 3) `points`, which have Y up and no gaps."""
-    points, count = thinned(points, MOST_FRAMES), points.shape[1]
-    distances = np.linalg.norm(points[:, :, None] - points[:, None], axis=3)
-    span, waver = np.percentile(distances, WEIGHTS.percentile, axis=0) + np.eye(count), distances.std(axis=0)
-    span, square = np.maximum(span, 1e-9), (distances**2).mean(axis=0)
-    # Sitting and crouching shorten a body, so its size is tried twice: from its length, then from its limbs.
-    size = float((span - np.eye(count)).max()) / 1.58 or 1.0
-    trees: list[_Tree] = []
-    for _ in range(2):
-        edges = _Edges(
-            span / size,
-            np.log(span / size),
-            np.log1p(waver / size / WEIGHTS.waver),
-            points[..., 1].mean(axis=0) / size,
-            square / size**2,
-        )
-        close = {tree.trunk for tree in trees if tree.cost < trees[0].cost + _TRUNK_MARGIN}
-        trunks = [trunk for trunk in _trunks(edges) if trunk[1] in close or not close]
-        trees = sorted((tree for trunk in trunks for tree in _trees(edges, *trunk)), key=lambda tree: tree.cost)
-        if not trees:
-            return Labels(list(PARTS[:count]), np.inf, size, set(), False)
-        size = _size(trees[0], span)
-    best, kinds = trees[0], trees[0].kinds()
-    rivals = (tree.kinds() for tree in trees[1:] if tree.cost < best.cost + DOUBT)
-    doubtful = {sensor for rival in rivals for sensor in range(count) if rival[sensor] != kinds[sensor]}
-    limbs, sure = find_sides(points / size, best.trunk, best.limbs)
-    parts = dict(zip([*best.trunk, *limbs[0], *limbs[2], *limbs[1], *limbs[3]], PARTS, strict=True))
-    return Labels([parts[sensor] for sensor in range(count)], best.cost, size, doubtful, not sure)
+def label(times: Floats, points: Floats, up: str | None = None, *, left_handed: bool = False) -> Labels:
+    """Label (frames, sensors, 3) `points`, which have no gaps. Unless `up` is given, the cheapest tree says which."""
+    times, points = thinned(times, MOST_FRAMES), thinned(points, MOST_FRAMES)
+    count = points.shape[1]
+    up, (trees, size) = _search(points, up)
+    if not trees:
+        return Labels(np.arange(count)[None], np.zeros(1), up, size, plausible=False)
+    sensors, costs = with_sides([tree for tree in trees if tree.cost < trees[0].cost + TREE_MARGIN])
+    body = (points - points.mean(axis=(0, 1))) @ upright(up, left_handed=left_handed) / size
+    odds = log_odds(times, body, sensors, costs, min(POSES, len(times)))
+    labellings = np.argsort(sensors, axis=1)[:, -count:]  # the parts that have no sensor sort first
+    return Labels(labellings, odds, up, size, plausible=trees[0].cost < MOST_COST * count)
 
 
-def _trunks(edges: _Edges) -> list[tuple[float, tuple[int, int, int]]]:
-    """The likeliest heads, chests and hips: near, steady, one above another, with little above the head."""
-    head, chest, hips = _orders(len(edges.height), 3).T
-    height = edges.height
-    cost = edges.cost(head, chest, HEAD_TO_CHEST) + edges.cost(chest, hips, CHEST_TO_HIPS)
-    cost += edges.cost(head, hips, HEAD_TO_CHEST + CHEST_TO_HIPS, False)
-    cost += WEIGHTS.disorder * (
-        np.maximum(0.15 - height[head] + height[chest], 0) + np.maximum(0.15 - height[chest] + height[hips], 0)
-    )
-    cost += WEIGHTS.low_head * (height.max() - height[head])
-    # The trunk is in the middle of the body: as far from the lowest sensor as from the second lowest, the feet.
-    feet = np.argsort(height)[:2]
-    cost += WEIGHTS.off_centre * sum(
-        abs(edges.span[part, feet[0]] - edges.span[part, feet[1]]) for part in (chest, hips)
-    )
-    return [
-        (float(cost[n]), (int(head[n]), int(chest[n]), int(hips[n])))
-        for n in np.argsort(cost)[:_TRUNKS]
-        if cost[n] < cost.min() + _TRUNK_MARGIN
-    ]
-
-
-@cache
-def _orders(count: int, length: int) -> Indices:
-    return np.array(list(permutations(range(count), length)))
-
-
-def _chains(edges: _Edges, trunk: tuple[int, int, int], *, leg: bool, whole: bool) -> tuple[Floats, Indices]:
-    """The likeliest limbs of three sensors, or of two: their costs, and (limbs, 3) sensors."""
-    root, other = (trunk[2], trunk[1]) if leg else (trunk[1], trunk[2])
-    spans = LEG_SPANS if leg else ARM_SPANS
-    free = np.setdiff1d(np.arange(len(edges.height)), trunk)
-    if whole:
-        limbs = free[_orders(len(free), 3)]
-        a, b, tip = limbs.T
-        cost = edges.cost(root, a, spans[0]) + edges.cost(a, b, spans[3]) + edges.cost(b, tip, spans[5])
-        cost += WEIGHTS.passing * (edges.cost(root, b, spans[1], False) + edges.cost(a, tip, spans[4], False))
-    else:
-        a, tip = free[_orders(len(free), 2)].T
-        upper = (
-            edges.cost(root, a, spans[0])
-            + edges.cost(a, tip, spans[4], False)
-            + WEIGHTS.unsteady_across * edges.unsteady[a, tip]
-        )
-        lower = (
-            edges.cost(root, a, spans[1], False)
-            + WEIGHTS.unsteady_across * edges.unsteady[root, a]
-            + edges.cost(a, tip, spans[5])
-        )
-        none = np.full(len(a), -1)
-        limbs = np.concatenate([np.stack([a, none, tip], 1), np.stack([none, a, tip], 1)])
-        cost, a, tip = np.concatenate([upper, lower]), np.tile(a, 2), np.tile(tip, 2)
-    cost += WEIGHTS.whole * edges.cost(root, tip, spans[2], False)
-    if leg:  # feet are low, and a leg leads away from the chest
-        cost += WEIGHTS.high_foot * (edges.height[tip] - edges.height.min())
-        cost += WEIGHTS.rising_leg * np.maximum(edges.span[root, a] - edges.span[other, a] + 0.1, 0)
-    best = np.argsort(cost)[:_CHAINS]
-    return cost[best], limbs[best]
-
-
-def _masks(limbs: Indices) -> Indices:
-    return np.asarray(np.where(limbs >= 0, 1 << np.maximum(limbs, 0), 0).sum(axis=1))
-
-
-def _pairs(edges: _Edges, trunk: tuple[int, int, int], *, leg: bool) -> list[tuple[Floats, Indices]]:
-    """For four, five and six sensors, the likeliest pairs of limbs: their costs, and (pairs, 6) sensors."""
-    root = trunk[2] if leg else trunk[1]
-    short, long = (_chains(edges, trunk, leg=leg, whole=whole) for whole in (False, True))
-    found = []
-    for (cost_a, a), (cost_b, b) in ((short, short), (short, long), (long, long)):
-        both, one = (a[:, None] >= 0) & (b >= 0), (a[:, None] >= 0) != (b >= 0)
-        # Sensors are mostly worn alike on the two sides, and so are as far from the head and the root.
-        unlike = sum(abs(edges.span[part, a][:, None] - edges.span[part, b]) for part in (root, trunk[0]))
-        cost = (
-            cost_a[:, None]
-            + cost_b
-            + (both * np.minimum(unlike, 0.2)).sum(axis=2) * WEIGHTS.lopsided
-            + WEIGHTS.one_sided * one.sum(axis=2)
-            + WEIGHTS.crossed * edges.crossing(a, b)
-        )
-        cost[(_masks(a)[:, None] & _masks(b) != 0) | ((a is b) & (a[:, None, 2] > b[:, 2]))] = np.inf
-        first, second = np.unravel_index(np.argsort(cost, axis=None)[:_PAIRS], cost.shape)
-        found.append((cost[first, second], np.concatenate([a[first], b[second]], axis=1)))
-    return found
-
-
-def _trees(edges: _Edges, trunk_cost: float, trunk: tuple[int, int, int]) -> list[_Tree]:
-    """The cheapest ways to hang every other sensor from `trunk`."""
-    arms, legs = _pairs(edges, trunk, leg=False), _pairs(edges, trunk, leg=True)
-    trees = []
-    for on_arms, (arm_cost, arm) in enumerate(arms):
-        if 0 <= (on_legs := len(edges.height) - 11 - on_arms) <= 2:
-            leg_cost, leg = legs[on_legs]
-            cost = np.where(_masks(arm)[:, None] & _masks(leg), np.inf, trunk_cost + arm_cost[:, None] + leg_cost)
-            for a, b in zip(*np.unravel_index(np.argsort(cost, axis=None)[:4], cost.shape), strict=True):
-                if np.isfinite(cost[a, b]):
-                    sensors = [*arm[a].tolist(), *leg[b].tolist()]
-                    trees.append(
-                        _Tree(float(cost[a, b]), trunk, tuple(tuple(sensors[n : n + 3]) for n in range(0, 12, 3)))
-                    )
-    return trees
-
-
-def _size(tree: _Tree, span: Floats) -> float:
-    """The body's size from the lengths along its tree, which bending changes little."""
-    head, chest, hips = tree.trunk
-    length = span[head, chest] + span[chest, hips]
-    for root, limb in zip((chest, chest, hips, hips), tree.limbs, strict=True):
-        path = [root, *(sensor for sensor in limb if sensor >= 0)]
-        length += span[path[:-1], path[1:]].sum()
-    return float(length / (HEAD_TO_CHEST + CHEST_TO_HIPS + 2 * 0.72 + 2 * 0.96))
+def _search(points: Floats, up: str | None) -> tuple[str, Search]:
+    spread = points.std(axis=1).mean(axis=0)
+    axes = [axis for axis, own in zip("xyz", spread, strict=True) if own >= LEAST_SPREAD * spread.max()]
+    ups = [up] if up else [sign + axis for axis in axes for sign in "+-"]
+    found = {up: find_trees(points @ upright(up)) for up in ups}
+    costs = {
+        up: trees[0].cost + UPSIDE_DOWN * up.startswith("-") if trees else np.inf for up, (trees, _) in found.items()
+    }
+    best = min(costs, key=costs.__getitem__)
+    return best, found[best]

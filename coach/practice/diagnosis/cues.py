@@ -1,10 +1,16 @@
 """A teacher's words for each verdict."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from coach.messages import Attention, Cue
-from coach.motion.body import LIMB_TABLE, LIMBS, Limb
+import numpy as np
+
+from coach.messages import Cue, notice
+from coach.motion.body import LIMB_TABLE, LIMBS, SIDES, Limb
+from coach.motion.motion import Floats, unit
+from coach.motion.rows import PART, ROW_LENGTHS, ROW_PART
+from coach.reference.reference import Reference
+from coach.words import Saying, say
 
 
 class Wording(NamedTuple):
@@ -16,142 +22,120 @@ class Wording(NamedTuple):
     height: float = 1.25
     #: A torso's height changes little as it leans, so it counts this many times.
     torso_height: float = 2.5
-    #: In a wrong move, a limb is worth naming once it is this far through its tolerance.
-    involved: float = 0.6
     #: A turn of which less than this share was made went the other way,
     wrong_way: float = -0.35
     #: and one with less than this was hardly begun.
     not_begun: float = 0.4
+    #: Seconds ahead that a move may be, to be said in place of a wrong one.
+    ahead: float = 1.5
 
 
 WORDING = Wording()
 
-MIRROR_NOTICE = Cue("You're dancing the mirror image", "mirror")
-DELAY_NOTICE = Cue("You're steadily late. If you feel on time, measure the delay", "delay")
-EARLY_NOTICE = Cue("You're steadily early. If you feel on time, measure the delay", "delay")
-KEEP_GOING = "Dance on with the music"
-WATCH_THE_TEACHER = "Wrong move: watch the teacher"
+MIRROR_NOTICE = notice("mirror", say("notice.mirror"))
+DELAY_NOTICE = notice("delay", say("notice.late"))
+EARLY_NOTICE = notice("delay", say("notice.early"))
+POOR_TRACKING_NOTICE = notice("unseen", say("notice.poor_tracking"))
+KEEP_GOING = say("cue.keep_going")
+WATCH_THE_TEACHER = say("cue.watch")
 
-_WATCHED = {"wrist": "hand", "ankle": "foot", "pelvis": "hips"}
-_TOO_SMALL = {
-    "head": "Move your head more",
-    "face": "Turn your head more",
-    "travel": "Travel further",
-    "bounce": "Bounce more",
-    "level": "Use your knees more",
-    "jump": "Jump higher",
-    "hips": "Move your hips more",
+#: The ways in which each finer part, and the torso, can be told to go.
+_WAYS = {
+    "torso": ("up", "left", "right", "forward", "back"),
+    "head": ("up", "down", "left", "right", "forward", "back"),
+    "face": ("up", "down", "left", "right"),
+    "level": ("up", "down"),
+    "foot": ("up", "down", "out", "in"),
 }
-
-
-class Want(Protocol):
-    """Which way a part should go."""
-
-    @property
-    def want_left(self) -> float:
-        """To the dancer's left."""
-
-    @property
-    def want_up(self) -> float:
-        """Up."""
-
-    @property
-    def want_forward(self) -> float:
-        """Forward."""
-
-
-def spoken(part: str) -> str:
-    """Such as "left arm"."""
-    return "body" if part == "torso" else part.replace("_", " ")
+_LIMB_WAYS = ("up", "down", "out", "in", "forward", "back")
 
 
 def side_notice(*, mirrored: bool) -> Cue:
     """Says which side the coach has chosen."""
-    return Cue(
-        "I'm following you as a mirror image" if mirrored else "I'm following you on the teacher's sides", "side"
-    )
+    return notice("side", say("notice.mirrored" if mirrored else "notice.same_sides"))
 
 
 def slow_notice(rate: float) -> Cue:
     """Says that frames come too slowly, at `rate` a second."""
-    return Cue(f"Tracking is too slow to judge movement ({rate:.0f} frames a second)", "slow")
+    return notice("slow", say("notice.slow", rate=round(rate)))
 
 
-def small_words(part: str) -> str:
+def unseen_notice(limbs: Sequence[Limb]) -> Cue:
+    """Says which limbs are out of sight."""
+    pair = next((f"{part}s" for part in ("leg", "arm") if sum(limb.endswith(part) for limb in limbs) == 2), None)
+    return notice("unseen", say("notice.unseen", part=say(f"part.{pair or limbs[-1]}")))
+
+
+def small_words(part: str) -> Saying:
     """The cue for a limb or a finer part that moves too little."""
-    if part == "torso":
-        return "Move your body further"
-    if part in LIMBS:
-        return f"Reach further with the {spoken(part)}"
-    return _TOO_SMALL.get(part) or f"Use your {spoken(part)} more"
+    if not part.startswith(SIDES):
+        return say(f"cue.small.{part}")
+    return say("cue.small.limb" if part in LIMBS else "cue.small.detail", part=say(f"part.{part}"))
 
 
-def place_words(part: str, want: Want) -> str:
-    """The cue for a limb or a finer part that is in the wrong place."""
+def way_to_go(part: str, by: Floats) -> str:
+    """The chief direction of the (3,) move `by`, of those that can be said of a part."""
     side, _, kind = part.rpartition("_")
-    left, up, forward = want.want_left, want.want_up, want.want_forward
-    outward = left if side == "left" else -left
-    match kind:
-        case "torso":
-            ways = [
-                (WORDING.torso_height * up, "Stand taller"),
-                *_either(left, "Lean to your left", "Lean to your right"),
-            ]
-            ways += _either(forward, "Lean forward", "Lean back")
-        case "head":
-            ways = [(WORDING.torso_height * up, "Head up"), (-WORDING.torso_height * up, "Head down")]
-            ways += _either(left, "Tilt your head to your left", "Tilt your head to your right")
-            ways += _either(forward, "Head down", "Head up")
-        case "face":
-            ways = [*_either(left, "Look to your left", "Look to your right"), *_either(up, "Look up", "Look down")]
-        case "level":
-            ways = _either(up, "Rise higher", "Bend lower")
-        case "foot":
-            ways = _either(up, f"Flex your {side} foot", f"Point your {side} foot")
-            ways += _either(outward, f"Turn your {side} foot out", f"Turn your {side} foot in")
-        case _:
-            return f"{spoken(part).capitalize()} {direction(want, side)}"
-    return max(ways)[1]
+    left, up, forward = by.tolist()
+    up *= {"torso": WORDING.torso_height, "head": WORDING.torso_height, "face": 1, "foot": 1}.get(kind, WORDING.height)
+    out = left if side == "left" else -left
+    ways = {
+        "up": up,
+        "down": -up,
+        "left": left,
+        "right": -left,
+        "out": out,
+        "in": -out,
+        "forward": forward,
+        "back": -forward,
+    }
+    return max(_WAYS.get(kind, _LIMB_WAYS), key=ways.__getitem__)
 
 
-def bend_words(limb: int, bend: float) -> str | None:
-    """The cue for a limb that should `bend` more, or less if that is negative; None if it has no hinge."""
+def place_words(part: str, own: Floats, teacher: Floats, offset: Floats) -> Saying:
+    """The cue for a part that is out of place, from (rows, 3) outlines and the `offset` between them lately."""
+    side, _, kind = part.rpartition("_")
+    rows = PART[part] == ROW_PART
+    if part in LIMBS and (bend := _bend_words(LIMBS.index(part), own[rows], teacher[rows])):
+        return bend
+    way = way_to_go(part, -ROW_LENGTHS[rows] @ offset[rows])
+    if not side:
+        return say(f"cue.{kind}.{way}")
+    if kind == "foot":
+        return say(f"cue.foot.{way}", part=say(f"part.{part}"))
+    return say("cue.way", part=say(f"part.{part}"), way=say(f"way.{way}"))
+
+
+def _bend_words(limb: int, own: Floats, teacher: Floats) -> Saying | None:
+    """The cue for a limb whose fault is mostly in how far it bends. Both arrays are (its segments, 3)."""
     row = LIMB_TABLE[limb]
-    return row.hinge and (f"Bend your {spoken(row.hinge)} more" if bend > 0 else f"Straighten your {spoken(row.name)}")
+    if not row.hinge:
+        return None
+    wanted, made = (np.arccos(np.clip(np.dot(*unit(bones)), -1, 1)) for bones in (teacher, own))
+    if not abs(wanted - made) > WORDING.bend * np.sqrt(((own - teacher) ** 2).sum(axis=1).mean()):
+        return None
+    if wanted > made:
+        return say("cue.bend", part=say(f"part.{row.hinge}"))
+    return say("cue.straighten", part=say(f"part.{row.name}"))
 
 
-def timing_words(late: float) -> str:
+def timing_words(late: float) -> Saying:
     """The cue for being off the music."""
-    return "You're late" if late > 0 else "You're early"
+    return say("cue.late" if late > 0 else "cue.early")
 
 
-def turn_words(share: float, *, to_the_left: bool) -> str:
+def turn_words(share: float, *, to_the_left: bool) -> Saying:
     """The cue for a turn of which `share` was made."""
-    way = "left" if to_the_left else "right"
+    side = say("side.left" if to_the_left else "side.right")
     if share < WORDING.wrong_way:
-        return f"Turn the other way, to your {way}"
-    return f"Turn to your {way}" if share < WORDING.not_begun else f"Keep turning {way}"
+        return say("cue.turn.other_way", side=side)
+    return say("cue.turn.begin" if share < WORDING.not_begun else "cue.turn.go_on", side=side)
 
 
-def unseen_words(limbs: Sequence[Limb]) -> str:
-    """The notice for limbs that are out of sight."""
-    pair = next((part for part in ("leg", "arm") if sum(limb.endswith(part) for limb in limbs) == 2), None)
-    return f"I can't see your {f'{pair}s' if pair else spoken(limbs[-1])}"
-
-
-def direction(want: Want, side: str) -> str:
-    """Such as "higher", for a part on this `side`."""
-    ways = _either(WORDING.height * want.want_up, "higher", "lower")
-    ways += _either(want.want_left if side == "left" else -want.want_left, "further out", "further in")
-    return max([*ways, *_either(want.want_forward, "further forward", "further back")])[1]
-
-
-def watch_words(attention: Sequence[Attention]) -> str:
-    """The cue for a wrong move, which points at the joint that leads the right one."""
-    if not attention:
-        return WATCH_THE_TEACHER
-    return f"Wrong move: watch the {' '.join(_WATCHED.get(word, word) for word in attention[0].joint.split('_'))}"
-
-
-def _either(amount: float, positive: str, negative: str) -> list[tuple[float, str]]:
-    return [(amount, positive), (-amount, negative)]
+def wrong_move_words(reference: Reference, position: float) -> Saying:
+    """The cue for a wrong move, which says the next right one."""
+    for count in reference.counts_between(position, position + WORDING.ahead):
+        if count.saying and (count.joints or count.typed):
+            move = count.saying.args["first"] if count.saying.key == "list.two" else count.saying
+            return say("cue.wrong_move", move=move)
+    return WATCH_THE_TEACHER

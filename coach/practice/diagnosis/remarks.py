@@ -6,9 +6,11 @@ from typing import NamedTuple
 from coach.messages import Cue, Fault
 from coach.motion.body import LIMBS, Limb, segments_of
 from coach.practice.diagnosis import cues
+from coach.practice.diagnosis.evidence import LEAST_SEEN
 from coach.practice.diagnosis.faults import Faults
-from coach.practice.diagnosis.verdict import LEAST_SEEN, Verdict
+from coach.practice.diagnosis.verdict import Verdict
 from coach.reference.reference import Reference
+from coach.words import Saying
 
 
 class Manners(NamedTuple):
@@ -22,10 +24,13 @@ class Manners(NamedTuple):
     side_notice: float = 2.0
     #: One habit is one remark: a cue that has been up for this long in all
     enough: float = 6.0
-    #: is not shown again until it has rested for this long.
+    #: is not shown again until the fault has stayed away for this long.
     rest: float = 25.0
     #: Ticks that a limb is out of sight before the coach says so, which it does once for each limb.
     unseen_ticks: int = 60
+    #: Tracking is poor once this share of the limbs seems guessed, in a running mean that takes this share of a tick.
+    poorly_tracked: float = 0.15
+    doubt_share: float = 0.015
 
 
 MANNERS = Manners()
@@ -39,6 +44,8 @@ class Remarks:
     def __init__(self, reference: Reference) -> None:
         self.faults = Faults()
         self.unseen: list[Limb] = []
+        self.poorly_tracked = False
+        self._doubt = 0.0
         self._count_at = reference.count_at
         self._cue: Cue | None = None
         self._since = self._until = 0.0
@@ -52,8 +59,12 @@ class Remarks:
         """Say something once, ahead of any fault."""
         self._notices.append(cue)
 
-    def watch(self, trust: list[float]) -> None:
-        """Note which limbs are in sight, from each segment's `trust`."""
+    def watch(self, trust: list[float], doubt: float) -> None:
+        """Note which limbs are in sight, from each segment's `trust`, and the share of them that is in `doubt`."""
+        self._doubt += MANNERS.doubt_share * (doubt - self._doubt)
+        if self._doubt > MANNERS.poorly_tracked and not self.poorly_tracked:
+            self.poorly_tracked = True
+            self.notice(cues.POOR_TRACKING_NOTICE)
         if min(trust) >= LEAST_SEEN:
             self.unseen, self._unseen_ticks = [], 0
             return
@@ -62,9 +73,9 @@ class Remarks:
         self._unseen_ticks = self._unseen_ticks + 1 if self.unseen else 0
         if self._unseen_ticks == MANNERS.unseen_ticks and not self._mentioned.issuperset(self.unseen):
             self._mentioned.update(self.unseen)
-            self.notice(Cue(cues.unseen_words(self.unseen), "unseen"))
+            self.notice(cues.unseen_notice(self.unseen))
 
-    def speak(self, time: float, words: Callable[[Verdict], str], *, placed: bool) -> Cue | None:
+    def speak(self, time: float, words: Callable[[Verdict], Saying], *, placed: bool) -> Cue | None:
         """The cue to show at `time`. Unless the dancer is `placed`, none is about a part of them."""
         cue = self._cue
         if cue and self._since <= time < self._until and (placed or not (cue.limb or cue.part)):
@@ -85,13 +96,17 @@ class Remarks:
         self._since, self._until = time, time + (hold if self._cue != cue else 0.0)
         return self._cue
 
-    def _cue_for(self, fault: Fault, verdict: Verdict, words: Callable[[Verdict], str], time: float) -> Cue | None:
+    def _cue_for(self, fault: Fault, verdict: Verdict, words: Callable[[Verdict], Saying], time: float) -> Cue | None:
         fresh = self._cue is None or self._cue.kind != fault.kind
         limb = fault.limb if fresh else None if verdict.limb is None else LIMBS[verdict.limb]
         shown, last = self._shown.get((fault.kind, limb, fault.part), (0.0, time))
         if shown >= MANNERS.enough and time - last < MANNERS.rest:
+            self._shown[fault.kind, limb, fault.part] = shown, time
             return None
         counted = self._count_at(fault.position)
-        return Cue(
-            fault.cue if fresh else words(verdict), fault.kind, limb, counted[1] if counted else None, fault.part
-        )
+        saying = (fresh and fault.saying) or words(verdict)
+        return Cue(saying.text, fault.kind, limb, counted[1] if counted else None, fault.part, saying)
+
+    def linger(self, time: float) -> Cue | None:
+        """The cue, for as long as it is still being read. Nothing new is said."""
+        return self._cue if self._since <= time < self._until else None

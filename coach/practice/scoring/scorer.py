@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coach.messages import Fault, PhraseScores, Report, Scores
-from coach.practice.diagnosis.verdict import Grades, grade
+from coach.practice.diagnosis.judge import Reading
 from coach.practice.music_clock import Played
-from coach.practice.scoring.advice import advise, praise
+from coach.practice.scoring.attendance import Attendance
 from coach.reference.reference import RATE, Reference
 
 
@@ -20,10 +20,22 @@ class Scoring(NamedTuple):
 
     #: A held pose counts for this share of a lively one, so that standing still earns next to nothing.
     hold_weight: float = 0.02
-    #: What is left of the grade for shape while a detail is at fault.
-    with_detail: float = 0.75
-    #: Timing earns half at this many times its tolerance. The alignment itself wavers by a frame or two.
-    timing_slack: float = 1.3
+    #: Where the teacher moves, movement that is less alike than this earns less, whatever the shapes.
+    least_likeness: float = 0.09
+    #: The teacher's activity below which they are holding a pose.
+    holding: float = 0.2
+    #: A tick counts in full once the judge has had this many.
+    settled_ticks: int = 40
+    #: A fault's chance costs only above this.
+    doubt: float = 0.05
+    #: Shape earns half with the limbs this many spreads off, and reach with this share of the movement missing.
+    off: float = 2.7
+    missing: float = 0.5
+    #: The share of reach that is lost when the dancer is surely dancing small.
+    small: float = 0.6
+    #: Timing earns half at this many seconds, beyond the frame by which the alignment wavers.
+    #: Two professionals in unison differ by up to 0.1.
+    late: float = 0.22
     #: Seconds of walking in and getting ready that are not scored, if as much dancing follows.
     grace: float = 8.0
     #: Seconds of lively dancing below which a score is scaled down: too little was shown to earn it.
@@ -32,11 +44,13 @@ class Scoring(NamedTuple):
     begun: float = 0.25
     #: Seconds of a phrase, or half of it if that is less, that must be danced for it to be reported.
     least_of_phrase: float = 0.5
+    #: Timing and reach mean nothing unless the dancer was doing the steps for this share of the time.
+    least_followed: float = 0.25
 
 
 SCORING = Scoring()
-#: Rises whenever a change makes scores incomparable with earlier ones. 1 is release 1.0.0's.
-METHOD = 2
+#: Rises whenever a change makes scores incomparable with earlier ones. 1 is release 1.0.0's, and 2 is 1.1.0's.
+METHOD = 3
 
 _EARLIER_LAP, _THIS_LAP = 1, 2
 
@@ -45,6 +59,10 @@ _EARLIER_LAP, _THIS_LAP = 1, 2
 class _Sums:
     ticks: float = 0.0
     weight: float = 0.0
+    #: What was taken off `weight` because the judge had only just begun. It was danced all the same.
+    unsettled: float = 0.0
+    #: The part of `weight` for which the dancer had a place in the dance.
+    followed: float = 0.0
     shape: float = 0.0
     timing_weight: float = 0.0
     timing: float = 0.0
@@ -66,7 +84,19 @@ class _Sums:
         timing = self.timing / self.timing_weight if self.timing_weight > 1e-6 else None
         reach = self.reach / self.reach_weight if self.reach_weight > 1e-6 else None
         score = shape * sqrt((1 if timing is None else timing) * (1 if reach is None else reach))
+        if self.followed < SCORING.least_followed * (self.weight + unearned):
+            timing = reach = None
         return score * self.weight / (self.weight + self.unseen_weight), shape, timing, reach
+
+
+def _grade(off: float) -> float:
+    """1 for perfect, falling smoothly through a half at `off` 1."""
+    return 1 / (1 + off * off * off)
+
+
+def _beyond_doubt(chance: float) -> float:
+    """Even a perfect copy has some chance of a fault, which should cost nothing."""
+    return max(chance - SCORING.doubt, 0) / (1 - SCORING.doubt)
 
 
 def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
@@ -78,8 +108,8 @@ def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
 class Scorer:
     """Scores one take. Its memory depends on the reference alone."""
 
-    def __init__(self, reference: Reference) -> None:
-        self._reference = reference
+    def __init__(self, reference: Reference, *, clocked: bool) -> None:
+        self._reference, self._clocked = reference, clocked
         self._total = _Sums()
         self._phrases = [_Sums() for _ in reference.phrases]
         self._danced = bytearray(len(reference.activity))
@@ -89,25 +119,32 @@ class Scorer:
             0, np.cumsum(np.add(reference.activity, SCORING.hold_weight) * reference.judged)
         )
         self._shown_before = np.append(0, np.cumsum(reference.judged))
+        self._frames = np.arange(len(self._shown_before), dtype=np.float64)
         self._at_lap = [_Sums() for _ in range(len(self._phrases) + 1)]
         self._warm_up_at_lap = 0.0
+        #: For the whole take, and since the last lap.
+        self._attended = [Attendance(), Attendance()]
 
-    def add(self, frame: float, grades: Grades, late: float | None, *, detail: bool) -> None:
-        """Score a tick danced at `frame`, `late` by this share of the tolerance if there is music."""
+    def add(self, frame: float, reading: Reading, late: float | None, ticks: int, *, following: bool) -> None:
+        """Score a tick danced at `frame`, `late` by that many seconds if there is music, on `ticks` of evidence."""
         at = int(frame)
         self._danced[at] = self._danced[at - 1 if at else 0] = _THIS_LAP
-        weight = self._reference.activity[at] + SCORING.hold_weight
-        shape, reach_weight = (
-            weight * grades.shape * (SCORING.with_detail if detail else 1),
-            weight * grades.reach_weight,
+        activity = self._reference.activity[at]
+        weight = (activity + SCORING.hold_weight) * min(ticks / SCORING.settled_ticks, 1)
+        self._total.unsettled += activity + SCORING.hold_weight - weight
+        alike = min(max(reading.likeness / SCORING.least_likeness + max(1 - activity / SCORING.holding, 0), 0), 1)
+        shape = weight * alike * (1 - _beyond_doubt(reading.wrong_move)) ** 3 * _grade(reading.off / SCORING.off)
+        reach = (
+            weight * _grade((1 - reading.size) / SCORING.missing) * (1 - SCORING.small * _beyond_doubt(reading.small))
         )
-        timing = 0.0 if late is None else grade(abs(late) / SCORING.timing_slack)
+        timing = 0.0 if late is None else _grade(max(abs(late) - 1 / RATE, 0) / SCORING.late)
         for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
             sums.ticks += 1
             sums.weight += weight
+            sums.followed += weight * following
             sums.shape += shape
-            sums.reach_weight += reach_weight
-            sums.reach += reach_weight * grades.reach
+            sums.reach_weight += weight
+            sums.reach += reach
             if late is not None:
                 sums.timing_weight += weight
                 sums.timing += weight * timing
@@ -126,10 +163,39 @@ class Scorer:
     def skip_slow(self) -> None:
         """Leave a tick unscored, because frames come too slowly to show what was danced."""
         self._total.slow_seconds += 1 / RATE
+        for attendance in self._attended:
+            attendance.slow += 1 / RATE
+
+    def skip_busy(self) -> None:
+        """Note that a frame was not looked at."""
+        for attendance in self._attended:
+            attendance.busy = True
+
+    def see(self) -> None:
+        """Count a tick on which the dancer could be judged, however they did."""
+        for attendance in self._attended:
+            attendance.seen += 1 / RATE
+
+    def hear(self, music: Iterable[Played]) -> None:
+        """Count `music` that has played, whether or not the dancer was there."""
+        for played in music:
+            start, end = max(played.start, 0), min(played.end, self._reference.duration)
+            for attendance in self._attended if start < end else ():
+                attendance.played += (end - start) / played.rate
+                attendance.asked += self._asked(start, end) / played.rate
+                attendance.start, attendance.end = min(attendance.start, start), max(attendance.end, end)
+                attendance.slowest = min(attendance.slowest, played.rate)
+
+    def _asked(self, start: float, end: float) -> float:
+        """The seconds between two positions in which the teacher can be judged by."""
+        first, last = np.interp([start * RATE, end * RATE], self._frames, self._shown_before)
+        return float(last - first) / RATE
 
     def miss_unseen(self, music: Iterable[Played]) -> None:
         """Give nothing for `music` that played while the dancer was out of view."""
         for played in music:
+            for attendance in self._attended:
+                attendance.unseen += self._asked(played.start, played.end) / played.rate
             for index in range(self._reference.phrase_at(played.start), self._reference.phrase_at(played.end) + 1):
                 phrase = self._reference.phrases[index]
                 span = max(played.start, phrase.start), min(played.end, phrase.end)
@@ -144,32 +210,36 @@ class Scorer:
         """A copy to report from, in which `music` has also played with the dancer out of view."""
         scores = copy(self)
         scores._total, *scores._phrases = (replace(sums) for sums in (self._total, *self._phrases))
+        scores._attended = [replace(attendance) for attendance in self._attended]
         scores.miss_unseen(music)
         return scores
 
     def score(self) -> float | None:
         """The score so far, once there is enough dancing to give one."""
-        if self._total.weight + self._warm_up < self._least:
+        if self._total.weight + self._total.unsettled + self._warm_up < self._least:
             return None
         return round(100 * self._total.scores(self._unearned())[0], 1)
 
     def _unearned(self) -> float:
-        unforgiven = max(self._warm_up - min(SCORING.grace * RATE, self._total.shape), 0)
-        return max(unforgiven, self._least - self._total.weight)
+        unforgiven = max(self._warm_up - min(SCORING.grace * RATE, self._total.shape + self._total.unsettled), 0)
+        # With music the dancer cannot choose how little to show, and a short pass is not marked down for being short.
+        too_little = 0.0 if self._clocked else self._least - self._total.weight - self._total.unsettled
+        return max(unforgiven, too_little)
 
     def lap(self, unseen: Iterable[Played]) -> "Scorer":
         """The scores since the last lap. `unseen` is as for `with_unseen`."""
         lap = self.with_unseen(unseen)
         now = [lap._total, *lap._phrases]
         lap._total, *lap._phrases = (sums - earlier for sums, earlier in zip(now, self._at_lap, strict=True))
+        lap._attended, self._attended[1] = lap._attended[1:], Attendance()
         lap._warm_up -= self._warm_up_at_lap
         lap._danced = self._danced.replace(bytes([_EARLIER_LAP]), b"\0")
         self._danced = self._danced.replace(bytes([_THIS_LAP]), bytes([_EARLIER_LAP]))
         self._at_lap, self._warm_up_at_lap = now, self._warm_up
         return lap
 
-    def report(self, faults: list[Fault], *, mirrored: bool, mirror_noticed: bool, steady_lag: float) -> Report:
-        """The report, with `faults` as its faults."""
+    def report(self, faults: list[Fault], *, mirrored: bool, mirror_noticed: bool) -> Report:
+        """The report, with `faults` as its faults, and as yet no advice."""
         phrases = [
             PhraseScores(
                 **_percent(sums.scores()),
@@ -183,8 +253,9 @@ class Scorer:
             if sums.ticks / RATE + sums.unseen_seconds >= min(SCORING.least_of_phrase, (phrase.end - phrase.start) / 2)
             and sums.weight + sums.unseen_weight >= 1e-6
         ]
-        judged = self._reference.judged
-        report = Report(
+        judged, attended = self._reference.judged, self._attended[0]
+        problem = attended.problem(clocked=self._clocked)
+        return Report(
             **_percent(self._total.scores(self._unearned())),
             coverage=round(int(np.count_nonzero(np.array(self._danced)[judged])) / max(int(judged.sum()), 1), 3),
             unseen_seconds=round(self._total.unseen_seconds, 1),
@@ -195,6 +266,10 @@ class Scorer:
             phrases=phrases,
             faults=faults,
             practise=[],
+            judged=problem is None,
+            problem=problem.text if problem else None,
+            problem_saying=problem,
+            judged_share=round(attended.share(clocked=self._clocked), 2),
+            played=(round(attended.start, 3), round(attended.end, 3)) if attended.played else None,
+            slowest=attended.slowest if attended.played else None,
         )
-        report.practise, report.went_well = advise(self._reference, report, steady_lag), praise(report)
-        return report

@@ -17,11 +17,11 @@ from coach.motion.resample import in_order
 POSTER_SIDE = 360
 
 
-def poster(library: Library, manifest: Manifest, lent: Motion | None, media: Path | None) -> bytes:
+def poster(library: Library, manifest: Manifest, unstored: Motion | None, media: Path | None) -> bytes:
     """A JPEG of the teacher at a moment when their hands are far apart."""
     from coach.video.side_by_side import Pane
 
-    motion = in_order(trimmed(manifest, lent or library.references.motions.load(manifest.motion)))
+    motion = in_order(trimmed(manifest, unstored or library.references.motions.load(manifest.motion)))
     spread = np.nan_to_num(abs(motion.points[:, JOINT["left_wrist"], 0] - motion.points[:, JOINT["right_wrist"], 0]))
     frame = int(np.argsort(spread)[int(0.9 * (len(spread) - 1))])
     video = media if manifest.media and manifest.media.kind == "video" else None

@@ -1,64 +1,81 @@
-"""Searching the references for a movement, in a worker."""
+"""Searching the dances and the takes for a movement, in a worker."""
 
-import numpy as np
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
-from coach.api import Found, ReadOptions, Search
+from msgspec.structs import replace
+
+from coach.api.reading import ReadOptions
+from coach.api.takes import Found, Search
 from coach.errors import CoachError
 from coach.formats.frames import FrameReader
+from coach.library import built
 from coach.library.library import Library
-from coach.library.manifests import Manifest
-from coach.messages import Start
-from coach.motion.motion import Floats, Motion
-from coach.search.codes import RATE, features_of
-from coach.search.index import Index
+from coach.library.manifests import Manifest, trimmed
+from coach.motion.motion import Motion
+from coach.search.moves import Clip, Moves
 
+#: Places that are listed, of dances and again of takes.
 MOST_FOUND = 8
-#: Seconds of movement that can be searched for.
-LONGEST_QUERY = 120
-#: A match is close if it is nearer than this share of how much the query itself varies, plus these metres.
-CLOSE_SHARE, CLOSE_MARGIN = 0.5, 0.03
-#: Metres. A query that varies less is someone standing, which is close to every dance and says nothing.
-LEAST_MOVEMENT = 0.035
-#: A mirrored match must be this many times nearer to go ahead of a plain one.
-MIRROR_HANDICAP = 1.15
+#: Only this many of the newest takes are searched, since each must once be read whole.
+MOST_TAKES = 200
 
 
-def find(library: Library, search: Search, references: dict[Manifest, Floats]) -> list[Found]:
-    """Where the movement, or its mirror image, occurs: the best places first."""
+def find(library: Library, search: Search, dances: dict[Manifest, Motion | None]) -> list[Found]:
+    """Where the movement, or its mirror image, occurs: the best places in dances, and then those in takes.
+
+    A dance has its motion with it if the library may not have that.
+    """
     if search.take:
-        motion = library.takes.open(search.take, ReadOptions(stretch=search.stretch))[0].motion
+        move = library.takes.open(search.take, ReadOptions(stretch=search.stretch))[0].motion
     elif search.frames:
-        motion = Motion.of_frames(list(map(FrameReader(Start()).read, search.frames)))
+        reader = FrameReader(search.start)
+        move = Motion.of_frames(list(map(reader.read, search.frames)), reader.sensor)
     else:
         raise CoachError("there is no movement to search for")
-    manifests = [manifest for manifest, features in references.items() if len(features)]
-    if not manifests:
-        return []
-    index, found = Index([references[manifest] for manifest in manifests]), []
-    for mirrored in (False, True):
-        query = features_of(motion.mirrored() if mirrored else motion)
-        if len(query) > LONGEST_QUERY * RATE:
-            raise CoachError(f"choose at most {LONGEST_QUERY} seconds to search for")
-        hits = index.search(query, most=MOST_FOUND)
-        varies = float(np.sqrt(np.ma.masked_invalid(query).var(axis=0).mean()))
-        limit = CLOSE_SHARE * varies + CLOSE_MARGIN if varies > LEAST_MOVEMENT else 0
-        found += [
-            Found(
-                manifests[h.clip].id,
-                manifests[h.clip].name,
-                h.start,
-                h.end,
-                round(h.distance, 4),
-                mirrored,
-                h.distance < limit,
-            )
-            for h in hits
-        ]
-    kept: list[Found] = []
-    for match in sorted(found, key=lambda match: match.distance * (MIRROR_HANDICAP if match.mirrored else 1)):
-        if not any(
-            other.reference == match.reference and abs(other.start - match.start) < (match.end - match.start) / 2
-            for other in kept
-        ):
-            kept.append(match)
-    return kept[:MOST_FOUND]
+
+    def of_dance(dance: Manifest) -> Clip:
+        return Clip.of(trimmed(dance, dances[dance] or library.references.motions.load(dance.motion)))
+
+    def of_take(take_id: str) -> Clip:
+        return Clip.of(library.takes.open(take_id)[0].motion)
+
+    places = [
+        (Found(dance.id, dance.name), partial(built.clip, dance.motion, dance.trim, partial(of_dance, dance)))
+        for dance in dances
+    ]
+    takes = (
+        [take for take in library.takes.summaries() if take.report and take.id != search.take]
+        if search.in_takes
+        else []
+    )
+    danced = [
+        (
+            Found(take.reference, take.reference_name, take=take.id, dancer=take.dancer, started=take.started),
+            partial(built.clip, take.id, None, partial(of_take, take.id)),
+        )
+        for take in takes[-MOST_TAKES:]
+    ]
+    return [*_in(places, move), *_in(danced, move)]
+
+
+def _in(places: Sequence[tuple[Found, Callable[[], Clip]]], move: Motion) -> list[Found]:
+    """One that cannot be read is passed over: its own page says why."""
+    readable, clips = [], []
+    for place, load in places:
+        with suppress(CoachError):
+            if len((clip := load()).features):
+                readable.append(place)
+                clips.append(clip)
+    return [
+        replace(
+            readable[match.clip],
+            start=round(match.start, 3),
+            end=round(match.end, 3),
+            distance=round(1 - match.likeness, 4),
+            mirrored=match.mirrored,
+            close=match.same,
+        )
+        for match in (Moves(clips).find(move, MOST_FOUND) if clips else ())
+    ]

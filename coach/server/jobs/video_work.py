@@ -1,154 +1,240 @@
-"""What a job does, in a process of its own. It may be killed at any moment, and run again."""
+"""What a job does, in a process of its own. It may be killed at any moment, and run again it adds nothing twice."""
 
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from coach.api import Click
-from coach.errors import CoachError, NotFoundError
+from coach.api.reading import Click
+from coach.errors import CoachError, FormatError, NotFoundError
 from coach.formats.body.interpret import interpret
 from coach.formats.capture import Recording
-from coach.formats.readers.video import capture_of
 from coach.formats.reading import Reading
+from coach.formats.video_import import WHOLE, VideoImport
 from coach.library import filmed
 from coach.library.export import export_video
 from coach.library.folder import replacing, storing
-from coach.library.manifests import Manifest
+from coach.library.jobs import take_id_of
+from coach.library.manifests import Manifest, StoredMedia
 from coach.messages import Start
 from coach.motion.motion import Motion, present
-from coach.server.jobs.video_order import Order, video_in
+from coach.music.beats import sound_in
+from coach.server.jobs.job_events import Added, Event, Failed, Finished, FoundSeveral, Opened, Progressed
+from coach.server.jobs.video_order import Order
 from coach.server.jobs.workers import prepare_worker
-from coach.video import looks
+from coach.tutorial import danced, find_showings, find_stretches, is_tutorial
+from coach.tutorial.listening import FASTER, likely_dance
+from coach.tutorial.showings import Film
 from coach.video.track import Track
-from coach.video.tracking import Tracker
 
 EXPORT = "take.mp4"
-#: Seconds. A teacher is tracked again by the heavy model, while they can already be danced with, if it takes no longer.
-BEARABLE = 30 * 60
+#: Seconds. A teacher is tracked again by the heavy model if that takes no longer: while they can already be danced
+#: with, and while the user waits for a mending.
+BEARABLE, BEARABLE_WAIT = 30 * 60, 3 * 60
 #: Seconds between reports of progress.
 REPORT_EVERY = 0.3
+#: Seconds, to take in a frame at the very end of a stretch, or to leave it out.
+HAIR = 1e-3
+#: Seconds. A longer video is first skimmed, with this long between the frames that are tracked.
+LONG, SKIMMING = 45.0, 0.135
+#: The frames of it that are tracked before it can be learned from, and the seconds around its music that they cover.
+FIRST_FRAMES, AROUND_MUSIC = 450, 6.0
 
 
 def run(order: Order, server: Connection) -> None:
-    """Do the job's next part, and send the `server` each change to the job's fields."""
+    """Do the job's next part, and send the `server` each event."""
     prepare_worker(niceness=10)
-    try:
-        _Work(order, server.send).run()
-    except CoachError as error:
-        text = str(error).replace(f"{order.folder}{os.sep}", "")
-        server.send({"stage": "failed", "problem": text})
+    with suppress(BrokenPipeError):  # the server has been killed, and the next one goes on with the job
+        try:
+            server.send(_Work(order, server.send).run())
+        except CoachError as error:
+            server.send(Failed(str(error).replace(f"{order.library.jobs.folder(order.job.id)}{os.sep}", "")))
 
 
 class _Work:
-    def __init__(self, order: Order, send: Callable[[dict[str, Any]], None]) -> None:
+    def __init__(self, order: Order, tell: Callable[[Event], None]) -> None:
         self._order, self._job, self._asked, self._library = order, order.job, order.job.asked, order.library
-        self._send, self._reported = send, 0.0
+        self._folder, self._tell, self._reported = order.library.jobs.folder(order.job.id), tell, 0.0
 
-    def run(self) -> None:
-        kind = self._asked.kind
-        {"dance": self._dance, "take": self._take, "mend": self._mend, "export": self._export}[kind]()
+    def run(self) -> Event:
+        """The event that this part ends with."""
+        if self._asked.kind == "dance" and self._job.result:
+            return self._refine()
+        parts = {"dance": self._dance, "showing": self._showing, "take": self._take, "mend": self._mend}
+        return parts.get(self._asked.kind, self._export)()
 
-    def _tell(self, **fields: object) -> None:
-        self._send(fields)
+    def _progress(self, stage: Literal["converting", "tracking", "refining", "exporting"], share: float) -> None:
+        if time.monotonic() - self._reported > REPORT_EVERY:
+            self._reported = time.monotonic()
+            self._tell(Progressed(stage, round(float(share), 3)))
 
-    def _stage(self, stage: str) -> Callable[[float], None]:
-        def progress(share: float) -> None:
-            if time.monotonic() - self._reported > REPORT_EVERY:
-                self._reported = time.monotonic()
-                self._tell(stage=stage, share=round(float(share), 3))
+    def _open(self, video: Path, quarter_turns: int | None = None) -> VideoImport:
+        self._progress("tracking", 0)
+        return VideoImport(video, self._folder / "tracking", self._progress, quarter_turns)
 
-        return progress
+    def _uploaded(self) -> tuple[VideoImport, Path]:
+        """The job's video, and the file of it that browsers play."""
+        video = self._open(self._library.jobs.video(self._job))
+        converted = self._folder / "converted.mp4"
+        kept = filmed.playable(video.video, converted, lambda share: self._progress("converting", share))
+        self._tell(Opened(kept.name, video.video.duration))
+        return video, kept
 
-    def _tracker(self, video: Path) -> Tracker:
-        tracker = Tracker(video, self._order.folder / "tracking", self._stage("tracking"))
-        self._tell(stage="refining" if self._job.result else "tracking", share=0.0, duration=tracker.video.duration)
-        return tracker
+    def _choice_needed(self, video: VideoImport) -> FoundSeveral | None:
+        people = [] if self._asked.clicks else video.people()
+        return FoundSeveral(people) if len(people) > 1 else None
 
-    def _prepared(self) -> tuple[Tracker, Path] | None:
-        """The tracker and the video to keep; None if the user must first choose a person."""
-        video = video_in(self._order.folder, self._job)
-        tracker = self._tracker(video)
-        kept = filmed.playable(video, self._order.folder / "converted.mp4", self._stage("converting"))
-        self._tell(playable=kept.name)
-        if not self._asked.clicks and not self._job.result and tracker.scenes() and tracker.most_dancers > 1:
-            scene = max(tracker.scenes(), key=lambda scene: len(scene.dancers))
-            chests = sorted(
-                np.clip([0.7, 0.3] @ looks.trunk(one.body) / scene.size, 0, 1).tolist() for one in scene.dancers
-            )
-            self._tell(stage="choosing", people=[Click(x, y, scene.t) for x, y in chests])
-            return None
-        return tracker, kept
-
-    def _recording(self, tracker: Tracker, track: Track) -> Recording:
-        reading = Reading()
-        return interpret(
-            capture_of(tracker, track, reading, "open the dance's editor and click on them there"), reading
-        )
+    def _recording(self, video: VideoImport, track: Track) -> Recording:
+        capture, reading = video.capture(track, "open the dance's editor and click on them there"), Reading()
+        reading.warnings += video.warnings
+        return interpret(capture, reading)
 
     def _manifest(self) -> Manifest:
         if self._order.manifest is None:
             raise NotFoundError("the dance has been deleted")
         return self._order.manifest
 
-    def _dance(self) -> None:
-        if not (prepared := self._prepared()):
-            return
-        tracker, video = prepared
-        track = tracker.track(self._asked.clicks)
-        if self._job.result:
-            tracker.progress = self._stage("refining")
-            if manifest := self._order.manifest:
-                self._library.retrack(manifest, self._recording(tracker, tracker.refine(track)).dance)
-            self._tell(stage="done")
-            return
-        recording = self._recording(tracker, track)
-        offset, name = float(recording.motion.times[0]), self._asked.name
-        added = self._library.references.add(
-            recording, name, media=video, offset=offset, tracked=True, taken=self._order.taken
+    def _dance(self) -> Event:
+        video, kept = self._uploaded()
+        if choice := self._choice_needed(video):
+            return choice
+        references, long = self._library.references, video.video.duration > LONG
+        track = self._first_look(video) if long else video.track(self._asked.clicks)
+        recording = self._recording(video, track)
+        added = next((one for one in references.manifests()[0] if one.job == self._job.id), None) or references.add(
+            recording, self._asked.name, media=kept, offset=float(recording.motion.times[0]), tracked=True,
+            clicks=self._asked.clicks, job=self._job.id, taken=self._order.taken,
+        )  # fmt: skip
+        if long:  # its gaps are only what has not been looked at yet
+            return Added(added.id, [])
+        return (Added if video.refines_within(track, BEARABLE) else Finished)(added.id, recording.warnings)
+
+    def _first_look(self, video: VideoImport) -> Track:
+        """Of a long video: only where its sound says that the dance is, and no more frames than are needed to begin."""
+        sound, clicks = sound_in(video.video.path), self._asked.clicks
+        if likely := likely_dance(sound):
+            span = max(likely[0] - AROUND_MUSIC, 0), likely[1] + AROUND_MUSIC
+            track = video.skim(clicks, span, min((span[1] - span[0]) / FIRST_FRAMES, SKIMMING))
+            with suppress(FormatError):  # nobody is there
+                if danced(find_stretches(self._recording(video, track).dance, sound)):
+                    return track
+        return video.skim(clicks, WHOLE, SKIMMING)
+
+    def _refine(self) -> Event:
+        """It goes by whom the dance now says that the teacher is, since that may have been mended meanwhile."""
+        manifest = self._order.manifest
+        if manifest and manifest.media and manifest.job == self._job.id:
+            video, clicks = self._uploaded()[0], manifest.media.clicks
+            if video.video.duration > LONG:
+                return self._refine_long(video, manifest, clicks)
+            track = video.track(clicks, refine_within=np.inf)
+            self._library.retrack(manifest, self._recording(video, track).dance, clicks)
+        return Finished(self._job.result)
+
+    def _refine_long(self, video: VideoImport, manifest: Manifest, clicks: tuple[Click, ...]) -> Event:
+        """All of it is skimmed to find what is in it, and only the dance itself is tracked exactly."""
+        references, skimmed = self._library.references, video.skim(clicks, WHOLE, SKIMMING)
+        motion = self._recording(video, skimmed).dance
+        self._library.retrack(manifest, motion, clicks)
+        references.set_stretches(manifest, find_stretches(motion, sound_in(video.video.path)))
+        if (found := references.find(manifest.id)) is None:
+            return Finished(self._job.result)
+        spans = danced(found.stretches) if is_tutorial(found.stretches) else [WHOLE]
+        exact = [video.track(clicks, span, refine_within=BEARABLE / len(spans)) for span in spans]
+        video.warnings.clear()
+        recording = self._recording(video, Track.joined([skimmed, *exact]))
+        self._library.retrack(found, recording.dance, clicks)
+        return Finished(self._job.result, [] if is_tutorial(found.stretches) else recording.warnings)
+
+    def _showing(self) -> Event:
+        manifest, (video, kept) = self._manifest(), self._uploaded()
+        if manifest.video is None:
+            raise CoachError("only a dance that was made from a video can be given another")
+        if choice := self._choice_needed(video):
+            return choice
+        references, offset = self._library.references, manifest.video.offset
+        own = references.motions.load(manifest.motion)
+        own = replace(own, times=own.times - own.times[0] + offset)
+        dance = Film(own, sound_in(references.media_path(manifest.video.file)))
+        step = SKIMMING if video.video.duration > LONG else SKIMMING / 2
+        motion = self._recording(video, video.skim(self._asked.clicks, WHOLE, step)).dance
+        spans = danced(manifest.stretches) or [(offset, offset + manifest.length)]
+        found = find_showings(dance, spans, motion, sound_in(video.video.path))
+        speeds = [one.speed for one in found if one.of]
+        if not speeds:
+            raise CoachError(f"I can't find the moves of {manifest.name} in it")
+        if min(speeds) > FASTER:
+            raise CoachError(f"it is faster than {manifest.name}. Add this video as a dance, and the slow one to that")
+        references.set_stretches(manifest, found, kept)
+        return Finished(manifest.id)
+
+    def _take(self) -> Event:
+        manifest, (video, film) = self._manifest(), self._uploaded()
+        if choice := self._choice_needed(video):
+            return choice
+        take = self._recording(video, video.track(self._asked.clicks))
+        start = Start(manifest.id, level=self._asked.level, either_side=True)
+        take_id = take_id_of(self._job.id)  # the same on every run, so a later one replaces an earlier
+        how = filmed.add_take(
+            self._library,
+            take_id,
+            take,
+            video.video.path,
+            film,
+            self._asked.name,
+            start,
+            manifest,
+            self._order.unstored,
         )
-        stage = "waiting" if tracker.heavy_seconds(track) <= BEARABLE else "done"
-        self._tell(stage=stage, share=0.0, result=added.id, notes=recording.warnings)
+        return Finished(take_id, [how, *take.warnings])
 
-    def _take(self) -> None:
-        manifest = self._manifest()
-        if prepared := self._prepared():
-            tracker, film = prepared
-            take = self._recording(tracker, tracker.track(self._asked.clicks))
-            start = Start(manifest.id, level=self._asked.level, either_side=True)
-            take_id, how = filmed.add_take(
-                self._library, take, film, self._asked.name, start, manifest, self._order.lent
-            )
-            self._tell(stage="done", result=take_id, notes=[how])
-
-    def _mend(self) -> None:
+    def _mend(self) -> Event:
         """A click in a gap fills that gap. One anywhere else means that it should have been this person all along."""
-        manifest, references = self._manifest(), self._library.references
-        if not manifest.media or manifest.media.kind != "video" or not self._asked.clicks:
+        manifest, references, clicks = self._manifest(), self._library.references, self._asked.clicks
+        media = manifest.media
+        if not media or media.kind != "video" or not clicks:
             raise CoachError("only a dance with a video can be tracked again, from a click on the dancer")
-        old, tracker = (
-            references.motions.load(manifest.motion),
-            self._tracker(references.media_path(manifest.media.file)),
-        )
-        times, click = old.times - old.times[0] + manifest.media.offset, self._asked.clicks[0]
-        seen = np.asarray(present(old.joints).any(axis=1))
-        in_gap = not seen[np.abs(times - click.t).argmin()] and old.picture is not None
-        before, after = times[seen & (times < click.t)], times[seen & (times > click.t)]
-        span = (before.max(initial=-1) + 1e-3, after.min(initial=np.inf) - 1e-3) if in_gap else (0, np.inf)
-        track = tracker.track(self._asked.clicks, (float(span[0]), float(span[1])))
-        if tracker.heavy_seconds(track) <= BEARABLE / 10:
-            tracker.progress = self._stage("refining")
-            track = tracker.refine(track)
-        new = self._recording(tracker, track).dance
-        frames = [*old[times < span[0]], *new, *old[times > span[1]]]
-        self._library.retrack(manifest, Motion.of_frames(frames, "camera"))
-        self._tell(stage="done", result=manifest.id)
+        motion = references.motions.load(manifest.motion)
+        motion = replace(motion, times=motion.times - motion.times[0] + media.offset)  # on the video's own clock
+        if media.clicks[-len(clicks) :] != clicks:  # or else an earlier run got this far
+            motion = self._track_again(manifest, media, motion, clicks)
+        self._library.sweep()
+        if media.tracked:
+            references.set_stretches(manifest, find_stretches(motion, sound_in(references.media_path(media.file))))
+        return Finished(manifest.id)
 
-    def _export(self) -> None:
-        with storing("write the video", self._order.folder), replacing(self._order.folder / EXPORT) as scratch:
-            export_video(self._library, self._asked.target, scratch, self._stage("exporting"))
-        self._tell(stage="done", playable=EXPORT)
+    def _track_again(self, manifest: Manifest, media: StoredMedia, old: Motion, clicks: tuple[Click, ...]) -> Motion:
+        start, end = gap = _gap_at(old, media, clicks[0].t)
+        video = self._open(self._library.references.media_path(media.file), quarter_turns=0)  # kept as it is played
+        new = self._recording(video, video.track(clicks, (max(start, 0), end), refine_within=BEARABLE_WAIT)).dance
+        mended = Motion.of_frames([*old[old.times < start], *new, *old[old.times > end]], "camera")
+        filled = gap != _whole(old)
+        self._library.retrack(manifest, mended, (*media.clicks, *clicks) if filled else clicks)
+        return mended
+
+    def _export(self) -> Event:
+        with storing("write the video", self._folder), replacing(self._folder / EXPORT) as scratch:
+            progress = partial(self._progress, "exporting")
+            export_video(self._library, self._asked.target, scratch, progress, self._asked.language)
+        return Finished(None, playable=EXPORT)
+
+
+def _whole(motion: Motion) -> tuple[float, float]:
+    """The stretch of the video that a dance is of, which need not be all of it."""
+    return float(motion.times[0]) - HAIR, float(motion.times[-1]) + HAIR
+
+
+def _gap_at(motion: Motion, media: StoredMedia, t: float) -> tuple[float, float]:
+    """The stretch around `t` in which nobody was tracked; or the whole, if someone was."""
+    seen, (start, end) = np.asarray(present(motion.joints).any(axis=1)), _whole(motion)
+    if seen[np.abs(motion.times - t).argmin()] or not media.tracked:
+        return start, end
+    before, after = (motion.times[seen & side] for side in (motion.times < t, motion.times > t))
+    return float(before.max(initial=start - HAIR)) + HAIR, float(after.min(initial=end + HAIR)) - HAIR

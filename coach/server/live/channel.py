@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from coach.api import DancerSummary
+from coach.api.takes import DancerSummary
 from coach.messages import Clock, Feedback, Lap, Report, Start, Stop, TakeStatus, View, encode
 from coach.motion.motion import Floats
 from coach.server.live.outbox import Outbox
@@ -39,6 +39,8 @@ class Channel:
         self.viewers: list[Outbox] = []
         self.status: TakeStatus | None = None
         self.feedback: Feedback | None = None
+        #: The report on the last pass.
+        self.lap: Report | None = None
         #: The settings that a viewer chose, for a sender that names no reference.
         self.choice: Start | None = None
         #: The viewer whose leaving ends that choice, and the take that it started.
@@ -77,6 +79,7 @@ class Channel:
         """Send a change of status, or a report."""
         if isinstance(news, Report):
             self._report = None if news.lap else news
+            self.lap = news if news.lap else self.lap
         else:
             began = news.live and not (self.status and self.status.live)
             self.status = news

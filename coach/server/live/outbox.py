@@ -14,19 +14,15 @@ MOST_FEEDBACK, MOST_NEWS = 2048, 64
 class Outbox:
     """Putting never waits, so a viewer that does not read costs a bounded queue and nobody's time."""
 
-    def __init__(self, *, full: bool, send_at_once: Callable[[bytes], bool] = lambda _: False) -> None:
-        """A message skips the queue if that is empty and `send_at_once` says that it has sent it."""
+    def __init__(self, *, full: bool) -> None:
         #: Whether the viewer wants bodies, take status and reports as well as feedback.
         self.full = full
         self._waiting: deque[tuple[bytes, float | None]] = deque()
-        self._send_at_once = send_at_once
         self._news = 0
         self._wake: asyncio.Future[None] | None = None
 
     def put(self, text: bytes, *, perishable: bool = True) -> None:
         """Queue a message. One that is `perishable` is worthless once there is a newer one."""
-        if self._wake and not self._wake.done() and self._send_at_once(text):
-            return
         if len(self._waiting) >= MOST_FEEDBACK or self._news > 2 * MOST_NEWS:
             self._catch_up()
         self._waiting.append((text, monotonic() if perishable else None))

@@ -2,7 +2,7 @@
 
 from typing import Literal, Protocol
 
-from coach.api import DancerSummary
+from coach.api.takes import DancerSummary
 from coach.messages import Clock, Lap, Start, Stop
 
 

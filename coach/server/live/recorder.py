@@ -15,6 +15,7 @@ from coach.messages import Report, Start
 from coach.motion.motion import Motion
 from coach.practice.scoring.scorer import METHOD
 from coach.server.jobs.workers import Workers
+from coach.server.plain_words import without_paths
 
 log = logging.getLogger("coach")
 
@@ -127,7 +128,7 @@ class Recorder:
                 log.warning("Not recording %r: %s", journal.header.dancer, journal.problem)
                 journal.lines = []
                 self._open.remove(journal)
-                journal.on_failure(journal.problem)
+                journal.on_failure(without_paths(journal.problem, self._library.folder))
 
     def _write_all(self, batch: list[tuple[Journal, list[str], Result | None]]) -> None:
         for journal, lines, result in batch:
@@ -135,7 +136,7 @@ class Recorder:
 
     def _write(self, take_id: str, lines: list[str], result: Result | None) -> None:
         if result and not result.frames:
-            self._library.delete_takes([take_id])
+            self._library.discard_take(take_id)
             return
         self._library.takes.append(take_id, lines)
         if result and result.report:

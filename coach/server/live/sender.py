@@ -1,5 +1,6 @@
 """One source of frames, whatever carries its messages."""
 
+import asyncio
 import logging
 import math
 from collections.abc import Callable, Iterator
@@ -8,9 +9,10 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from coach.api import DancerSummary
-from coach.errors import BusyError, CoachError, MessageError, NoTakeError
-from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode
+from coach.api.takes import DancerSummary
+from coach.errors import BusyError, CoachError, MessageError, NoTakeError, StreamWarning
+from coach.formats.sensors.stream import SensorStream, sensor_names
+from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode, encode
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
 from coach.server.live.take import LiveTake
@@ -30,10 +32,12 @@ class Sender:
         self._reply = reply
         self._channel: Channel | None = None
         self._own = Start()
+        self._sensors: SensorStream | None = None
         #: Whether it has gone on sending after its start was refused for want of room.
         self.unwanted = False
         self._no_room = False
         self._refusal = 'send {"type": "start", "reference": ...} before any frames'
+        self._cause: str | None = None
 
     def summary(self) -> DancerSummary | None:
         """What the Live page shows of the take, if there is one."""
@@ -62,20 +66,31 @@ class Sender:
             self.close()
         elif self.take is None:
             self.unwanted = self._no_room
-            raise NoTakeError(self._refusal)
+            raise NoTakeError(self._refusal, self._cause)
+        elif isinstance(message, PoseFrame) and (sensors := self._sensors_in(message)):
+            await self._feed_sensors(self.take, sensors, message)
         else:
             self._feed(self.take, message, text)
         return isinstance(message, PoseFrame | Clock)
 
-    def receive_at_once(self, data: bytes) -> bool:
-        """As `receive`, for a frame of a take. Anything else is left alone, and gives False."""
-        if self.take is None:
-            return False
-        message, text = self.read(data)
-        if not isinstance(message, PoseFrame):
-            return False
-        self._feed(self.take, message, text)
-        return True
+    def _sensors_in(self, message: PoseFrame) -> SensorStream | None:
+        """The stream of bare sensors that a frame belongs to, if any. It outlasts the take."""
+        if self._own.layout or (message.joints and "pelvis" in message.joints):
+            return None
+        if self._sensors and self._sensors.carries(message):
+            return self._sensors
+        if names := sensor_names(message):
+            self._sensors = SensorStream(names)
+        return self._sensors if names else None
+
+    async def _feed_sensors(self, take: LiveTake, sensors: SensorStream, message: PoseFrame) -> None:
+        """The journal gets the joints, so that it replays as it was coached; and beside them, the sensors as sent."""
+        frame = sensors.read(message)
+        line = {"t": frame.t, "joints": frame.joints, "sensors": message.points or message.joints}
+        take.labelling = not sensors.labelled
+        self._feed(take, frame, encode(line).decode())
+        if sensors.due and (doubtful := await asyncio.to_thread(sensors.label)):
+            raise StreamWarning(f"the labels of these sensors are doubtful: {', '.join(doubtful)}")
 
     def _feed(self, take: LiveTake, message: PoseFrame | Clock | Lap, text: str) -> None:
         try:
@@ -84,7 +99,7 @@ class Sender:
             elif isinstance(message, Clock):
                 take.sync(message)
             else:
-                take.lap()
+                take.lap(message.id)
         except CoachError:
             raise
         except Exception as error:
@@ -96,7 +111,8 @@ class Sender:
         try:
             await self._begin(_merged(start, choice) if choice and not start.reference else start)
         except CoachError as error:
-            self._refusal, self._no_room = f"no take has started: {error}", isinstance(error, BusyError)
+            self._refusal, self._cause = f"no take has started: {error}", str(error)
+            self._no_room = isinstance(error, BusyError)
             raise
         self._own, self._no_room = start, False
         if self._channel and start.reference:
@@ -142,7 +158,7 @@ class Sender:
             take.skew = self.take.skew if steered else take.skew
             self.take.end()
         if manifest and studio.recording and start.record:
-            take.record(studio.recorder, manifest, studio.references.lent_motion(manifest))
+            take.record(studio.recorder, manifest, studio.references.unstored_motion(manifest))
         self.take, self._channel = take, channel
         take.begin()
         if self._reply and channel.status:
@@ -177,7 +193,8 @@ class Sender:
                 self._reply(self._channel.status)
         except Exception:
             log.exception("Could not announce the end of the take of %r.", self.dancer)
-        self.take, self._refusal = None, refusal
+        self.take = None
+        self._refusal, self._cause = refusal, None
         self._studio.release(self)
 
 

@@ -5,7 +5,6 @@ import random
 import secrets
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from functools import partial
 from time import monotonic
 
 from starlette.routing import WebSocketRoute
@@ -13,12 +12,11 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from coach.errors import CoachError, MessageError
 from coach.messages import Clock, PoseFrame, decode, encode, refusal_of
-from coach.names import checked_name
+from coach.protocol.names import checked_name
 from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.outbox import Outbox
 from coach.server.live.sender import Sender
 from coach.server.live.studio import Studio
-from coach.server.live.wire import Wire
 
 POLICY_VIOLATION, TRY_AGAIN_LATER = 1008, 1013
 
@@ -99,14 +97,13 @@ class Sockets:
                 await socket.close(code)
             yield None
             return
-        outbox = Outbox(full=socket.query_params.get("detail") == "full", send_at_once=socket.state.wire.send_at_once)
+        outbox = Outbox(full=socket.query_params.get("detail") == "full")
         delivery = asyncio.create_task(_deliver(outbox, socket))
         self._open += 1
         try:
             yield dancer, outbox
         finally:
             self._open -= 1
-            socket.state.wire.take_at_once = None
             delivery.cancel()
 
     async def _listen(
@@ -116,9 +113,7 @@ class Sockets:
 
         A flood is slowed by not reading it, which the sender feels as back-pressure.
         """
-        wire: Wire = socket.state.wire
         allowance, rested_at = _Allowance(self._studio.limits.messages_per_second), monotonic()
-        wire.take_at_once = partial(_take_at_once, sender, outbox, allowance) if sender else None
         while (event := await socket.receive())["type"] == "websocket.receive":
             began = monotonic()
             text = event.get("text")
@@ -140,7 +135,6 @@ class Sockets:
             elif began - rested_at > TURN:
                 await asyncio.sleep(0)
                 rested_at = monotonic()
-            wire.messages_waiting -= 1
 
 
 class _Allowance:
@@ -154,19 +148,6 @@ class _Allowance:
 
     def wait(self, now: float) -> float:
         return self._next_at - now if self._next_at > now + SHORTEST_WAIT else 0.0
-
-
-def _take_at_once(sender: Sender, outbox: Outbox, allowance: _Allowance, data: bytes) -> bool:
-    if allowance.wait(now := monotonic()):
-        return False
-    try:
-        if taken := sender.receive_at_once(data):
-            allowance.spend(now, light=True)
-    except CoachError as error:
-        outbox.put(encode(refusal_of(error)), perishable=False)
-        allowance.spend(now, light=False)
-        return True
-    return taken
 
 
 async def _deliver(outbox: Outbox, socket: WebSocket) -> None:

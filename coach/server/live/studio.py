@@ -6,10 +6,10 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
-from coach.api import DancerSummary
+from coach.api.takes import DancerSummary
 from coach.errors import BusyError, CoachError, MessageError, NotFoundError
 from coach.library.library import Library
-from coach.messages import Clock, Lap, Start, Stop
+from coach.messages import Clock, Lap, Report, Start, Stop
 from coach.server.jobs.workers import Workers
 from coach.server.limits import Limits
 from coach.server.live.channel import Channel, FrameSource
@@ -67,6 +67,11 @@ class Studio:
         if dancer not in self.channels:
             self.channels[dancer] = Channel(dancer, self.peers)
         return self.channels[dancer]
+
+    def lap_of(self, dancer: str, lap_id: str) -> Report | None:
+        """The report on a dancer's last pass, if it is the one with this id."""
+        channel = self.channels.get(dancer)
+        return channel.lap if channel and channel.lap and channel.lap.lap_id == lap_id else None
 
     def choice(self, dancer: str) -> Start | None:
         """What a viewer chose for this dancer to dance."""

@@ -6,11 +6,11 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from coach.api import DancerSummary
+from coach.api.takes import DancerSummary
 from coach.errors import MessageError, StreamWarning
 from coach.formats.frames import FrameReader
 from coach.library.manifests import Manifest
-from coach.messages import Advice, Clock, Cue, Feedback, PoseFrame, Report, Start, TakeStatus, encode
+from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, advice_on, encode, notice
 from coach.motion.motion import Frame, Motion
 from coach.practice.practice import Practice
 from coach.practice.whole_take import practice_for
@@ -19,6 +19,7 @@ from coach.server.live.channel import Channel
 from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.load import RULES, Load
 from coach.server.live.recorder import Journal, Recorder, Result
+from coach.words import say
 
 log = logging.getLogger("coach")
 
@@ -26,7 +27,8 @@ log = logging.getLogger("coach")
 REPLAY_PACE = 2.0
 #: Seconds between messages to the viewers of a take whose frames are being passed over.
 TELL_EVERY = 0.5
-BUSY = Cue("The server is too busy to coach you just now", "busy")
+BUSY = notice("busy", say("notice.busy"))
+LABELLING = notice("sensors", say("notice.sensors"))
 
 
 class LiveTake:
@@ -40,6 +42,8 @@ class LiveTake:
         self.clock: Clock | None = None
         #: How the sender's clock stands to ours.
         self.skew = ClockSkew()
+        #: Whether the frames are of bare sensors that have yet to be told apart.
+        self.labelling = False
         self._channel = channel
         self._reader = FrameReader(start)
         self._practice: Practice | None = None
@@ -49,8 +53,8 @@ class LiveTake:
         self._frames = 0
         self._warned = False
         self._load, self._began = load, math.inf
-        #: Frames that were passed over: in all, and since the viewers were last told, which was then.
-        self._passed_over = self._untold = 0
+        #: Frames that were passed over: in all, before the last lap, and since the viewers were told; and when.
+        self._passed_over = self._passed_at_lap = self._untold = 0
         self._told_at = -math.inf
         self._most_fps = most_fps
         self._second, self._in_second = -math.inf, 0
@@ -109,6 +113,8 @@ class LiveTake:
 
     def _coach(self, frame: Frame, t: float | None) -> None:
         feedback = self._practice.step(frame) if self._practice else Feedback(t, "waiting")
+        if self.labelling:
+            feedback = replace(feedback, cue=LABELLING)
         if self._untold:
             feedback, self._untold = replace(feedback, passed_over=self._untold), 0
         self._channel.show(feedback, frame.joints)
@@ -121,12 +127,11 @@ class LiveTake:
             self._channel.show(Feedback(t, "waiting", cue=BUSY, passed_over=self._untold), frame.joints)
             self._untold, self._told_at = 0, monotonic()
 
-    def _noting_busy(self, report: Report) -> Report:
-        if not self._passed_over:
+    def _noting_busy(self, report: Report, frames: int) -> Report:
+        if not frames:
             return report
-        text = f"The server was too busy to coach {self._passed_over} frames, which this leaves out."
-        advice = Advice(text + " Takes will soon have the whole score." * bool(self._journal), None, None, None)
-        return replace(report, passed_over=self._passed_over, practise=[advice, *report.practise[:2]])
+        advice = advice_on(say("advice.busy_kept" if self._journal else "advice.busy", frames=frames))
+        return replace(report, passed_over=frames, practise=[advice, *report.practise[:2]])
 
     def sync(self, clock: Clock) -> None:
         """Take a reading of the music's clock, on the sender's time."""
@@ -136,16 +141,22 @@ class LiveTake:
         if self._journal:
             self._journal.lines.append(encode(clock).decode())
 
-    def lap(self) -> None:
+    def lap(self, lap_id: str | None) -> None:
         """Report on the pass that has just ended."""
         if self._practice:
-            self._channel.tell(self._noting_busy(self._practice.lap()))
+            report = self._noting_busy(self._practice.lap(), self._passed_over - self._passed_at_lap)
+            self._passed_at_lap = self._passed_over
+            self._channel.tell(replace(report, lap_id=lap_id))
 
     def end(self) -> Report | None:
         """Finish the take, and tell the viewers how it went. It raises nothing, and always closes the journal."""
         report = None
         try:
-            report = self._noting_busy(self._practice.report()) if self._practice and self._frames else None
+            report = (
+                self._noting_busy(self._practice.report(), self._passed_over)
+                if self._practice and self._frames
+                else None
+            )
         except Exception:
             log.exception("Could not report on the take of %r.", self._channel.dancer)
         if self._practice and self._recorder and self._journal:

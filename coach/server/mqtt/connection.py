@@ -5,7 +5,6 @@ MQTT: it never asks for acknowledgements, and starts a clean session each time.
 """
 
 import asyncio
-import ssl
 from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
@@ -15,12 +14,15 @@ from typing import cast
 
 import mqtt5
 
-from coach.broker import KEEPALIVE, Broker
+from coach.protocol.broker import KEEPALIVE, OLD_PROTOCOL, Broker, SubscriptionRefusedError
 
 #: Seconds that the broker may take to answer.
 PATIENCE = 5.0
 #: Bytes. This is the protocol's own limit on a packet.
 LARGEST_PACKET = 268_435_455
+
+#: How a broker of MQTT 3.1.1 refuses a later version. It is no packet of MQTT 5, so the codec cannot read it.
+_OLD_BROKERS_REFUSAL = bytes([0x20, 2, 0, 1])
 
 
 class Connection(asyncio.Protocol):
@@ -32,14 +34,14 @@ class Connection(asyncio.Protocol):
         self._hear, self._loop = hear, asyncio.get_running_loop()
         self._transport: asyncio.Transport
         self._received = bytearray()
-        #: Packets to send, and whether each is a subscription, behind which the rest wait until it is confirmed.
-        self._outgoing: deque[tuple[bytes, bool]] = deque()
+        #: Packets to send, and the topic of each subscription, behind which the rest wait until it is confirmed.
+        self._outgoing: deque[tuple[bytes, str]] = deque()
         self._waiting_bytes = 0
-        self._subscribing = False
+        self._subscribing = ""
         self._ids = cycle(range(1, 65_536))
         self._heard_at = monotonic()
         self._accepted, self._lost = asyncio.Event(), asyncio.Event()
-        self._reason = "it closed the connection"
+        self._failure: OSError | None = None
 
     @property
     def backlog(self) -> int:
@@ -53,7 +55,7 @@ class Connection(asyncio.Protocol):
     def subscribe(self, topic: str, identifier: int | None, *, echo: bool) -> None:
         """Subscribe. Only messages from before now are marked as retained."""
         wanted = mqtt5.TopicFilter(topic, max_qos=mqtt5.QoS.AT_MOST_ONCE, no_local=not echo, retain_as_published=False)
-        self._send(mqtt5.SubscribePacket(next(self._ids), [wanted], subscription_id=identifier).write(), True)
+        self._send(mqtt5.SubscribePacket(next(self._ids), [wanted], subscription_id=identifier).write(), topic)
 
     def unsubscribe(self, topic: str) -> None:
         """Unsubscribe."""
@@ -65,7 +67,7 @@ class Connection(asyncio.Protocol):
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._lost.wait(), KEEPALIVE / 2)
             if self._lost.is_set():
-                raise ConnectionError(self._reason)
+                raise self._failure or ConnectionError("it closed the connection")
             self._write(mqtt5.PingReqPacket().write())
         raise ConnectionError("it has stopped answering")
 
@@ -74,9 +76,9 @@ class Connection(asyncio.Protocol):
         self._write(packet.write())
         await self._accepted.wait()
         if self._lost.is_set():
-            raise ConnectionError(self._reason)
+            raise self._failure or ConnectionError("it hung up when greeted; it may need TLS, or not speak MQTT 5")
 
-    def _send(self, packet: bytes, subscription: bool = False) -> None:
+    def _send(self, packet: bytes, subscription: str = "") -> None:
         if not self._outgoing:
             self._loop.call_soon(self._flush)  # all that this turn of the loop sends goes in one write
         self._outgoing.append((packet, subscription))
@@ -100,7 +102,8 @@ class Connection(asyncio.Protocol):
 
     def connection_lost(self, error: Exception | None) -> None:
         """See `asyncio.Protocol`."""
-        self._reason = str(error or self._reason)
+        if error and not self._failure:
+            self._failure = ConnectionError(str(error))
         self._lost.set()
         self._accepted.set()
 
@@ -110,6 +113,8 @@ class Connection(asyncio.Protocol):
         received += data
         while (end := packet_end(received, start)) is not None:
             packet = None
+            if not self._accepted.is_set() and received[start:end] == _OLD_BROKERS_REFUSAL:
+                self._hang_up(ConnectionError(OLD_PROTOCOL))
             with suppress(ValueError, IndexError):  # anyone can publish anything, and the codec is strict
                 packet = mqtt5.read(memoryview(received[start:end]))[0]
             self._handle(packet)
@@ -120,14 +125,19 @@ class Connection(asyncio.Protocol):
         if isinstance(packet, mqtt5.PublishPacket):
             self._hear(packet)
         elif isinstance(packet, mqtt5.SubAckPacket):
-            self._subscribing = False
+            topic, self._subscribing = self._subscribing, ""
+            if refusal := next((code for code in packet.reason_codes if not code.name.startswith("GRANTED")), None):
+                self._hang_up(SubscriptionRefusedError(topic, refusal.name))
             self._flush()
         elif isinstance(packet, mqtt5.ConnAckPacket) and packet.reason_code == mqtt5.ConnAckReasonCode.SUCCESS:
             self.largest_packet = packet.max_packet_size or LARGEST_PACKET
             self._accepted.set()
         elif isinstance(packet, mqtt5.ConnAckPacket | mqtt5.DisconnectPacket):
-            self._reason = packet.reason_code.name.replace("_", " ").lower()
-            self._transport.abort()
+            self._hang_up(ConnectionError(packet.reason_code.name.replace("_", " ").lower()))
+
+    def _hang_up(self, failure: OSError) -> None:
+        self._failure = self._failure or failure
+        self._transport.abort()
 
 
 def packet_end(data: bytearray, start: int) -> int | None:
@@ -146,7 +156,7 @@ async def connected(
     broker: Broker, client_id: str, will: mqtt5.Will, hear: Callable[[mqtt5.PublishPacket], None]
 ) -> AsyncIterator[Connection]:
     """A connection for the block, which passes each message to `hear`. The broker sends the `will` when it ends."""
-    context = await asyncio.to_thread(ssl.create_default_context) if broker.tls else None
+    context = await asyncio.to_thread(broker.tls_context)
     password = None if broker.password is None else broker.password.encode()
     hello = mqtt5.ConnectPacket(
         client_id, username=broker.username, password=password, clean_start=True, will=will, keep_alive=KEEPALIVE

@@ -1,8 +1,9 @@
 """One server's connection to the broker: routing what arrives, and its share of the dancers.
 
 The broker does the deciding. Its shared subscription hands an unclaimed dancer's message to one server,
-which repeats it in the lobby; every server sees the lobby in the same order, and the first to speak there
-has the dancer. A server's last will voids its claims, and the next frame starts this again.
+which repeats it in the lobby, and the first to speak there has the dancer. Should two servers hear the lobby in
+different orders, both claim, and their rosters settle it. A server's last will voids its claims, and the next frame
+starts this again.
 """
 
 import asyncio
@@ -19,12 +20,12 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from coach.api import DancerSummary
-from coach.broker import RETRY, Broker, topic
-from coach.cancelling import cancel
+from coach.api.takes import DancerSummary
 from coach.errors import CoachError, LinkError
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, View, decode, encode
-from coach.names import checked_name
+from coach.protocol.broker import RETRY, Broker, topic
+from coach.protocol.names import checked_name
+from coach.runtime.cancelling import cancel
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
 from coach.server.mqtt import sharing
@@ -140,8 +141,8 @@ class Gateway:
         name, payload = unquote(name), message.payload or b""
         if kind == "servers":
             self._hear_roster(name, payload)
-        elif kind == "echo":
-            self._publisher.hear_echo(payload)
+        elif not payload and (token := dict(message.user_properties).get("echo")):
+            self._publisher.hear_echo(token)
         elif kind == "library":
             self._sharing.hear(payload)
         elif kind == "parcels":
@@ -156,7 +157,7 @@ class Gateway:
     def _hear_dancer(self, name: str, leaf: str, payload: bytes, message: mqtt5.PublishPacket) -> None:
         direct = DIRECT in message.subscription_ids
         mine = self._mine[name][0] if name in self._mine else None
-        if leaf == "frames" and not direct and ((mine and mine.settled) or self._rosters.owner(name)):
+        if leaf == "frames" and not direct and (mine.has_all if mine else self._rosters.owner(name)):
             return
         tagged = dict(message.user_properties)
         incoming = Incoming(tagged.get("sender", ""), payload)
@@ -165,6 +166,8 @@ class Gateway:
                 mine.hear_retained(leaf, incoming)
         elif mine and direct:
             mine.hear(incoming)
+        elif mine and leaf == "frames":
+            mine.hear_shared(incoming)
         elif leaf == "frames":
             checked_name(name, "a dancer's")
             self._publisher.publish(
@@ -174,7 +177,7 @@ class Gateway:
             if not mine and self._rosters.first_in_lobby(name, tagged["server"]) == self._id:
                 mine = self._claim(name)
             if mine:
-                mine.hear_early(incoming)
+                mine.hear_from_lobby(incoming)
 
     def _claim(self, name: str) -> RemoteDancer | None:
         if len(self._mine) >= 2 * self._studio.limits.dancers:
@@ -213,7 +216,7 @@ class Gateway:
             return
         for name, since in roster.claims.items():
             if name in self._mine and (since, server) < (self._mine[name][2], self._id):
-                self._mine[name][1].cancel()  # both claimed while the broker was away; the earlier claim stands
+                self._mine[name][1].cancel()  # both claimed; the earlier claim stands
         for summary in roster.dancers:
             self._show_status(summary)
         for reference_id in {summary.take.start.reference for summary in roster.dancers}:

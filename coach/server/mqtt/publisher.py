@@ -20,8 +20,9 @@ class Publisher:
     def __init__(self) -> None:
         self._connection: Connection | None = None
         self._warned = False
+        self._warned_of_silence = False
         self._echo_topic = f"coach/echo/{secrets.token_hex(6)}"
-        self._echoes: dict[bytes, asyncio.Future[None]] = {}
+        self._echoes: dict[str, asyncio.Future[None]] = {}
         #: Bytes. A larger message is not sent, since the broker would hang up.
         self.largest_payload = 0
 
@@ -64,22 +65,26 @@ class Publisher:
         if self._connection:
             self._connection.unsubscribe(topic)
 
-    async def settled(self) -> None:
-        """Wait until all earlier requests are done and all that they caused has been handled; or for two seconds.
+    async def settled(self, topic: str | None = None) -> None:
+        """Wait until the broker has done all earlier requests, by sending ourselves a message; or for two seconds.
 
-        It sends itself a message, which comes back behind all of those.
+        MQTT keeps order only within a topic. So all that we published on the `topic` that is named has come back by
+        then, and what other topics hold probably has.
         """
         if self._connection is None:
             return
-        token = secrets.token_hex(6).encode()
+        token = secrets.token_hex(6)
         self._echoes[token] = echo = asyncio.get_running_loop().create_future()
-        self.publish(self._echo_topic, token)
+        self.publish(topic or self._echo_topic, b"", echo=token)
         try:
             await asyncio.wait([echo], timeout=2)
         finally:
             del self._echoes[token]
+        if not echo.done() and self.is_open and not self._warned_of_silence:
+            log.warning("The broker does not send our own messages back. Let this user read and write all of coach/.")
+            self._warned_of_silence = True
 
-    def hear_echo(self, token: bytes) -> None:
-        """Take a message that `settled` sent."""
+    def hear_echo(self, token: str) -> None:
+        """Take a message that `settled` sent, here or on another server."""
         if token in self._echoes and not self._echoes[token].done():
             self._echoes[token].set_result(None)

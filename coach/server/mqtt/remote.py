@@ -12,9 +12,9 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct
 
-from coach.broker import topic
 from coach.errors import CoachError, MessageError
 from coach.messages import Clock, PoseFrame, Start, Stop, decode, encode, refusal_of
+from coach.protocol.broker import topic
 from coach.server.live.sender import Sender
 from coach.server.live.studio import Studio
 from coach.server.mqtt.publisher import Publisher
@@ -50,7 +50,12 @@ class RemoteDancer:
 
     def __init__(self, studio: Studio, publisher: Publisher, dancer: str) -> None:
         self._studio, self._publisher, self._dancer = studio, publisher, dancer
-        self._early: list[Incoming] | None = []
+        #: Until the claim is complete: what came through the lobby, and then what the broker shared out to us.
+        self._from_lobby: list[Incoming] = []
+        self._shared: list[Incoming] = []
+        self._settled = False
+        self._heard_directly = False
+        self._last_shared: Incoming | None = None
         self._waiting: deque[Incoming] = deque(maxlen=MOST_WAITING)
         self._ready = asyncio.Event()
         self._recent: OrderedDict[int, None] = OrderedDict()
@@ -61,9 +66,9 @@ class RemoteDancer:
         self._last_t = self._refused_at = -math.inf
 
     @property
-    def settled(self) -> bool:
-        """Whether the claim is complete, so that every message now comes by the dancer's own topic."""
-        return self._early is None
+    def has_all(self) -> bool:
+        """Whether the claim is complete and the dancer's own topic flows, so that all else is a repeat."""
+        return self._settled and self._heard_directly
 
     def subscribe(self) -> None:
         """Ask for the dancer's frames, and for the settings of any take that was going."""
@@ -73,14 +78,34 @@ class RemoteDancer:
 
     def hear(self, incoming: Incoming) -> None:
         """A message from the dancer's own topic."""
+        repeat = not self._heard_directly and incoming == self._last_shared
+        self._heard_directly = True
+        if not repeat:
+            self._queue(incoming)
+
+    def hear_shared(self, incoming: Incoming) -> None:
+        """A message that the broker shared out to us. It may be from before our own subscription."""
+        if self._settled:
+            self._last_shared = incoming
+            self._queue(incoming)
+        elif len(self._shared) < MOST_WAITING:
+            self._shared.append(incoming)
+
+    def hear_from_lobby(self, incoming: Incoming) -> None:
+        """A message that was passed on because nobody had claimed the dancer.
+
+        Another server's may come after the claim is complete. It is then too late for a frame, but not for the start.
+        """
+        if not self._settled:
+            if len(self._from_lobby) < MOST_WAITING:
+                self._from_lobby.append(incoming)
+        elif not self._last_start and _order(incoming) == -math.inf:
+            self._queue(incoming)
+
+    def _queue(self, incoming: Incoming) -> None:
         self._heard_at = monotonic()
         self._waiting.append(incoming)
         self._ready.set()
-
-    def hear_early(self, incoming: Incoming) -> None:
-        """A message that was passed on because nobody had claimed the dancer."""
-        if self._early is not None and len(self._early) < MOST_WAITING:
-            self._early.append(incoming)
 
     def hear_retained(self, leaf: str, incoming: Incoming) -> None:
         """A retained message is old news. Only settings are of use, should frames come with no start."""
@@ -93,11 +118,12 @@ class RemoteDancer:
     async def run(self, *, alone: bool) -> None:
         """Coach until the dancer has been gone for a while. `alone` means that no other server passes messages on."""
         try:
-            # Our subscription stands; then we pass on what came before it; then that has come back from the lobby.
-            await self._publisher.settled()
+            await self._publisher.settled()  # our subscription stands
             await asyncio.sleep(0 if alone else HANDOVER)
-            await self._publisher.settled()
-            direct, passed_on, self._early = set(self._waiting), self._early or [], None
+            await self._publisher.settled(topic(self._dancer, "lobby"))  # all that we passed on has come back
+            direct, passed_on = set(self._waiting), self._from_lobby + self._shared
+            self._from_lobby, self._shared = [], []
+            self._settled = True
             # The first start stays even if one like it came directly, since that may be a later repeat.
             start = next((incoming for incoming in passed_on if _order(incoming) == -math.inf), None)
             early = [incoming for incoming in passed_on if incoming not in direct or incoming is start]

@@ -5,7 +5,7 @@ from time import monotonic
 import msgspec
 from msgspec import Struct
 
-from coach.api import DancerSummary
+from coach.api.takes import DancerSummary
 
 #: Seconds between a server's rosters, and without one before it counts as dead even with no will.
 HEARTBEAT, EXPIRY = 1.0, 3.2

@@ -15,7 +15,6 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from coach.broker import level
 from coach.errors import CoachError, check_version
 from coach.library import manifests
 from coach.library.manifests import Manifest
@@ -23,6 +22,7 @@ from coach.library.motions import digest_of, pack, unpack
 from coach.library.revisions import Deletion, merged
 from coach.messages import encode
 from coach.motion.motion import Motion
+from coach.protocol.broker import level
 from coach.server.live.studio import Studio
 from coach.server.mqtt.parcels import Parcel, Parcels
 from coach.server.mqtt.publisher import Publisher
@@ -146,12 +146,12 @@ class Sharing:
                 packed = await self.parcels.fetch(entry.motion)
                 motion = await asyncio.to_thread(_unpack_checked, packed, key.motion)
                 if await cache.find(key.id) is None:
-                    cache.lend(entry.manifest, motion)
+                    cache.offer(entry.manifest, motion)
         elif own.motion != key.motion:
             self._warn_once(f"The broker has another dance with the id {key.id!r}; this server keeps its own.")
         elif (newest := merged(own, entry.manifest)) != own:
-            if own == await cache.lent(key.id) and (lent := cache.lent_motion(own)) is not None:
-                cache.lend(newest, lent)
+            if own == await cache.unstored(key.id) and (unstored := cache.unstored_motion(own)) is not None:
+                cache.offer(newest, unstored)
             if await self._studio.workers.read(references.find, key.id) == own:
                 await self._studio.workers.disk(references.merge, entry.manifest)
 
@@ -165,9 +165,9 @@ class Sharing:
             if (newest := merged(entry.manifest, manifest)) != entry.manifest:
                 self._publish(key, Offer(newest, entry.motion))
         elif entry is None or not entry.deletion.ends(manifest):
-            lent, stored = studio.references.lent_motion(manifest), studio.library.references.motions
+            unstored, stored = studio.references.unstored_motion(manifest), studio.library.references.motions
             packed = await (
-                asyncio.to_thread(pack, lent) if lent else asyncio.to_thread(stored.packed, manifest.motion)
+                asyncio.to_thread(pack, unstored) if unstored else asyncio.to_thread(stored.packed, manifest.motion)
             )
             self._publish(key, Offer(manifest, await self.parcels.send(packed)))
 

@@ -6,7 +6,7 @@ from starlette.routing import Route
 
 from coach.errors import CoachError
 from coach.server.guard import is_loopback
-from coach.server.jobs.sighting import sight
+from coach.server.jobs.detecting import detect
 from coach.server.routes.http import answer, bytes_of, studio_of
 
 #: Pixels along each side of a picture.
@@ -27,7 +27,7 @@ async def _track(request: Request) -> Response:
     except (KeyError, ValueError, ZeroDivisionError):
         sides = f"{SHORTEST_SIDE} to {LONGEST_SIDE} a side"
         raise CoachError(f"send RGBA pixels, {sides}, with ?width= and any region from the last answer") from None
-    return answer(await studio_of(request).workers.track(sight, pixels, width, region))
+    return answer(await studio_of(request).workers.track(detect, pixels, width, region))
 
 
 ROUTES = [Route("/api/track", _track, methods=["POST"])]

@@ -7,8 +7,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundError, StorageError
+from coach.library.erasing import Erasure
 from coach.messages import Refusal, encode
 from coach.server.live.studio import Studio
+from coach.server.plain_words import of_validation, without_paths
 
 Body = TypeVar("Body")
 
@@ -58,16 +60,29 @@ async def body_of(request: Request, kind: type[Body]) -> Body:
     data = await bytes_of(request)
     try:
         return msgspec.json.decode(data, type=kind)
-    except (msgspec.DecodeError, ValueError, RecursionError) as error:
-        raise CoachError(f"bad request: {error}") from None
+    except msgspec.ValidationError as error:
+        raise CoachError(of_validation(str(error))) from None
+    except (msgspec.DecodeError, ValueError, RecursionError):
+        raise CoachError("the request is not JSON") from None
 
 
-async def refuse(_: Request, error: Exception) -> Response:
+def plainly(request: Request, problem: str | None) -> str | None:
+    """A `problem`, if there is one, as a page may show it."""
+    return problem and without_paths(problem, studio_of(request).library.folder)
+
+
+async def refuse(request: Request, error: Exception) -> Response:
     """The answer to a `CoachError`, or to a request that was abandoned."""
     message = "the request was cut off" if isinstance(error, ClientDisconnect) else str(error)
-    return answer(Refusal(message), _STATUS.get(type(error), 400))
+    return answer(Refusal(without_paths(message, studio_of(request).library.folder)), _STATUS.get(type(error), 400))
 
 
 async def apologise(_: Request, error: Exception) -> Response:
     """The answer to a fault of our own. Starlette then raises it again, so that it is logged."""
     return answer(Refusal(f"coach failed at this ({type(error).__name__}); the server's log has the details"), 500)
+
+
+async def erase(request: Request, erasure: Erasure) -> None:
+    """Let go of what this server holds of something that is about to be deleted."""
+    await studio_of(request).jobs.erase(erasure)
+    request.app.state.sittings.erase(erasure)

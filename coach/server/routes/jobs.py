@@ -1,27 +1,33 @@
 """Jobs on videos, over HTTP."""
 
+from urllib.parse import quote
+
+from msgspec.structs import replace
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from coach.api import Click, NewJob
-from coach.errors import NotFoundError
+from coach.api.jobs import NewJob
+from coach.api.reading import Click
+from coach.errors import CoachError, NotFoundError
 from coach.library.media import MEDIA_TYPES
-from coach.server.routes.http import answer, body_of, studio_of
+from coach.server.routes.http import answer, body_of, plainly, studio_of
 from coach.server.routes.uploads import Uploads
 
 
 async def _list(request: Request) -> Response:
-    return answer(studio_of(request).jobs.all())
+    return answer([replace(job, problem=plainly(request, job.problem)) for job in await studio_of(request).jobs.all()])
 
 
 async def _add(request: Request) -> Response:
     studio, asked = studio_of(request), await body_of(request, NewJob)
     uploads: Uploads = request.app.state.uploads
     await studio.recorder.flush()
-    if asked.kind not in ("dance", "take"):
+    if asked.kind not in ("dance", "take", "showing"):
         return answer(await studio.jobs.add(asked, None), 201)
     try:
+        if asked.kind == "take" and not studio.recording:
+            raise CoachError("this server keeps no takes, so it takes no film of one; judge it with `coach score`")
         return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video)), 201)
     finally:
         await uploads.discard(asked.upload)
@@ -38,10 +44,14 @@ async def _remove(request: Request) -> Response:
 
 
 async def _video(request: Request) -> Response:
-    jobs = studio_of(request).jobs
-    job = jobs.get(request.path_params["job"])
-    path = job.playable and jobs.folder(job) / job.playable
-    if not path or path.parent != jobs.folder(job) or not await studio_of(request).workers.read(path.is_file):
+    studio = studio_of(request)
+    job = studio.jobs.get(request.path_params["job"])
+    if job.stage == "done" and job.result:  # the library has it now, and someone may be in the middle of watching it
+        kept = "takes/{}/film" if job.asked.kind == "take" else "references/{}/media"
+        return RedirectResponse(f"/api/{kept.format(quote(job.result, safe=''))}")
+    folder = studio.library.jobs.folder(job.id)
+    path = job.playable and folder / job.playable
+    if not path or path.parent != folder or not await studio.workers.read(path.is_file):
         raise NotFoundError("that video is not ready to be played")
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 

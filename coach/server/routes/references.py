@@ -5,18 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
-from coach.api import Inspect, NewReference, ReferenceEdit
+from coach.api.dances import NewMusic, NewReference, ReferenceEdit
+from coach.api.reading import Inspect
 from coach.errors import NotFoundError
+from coach.library.erasing import Erasure
 from coach.library.manifests import Manifest, detail_of
 from coach.library.media import MEDIA_TYPES
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
 from coach.server.jobs import describing, importing
-from coach.server.routes.http import answer, binary, body_of, studio_of
+from coach.server.routes.http import answer, binary, body_of, erase, plainly, studio_of
 from coach.server.routes.uploads import Uploads
 
 #: The confidence below which a joint is not marked on a video.
@@ -32,12 +35,19 @@ async def _manifest(request: Request) -> Manifest:
 
 
 async def _list(request: Request) -> Response:
-    return answer(await studio_of(request).references.summaries())
+    summaries = await studio_of(request).references.summaries()
+    return answer([replace(one, problem=plainly(request, one.problem)) for one in summaries])
 
 
 async def _detail(request: Request) -> Response:
     manifest = await _manifest(request)
     return answer(detail_of(manifest, await studio_of(request).references.reference(manifest)))
+
+
+async def _dancing(request: Request) -> Response:
+    studio, manifest = studio_of(request), await _manifest(request)
+    unstored = studio.references.unstored_motion(manifest)
+    return answer(await studio.workers.read(studio.library.references.dancing, manifest, unstored))
 
 
 async def _motion(request: Request) -> Response:
@@ -47,7 +57,7 @@ async def _motion(request: Request) -> Response:
 
 async def _stored(request: Request, name: str | None) -> Path:
     studio = studio_of(request)
-    path = name and studio.references.lent_media.get(name, studio.library.references.media_path(name))
+    path = name and studio.references.unstored_media.get(name, studio.library.references.media_path(name))
     if not path or not await studio.workers.read(path.is_file):
         raise NotFoundError("this server has no music or video for that reference")
     return path
@@ -57,6 +67,13 @@ async def _media(request: Request) -> Response:
     media = (await _manifest(request)).media
     path = await _stored(request, media.file if media else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
+
+
+async def _showing(request: Request) -> Response:
+    wanted = request.path_params["video"]
+    known = any(one.video == wanted for one in (await _manifest(request)).stretches)
+    path = await _stored(request, wanted if known else None)
+    return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 
 
 async def _picture(request: Request) -> Response:
@@ -75,8 +92,8 @@ async def _poster(request: Request) -> Response:
     studio, manifest, media = studio_of(request), await _manifest(request), None
     with suppress(NotFoundError):
         media = await _stored(request, manifest.media.file if manifest.media else None)
-    lent = studio.references.lent_motion(manifest)
-    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, lent, media)
+    unstored = studio.references.unstored_motion(manifest)
+    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, unstored, media)
     return Response(jpeg, media_type="image/jpeg")
 
 
@@ -119,7 +136,23 @@ async def _edit(request: Request) -> Response:
     return answer(detail_of(manifest, await cache.reference(manifest)))
 
 
+async def _set_music(request: Request) -> Response:
+    studio, asked, manifest = studio_of(request), await body_of(request, NewMusic), await _manifest(request)
+    uploads: Uploads = request.app.state.uploads
+    try:
+        music, unstored = await uploads.path(asked.upload, asked.music), studio.references.unstored_motion(manifest)
+        video = await _stored(request, manifest.video.file) if manifest.video else None
+        await studio.workers.compute(
+            importing.set_music, studio.library, manifest, unstored, video, music, asked.offset
+        )
+    finally:
+        await uploads.discard(asked.upload)
+    studio.references.on_change()
+    return await _detail(request)
+
+
 async def _remove(request: Request) -> Response:
+    await erase(request, Erasure(reference=request.path_params["id"]))
     await studio_of(request).references.remove(request.path_params["id"])
     return Response(status_code=204)
 
@@ -128,7 +161,10 @@ ROUTES = [
     Route("/api/inspect", _inspect, methods=["POST"]),
     Route("/api/takes/{take}/film", _film),
     Route("/api/references/{id}/poster", _poster),
+    Route("/api/references/{id}/dancing", _dancing),
+    Route("/api/references/{id}/showings/{video}", _showing),
     Route("/api/references/{id}/heard", _listen),
+    Route("/api/references/{id}/music", _set_music, methods=["POST"]),
     Route("/api/references", _list),
     Route("/api/references", _add, methods=["POST"]),
     Route("/api/references/{id}", _edit, methods=["PATCH"]),

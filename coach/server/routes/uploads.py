@@ -59,6 +59,14 @@ class Uploads:
             raise NotFoundError(f"{name!r:.130} did not arrive; add it again")
         return path
 
+    async def room_for(self, upload: str, name: str) -> Path:
+        """Where the server may write a file of its own, which goes with the upload."""
+        path = self._place(upload, name)
+        with storing("write the file", self._root.parent):
+            (await asyncio.to_thread(self._open, path)).close()
+        self._sizes[path] = 0
+        return path
+
     async def discard(self, upload: str) -> None:
         """Delete an upload's files."""
         folder = self._place(upload, "any").parent

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import lz4.frame
 import msgspec
 import numpy as np
 from msgspec import Struct
@@ -65,7 +64,7 @@ class Rokoko(Device):
         """See `Device.feed`."""
         try:
             if datagram.startswith(_LZ4):
-                datagram = lz4.frame.LZ4FrameDecompressor().decompress(datagram, MOST_BYTES)
+                datagram = _decompressed(datagram)
             scene = msgspec.json.decode(datagram, type=_Message).scene
             if scene is None:
                 raise MessageError("JSON with no scene: set Rokoko Studio's data format to JSON v3")
@@ -88,3 +87,13 @@ class Rokoko(Device):
                 scene.timestamp, {joint: np.array([p.x, p.y, p.z]) for joint, p in places.items()}, left_handed=True
             )
         ]
+
+
+def _decompressed(datagram: bytes) -> bytes:
+    try:
+        import lz4.frame
+    except ImportError:
+        raise MessageError(
+            "a compressed stream needs the package lz4, which is not installed; switch off compression in Rokoko Studio"
+        ) from None
+    return bytes(lz4.frame.LZ4FrameDecompressor().decompress(datagram, MOST_BYTES))

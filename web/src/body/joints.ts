@@ -22,9 +22,11 @@ export const CHAINS: Record<Limb, number[]> = {
   right_leg: [J.right_hip, J.right_knee, J.right_ankle],
 };
 
-export const OPPOSITE = JOINTS.map((name) =>
-  jointIndex(name.replace(/^(left|right)/, (side) => (side === "left" ? "right" : "left"))),
-);
+/** The same joint or limb on the other side of the body. */
+export const otherSide = (name: string): string =>
+  name.replace(/^(left|right)/, (side) => (side === "left" ? "right" : "left"));
+
+export const OPPOSITE = JOINTS.map((name) => jointIndex(otherSide(name)));
 
 export const seen = (joints: Joints, joint: number): boolean =>
   joints[4 * joint + 3] > 0.3 && Number.isFinite(joints[4 * joint] + joints[4 * joint + 1] + joints[4 * joint + 2]);

@@ -2,7 +2,7 @@ import { get, getFloats, referencePath } from "../api";
 import { JOINTS, type ReferenceDetail } from "../messages";
 import { KnownCrops } from "../stage/crop";
 import type { Ghost } from "../stage/overlay";
-import { across, between, type Joints, mirrored, STRIDE, seen } from "./joints";
+import { across, between, type Joints, mirrored, OPPOSITE, STRIDE, seen } from "./joints";
 
 /** A reference, ready to show. */
 export class Teacher {
@@ -33,7 +33,8 @@ export class Teacher {
   static async from(path: string): Promise<Teacher> {
     const [detail, motion] = await Promise.all([get<ReferenceDetail>(path), getFloats(`${path}/motion`)]);
     const picture = detail.media?.tracked ? await getFloats(`${path}/picture`).catch(() => null) : null;
-    return new Teacher(detail, motion, picture, detail.media && `/api/${path}/media`);
+    // A page keeps what it has played under one address, even once the music has been replaced.
+    return new Teacher(detail, motion, picture, detail.media && `/api/${path}/media?${Date.now()}`);
   }
 
   joints(position: number, mirror = false): Joints {
@@ -54,9 +55,27 @@ export class Teacher {
     });
   }
 
-  /** Each joint's x and y in the video, as shares of its size. */
-  inPicture(position: number): Float32Array | null {
-    return this.picture?.length ? between(this.picture, JOINTS.length * 2, position * this.detail.rate) : null;
+  /** Each joint's x and y in the video, as shares of its size. For a `mirror` image, left and right trade names. */
+  inPicture(position: number, mirror = false): Float32Array | null {
+    if (!this.picture?.length) return null;
+    const points = between(this.picture, JOINTS.length * 2, position * this.detail.rate);
+    return mirror ? points.map((_, at) => points[2 * OPPOSITE[at >> 1] + (at & 1)]) : points;
+  }
+
+  /** `position`, unless the video is not at the dance there: then where that goes on, if it does. */
+  goesOnAt(position: number): number {
+    const { stretches, origin } = this.detail;
+    const next = stretches.find(({ kind, end }) => kind === "dance" && end > origin + position);
+    const talks = stretches.some(
+      ({ kind, video, start, end }) =>
+        !video && kind !== "empty" && start <= origin + position && origin + position < end,
+    );
+    return next && talks ? Math.max(next.start - origin, position) : position;
+  }
+
+  /** The address of the dance's own video, or of another that shows it. */
+  videoUrl(video?: string | null): string {
+    return video ? `/api/${referencePath(this.detail.id)}/showings/${video}` : (this.mediaUrl ?? "");
   }
 
   phraseAt(position: number): number {

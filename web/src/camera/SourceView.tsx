@@ -1,13 +1,14 @@
 import { useRef, useState } from "preact/hooks";
 import { get } from "../api";
-import { J, jointIndex, span } from "../body/joints";
 import type { Teacher } from "../body/teacher";
+import { tr } from "../catalogue";
 import type { DancerSummary } from "../messages";
+import { phone } from "../phone/link";
 import { choose, useSettings } from "../settings";
 import { DancerBody, leadsOf, litLimb } from "../stage/bodies";
-import type { Ghost, Point } from "../stage/overlay";
-import { Picture } from "../stage/Picture";
-import { useLoaded, useOwned, useWakeLock } from "../ui/hooks";
+import type { Ghost } from "../stage/overlay";
+import { arrowInPicture, Picture } from "../stage/Picture";
+import { useLoaded, useObserved, useOwned, useWakeLock } from "../ui/hooks";
 import { Entry, Select, Toggle } from "../ui/parts";
 import type { Camera } from "./camera";
 import { serverIsHere } from "./serverTracker";
@@ -15,15 +16,16 @@ import { Source } from "./source";
 
 /** Frames a second, below which the page offers to have the server track. */
 const OFFER_BELOW = 10;
-const WHERE_IT_GOES = "Your picture then goes to the coach program on this computer, which does not keep it.";
+const WHERE_IT_GOES = tr("Your picture then goes to the coach program on this computer, which does not keep it.");
 
 /** The source that the settings name, and a way to open it again. */
 export function useSource(): [Source, () => void] {
   const { dancer, bridge, camera, trackOnServer } = useSettings();
+  useObserved(phone);
   const [attempt, setAttempt] = useState(0);
   const source = useOwned(
-    () => new Source({ dancer, bridge, camera, trackOnServer }),
-    JSON.stringify([dancer, bridge, camera, trackOnServer, attempt]),
+    () => new Source({ dancer, bridge, camera, trackOnServer, phone: phone.paired }),
+    JSON.stringify([dancer, bridge, camera, trackOnServer, phone.paired, attempt]),
   );
   useWakeLock();
   return [source, () => setAttempt(attempt + 1)];
@@ -31,12 +33,13 @@ export function useSource(): [Source, () => void] {
 
 /** What a dancer should do before their frames are of use; "" if nothing. */
 export function readiness({ camera, feed, ready }: Source): string {
-  if (!camera) return ready ? "" : `Waiting for ${feed.dancer}'s bridge`;
+  if (!camera) return ready ? "" : tr("Waiting for {dancer}'s bridge", { dancer: feed.dancer });
+  if (camera.pause) return camera.pause;
   return {
-    opening: "Opening the camera…",
-    loading: "Loading the tracker…",
+    opening: tr("Opening the camera…"),
+    loading: tr("Loading the tracker…"),
     running: camera.framing,
-    failed: "No camera",
+    failed: tr("No camera"),
   }[camera.state];
 }
 
@@ -47,12 +50,19 @@ export function SlowTracking({ camera }: { camera: Camera | null }) {
   if (!camera || offered.current !== camera) return null;
   return (
     <p class="note offer">
-      This browser is slow at tracking you.{" "}
+      {tr("This browser is slow at tracking you.")} <TrackOnServer />
+    </p>
+  );
+}
+
+function TrackOnServer() {
+  return (
+    <>
       <button type="button" onClick={() => choose({ trackOnServer: true })}>
-        Track in the coach program
+        {tr("Track in the coach program")}
       </button>{" "}
       {WHERE_IT_GOES}
-    </p>
+    </>
   );
 }
 
@@ -93,23 +103,17 @@ export function SourceView({
           {camera.problem}
         </p>
         <button type="button" onClick={retry}>
-          Try again
+          {tr("Try again")}
         </button>
+        {source.webcam?.trackerFailed && !source.webcam.onServer && serverIsHere && (
+          <p class="note">
+            <TrackOnServer />
+          </p>
+        )}
       </div>
     );
   }
   const { points, video } = camera;
-  let arrow = null;
-  if (feedback?.arrow && latest) {
-    // Metres become picture by the length of the trunk in both. Toward the camera is drawn as a little downward.
-    const trunk = Math.hypot(
-      ((points[2 * J.neck] - points[2 * J.pelvis]) * video.videoWidth) / video.videoHeight,
-      points[2 * J.neck + 1] - points[2 * J.pelvis + 1],
-    );
-    const scale = trunk / span(latest.joints, J.neck, J.pelvis) || 0.5;
-    const [x, y, z] = feedback.arrow.by;
-    arrow = { joint: jointIndex(feedback.arrow.joint), by: [scale * x, scale * (0.3 * z - y)] as Point };
-  }
   const leads = leadsOf<Float32Array>(
     feedback?.attention.slice(0, 1) ?? [],
     feedback?.due ?? feedback?.position ?? 0,
@@ -117,13 +121,13 @@ export function SourceView({
   );
   return (
     <Picture
-      label="Your picture"
+      label={tr("Your picture")}
       video={video}
       points={points}
       flip={mirrorView}
       skeleton
       lit={litLimb(feedback)}
-      arrow={arrow}
+      arrow={arrowInPicture(feedback?.arrow, latest?.joints, points, camera.aspect ?? 1)}
       leads={leads}
       ghost={ghost}
       crop={camera.framing ? null : camera.view.crop}
@@ -136,35 +140,39 @@ export function SourceChoices({ source }: { source: Source }) {
   const { dancer, bridge, camera, trackOnServer } = useSettings();
   const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 2000).value ?? [];
   const others = dancers.map(({ take }) => take.dancer).filter((name) => bridge || name !== dancer);
-  const bridges = [...new Set([...others, bridge].filter(Boolean))].map((name) => [name, `Bridge: ${name}`] as const);
+  const bridges = [...new Set([...others, bridge].filter(Boolean))].map(
+    (name) => [name, tr("Bridge: {name}", { name })] as const,
+  );
   const cameras =
-    source.camera?.devices.map(({ deviceId, label }, n) => [deviceId, label || `Camera ${n + 1}`] as const) ?? [];
+    source.webcam?.devices.map(
+      ({ deviceId, label }, n) => [deviceId, label || tr("Camera {n}", { n: n + 1 })] as const,
+    ) ?? [];
   return (
     <>
       <Select
-        label="Movement comes from"
+        label={tr("Movement comes from")}
         value={bridge}
-        options={[["", "This device's camera"], ...bridges]}
+        options={[["", tr("This device's camera")], ...bridges]}
         set={(name) => choose({ bridge: name })}
       />
       {!bridge && (
         <Select
-          label={source.camera?.light && !trackOnServer ? "Camera (using the lighter tracker)" : "Camera"}
+          label={source.webcam?.light && !trackOnServer ? tr("Camera (using the lighter tracker)") : tr("Camera")}
           value={camera}
-          options={[["", "The usual one"], ...cameras]}
+          options={[["", tr("The usual one")], ...cameras]}
           set={(id) => choose({ camera: id })}
         />
       )}
       {!bridge && serverIsHere && (
         <Toggle
-          label="Track in the coach program"
+          label={tr("Track in the coach program")}
           hint={WHERE_IT_GOES}
           on={trackOnServer}
           set={(on) => choose({ trackOnServer: on })}
         />
       )}
       {!bridge && (
-        <Entry label="Your name" value={dancer} set={(name) => name.trim() && choose({ dancer: name.trim() })} />
+        <Entry label={tr("Your name")} value={dancer} set={(name) => name.trim() && choose({ dancer: name.trim() })} />
       )}
     </>
   );

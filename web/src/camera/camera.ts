@@ -1,12 +1,11 @@
-import { LiveCrop } from "../stage/crop";
+import { tr } from "../catalogue";
 import { beFrugal } from "../ui/frugal";
-import { Observable } from "../ui/hooks";
 import { messageOf } from "../words";
-import { framingHelp } from "./framing";
-import type { Landmarks } from "./protocol";
 import { ServerTracker } from "./serverTracker";
-import { grab, jointsInPicture, PageTracker, type Tracker } from "./tracker";
+import { grab, PageTracker, type Tracker } from "./tracker";
+import { CameraView, copyOf } from "./view";
 
+const UNPLUGGED = tr("The camera was unplugged or switched off.");
 /** Milliseconds a frame. A machine that needs longer, or that stalls the page for longer, gets the light model
  * and a frugal page. */
 const SLOW = 60;
@@ -17,40 +16,28 @@ const FRAME = 50;
 /** Frames that are timed before each such decision, and those at the start that are not: the model is loading. */
 const TRIAL = 8;
 const WARM_UP = 3;
-/** Seconds that framing help must hold before it replaces what is shown. */
-const STEADY = 0.6;
 
 const REFUSALS: Record<string, string> = {
-  NotAllowedError: "The camera was refused. Allow it for this page in the browser's address bar, then try again.",
-  NotFoundError: "No camera was found. Plug one in, then try again.",
-  NotReadableError: "The camera is busy. Close other programs that use it, then try again.",
+  NotAllowedError: tr("The camera was refused. Allow it for this page in the browser's address bar, then try again."),
+  NotFoundError: tr("No camera was found. Plug one in, then try again."),
+  NotReadableError: tr("The camera is busy. Close other programs that use it, then try again."),
 };
 
 /** The webcam, with the dancer tracked in it. */
-export class Camera extends Observable {
+export class Camera extends CameraView {
   readonly video = Object.assign(document.createElement("video"), { muted: true, playsInline: true });
-  state: "opening" | "loading" | "running" | "failed" = "opening";
-  problem = "";
   devices: MediaDeviceInfo[] = [];
-  /** The newest frame's, and when it was taken. */
-  landmarks: Landmarks | null = null;
-  takenAt = 0;
-  points = jointsInPicture(null);
-  framing = "";
   /** Frames tracked in a second, once the tracker is as quick as it can be made. */
   rate = Number.NaN;
-  readonly view = new LiveCrop();
-  /** Called with each frame's capture time, in seconds on this page's clock. */
-  onFrame: (t: number, landmarks: Landmarks | null) => void = () => {};
-  private tracker: Tracker | null = null;
   stream: MediaStream | null = null;
+  private tracker: Tracker | null = null;
   private closed = false;
-  private advice = { text: "", since: 0 };
 
   /** With `onServer`, which the dancer must have asked for, pictures are tracked by the server. */
   constructor(
     deviceId: string,
     readonly onServer: boolean,
+    private readonly facing: "user" | "environment" = "user",
   ) {
     super();
     this.run(deviceId).catch((error) => this.fail(REFUSALS[error?.name] ?? messageOf(error)));
@@ -60,7 +47,6 @@ export class Camera extends Observable {
     return this.tracker?.light ?? false;
   }
 
-  /** The picture's width over its height, once there is one. */
   get aspect(): number | undefined {
     return this.video.videoHeight ? this.video.videoWidth / this.video.videoHeight : undefined;
   }
@@ -73,6 +59,11 @@ export class Camera extends Observable {
     this.video.remove();
   }
 
+  /** Whether the camera opened, and it was tracking that failed. */
+  get trackerFailed(): boolean {
+    return this.state === "failed" && Boolean(this.tracker) && this.problem !== UNPLUGGED;
+  }
+
   private fail(problem: string): void {
     if (this.closed) return;
     this.close();
@@ -83,12 +74,14 @@ export class Camera extends Observable {
   private async run(deviceId: string): Promise<void> {
     if (!isSecureContext) {
       throw new Error(
-        "Browsers allow the camera only over HTTPS or on localhost. Start coach with --tls-cert, or open this page on the machine that runs it.",
+        tr(
+          "Browsers allow the camera only over HTTPS or on localhost. Start coach with --tls-cert, or open this page on the machine that runs it.",
+        ),
       );
     }
     this.stream = await this.open(deviceId);
     if (this.closed) return this.close();
-    this.stream.getVideoTracks()[0].onended = () => this.fail("The camera was unplugged or switched off.");
+    this.stream.getVideoTracks()[0].onended = () => this.fail(UNPLUGGED);
     this.video.srcObject = this.stream;
     this.devices = (await navigator.mediaDevices.enumerateDevices()).filter(({ kind }) => kind === "videoinput");
     await this.video.play();
@@ -106,10 +99,11 @@ export class Camera extends Observable {
       const { image, t } = await next;
       const sent = performance.now();
       if (frames === 0) began = sent;
+      const picture = this.album?.wants(t) ? copyOf(image) : null;
       const found = tracker.track(image, t);
       next = this.picture(took - 2 * FRAME);
       next.catch(() => {}); // the camera may close before it is wanted
-      this.publish(t, await found);
+      this.publish(t, await found, picture);
       took = Math.min(performance.now() - sent, 5 * FRAME);
       if (frames < TRIAL - 1) continue;
       const each = (performance.now() - began) / TRIAL;
@@ -129,7 +123,7 @@ export class Camera extends Observable {
   }
 
   private async open(deviceId: string): Promise<MediaStream> {
-    const video = { width: { ideal: 960 }, frameRate: { ideal: 30 }, facingMode: "user" };
+    const video = { width: { ideal: 960 }, frameRate: { ideal: 30 }, facingMode: this.facing };
     // The camera that was chosen last time may be gone; then any will do.
     const chosen =
       deviceId &&
@@ -146,17 +140,5 @@ export class Camera extends Observable {
       this.video.requestVideoFrameCallback((_, metadata) => resolve(metadata)),
     );
     return { image: await grab(this.video), t: Math.round(captureTime ?? presentationTime) / 1000 };
-  }
-
-  private publish(t: number, landmarks: Landmarks | null): void {
-    const first = this.state !== "running";
-    [this.state, this.landmarks, this.points] = ["running", landmarks, jointsInPicture(landmarks)];
-    this.takenAt = t;
-    this.view.update(this.points, t);
-    const text = framingHelp(this.points);
-    if (text !== this.advice.text) this.advice = { text, since: t };
-    if (first || t - this.advice.since >= STEADY) this.framing = text;
-    this.onFrame(t, landmarks);
-    this.notify();
   }
 }

@@ -1,11 +1,13 @@
 import { Line } from "../api";
 import { Feed } from "../hud/feed";
 import type { Clock, Lap, PoseFrame, Start } from "../messages";
+import { PhoneCamera } from "../phone/camera";
 import { Observable } from "../ui/hooks";
 import { Camera } from "./camera";
 import type { Landmarks } from "./protocol";
 import { serverIsHere } from "./serverTracker";
 import { frameMessage } from "./tracker";
+import type { CameraView } from "./view";
 
 export interface SourceChoice {
   dancer: string;
@@ -13,12 +15,14 @@ export interface SourceChoice {
   bridge: string;
   camera: string;
   trackOnServer: boolean;
+  /** Whether a phone is the camera, whatever else was chosen. */
+  phone: boolean;
 }
 
 /** A dancer whom this page directs: one in front of its camera, or one whose frames come from a bridge. */
 export class Source extends Observable {
   readonly feed: Feed;
-  readonly camera: Camera | null = null;
+  readonly camera: CameraView | null = null;
   private readonly line: Line | null = null;
   /** Starts that the server has yet to answer, and the feed's count of takes at its last answer. */
   private unanswered = 0;
@@ -28,7 +32,7 @@ export class Source extends Observable {
 
   constructor(choice: SourceChoice) {
     super();
-    this.feed = new Feed(choice.bridge || choice.dancer);
+    this.feed = new Feed((!choice.phone && choice.bridge) || choice.dancer);
     let takes = 0;
     this.feed.subscribe(() => {
       if (this.feed.takes > takes && this.unanswered)
@@ -37,19 +41,20 @@ export class Source extends Observable {
       takes = this.feed.takes;
       this.notify();
     });
-    if (choice.bridge) return;
+    if (choice.bridge && !choice.phone) return;
     const line: Line = new Line(`capture/${encodeURIComponent(choice.dancer)}`, {
       // A take does not survive its connection, and only the dancer starts another.
       open: () => line.send({ type: "start", layout: "mediapipe" }),
       close: () => this.abandon(),
       message: (data) => {
-        const { message, warning } = JSON.parse(data);
+        const { message, warning, cause } = JSON.parse(data);
         if (warning) return; // it comes as a cue too
-        this.feed.refusal = message.replace(/^no take has started: /, "");
+        this.feed.refusal = cause ?? message;
         this.abandon();
       },
     });
-    [this.line, this.camera] = [line, new Camera(choice.camera, choice.trackOnServer && serverIsHere)];
+    this.line = line;
+    this.camera = choice.phone ? new PhoneCamera() : new Camera(choice.camera, choice.trackOnServer && serverIsHere);
     this.camera.subscribe(() => this.notify());
     let retryAt = 0;
     this.camera.onFrame = (t, landmarks) => {
@@ -57,8 +62,13 @@ export class Source extends Observable {
         retryAt = t + 2; // the name may have come free
         line.send({ type: "start", layout: "mediapipe" });
       }
-      line.send(this.frameOf(t, landmarks));
+      if (!this.camera?.pause) line.send(this.frameOf(t, landmarks));
     };
+  }
+
+  /** This device's own camera, if that is the one. */
+  get webcam(): Camera | null {
+    return this.camera instanceof Camera ? this.camera : null;
   }
 
   /** Whether frames are reaching the server. */
@@ -66,7 +76,7 @@ export class Source extends Observable {
     return (
       this.feed.connection === "open" &&
       Boolean(this.feed.take?.live) &&
-      (!this.camera || (this.camera.state === "running" && !this.feed.refusal))
+      (!this.camera || (this.camera.state === "running" && !this.camera.pause && !this.feed.refusal))
     );
   }
 
@@ -77,6 +87,7 @@ export class Source extends Observable {
 
   /** What this source's measured delay is kept under. */
   get name(): string {
+    if (this.camera instanceof PhoneCamera) return "phone";
     return this.camera ? "camera" : `bridge ${this.feed.dancer}`;
   }
 

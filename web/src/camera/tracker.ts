@@ -1,3 +1,4 @@
+import { tr } from "../catalogue";
 import { MEDIAPIPE_PAIRS, type PoseFrame } from "../messages";
 import type { Answer, Landmarks, Request } from "./protocol";
 
@@ -22,6 +23,24 @@ export function grab(video: HTMLVideoElement): Promise<ImageBitmap> {
   });
 }
 
+/** Safari before 17 has WebGL on a page, but not off it, where the tracker runs. */
+function isTooOld(): boolean {
+  const offPage = "OffscreenCanvas" in window && hasWebGl(new OffscreenCanvas(1, 1));
+  return !offPage && hasWebGl(document.createElement("canvas"));
+}
+
+function hasWebGl(canvas: { getContext(kind: "webgl2"): WebGL2RenderingContext | null }): boolean {
+  try {
+    const gl = canvas.getContext("webgl2");
+    gl?.getExtension("WEBGL_lose_context")?.loseContext(); // a page may hold only a few
+    return Boolean(gl);
+  } catch {
+    return false;
+  }
+}
+
+const TOO_OLD = tr("This browser is too old to track you. Update it: Safari and iOS need version 17 or later.");
+
 /** The pictures go to a worker and nowhere else. */
 export class PageTracker implements Tracker {
   light = false;
@@ -31,9 +50,10 @@ export class PageTracker implements Tracker {
 
   track(image: ImageBitmap, seconds: number): Promise<Landmarks | null> {
     return new Promise((resolve, reject) => {
-      const fail = (reason: string) => reject(new Error(`The pose model could not run: ${reason}.`));
+      const fail = (reason: string) =>
+        reject(new Error(isTooOld() ? TOO_OLD : tr("The pose model could not run: {reason}.", { reason })));
       this.abandon = reject;
-      this.worker.onerror = (event) => fail(event.message || "it did not load");
+      this.worker.onerror = (event) => fail(event.message || tr("it did not load"));
       this.worker.onmessage = ({ data }: MessageEvent<Answer>) =>
         "error" in data ? fail(data.error) : resolve(data.landmarks);
       this.at = Math.max(this.at + 1, Math.round(seconds * 1000));

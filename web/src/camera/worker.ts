@@ -27,7 +27,7 @@ Object.assign(self, { window: self, document: { createElement, body: { appendChi
 /** Without a real GPU, the model runs six times faster on the CPU than on emulated graphics. */
 function hasGpu(): boolean {
   const gl = new OffscreenCanvas(1, 1).getContext("webgl2");
-  if (!gl) throw new Error("this browser has WebGL switched off, and tracking needs it");
+  if (!gl) throw new Error("tracking needs WebGL, which is switched off in this browser");
   const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
   return !/swiftshader|llvmpipe|software|basic render/i.test(name);
 }

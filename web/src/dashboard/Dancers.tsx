@@ -1,21 +1,22 @@
 import { get } from "../api";
+import { tr } from "../catalogue";
 import { STATE_LABELS } from "../hud/status";
 import type { DancerSummary } from "../messages";
 import { useLoaded } from "../ui/hooks";
 import { Empty, Problem } from "../ui/parts";
 import { link } from "../ui/route";
-import { phraseName } from "../words";
+import { phraseName, remedyOf } from "../words";
 
 /** Everyone who is dancing now, on any server of the studio. */
 export function Dancers() {
   const { value: dancers, error } = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 500);
   return (
     <section class="page">
-      <h1>Live</h1>
+      <h1>{tr("Live")}</h1>
       <Problem>{error}</Problem>
       {dancers?.length === 0 && (
-        <Empty title="Nobody is dancing">
-          <p>Dancers appear here as soon as their camera or bridge connects.</p>
+        <Empty title={tr("Nobody is dancing")}>
+          <p>{tr("Dancers appear here as soon as their camera or bridge connects.")}</p>
         </Empty>
       )}
       <ul class="cards">
@@ -24,20 +25,20 @@ export function Dancers() {
             <a class="card dancer" href={link("watch", take.dancer)} data-state={feedback?.state}>
               <div class="row spread">
                 <h2>
-                  {take.dancer} {take.start.simulated && <mark>Simulated</mark>}
+                  {take.dancer} {take.start.simulated && <mark>{tr("Simulated")}</mark>}
                 </h2>
                 <p class="score">
                   <b>{feedback?.score == null ? "–" : Math.round(feedback.score)}</b>
                 </p>
               </div>
               <p class="quiet">
-                {[reference_name ?? "No dance chosen", phrase_name && phraseName(phrase_name)]
+                {[reference_name ?? tr("No dance chosen"), phrase_name && phraseName(phrase_name)]
                   .filter(Boolean)
                   .join(" · ")}
               </p>
               <div class="row spread">
                 <span class="state">{STATE_LABELS[feedback?.state ?? "waiting"]}</span>
-                <b class="fault">{feedback?.fault?.cue}</b>
+                <b class="fault">{feedback?.fault && remedyOf(feedback.fault)}</b>
               </div>
             </a>
           </li>

@@ -1,5 +1,6 @@
 import { useMemo, useRef } from "preact/hooks";
 import type uPlot from "uplot";
+import { tr } from "../catalogue";
 import { over, type Range } from "../hud/Timeline";
 import { MEASURES } from "../hud/Trace";
 import { COLOURS } from "../stage/colours";
@@ -34,21 +35,23 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
     );
     return NAMES.map((name) => {
       const theirs = frames.map((frame) =>
-        frame.position == null ? null : (beside.get(Math.round(frame.position * 10))?.[name] ?? null),
+        frame.position == null || !other
+          ? null
+          : (beside.get(Math.round(replay.positionIn(other, frame.position) * 10))?.[name] ?? null),
       );
       const data = [
         frames.map((frame) => frame.time),
         theirs,
         frames.map((frame) => frame[name] ?? null),
       ] as uPlot.AlignedData;
-      const { symbol, words, colour, top } = MEASURES[name];
+      const { symbol, meaning, colour, top } = MEASURES[name];
       return (
         <div key={name} class="chart">
           <h3>
-            <em style={{ color: colour }}>{symbol}</em> {words}
+            <em style={{ color: colour }}>{symbol}</em> {meaning}
           </h3>
           <Plot
-            label={`${symbol} through the take`}
+            label={tr("{symbol} through the take", { symbol })}
             data={data}
             options={{
               cursor: { show: false },
@@ -65,7 +68,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
         </div>
       );
     });
-  }, [review, other, duration]);
+  }, [replay, review, other, duration]);
 
   const timeOf = (event: PointerEvent) => {
     const box = (event.currentTarget as HTMLElement).getBoundingClientRect();
@@ -91,7 +94,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
             type="button"
             style={over(start, end, duration)}
             title={cue}
-            aria-label={`${cue}, at ${clockTime(start)}`}
+            aria-label={tr("{cue}, at {start}", { cue, start: clockTime(start) })}
             onClick={() => seek((start + end) / 2)}
           >
             <span>{faultName({ kind, part })}</span>
@@ -106,7 +109,7 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
         {selection && <i class="range" style={over(selection[0], selection[1], duration)} />}
         <i class="playhead" style={{ left: `${(100 * time) / duration}%` }} />
       </div>
-      {other && <p class="quiet">The dotted lines are the other take, at the same place in the dance.</p>}
+      {other && <p class="quiet">{tr("The dotted lines are the other take, at the same place in the dance.")}</p>}
     </section>
   );
 }

@@ -1,7 +1,8 @@
 import { useEffect, useState } from "preact/hooks";
 import { send } from "../api";
 import { SourceChoices, useSource } from "../camera/SourceView";
-import { RecordingView, useRecording } from "../library/Record";
+import { tr } from "../catalogue";
+import { messagesOf, RecordingView, useRecording } from "../library/Record";
 import type { Found } from "../messages";
 import { now } from "../rehearse/clicks";
 import { useAttempt } from "../ui/hooks";
@@ -15,28 +16,30 @@ const SECONDS = 4;
 /** Dance a move, and see which dances have it. */
 export function Find() {
   const [dancing, setDancing] = useState(false);
-  const [found, setFound] = useState<Found[] | null>(null);
-  const show = (matches: Found[]) => {
+  // In the browser's history, so that a reload and Back keep them.
+  const [found, setFound] = useState<Found[] | null>(history.state?.found ?? null);
+  const show = (matches: Found[] | null) => {
+    history.replaceState({ found: matches }, "");
     setFound(matches);
-    setDancing(false);
+    setDancing(matches === null);
   };
   return (
     <section class="page">
-      <h1>Find a move</h1>
+      <h1>{tr("Find a move")}</h1>
       <p class="quiet">
-        Dance {SECONDS} seconds of it, and see which dances it is in. You can also select a stretch of one of your{" "}
-        <a href={link("takes")}>takes</a>.
+        {tr("Dance {seconds} seconds of it, and see which dances and takes it is in.", { seconds: SECONDS })}{" "}
+        <a href={link("takes")}>{tr("Or select a stretch of one of your takes.")}</a>
       </p>
       {dancing ? (
         <Listen onFound={show} />
       ) : (
         <div class="row">
-          <button type="button" class="primary" onClick={() => setDancing(true)}>
-            Dance a move
+          <button type="button" class="primary" onClick={() => show(null)}>
+            {tr("Dance a move")}
           </button>
         </div>
       )}
-      {found && !dancing && <Matches found={found} />}
+      {found && <Matches found={found} />}
     </section>
   );
 }
@@ -49,7 +52,11 @@ function Listen({ onFound }: { onFound(found: Found[]): void }) {
   useEffect(() => {
     if (!recording) return;
     const search = async () =>
-      onFound(await send<Found[]>("POST", "search", { frames: recording.frames }).finally(() => record(false)));
+      onFound(
+        await send<Found[]>("POST", "search", { ...messagesOf(recording, source), in_takes: true }).finally(() =>
+          record(false),
+        ),
+      );
     const timer = setTimeout(() => attempt(search), (recording.from + SECONDS - now()) * 1000);
     return () => clearTimeout(timer);
   }, [recording]);
@@ -66,7 +73,7 @@ function Listen({ onFound }: { onFound(found: Found[]): void }) {
           disabled={!source.ready || recording !== null}
           onClick={() => record(true)}
         >
-          Count me in
+          {tr("Count me in")}
         </button>
         <Problem>{error}</Problem>
       </div>

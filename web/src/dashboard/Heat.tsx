@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 
 interface HeatProps {
   label: string;
-  columns: string[];
+  columns: ComponentChildren[];
   rows: Array<{ key: string; name: ComponentChildren; values: Array<number | null> }>;
   /** How bad a value is, from 0 to 1. */
   badness(value: number): number;

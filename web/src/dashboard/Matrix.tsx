@@ -1,4 +1,5 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { tr } from "../catalogue";
 import { COLOURS } from "../stage/colours";
 import type { Replay } from "./replay";
 
@@ -42,7 +43,7 @@ export function Matrix({ replay, time, seek }: { replay: Replay; time: number; s
         width={SIDE}
         height={SIDE}
         role="img"
-        aria-label="Correlation matrix with the alignment path"
+        aria-label={tr("Correlation matrix with the alignment path")}
         onPointerDown={press}
       />
       <i class="playhead" style={{ left: `${(100 * time) / replay.duration}%` }} />

@@ -1,6 +1,7 @@
 import { useRef } from "preact/hooks";
 import { get, send } from "../api";
 import { frameOf } from "../body/joints";
+import { tr } from "../catalogue";
 import type { Feed } from "../hud/feed";
 import type { Found, ReferenceSummary } from "../messages";
 import { useLoaded } from "../ui/hooks";
@@ -24,7 +25,8 @@ export function Offer({ feed }: { feed: Feed }) {
       t !== null && newest - t <= LAST_SECONDS ? [frameOf(t, joints)] : [],
     );
     const enough = !feed.silent && frames.length > 0 && newest - frames[0].t >= LEAST_SECONDS;
-    return enough ? send<Found[]>("POST", "search", { frames }) : [];
+    const start = { type: "start", sensor: feed.take?.start.sensor };
+    return enough ? send<Found[]>("POST", "search", { start, frames }) : [];
   };
   // An offer stays up once it is made, since the dancer has to stop dancing to accept it.
   const offered = useRef<Found | undefined>(undefined);
@@ -34,23 +36,23 @@ export function Offer({ feed }: { feed: Feed }) {
     reference && startForTab(feed, { type: "start", reference, mirror, either_side: true });
   return (
     <div class="aside">
-      <h2>{offer ? `Is this ${offer.name}?` : "Start dancing, and I'll look for the dance"}</h2>
+      <h2>{offer ? tr("Is this {name}?", { name: offer.name }) : tr("Start dancing, and I'll look for the dance")}</h2>
       {offer && (
         <button type="button" class="primary" onClick={() => choose(offer.reference, offer.mirrored)}>
-          Coach me on {offer.name}
-          {offer.mirrored && ", mirrored"}
+          {tr("Coach me on {name}", { name: offer.name })}
+          {offer.mirrored && `, ${tr("mirrored")}`}
         </button>
       )}
       {references?.length === 0 && (
         <a class="button" href={link("library")}>
-          Add a dance first
+          {tr("Add a dance first")}
         </a>
       )}
       {references && references.length > 0 && (
         <Select
-          label="Or choose a dance"
+          label={tr("Or choose a dance")}
           value=""
-          options={[["", "Choose…"], ...references.map(({ id, name }) => [id, name] as const)]}
+          options={[["", tr("Choose…")], ...references.map(({ id, name }) => [id, name] as const)]}
           set={choose}
         />
       )}

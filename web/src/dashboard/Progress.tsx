@@ -1,158 +1,194 @@
-import { useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import type uPlot from "uplot";
-import type { TakeSummary } from "../messages";
+import { get } from "../api";
+import { tr } from "../catalogue";
+import type { Progress as Answer, Marks, Phrase, TakeKind } from "../messages";
 import { COLOURS } from "../stage/colours";
+import { useLoaded } from "../ui/hooks";
 import { AXIS, Plot } from "../ui/Plot";
-import { Pending, Select } from "../ui/parts";
-import { link } from "../ui/route";
-import { clockTime, dateTime, OTHER_METHOD, phraseName } from "../words";
+import { Pending, Problem, Select } from "../ui/parts";
+import { amend, link } from "../ui/route";
+import { clockTime, LEVELS, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
-import { dancersOf, NoTakes, useTakes } from "./Takes";
+import { NoTakes } from "./Takes";
 
 /** Takes in the table of phrases. */
 const RECENT = 12;
 
 const LINES = [
-  { mark: "score", colour: COLOURS.text, dash: [], sample: "━━" },
-  { mark: "shape", colour: COLOURS.star, dash: [10, 5], sample: "╌╌" },
-  { mark: "timing", colour: COLOURS.right, dash: [2, 5], sample: "┈┈" },
-  { mark: "reach", colour: COLOURS.sharp, dash: [12, 4, 2, 4], sample: "─·─" },
+  { mark: "score", name: tr("Score"), colour: COLOURS.text, dash: [], sample: "━━" },
+  { mark: "shape", name: tr("Shape"), colour: COLOURS.star, dash: [10, 5], sample: "╌╌" },
+  { mark: "timing", name: tr("Timing"), colour: COLOURS.right, dash: [2, 5], sample: "┈┈" },
+  { mark: "reach", name: tr("Reach"), colour: COLOURS.sharp, dash: [12, 4, 2, 4], sample: "─·─" },
 ] as const;
 
-const methodOf = (take: TakeSummary) => take.report?.method;
+const keyOf = (kind: TakeKind): string => Object.values(kind).join("_");
 
-/** How one dancer's marks for one dance, and for each of its phrases, have changed from take to take. */
-export function Progress() {
-  const { value, error } = useTakes();
-  const [choice, choose] = useState({ dancer: "", reference: "" });
-  if (!value) return <Pending error={error} />;
-  const scored = value.filter((take) => take.report?.phrases.length);
-  const latest =
-    scored.findLast((take) => take.dancer === choice.dancer && take.reference === choice.reference) ??
-    scored.findLast((take) => take.dancer === choice.dancer) ??
-    scored.at(-1);
-  if (!latest)
+const dayOf = ({ started }: Marks): string =>
+  new Date(started * 1000).toLocaleDateString(undefined, { day: "numeric", month: "short" });
+const hourOf = ({ started }: Marks): string =>
+  new Date(started * 1000).toLocaleTimeString(undefined, { timeStyle: "short" });
+
+/** Such as "Whole dance · full speed · normal". */
+function nameOf({ lesson, mode, speed, extent, level }: TakeKind, phrases: Phrase[]): string {
+  if (lesson) return tr("Lessons · {level}", { level: LEVELS[level].toLowerCase() });
+  const [first, last] = (extent ?? []).map((index) => phrases[index]);
+  const part =
+    extent &&
+    `${first === last ? phraseName(first.name) : tr("{start} to {end}", { start: phraseName(first.name), end: last.name })} (${clockTime(first.start)})`;
+  const pace =
+    speed === null
+      ? tr("to the music")
+      : speed === 1
+        ? tr("full speed")
+        : tr("{speed}% speed", { speed: Math.round(100 * speed) });
+  return [part ?? tr("Whole dance"), mode === "free" ? tr("own pace") : pace, LEVELS[level].toLowerCase()].join(" · ");
+}
+
+/** How one dancer's marks for one dance, and for each of its phrases, have changed over takes of one kind. */
+export function Progress({ query }: { query: URLSearchParams }) {
+  const path = `progress?${new URLSearchParams({ dancer: query.get("dancer") ?? "", dance: query.get("dance") ?? "" })}`;
+  const { value, error } = useLoaded(() => get<Answer | null>(path), path);
+  // The last answer stays until the next has come, so that the choices keep their focus.
+  const kept = useRef(value);
+  if (value !== undefined) kept.current = value;
+  if (kept.current === undefined) return <Pending error={error} />;
+  if (kept.current === null)
     return (
       <section class="page">
         <NoTakes />
       </section>
     );
 
-  const { dancer, reference } = latest;
-  const own = scored.filter((take) => take.dancer === dancer);
-  const takes = own.filter((take) => take.reference === reference);
-  // Each version of the method has lines of its own.
-  const methods = [...new Set(takes.map(methodOf))];
-  const comparable = takes.filter((take) => methodOf(take) === methodOf(latest));
-  const scores = comparable.map((take) => take.report?.score ?? 0);
-  const data = [
-    takes.map((_, n) => n + 1),
-    ...methods.flatMap((method) =>
-      LINES.map(({ mark }) => takes.map((take) => (methodOf(take) === method ? (take.report?.[mark] ?? null) : null))),
-    ),
-  ];
+  const { dancers, dancer, dances, dance, phrases, series } = kept.current;
+  const { kind, takes } = series.find((one) => keyOf(one.kind) === query.get("kind")) ?? series[0];
+  const scores = takes.map(({ score }) => Math.round(score));
+  const method = Math.max(...series.map((one) => one.kind.method));
+  const others = series.reduce((sum, one) => sum + one.takes.length, -takes.length);
   return (
     <section class="page">
       <header class="row spread">
-        <h1>Progress</h1>
+        <h1>{tr("Progress")}</h1>
         <div class="row">
           <Select
-            label="Dancer"
+            label={tr("Dancer")}
             value={dancer}
-            options={dancersOf(scored).map((name) => [name, name])}
-            set={(name) => choose({ dancer: name, reference })}
+            options={dancers.map((name) => [name, name])}
+            set={(name) => amend({ dancer: name, dance: dance.key })}
           />
           <Select
-            label="Dance"
-            value={reference}
-            options={[...new Map(own.map((take) => [take.reference, take.reference_name]))]}
-            set={(id) => choose({ dancer, reference: id })}
+            label={tr("Dance")}
+            value={dance.key}
+            options={dances.map(({ key, name, reference }) => [key, reference ? name : `${name} (deleted)`])}
+            set={(key) => amend({ dancer, dance: key, kind: "" })}
+          />
+          <Select
+            label={tr("Kind of take")}
+            value={keyOf(kind)}
+            options={series.map((one) => [
+              keyOf(one.kind),
+              `${nameOf(one.kind, phrases)}${one.kind.method < method ? ` · ${tr("earlier version")}` : ""} (${one.takes.length})`,
+            ])}
+            set={(key) => amend({ dancer, dance: dance.key, kind: key })}
           />
         </div>
       </header>
+      <Problem>{error}</Problem>
       <section class="panel stack tall">
         <div class="row spread">
           <h2>
-            {scores.length} {scores.length > 1 ? "takes" : "take"} · first {Math.round(scores[0])} · latest{" "}
-            {Math.round(scores.at(-1) ?? 0)} · best {Math.round(Math.max(...scores))}
+            {scores.length > 1
+              ? tr("{count} takes · first {first} · latest {latest} · best {best}", {
+                  count: scores.length,
+                  first: scores[0],
+                  latest: scores.at(-1),
+                  best: Math.max(...scores),
+                })
+              : tr("1 take · {score}", { score: scores[0] })}
           </h2>
           <p class="row">
-            {LINES.map(({ mark, colour, sample }) => (
+            {LINES.map(({ mark, name, colour, sample }) => (
               <span key={mark} style={{ color: colour }}>
-                {sample} {mark}
+                {sample} {name}
               </span>
             ))}
           </p>
         </div>
-        {methods.length > 1 && <p class="note">{OTHER_METHOD} Those of the other version are faint.</p>}
-        <Plot
-          key={takes.length}
-          label="Marks for each take"
-          data={data as uPlot.AlignedData}
-          options={{
-            cursor: { show: false },
-            axes: [
-              {
-                ...AXIS,
-                incrs: [1, 2, 5, 10, 20, 50, 100, 500],
-                values: (_, ticks) => ticks.map((n) => `Take ${n}`),
-                space: 80,
-              },
-              AXIS,
-            ],
-            scales: { x: { time: false, range: [0.7, takes.length + 0.3] }, y: { range: [0, 104] } },
-            series: [
-              {},
-              ...methods.flatMap((method) =>
-                LINES.map(({ colour, dash }, n) => ({
-                  stroke: colour,
-                  alpha: method === methodOf(latest) ? 1 : 0.4,
-                  dash: [...dash],
-                  width: n ? 2 : 4,
-                  spanGaps: true,
-                  points: { show: true, fill: colour, size: n ? 5 : 10 },
-                })),
-              ),
-            ],
-          }}
-        />
+        <p class="quiet">
+          {nameOf(kind, phrases)}.
+          {others > 0 &&
+            ` ${others > 1 ? tr("{others} other takes are of another kind, and kept apart.", { others }) : tr("1 other take is of another kind, and kept apart.")}`}
+          {series.some((one) => one.kind.method < method) && ` ${OTHER_METHOD}`}
+        </p>
+        <Chart key={takes.map(({ id }) => id).join()} takes={takes} />
       </section>
       <section class="panel stack">
-        <h2>Each phrase, take by take</h2>
-        <PhraseProgress takes={takes} method={methodOf(latest)} />
+        <h2>{tr("Each phrase, take by take")}</h2>
+        <PhraseProgress takes={takes.slice(-RECENT)} phrases={phrases} reference={dance.reference} />
       </section>
     </section>
   );
 }
 
-function PhraseProgress({ takes, method }: { takes: TakeSummary[]; method?: number }) {
-  const recent = takes.filter((take) => methodOf(take) === method).slice(-RECENT);
-  // Phrases are matched by where they start, since a teacher may have renamed them between takes.
-  const keyOf = (start: number) => start.toFixed(1);
-  const phrases = new Map(
-    recent.flatMap((take) => take.report?.phrases ?? []).map((phrase) => [keyOf(phrase.start), phrase]),
+/** Takes are evenly spaced, since ten in one evening would otherwise be one dot. */
+function Chart({ takes }: { takes: Marks[] }) {
+  const data = [takes.map((_, n) => n), ...LINES.map(({ mark }) => takes.map((take) => take[mark]))];
+  const dates = (ticks: number[]) => ticks.map((n) => (takes[n] ? `${dayOf(takes[n])}\n${hourOf(takes[n])}` : ""));
+  return (
+    <Plot
+      label={tr("Marks for each take, from {takes}", { takes: dayOf(takes[0]) })}
+      data={data as uPlot.AlignedData}
+      options={{
+        cursor: { show: false },
+        axes: [{ ...AXIS, incrs: [1, 2, 5, 10, 20, 50, 100], values: (_, ticks) => dates(ticks), space: 80 }, AXIS],
+        scales: { x: { time: false, range: [-0.3, takes.length - 0.7] }, y: { range: [0, 104] } },
+        series: [
+          {},
+          ...LINES.map(({ colour, dash }, n) => ({
+            stroke: colour,
+            dash: [...dash],
+            width: n ? 2 : 4,
+            spanGaps: true,
+            points: { show: true, fill: colour, size: n ? 5 : 10 },
+          })),
+        ],
+      }}
+    />
   );
-  const rows = [...phrases]
-    .sort(([, a], [, b]) => a.start - b.start)
-    .map(([key, { name, start, end }]) => ({
-      key,
-      name: (
-        <a href={link("rehearse", recent[0].reference, { from: start, to: end })} title="Drill this phrase">
-          {phraseName(name)} · {clockTime(start)}
-        </a>
-      ),
-      values: recent.map((take) => take.report?.phrases.find((phrase) => keyOf(phrase.start) === key)?.score ?? null),
-    }));
-  const columns = recent.map((take) => `Take ${takes.indexOf(take) + 1}`);
+}
+
+function PhraseProgress({
+  takes,
+  phrases,
+  reference,
+}: {
+  takes: Marks[];
+  phrases: Phrase[];
+  reference: string | null;
+}) {
+  const rows = phrases.map(({ name, start, end }, index) => {
+    const title = `${phraseName(name)} · ${clockTime(start)}`;
+    const drill = reference && (
+      <a href={link("rehearse", reference, { from: start, to: end })} title={tr("Drill this phrase")}>
+        {title}
+      </a>
+    );
+    return { key: String(start), name: drill ?? title, values: takes.map((take) => take.phrases[index]) };
+  });
+  const columns = takes.map((take) => (
+    <a key={take.id} href={link("takes", take.id)} title={tr("Review this take")}>
+      {dayOf(take)} <small>{hourOf(take)}</small>
+    </a>
+  ));
   return (
     <>
       <Heat
-        label="Score of each phrase in each take"
+        label={tr("Score of each phrase in each take")}
         columns={columns}
-        rows={rows}
+        rows={rows.filter(({ values }) => values.some((value) => value !== null))}
         badness={(score) => (95 - score) / 70}
       />
-      <p class="quiet">From {dateTime(recent[0].started)}. Choose a phrase to drill it.</p>
+      {reference && <p class="quiet">{tr("Choose a phrase to drill it.")}</p>}
     </>
   );
 }

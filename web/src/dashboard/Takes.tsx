@@ -1,66 +1,99 @@
-import { useState } from "preact/hooks";
-import { get, remove } from "../api";
-import { deleteFilms } from "../films/films";
-import type { TakeSummary } from "../messages";
+import { useRef, useState } from "preact/hooks";
+import { get, remove, send } from "../api";
+import { tr } from "../catalogue";
+import { deleteFilmsOfDeletedTakes } from "../films/films";
+import type { NewDancer, TakeSummary } from "../messages";
+import { choose, settings } from "../settings";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Confirm, Empty, Pending, Problem, Select } from "../ui/parts";
-import { link } from "../ui/route";
+import { amend, link } from "../ui/route";
 import { clockTime, dateTime } from "../words";
+import { AskDancers, useDancers } from "./AskDancers";
+import { SendTakes } from "./SendTakes";
 
 const PAGE = 50;
 
-export const useTakes = () => useLoaded(() => get<TakeSummary[]>("takes"), "takes");
-
-export const dancersOf = (takes: TakeSummary[]): string[] => [
-  ...new Set(takes.map((take) => take.dancer).filter(Boolean)),
-];
+/** Oldest first: all, or only those of a `dancer`, a `reference` and a `source`, or the `latest` few. */
+export function useTakes(only: Record<string, string> = {}) {
+  const path = `takes?${new URLSearchParams(only)}`;
+  return useLoaded(() => get<TakeSummary[]>(path), path);
+}
 
 export function NoTakes() {
   return (
-    <Empty title="No takes yet">
-      <p>Every time you dance, the take is kept here for you to look at again.</p>
+    <Empty title={tr("No takes yet")}>
+      <p>{tr("Every time you dance, the take is kept here for you to look at again.")}</p>
       <a class="button primary" href={link("library")}>
-        Choose a dance
+        {tr("Choose a dance")}
       </a>
     </Empty>
   );
 }
 
 /** Every recorded take, newest first. */
-export function Takes() {
-  const { value: takes, error: unloaded, reload } = useTakes();
-  const [dancer, setDancer] = useState("");
-  const [shown, setShown] = useState(PAGE);
-  const [doomed, setDoomed] = useState<{ title: string; path: string; ids: string[] } | null>(null);
+export function Takes({ query }: { query: URLSearchParams }) {
+  const shown = Math.max(Math.round(Number(query.get("shown"))) || 0, PAGE);
+  const dancers = useDancers();
+  const dancer = query.get("dancer") ?? "";
+  const chosen = dancers.value && !dancers.value.includes(dancer) ? "" : dancer;
+  const [moving, setMoving] = useState<TakeSummary | "all" | null>(null);
+  const [sending, setSending] = useState(false);
+  const sender = chosen || (dancers.value?.length === 1 ? dancers.value[0] : "");
+  const loaded = useTakes({ latest: `${shown + 1}`, ...(chosen && { dancer: chosen }) });
+  const [doomed, setDoomed] = useState<{ title: string; path: string } | null>(null);
   const [error, attempt] = useAttempt();
-  if (!takes) return <Pending error={unloaded} />;
+  // The last list stays until a longer one has come, so that the page keeps its place.
+  const kept = useRef(loaded.value);
+  kept.current = loaded.value ?? kept.current;
+  const takes = kept.current;
+  if (!takes) return <Pending error={loaded.error} />;
 
-  const chosen = dancersOf(takes).includes(dancer) ? dancer : "";
-  const listed = takes.filter((take) => !chosen || take.dancer === chosen).reverse();
+  const listed = takes.toReversed();
+  const reload = () => {
+    loaded.reload();
+    dancers.reload();
+    return deleteFilmsOfDeletedTakes();
+  };
+  const rename = async ([name]: string[]) => {
+    const renamed = await send<NewDancer>("PATCH", `takes?dancer=${encodeURIComponent(chosen)}`, { dancer: name });
+    if (settings.dancer === chosen) choose(renamed);
+    amend({ dancer: renamed.dancer });
+    await reload();
+  };
   return (
     <section class="page">
       <header class="row spread">
-        <h1>Takes</h1>
+        <h1>{tr("Takes")}</h1>
         <div class="row">
           <Select<string>
-            label="Dancer"
+            label={tr("Dancer")}
             value={chosen}
-            options={[["", "Everyone"], ...dancersOf(takes).map((name) => [name, name] as const)]}
-            set={setDancer}
+            options={[["", tr("Everyone")], ...(dancers.value ?? []).map((name) => [name, name] as const)]}
+            set={(name) => amend({ dancer: name, shown: "" })}
           />
+          {sender && (
+            <button type="button" onClick={() => setSending(true)}>
+              {tr("Send to my teacher")}
+            </button>
+          )}
+          {sending && <SendTakes dancer={sender} onClose={() => setSending(false)} />}
+          {chosen && (
+            <button type="button" onClick={() => setMoving("all")}>
+              {tr("Rename")}
+            </button>
+          )}
           {chosen && (
             <button
               type="button"
               class="danger"
               onClick={() =>
                 setDoomed({
-                  title: `Delete all ${listed.length} takes of ${chosen}?`,
+                  title: tr("Delete {chosen}, with all their takes and lessons?", { chosen }),
                   path: `takes?dancer=${encodeURIComponent(chosen)}`,
-                  ids: listed.map(({ id }) => id),
                 })
               }
             >
-              Delete all their takes
+              {tr("Delete this dancer")}
             </button>
           )}
         </div>
@@ -71,11 +104,8 @@ export function Takes() {
           problem && (
             <div key={id} class="row spread">
               <Problem>{problem}</Problem>
-              <button
-                type="button"
-                onClick={() => setDoomed({ title: "Delete this take?", path: `takes/${id}`, ids: [id] })}
-              >
-                Delete
+              <button type="button" onClick={() => setDoomed({ title: tr("Delete this take?"), path: `takes/${id}` })}>
+                {tr("Delete")}
               </button>
             </div>
           ),
@@ -84,14 +114,16 @@ export function Takes() {
         <NoTakes />
       ) : (
         <div class="scroll">
-          <table>
+          <table class="takes">
             <thead>
               <tr>
-                {["When", "Dancer", "Dance", "Length", "Score", "Danced", "Faults"].map((name) => (
-                  <th key={name}>{name}</th>
-                ))}
+                {[tr("When"), tr("Dancer"), tr("Dance"), tr("Length"), tr("Score"), tr("Danced"), tr("Faults")].map(
+                  (name) => (
+                    <th key={name}>{name}</th>
+                  ),
+                )}
                 <th>
-                  <span class="unseen">Actions</span>
+                  <span class="unseen">{tr("Actions")}</span>
                 </th>
               </tr>
             </thead>
@@ -103,27 +135,30 @@ export function Takes() {
                   <tr key={take.id}>
                     <td>{dateTime(take.started)}</td>
                     <td>
-                      {take.dancer} {take.settings.simulated && <mark>Simulated</mark>}
+                      {take.dancer} {take.settings.simulated && <mark>{tr("Simulated")}</mark>}
                     </td>
-                    <td>{take.reference_name}</td>
-                    <td>{clockTime(take.seconds)}</td>
                     <td>
-                      <b>{take.report ? Math.round(take.report.score) : "–"}</b>
+                      {take.reference_name} {take.settings.lesson && <mark>{tr("Lesson")}</mark>}
                     </td>
-                    <td>{take.report ? `${Math.round(100 * take.report.coverage)}%` : "–"}</td>
-                    <td>{take.report?.faults.length ?? "–"}</td>
+                    <td data-label="Length">{clockTime(take.seconds)}</td>
+                    <td data-label="Score">
+                      <b>{take.report?.judged ? Math.round(take.report.score) : "–"}</b>
+                    </td>
+                    <td data-label="Danced">{take.report ? `${Math.round(100 * take.report.coverage)}%` : "–"}</td>
+                    <td data-label="Faults">{take.report?.faults.length ?? "–"}</td>
                     <td>
                       <div class="row end">
                         <a class="button" href={link("takes", take.id)}>
-                          Review
+                          {tr("Review")}
                         </a>
+                        <button type="button" onClick={() => setMoving(take)}>
+                          {tr("Move")}
+                        </button>
                         <button
                           type="button"
-                          onClick={() =>
-                            setDoomed({ title: "Delete this take?", path: `takes/${take.id}`, ids: [take.id] })
-                          }
+                          onClick={() => setDoomed({ title: tr("Delete this take?"), path: `takes/${take.id}` })}
                         >
-                          Delete
+                          {tr("Delete")}
                         </button>
                       </div>
                     </td>
@@ -134,25 +169,37 @@ export function Takes() {
         </div>
       )}
       {listed.length > shown && (
-        <button type="button" onClick={() => setShown(shown + PAGE)}>
-          Show more
+        <button type="button" onClick={() => amend({ shown: shown + PAGE })}>
+          {tr("Show more")}
         </button>
+      )}
+      {moving === "all" && (
+        <AskDancers
+          title={tr("Rename {chosen}", { chosen })}
+          action={tr("Rename them")}
+          questions={[{ label: tr("New name"), name: chosen }]}
+          note={tr("Their takes and lessons go with them. With another dancer's name, the two become one.")}
+          onNames={rename}
+          onClose={() => setMoving(null)}
+        />
+      )}
+      {moving && moving !== "all" && (
+        <AskDancers
+          title={tr("Whose take is this?")}
+          action={tr("Move the take")}
+          questions={[{ label: tr("The dancer"), name: moving.dancer }]}
+          onNames={([name]) => send("PATCH", `takes/${moving.id}`, { dancer: name }).then(reload)}
+          onClose={() => setMoving(null)}
+        />
       )}
       {doomed && (
         <Confirm
           title={doomed.title}
-          action="Delete for good"
+          action={tr("Delete for good")}
           onClose={() => setDoomed(null)}
-          onConfirm={() =>
-            attempt(() =>
-              remove(doomed.path)
-                .then(() => deleteFilms(doomed.ids).catch(() => {}))
-                .then(reload),
-            )
-          }
+          onConfirm={() => attempt(() => remove(doomed.path).finally(reload))}
         >
-          This cannot be undone. Any film in this browser goes too; and with all of a dancer's takes, what they have
-          learned.
+          {tr("This cannot be undone. Any film of it goes too, in this browser and on the server.")}
         </Confirm>
       )}
     </section>

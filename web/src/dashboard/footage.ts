@@ -2,6 +2,7 @@
 
 import { useEffect, useLayoutEffect, useMemo, useReducer } from "preact/hooks";
 import { filmOf } from "../films/films";
+import { useLoaded } from "../ui/hooks";
 import { borrowMedia, returnMedia } from "../ui/sound";
 import type { Replay } from "./replay";
 
@@ -17,10 +18,16 @@ export interface Footage {
 }
 
 /** The take's film, if there is one. */
-export async function footageOf({ review }: Replay): Promise<Footage | null> {
+async function footageOf({ review }: Replay): Promise<Footage | null> {
   if (review.filmed) return { src: `/api/takes/${review.take.id}/film`, start: review.origin, local: false };
   const film = await filmOf(review.take.id);
   return film ? { src: URL.createObjectURL(film.blob), start: review.origin - film.began, local: true } : null;
+}
+
+export function useFootage(replay: Replay): { footage: Footage | null; lookAgain(): void } {
+  const { value: footage = null, reload } = useLoaded(() => footageOf(replay), replay);
+  useEffect(() => () => URL.revokeObjectURL(footage?.src ?? ""), [footage]);
+  return { footage, lookAgain: reload };
 }
 
 /** An element that shows `src` at `time`, going at `rate`. It is null until it has a picture or sound. */

@@ -1,9 +1,13 @@
 import { get } from "../api";
 import { decodeJoints, type Joints, STRIDE, seen } from "../body/joints";
 import { Teacher } from "../body/teacher";
+import type { Range } from "../hud/Timeline";
 import type { Review, ReviewFrame } from "../messages";
 import { KnownCrops } from "../stage/crop";
 import { Observable } from "../ui/hooks";
+
+/** Seconds. A dancer who came no nearer than this to a place did not dance it. */
+const NEAR = 0.3;
 
 /** A recorded take, with the teacher as they were then. */
 export class Replay {
@@ -39,14 +43,25 @@ export class Replay {
     return low;
   }
 
-  /** The frame in which the dancer was nearest to `position` in the dance. Of two passes, the later. */
-  indexNear(position: number): number {
-    let [best, nearest] = [0, Number.POSITIVE_INFINITY];
+  /** The frame in which the dancer was at `position` in the dance, or null if they never were. Of two passes, the later. */
+  indexNear(position: number): number | null {
+    let best: number | null = null;
+    let nearest = NEAR;
     this.review.frames.forEach((frame, index) => {
-      const away = Math.abs((frame.position ?? Number.POSITIVE_INFINITY) - position);
-      if (away <= nearest || (away < 0.02 && index > best + 30)) [best, nearest] = [index, away];
+      const away = frame.state === "waiting" ? Number.NaN : Math.abs((frame.position ?? Number.NaN) - position);
+      if (away <= nearest || (away < 0.02 && index > (best ?? 0) + 30)) [best, nearest] = [index, away];
     });
     return best;
+  }
+
+  /** A position in this take's dance, as it is in that of an `other`, which may have been trimmed differently. */
+  positionIn(other: Replay, position: number): number {
+    return position + this.teacher.detail.origin - other.teacher.detail.origin;
+  }
+
+  get camera(): boolean {
+    const { sensor, layout } = this.review.take.settings;
+    return sensor === "camera" || layout === "mediapipe";
   }
 
   frame(index: number): ReviewFrame {
@@ -79,6 +94,8 @@ export class Playback extends Observable {
   time = 0;
   speed = 1;
   playing = false;
+  /** The stretch that is played over and over. */
+  loop: Range | null = null;
   private frame = 0;
 
   constructor(private readonly duration: number) {
@@ -92,7 +109,8 @@ export class Playback extends Observable {
     let last = performance.now();
     const advance = () => {
       const now = performance.now();
-      this.seek(this.time + (this.speed * (now - last)) / 1000);
+      const time = this.time + (this.speed * (now - last)) / 1000;
+      this.moveTo(this.loop && time >= Math.min(this.loop[1], this.duration) ? this.loop[0] : time);
       last = now;
       this.playing &&= this.time < this.duration;
       if (this.playing) this.frame = requestAnimationFrame(advance);
@@ -101,7 +119,19 @@ export class Playback extends Observable {
     this.notify();
   }
 
+  /** Going anywhere ends a loop. */
   seek(time: number): void {
+    this.loop = null;
+    this.moveTo(time);
+  }
+
+  repeat(loop: Range): void {
+    this.seek(loop[0]);
+    this.loop = loop;
+    if (!this.playing) this.toggle();
+  }
+
+  private moveTo(time: number): void {
     this.time = Math.min(Math.max(time, 0), this.duration);
     this.notify();
   }

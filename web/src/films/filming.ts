@@ -1,3 +1,4 @@
+import { tr } from "../catalogue";
 import { now } from "../rehearse/clicks";
 import { keepFilm, MOST_BYTES } from "./films";
 
@@ -5,7 +6,8 @@ const BITS_A_SECOND = 1.5e6;
 
 /** Starts filming a take. The function that it returns stops, and keeps the film. */
 export function startFilming(stream: MediaStream, take: string, onProblem: (problem: string) => void): () => void {
-  const fail = (error: unknown) => onProblem(`This take could not be filmed (${error}). It is still being coached.`);
+  const fail = (error: unknown) =>
+    onProblem(tr("This take could not be filmed ({error}). It is still being coached.", { error }));
   try {
     const recorder = new MediaRecorder(stream, { videoBitsPerSecond: BITS_A_SECOND });
     const stop = () => void (recorder.state === "inactive" || recorder.stop());

@@ -1,4 +1,6 @@
-/** Films of the dancer's takes. They are kept in this browser, and never sent anywhere. */
+/** Films of the dancer's takes. They are kept in this browser, and sent only to a teacher, if the dancer asks. */
+
+import { send } from "../api";
 
 const VERSION = 1;
 const STORE = "films";
@@ -46,7 +48,17 @@ export async function deleteFilms(takes: string[]): Promise<void> {
   for (const take of takes) await withStore("readwrite", (store) => store.delete(take));
 }
 
+/** Wherever the takes were deleted: on this page, on another, or by a command. */
+export async function deleteFilmsOfDeletedTakes(): Promise<void> {
+  const takes = await withStore("readonly", (store) => store.getAllKeys()).catch(() => []);
+  if (takes.length) await deleteFilms(await send<string[]>("POST", "takes/deleted", takes));
+}
+
+/** Whether the browser has promised to keep the films. Otherwise Safari deletes them after a week without a visit. */
+export const filmsAreSafe = async (): Promise<boolean> => (await navigator.storage?.persisted?.()) ?? false;
+
 export async function keepFilm(film: Film): Promise<void> {
+  navigator.storage?.persist?.().catch(() => {}); // not awaited, since Firefox asks the user
   const older = await allFilms();
   while (older.length && bytesOf([...older, film]) > MOST_BYTES)
     await deleteFilms(older.splice(0, 1).map(({ take }) => take));

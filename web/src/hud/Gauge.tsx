@@ -1,3 +1,4 @@
+import { tr } from "../catalogue";
 import type { Feedback } from "../messages";
 
 /** Milliseconds at either end of the gauge, and within which the dancer is with the music. */
@@ -11,10 +12,13 @@ export function Gauge({ feedback, clocked }: { feedback?: Feedback; clocked: boo
   let [share, text] = [0, "–"];
   if (clocked && offset !== null) {
     share = offset / RANGE;
+    const ms = Math.round(Math.abs(offset) / 20) * 20;
     text =
       Math.abs(offset) <= ON_TIME
-        ? "On the beat"
-        : `${Math.round(Math.abs(offset) / 20) * 20} ms ${offset > 0 ? "late" : "early"}`;
+        ? tr("On the beat")
+        : offset > 0
+          ? tr("{ms} ms late", { ms })
+          : tr("{ms} ms early", { ms });
   } else if (!clocked && tempo !== null) {
     share = (tempo - 1) / 0.75;
     text = `${Math.round(tempo * 20) * 5}% speed`;
@@ -22,7 +26,7 @@ export function Gauge({ feedback, clocked }: { feedback?: Feedback; clocked: boo
   return (
     <section class="panel gauge" data-off={clocked && Math.abs(offset ?? 0) > ON_TIME}>
       <header>
-        <h3>{clocked ? "Timing" : "Your pace"}</h3>
+        <h3>{clocked ? tr("Timing") : tr("Your pace")}</h3>
         <b>{text}</b>
       </header>
       <div class="gauge-track">
@@ -30,8 +34,8 @@ export function Gauge({ feedback, clocked }: { feedback?: Feedback; clocked: boo
         {text !== "–" && <i class="gauge-needle" style={{ left: `${50 + 50 * Math.min(Math.max(share, -1), 1)}%` }} />}
       </div>
       <footer>
-        <span>{clocked ? "Early" : "Slower"}</span>
-        <span>{clocked ? "Late" : "Faster"}</span>
+        <span>{clocked ? tr("Early") : tr("Slower")}</span>
+        <span>{clocked ? tr("Late") : tr("Faster")}</span>
       </footer>
     </section>
   );

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from "preact";
+import { tr } from "../catalogue";
 import { useUntouched } from "../ui/hooks";
 import { Problem } from "../ui/parts";
 import { sentence } from "../words";
-import { CueBand } from "./CueBand";
+import { CueBand, type Guide } from "./CueBand";
 import type { Feed } from "./feed";
 import { Gauge } from "./Gauge";
 import type { Status } from "./status";
@@ -20,7 +21,8 @@ interface HudProps {
   /** Shown over the stage. */
   overlay?: ComponentChildren;
   problem?: string;
-  /** Makes the stage fill the window, with the rest laid over it. While it is `quiet`, no cue is shown. */
+  guide?: Guide;
+  /** Gives the teacher the whole height of the window, with the rest beside them. While it is `quiet`, no cue is shown. */
   room?: { layout: string; playing: boolean; panels: boolean; quiet: boolean };
   children?: ComponentChildren;
 }
@@ -37,6 +39,7 @@ export function Hud({
   tools,
   overlay,
   problem,
+  guide,
   room,
   children,
 }: HudProps) {
@@ -56,9 +59,9 @@ export function Hud({
         <div class="titles">
           <h1>{title}</h1>
           <p class="quiet">
-            {take?.start.reference && (clocked ? "To the music" : "At their own pace")}
-            {(feedback?.mirrored ?? (take?.start.mirror && !take.start.either_side)) && " · mirror image"}
-            {take?.live && take.id && " · recording"}
+            {take?.start.reference && (clocked ? tr("To the music") : tr("At their own pace"))}
+            {(feedback?.mirrored ?? (take?.start.mirror && !take.start.either_side)) && ` · ${tr("mirror image")}`}
+            {take?.live && take.id && ` · ${tr("recording")}`}
           </p>
         </div>
         <div class="row tools">{tools}</div>
@@ -67,28 +70,30 @@ export function Hud({
           {unsure && "?"}
         </p>
         <p class="score">
-          <span>Score</span> <b>{score === null ? "–" : Math.round(score)}</b>
+          <span>{tr("Score")}</span> <b>{score === null ? "–" : Math.round(score)}</b>
         </p>
       </header>
       <Problem>{problem || sentence(feed.refusal)}</Problem>
-      <Problem>{take?.problem && `This take is not being saved: ${take.problem}. Coaching goes on.`}</Problem>
+      <Problem>
+        {take?.problem && tr("This take is not being saved: {problem}. Coaching goes on.", { problem: take.problem })}
+      </Problem>
       {feedback?.too_slow && (
         <p class="note">
-          Tracking is too slow to judge movement, so nothing is scored. Close other programs, or add light.
+          {tr("Tracking is too slow to judge movement, so nothing is scored. Close other programs, or add light.")}
         </p>
       )}
       <div class="stage">
         <figure>
           {teacher}
-          <figcaption>Teacher</figcaption>
+          <figcaption>{tr("Teacher")}</figcaption>
         </figure>
         <figure>
           {dancer}
           <figcaption>
-            {feed.dancer} {take?.start.simulated && <mark>Simulated</mark>}
+            {feed.dancer} {take?.start.simulated && <mark>{tr("Simulated")}</mark>}
           </figcaption>
         </figure>
-        <CueBand feedback={room?.quiet ? undefined : feedback} headline={status.headline} />
+        <CueBand feedback={room?.quiet ? undefined : feedback} headline={status.headline} guide={guide} />
         {overlay}
       </div>
       {timeline}

@@ -1,20 +1,32 @@
 import type { ComponentChildren } from "preact";
+import { tr, worded } from "../catalogue";
 import type { Report } from "../messages";
 import { shareDanced } from "../words";
 
 /** The share of a dance that counts as all of it. */
 const MOST_OF_IT = 0.85;
 
+export const praiseIn = ({ went_well, praise }: Report): string[] =>
+  went_well.map((text, n) => worded(praise[n], text));
+
 export function ScoreBars({ scores }: { scores: Report }) {
   const parts = [
-    ["Shape", scores.shape],
-    ["Timing", scores.timing],
-    ["Reach", scores.reach],
+    [tr("Shape"), scores.shape],
+    [tr("Timing"), scores.timing],
+    [tr("Reach"), scores.reach],
   ] as const;
+  if (!scores.judged)
+    return (
+      <div class="scores">
+        <p class="score">
+          <span>{tr("Not judged")}</span>
+        </p>
+      </div>
+    );
   return (
     <div class="scores">
       <p class="score">
-        <b>{Math.round(scores.score)}</b> <span>of 100, for {shareDanced(scores)}</span>
+        <b>{Math.round(scores.score)}</b> <span>{tr("of 100, for {share}", { share: shareDanced(scores) })}</span>
       </p>
       {parts.map(
         ([name, mark]) =>
@@ -32,21 +44,23 @@ export function ScoreBars({ scores }: { scores: Report }) {
 
 export function Advice({ report }: { report: Report }) {
   const clean =
-    report.coverage < MOST_OF_IT ? "Nothing to mend in the part that you danced." : "Nothing to mend. Well danced.";
+    report.coverage < MOST_OF_IT
+      ? tr("Nothing to mend in the part that you danced.")
+      : tr("Nothing to mend. Well danced.");
   return (
     <div class="advice">
       {report.went_well.length > 0 && (
         <>
-          <h3>What went well</h3>
-          <p class="went-well">{report.went_well.join(" ")}</p>
+          <h3>{tr("What went well")}</h3>
+          <p class="went-well">{praiseIn(report).join(" ")}</p>
         </>
       )}
       {report.practise.length ? (
         <>
-          <h3>Practise next</h3>
+          <h3>{tr("Practise next")}</h3>
           <ol>
-            {report.practise.map(({ text }) => (
-              <li key={text}>{text}</li>
+            {report.practise.map(({ text, saying }) => (
+              <li key={text}>{worded(saying, text)}</li>
             ))}
           </ol>
         </>
@@ -60,8 +74,8 @@ export function Advice({ report }: { report: Report }) {
 /** How a take or a pass went, over the stage. */
 export function Summary({ report, best, children }: { report: Report; best?: boolean; children?: ComponentChildren }) {
   return (
-    <section class="summary" aria-label="Summary">
-      {best && <p class="praise best">★ A new personal best</p>}
+    <section class="summary" aria-label={tr("Summary")}>
+      {best && <p class="praise best">{tr("★ A new personal best")}</p>}
       <ScoreBars scores={report} />
       <Advice report={report} />
       {children && <div class="row">{children}</div>}

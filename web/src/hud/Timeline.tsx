@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
-import { beatsAt, countAt, sureBeat, timeOf } from "../counts";
+import { tr } from "../catalogue";
+import { beatsAt, countAt, metreOf, sureBeat, timeOf } from "../counts";
 import type { ReferenceDetail } from "../messages";
 import { clockTime, phraseName } from "../words";
 
@@ -57,12 +58,13 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
   }, [phrases, duration, current, range, onPhrase]);
   const eights = useMemo(() => {
     if (!beat) return null;
-    const length = 480 / beat.bpm;
+    const metre = metreOf(beat);
+    const length = (60 * metre) / beat.bpm;
     const every = Math.ceil(duration / length / 24);
-    const count = Math.max(Math.ceil(beatsAt(beat, duration) / 8 / every), 0);
+    const count = Math.max(Math.ceil(beatsAt(beat, duration) / metre / every), 0);
     const starts = Array.from({ length: Math.min(count, 2000) }, (_, n) => [
       n * every + 1,
-      timeOf(beat, 8 * n * every),
+      timeOf(beat, metre * n * every),
     ]);
     return starts
       .filter(([, at]) => at >= 0)
@@ -75,12 +77,14 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
   const left = (at: number) => ({ left: `${(100 * Math.min(Math.max(at, 0), duration)) / duration}%` });
   const counted = beat && position !== null ? countAt(beat, position) : null;
   return (
-    <section class="timeline" aria-label="Phrases">
+    <section class="timeline" aria-label={tr("Phrases")}>
       <div class="place" data-position={position}>
         <b>{current < 0 ? "–" : phraseName(phrases[current].name)}</b>
         <span>
-          {counted && counted.eight > 0
-            ? `Eight ${counted.eight} · count ${counted.count}`
+          {beat && counted && counted.eight > 0
+            ? metreOf(beat) === 8
+              ? tr("Eight {eight} · count {count}", counted)
+              : tr("Bar {eight} · count {count}", counted)
             : `${clockTime(position ?? 0)} / ${clockTime(duration)}`}
         </span>
       </div>
@@ -93,7 +97,7 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
         )}
         {range && <i class="range" style={over(range[0], range[1], duration)} />}
         {children}
-        {due != null && <i class="due" title="The music" style={left(due)} />}
+        {due != null && <i class="due" title={tr("The music")} style={left(due)} />}
         {position !== null && <i class="playhead" style={left(position)} />}
       </div>
     </section>

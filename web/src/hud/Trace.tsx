@@ -1,11 +1,24 @@
 import { useMemo } from "preact/hooks";
+import { tr } from "../catalogue";
 import { COLOURS } from "../stage/colours";
 import { Plot } from "../ui/Plot";
 import { HISTORY, type Moment } from "./feed";
 
 export const MEASURES = {
-  d_star: { symbol: "d*", words: "Early, late or unfinished", colour: COLOURS.star, top: 2.5 },
-  d_sharp: { symbol: "d#", words: "A shape not in this phrase", colour: COLOURS.sharp, top: 2 },
+  d_star: {
+    symbol: "d*",
+    words: tr("Early, late or unfinished"),
+    meaning: tr("High where you did the right move, but at the wrong moment or size"),
+    colour: COLOURS.star,
+    top: 2.5,
+  },
+  d_sharp: {
+    symbol: "d#",
+    words: tr("A shape not in this phrase"),
+    meaning: tr("High where you made a shape that the phrase does not have"),
+    colour: COLOURS.sharp,
+    top: 2,
+  },
 };
 
 /** The last few seconds of d* or d#. Low is good. */
@@ -33,7 +46,7 @@ export function Trace({ measure, history }: { measure: keyof typeof MEASURES; hi
         <b data-measure={measure}>{latest?.feedback[measure]?.toFixed(1) ?? "–"}</b>
       </header>
       <Plot
-        label={`${symbol} over the last ${HISTORY} seconds`}
+        label={tr("{symbol} over the last {seconds} seconds", { symbol, seconds: HISTORY })}
         data={data}
         options={{
           cursor: { show: false },

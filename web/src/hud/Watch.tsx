@@ -1,12 +1,9 @@
 import { useRef, useState } from "preact/hooks";
-import { get } from "../api";
 import { Teacher } from "../body/teacher";
+import { tr } from "../catalogue";
 import { Offer } from "../dashboard/Offer";
-import { Library } from "../library/Library";
-import type { DancerSummary, ReferenceSummary } from "../messages";
 import { attentionOn, DancerBody, litLimb, TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned, useWakeLock } from "../ui/hooks";
-import { Empty } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
 import { Feed } from "./feed";
 import { Hud } from "./Hud";
@@ -40,17 +37,17 @@ export function Watch({ dancer }: { dancer: string }) {
       tools={
         <>
           <button type="button" aria-pressed={flip} onClick={() => setFlip(!flip)}>
-            Mirror view
+            {tr("Mirror view")}
           </button>
           <button type="button" onClick={toggleFullScreen}>
-            Full screen
+            {tr("Full screen")}
           </button>
           {reference && (
             <a
               class="button primary"
               href={link("rehearse", reference, take?.start.simulated ? {} : { bridge: dancer })}
             >
-              {take?.start.simulated ? "Try it yourself" : "Rehearse"}
+              {take?.start.simulated ? tr("Try it yourself") : tr("Rehearse")}
             </a>
           )}
         </>
@@ -60,7 +57,10 @@ export function Watch({ dancer }: { dancer: string }) {
           <TeacherBody
             teacher={teacher}
             position={position}
-            attention={attentionOn(feedback, Boolean(mirror))}
+            attention={attentionOn(
+              feedback?.attention ?? [],
+              (feedback?.mirrored ?? Boolean(mirror)) !== Boolean(mirror),
+            )}
             mirror={mirror}
             flip={flip}
           />
@@ -89,39 +89,12 @@ export function Watch({ dancer }: { dancer: string }) {
           <Summary report={report}>
             {take?.id && (
               <a class="button" href={link("takes", take.id)}>
-                Review this take
+                {tr("Review this take")}
               </a>
             )}
           </Summary>
         )
       }
     />
-  );
-}
-
-/** The first page: whoever is dancing, or what to do if nobody is. */
-export function Home() {
-  const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 700);
-  const references = useLoaded(() => get<ReferenceSummary[]>("references"), "references").value;
-  const watched = useRef("");
-  const names = dancers.value?.map(({ take }) => take.dancer) ?? [];
-  if (names.length && !names.includes(watched.current)) watched.current = names[0];
-  if (watched.current) return <Watch key={watched.current} dancer={watched.current} />;
-  if (references?.length === 0) return <Library />; // a first visit starts with adding a dance
-  return (
-    <section class="page" data-state={dancers.error ? "disconnected" : "waiting"}>
-      {dancers.error ? (
-        <Empty title="Disconnected">
-          <p>Reconnecting to the server…</p>
-        </Empty>
-      ) : (
-        <Empty title="Waiting for a dancer">
-          <p>Anyone who starts dancing from a suit, a bridge or a replay appears here.</p>
-          <a class="button primary" href={link("library")}>
-            Rehearse with your webcam
-          </a>
-        </Empty>
-      )}
-    </section>
   );
 }

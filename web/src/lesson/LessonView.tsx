@@ -1,33 +1,50 @@
+import { useState } from "preact/hooks";
+import { across } from "../body/joints";
 import type { Teacher } from "../body/teacher";
+import { tr, worded } from "../catalogue";
 import type { Status } from "../hud/status";
+import type { Arrow, Fault, LessonSummary, Limb } from "../messages";
 import type { Rehearsal } from "../rehearse/rehearsal";
-import { useSettings } from "../settings";
+import { choose, useSettings } from "../settings";
 import { DancerBody } from "../stage/bodies";
-import { Picture } from "../stage/Picture";
+import { arrowInPicture, Picture } from "../stage/Picture";
+import { Select } from "../ui/parts";
+import { phraseName, remedyOf } from "../words";
+import type { Still } from "./attempt";
 import { type Lesson, titleOf } from "./lesson";
-import type { Still } from "./still";
 
-/** The dancer at the moment that a correction is about. */
-export function StillView({ still, teacher }: { still: Still; teacher: Teacher }) {
+export const limbOf = (fault: Fault | null): Limb | null => fault?.correction?.limb ?? fault?.limb ?? null;
+
+/** A correction's arrow, which is for a body that faces +Z, on the axes of this one. */
+function turned({ joint, by: [x, y, z] }: Arrow, { joints }: Still): Arrow {
+  const [alongX, alongZ] = across(joints);
+  const angle = Math.atan2(alongZ, alongX);
+  return { joint, by: [x * Math.cos(angle) - z * Math.sin(angle), y, x * Math.sin(angle) + z * Math.cos(angle)] };
+}
+
+/** The dancer in their last pass, with the limb of its `fault` lit. If `pointing`, an arrow shows where that should go. */
+export function StillView(props: { still: Still; fault: Fault | null; pointing: boolean; teacher: Teacher }) {
   const { mirrorView } = useSettings();
-  const { camera, feedback, joints } = still;
-  const lit = feedback.fault?.limb ?? null;
-  return camera ? (
+  const { still, fault, pointing, teacher } = props;
+  const { photo, feedback, joints } = still;
+  const arrow = pointing ? fault?.correction?.arrow : null;
+  return photo ? (
     <Picture
-      label="You, at that moment"
-      video={camera.picture}
-      points={camera.points}
-      crop={camera.crop}
+      label={tr("You, at that moment")}
+      video={photo.picture}
+      points={photo.points}
+      crop={photo.crop}
       flip={mirrorView}
       skeleton
-      lit={lit}
+      lit={limbOf(fault)}
+      arrow={arrowInPicture(arrow, joints, photo.points, photo.picture.width / photo.picture.height)}
     />
   ) : (
     <DancerBody
       joints={joints}
       place={feedback}
-      lit={lit}
-      arrow={feedback.arrow}
+      lit={limbOf(fault)}
+      arrow={arrow && turned(arrow, still)}
       camera={false}
       teacher={teacher}
       mirror={feedback.mirrored ?? false}
@@ -36,49 +53,123 @@ export function StillView({ still, teacher }: { still: Still; teacher: Teacher }
   );
 }
 
-/** What the stage says while a lesson is not being danced; null if it has nothing to say. */
-export function lessonStatus({ turn }: Lesson, { phase, judged }: Rehearsal): Status | null {
-  if (!turn) return phase === "idle" ? null : { name: "waiting", label: "Get ready", headline: "" };
-  const { step, remark, correction, absent } = turn;
-  if (step.stage === "done")
-    return { name: "finished", label: "Finished", headline: `${remark || "Done"}. That's the lesson` };
+/** What the stage says while a lesson is not being danced; null if it has nothing to say, or trouble comes first. */
+export function lessonStatus({ turn, phase, judged, source }: Rehearsal, { note }: Lesson): Status | null {
+  if (source.feed.connection !== "open" || !source.ready) return null;
+  if (!turn) return phase === "idle" ? null : { name: "waiting", label: tr("Get ready"), headline: "" };
+  const { step, correction, absent } = turn;
+  const remark = worded(turn.saying, turn.remark);
+  if (step.stage === "done") return { name: "finished", label: tr("Finished"), headline: "" };
   if (phase === "idle")
-    return absent ? { name: "paused", label: "Paused", headline: `${remark}. Hold both hands up to go on` } : null;
-  if (phase === "resting")
-    return { name: "paused", label: "Rest", headline: correction?.cue ?? (remark || titleOf(step)) };
-  return judged ? null : { name: "waiting", label: "Not scored", headline: "" };
+    return absent
+      ? { name: "paused", label: tr("Paused"), headline: tr("{remark}. Hold both hands up to go on", { remark }) }
+      : null;
+  if (phase === "resting") {
+    const hint = step.stage === "watch" ? tr("Hand up: left goes back, right skips, both pause") : "";
+    return {
+      name: "paused",
+      label: tr("Rest"),
+      headline: (correction ? remedyOf(correction) : remark) || note || hint,
+    };
+  }
+  if (phase === "posed") return { name: "following", label: tr("Good"), headline: "" };
+  return judged ? null : { name: "waiting", label: tr("Not scored"), headline: phase === "dancing" ? note : "" };
 }
 
-/** The step, how much is learned, and the ways out of it. */
+/** The step that is being danced, or is next. */
 export function LessonBanner({ lesson, rehearsal }: { lesson: Lesson; rehearsal: Rehearsal }) {
-  const { turn, gestures } = lesson;
+  const { turn } = rehearsal;
   if (!turn) return null;
-  const resting = rehearsal.phase === "resting";
-  const held = Math.max(gestures.skip.held, gestures.back.held);
+  if (turn.summary) return <LessonEnd summary={turn.summary} rehearsal={rehearsal} />;
+  const held = Math.max(...Object.values(lesson.gestures).map((gesture) => gesture.held));
   return (
-    <section class="lesson" aria-label="Lesson" data-stage={turn.step.stage}>
+    <section class="lesson" aria-label={tr("Lesson")} data-stage={turn.step.stage}>
       <b>
-        {resting && `${turn.correction ? `${turn.remark}. ` : ""}Next: `}
+        {rehearsal.phase === "resting" && `${tr("Next:")} `}
         {titleOf(turn.step)}
       </b>
-      <span class="quiet">
-        {Math.round(100 * turn.learned)}% learned
-        {(resting || turn.step.stage === "watch") && " · right hand up skips · left hand up goes back"}
-      </span>
-      {held > 0 && <progress aria-label="Holding a hand up" value={held} />}
+      {held > 0 && <progress aria-label={tr("Holding a hand up")} value={held} />}
     </section>
   );
 }
 
-export function LessonControls({
-  lesson,
-  rehearsal,
-  onLeave,
-}: {
-  lesson: Lesson;
-  rehearsal: Rehearsal;
-  onLeave(): void;
-}) {
+/** Nobody can read a screen while they dance, so the first lesson asks. */
+export function SpeechOffer() {
+  const { speak, speechOffered } = useSettings();
+  if (speak || speechOffered || !("speechSynthesis" in window)) return null;
+  return (
+    <div class="note row spread">
+      {tr("Shall I say the moves aloud?")}
+      <div class="row">
+        <button type="button" class="primary" onClick={() => choose({ speak: true, speechOffered: true })}>
+          {tr("Speak to me")}
+        </button>
+        <button type="button" onClick={() => choose({ speechOffered: true })}>
+          {tr("No thanks")}
+        </button>
+      </div>
+    </div>
+  );
+}
+
+function headlineOf({ learned, shaky, skipped, to_come, by_heart }: LessonSummary): string {
+  if (by_heart) return tr("You know it by heart");
+  if (shaky.length + skipped.length + to_come.length === 0) return tr("You have every part, but not yet by heart");
+  return learned.length ? tr("That's all for now") : tr("Nothing is learned yet");
+}
+
+/** The last screen: how each part stands, and the ways to go on. */
+function LessonEnd({ summary, rehearsal }: { summary: LessonSummary; rehearsal: Rehearsal }) {
+  const { learned, shaky, skipped, to_come } = summary;
+  const lists = [
+    [tr("Learned"), learned],
+    [tr("Shaky"), shaky],
+    [tr("Skipped"), skipped],
+    [tr("Still to come"), to_come],
+  ] as const;
+  const whole = shaky.length + skipped.length + to_come.length === 0;
+  const [sure, setSure] = useState(false);
+  const disabled = !rehearsal.source.ready;
+  return (
+    <section class="summary lesson-end" aria-label={tr("Lesson")} data-stage="done">
+      <b>{headlineOf(summary)}</b>
+      <dl>
+        {lists.map(
+          ([title, names]) =>
+            names.length > 0 && (
+              <div key={title}>
+                <dt>{title}</dt>
+                <dd>{names.map(phraseName).join(", ")}</dd>
+              </div>
+            ),
+        )}
+      </dl>
+      <div class="row">
+        <button
+          type="button"
+          class="primary"
+          disabled={disabled}
+          onClick={() => rehearsal.start(whole ? "revise" : "begin")}
+        >
+          {whole ? tr("Revise") : tr("Go on")}
+        </button>
+        {learned.length > 0 && (
+          <button type="button" disabled={disabled} onClick={() => (sure ? rehearsal.start("again") : setSure(true))}>
+            {sure ? tr("Forget what I've learned, and begin") : tr("Begin again")}
+          </button>
+        )}
+      </div>
+    </section>
+  );
+}
+
+const SITTINGS: Array<[number, string]> = [
+  [0, tr("As long as it takes")],
+  ...[5, 10, 20].map((minutes): [number, string] => [minutes, tr("{minutes} minutes", { minutes })]),
+];
+
+export function LessonControls({ rehearsal, onLeave }: { rehearsal: Rehearsal; onLeave(): void }) {
+  const { sitting } = useSettings();
   const idle = rehearsal.phase === "idle";
   return (
     <div class="row controls">
@@ -88,17 +179,26 @@ export function LessonControls({
         disabled={idle && !rehearsal.source.ready}
         onClick={() => rehearsal.toggle()}
       >
-        {idle ? "Start" : "Pause"}
+        {idle ? tr("Start") : tr("Pause")}
       </button>
-      <button type="button" disabled={idle} onClick={() => lesson.move("back")}>
-        Back
+      <button type="button" disabled={idle} onClick={() => rehearsal.tell({ type: "move", move: "back" })}>
+        {tr("Back")}
       </button>
-      <button type="button" disabled={idle} onClick={() => lesson.move("skip")}>
-        Skip
+      <button type="button" disabled={idle} onClick={() => rehearsal.tell({ type: "move", move: "skip" })}>
+        {tr("Skip")}
       </button>
+      <Select
+        label={tr("Sitting")}
+        value={sitting}
+        options={SITTINGS}
+        set={(minutes) => choose({ sitting: minutes })}
+      />
       <button type="button" onClick={onLeave}>
-        Leave the lesson
+        {tr("Leave the lesson")}
       </button>
+      {rehearsal.turn && (
+        <span class="quiet">{tr("{learned}% learned", { learned: Math.round(100 * rehearsal.turn.learned) })}</span>
+      )}
     </div>
   );
 }

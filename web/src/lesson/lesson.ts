@@ -1,157 +1,199 @@
-import { referencePath, send } from "../api";
+import { J, seen } from "../body/joints";
+import { CUT_OFF } from "../camera/framing";
+import { firstOf, tr, worded } from "../catalogue";
 import type { Moment } from "../hud/feed";
-import type { LessonMove, LessonTurn, Report, Step } from "../messages";
+import type { Count, Fault, LessonTurn, Step } from "../messages";
 import { RaisedHands } from "../rehearse/handsFree";
-import type { Conductor, Rehearsal } from "../rehearse/rehearsal";
-import { settings } from "../settings";
-import { Observable } from "../ui/hooks";
-import { messageOf, phraseName } from "../words";
-import { type Still, stillOf } from "./still";
+import type { LessonScreen, Rehearsal } from "../rehearse/rehearsal";
+import { phraseName, remedyOf } from "../words";
+import { Attempt, type Still } from "./attempt";
+import { posesOf, promptAt, promptsFor, SPEAKING } from "./prompts";
 
-/** Seconds between passes, and the same when there is a correction to look at. */
-const BREATHER = 2.2;
-const LOOK = 4.5;
-/** Seconds for which a dancer must be well in view before the lesson starts by itself. */
+/** Seconds for which a dancer must be well in view before the lesson starts by itself. Someone whose feet are out of
+ * view is first given time to step back. */
 const FRAMED = 2;
-/** From memory: seconds in which the teacher fades, and for which they stay once they have had to come back. */
-const FADING = 3;
-const PROMPTING = 2.5;
+const FRAMED_WITHOUT_FEET = 6;
+/** From memory: seconds after a wrong move for which the teacher is shown again. The plan allows for the same. */
+const PROMPTING = 2;
+
+/** Seconds for which a pose must be kept, and the least for which it is shown. */
+const KEPT = 0.3;
+const SHOWN = 1.2;
+/** Metres below the head. With the teacher's hands above that, the dancer's raised hands are part of the dance. */
+const NEARLY_UP = 0.15;
 
 const STAGES: Record<Step["stage"], string> = {
-  watch: "Watch",
-  mark: "Mark it slowly",
-  drill: "Drill",
-  join: "Join it up",
-  memory: "From memory",
-  done: "That's the lesson",
+  watch: tr("Watch"),
+  walk: tr("Count by count"),
+  mark: tr("Mark it slowly"),
+  drill: tr("Drill"),
+  join: tr("Join it up"),
+  memory: tr("From memory"),
+  done: tr("That's the lesson"),
 };
 
+const CLIPS = { explanation: tr("The teacher explains"), showing: tr("The teacher shows it slowly") };
+
 /** Such as "Drill · Phrase A · 80%". */
-export const titleOf = ({ stage, name, speed }: Step): string =>
+export const titleOf = ({ stage, name, saying, speed, mending, clip }: Step): string =>
   [
-    STAGES[stage],
-    stage !== "done" && stage !== "memory" && phraseName(name),
-    speed < 1 && `${Math.round(100 * speed)}%`,
+    clip ? CLIPS[clip.kind] : stage === "watch" && mending ? tr("Watch again") : STAGES[stage],
+    stage !== "done" && stage !== "memory" && worded(saying, phraseName(name)),
+    speed < 1 && stage !== "walk" && `${Math.round(100 * speed)}%`,
   ]
     .filter(Boolean)
     .join(" · ");
 
-const isJudged = ({ stage }: Step): boolean => stage !== "watch" && stage !== "mark";
-
-/** Plays the steps that the server's plan gives, and tells it how each went. */
-export class Lesson extends Observable implements Conductor {
-  turn: LessonTurn | null = null;
-  /** The moment that the correction is about. */
-  still: Still | null = null;
-  /** How much of the teacher is shown, from 0 to 1. */
-  teacherShown = 1;
-  problem = "";
-  readonly gestures = { skip: new RaisedHands("right"), back: new RaisedHands("left") };
-  private readonly stills = new Map<number, Still>();
-  private readonly timer: number;
-  private asking = 0;
-  private awaitingReport = false;
-  private restUntil = Number.POSITIVE_INFINITY;
+/** What a lesson shows and says beside the music, and the gestures that steer it. */
+export class Lesson implements LessonScreen {
+  readonly gestures = { skip: new RaisedHands("right"), back: new RaisedHands("left"), pause: new RaisedHands("both") };
+  /** What went wrong in the last pass that was scored. */
+  fault: Fault | null = null;
+  private attempt = new Attempt();
+  private attempted = "";
+  private said = { count: undefined as Count | undefined, at: 0 };
+  private posing = { count: undefined as Count | undefined, shownAt: 0, missedAt: 0 };
   private framedSince = Number.NaN;
-  private neededAt = 0;
+  private watchedAt = 0;
+  private prompted = false;
+  private wrongAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly rehearsal: Rehearsal) {
-    super();
-    rehearsal.stop();
-    rehearsal.dismiss();
-    rehearsal.conductor = this;
-    this.timer = window.setInterval(() => this.goOnWhenRested(), 100);
+    rehearsal.teach(this);
+    const { camera } = rehearsal.source;
+    if (camera)
+      camera.album = { wants: (t) => this.scoring && this.attempt.wants(t), keep: (photo) => this.attempt.keep(photo) };
   }
 
-  begin(): void {
-    if (!this.turn || this.turn.step.stage === "done") this.move("begin");
-    else this.present({ ...this.turn, remark: "", correction: null, absent: false });
+  get gesturing(): boolean {
+    return Object.values(this.gestures).some(({ held }) => held > 0);
   }
 
-  passEnded(): void {
-    this.teacherShown = 1;
-    this.awaitingReport = this.rehearsal.judged;
-    if (this.awaitingReport) this.rehearsal.source.tell({ type: "lap" });
-    else this.move("danced");
+  /** The dancer as they were: at the moment of the correction while they rest, and then beside the teacher's showing. */
+  get still(): Still | null {
+    const { phase, turn, player } = this.rehearsal;
+    if (phase === "idle" || !turn) return null;
+    if (phase === "resting" && turn.correction) return this.corrected(turn.correction);
+    return turn.step.mending && turn.step.stage === "watch" ? this.attempt.due(player.position) : null;
   }
 
-  reported(report: Report): void {
-    if (this.awaitingReport) this.move("danced", report);
+  /** In a walk: the count whose pose is held, and the one after it. */
+  get held(): Array<Count | undefined> {
+    const { turn, counts, poseHeld } = this.rehearsal;
+    return turn && poseHeld !== null ? posesOf(counts, turn.step).slice(poseHeld, poseHeld + 2) : [];
+  }
+
+  /** The count whose words are to be shown now. */
+  get prompt(): Count | undefined {
+    const { turn, counts, phase, player } = this.rehearsal;
+    if (!turn || phase !== "dancing") return this.held[0];
+    return promptAt(promptsFor(counts, turn.step), player.position, player.speed);
+  }
+
+  /** The teacher's note on the step, until it is danced. */
+  get note(): string {
+    const { turn, notes, phase } = this.rehearsal;
+    if (!turn || turn.step.mending || (turn.step.stage !== "watch" && phase !== "resting")) return "";
+    const { start, end } = turn.step;
+    const own = notes.phrases.filter(
+      (note) => Math.min(note.end, end) - Math.max(note.start, start) > (end - start) / 2,
+    );
+    return own.map(({ text }) => text).join(" ");
+  }
+
+  /** From memory the teacher is hidden from the count-in on, and comes back only for a wrong move. */
+  get teacherShown(): boolean {
+    const { phase, turn } = this.rehearsal;
+    return turn?.step.stage !== "memory" || phase === "idle" || phase === "resting" || this.prompted;
   }
 
   watch(moment: Moment): void {
-    const { feedback, joints, arrived } = moment;
-    const { phase, source } = this.rehearsal;
+    const { feedback, arrived } = moment;
+    const { phase, turn } = this.rehearsal;
     if (phase === "idle") {
-      if (!source.ready || source.camera?.framing || Number.isNaN(this.framedSince)) this.framedSince = arrived;
-      if (!this.turn && !this.problem && !this.rehearsal.busy && arrived - this.framedSince > FRAMED)
-        this.rehearsal.start();
+      this.startWhenFramed(arrived);
+      this.watchedAt = arrived;
       return;
     }
-    // While they dance, a raised hand is part of the dance.
-    for (const move of ["skip", "back"] as const) {
-      if (phase !== "resting" && this.turn?.step.stage !== "watch") this.gestures[move].reset();
-      else if (this.gestures[move].update(joints, arrived)) this.move(move);
+    if (this.scoring && turn) {
+      if (this.attempted !== turn.pass_id) this.attempt = new Attempt();
+      this.attempted = turn.pass_id;
+      this.attempt.add(moment);
     }
-    const { fault, state } = feedback;
-    if (fault && !this.stills.has(fault.start)) this.stills.set(fault.start, stillOf(source, moment));
-    const lost = state === "lost" || fault?.kind === "wrong_move";
-    if (phase !== "dancing" || lost) this.neededAt = arrived + (lost ? PROMPTING : 0);
-    this.teacherShown =
-      this.turn?.step.stage === "memory" ? Math.min(Math.max(1 - (arrived - this.neededAt) / FADING, 0), 1) : 1;
+    if (feedback.fault?.kind === "wrong_move") this.wrongAt = arrived;
+    this.prompted = arrived - this.wrongAt < PROMPTING;
+    this.speakPrompt(moment);
+    this.watchPose(moment);
+    this.watchHands(moment);
   }
 
-  /** Tells the plan what the dancer did, and presents its answer. */
-  async move(move: LessonMove["move"], report?: Report): Promise<void> {
+  present({ step, correction, remark, saying }: LessonTurn): void {
     const { rehearsal } = this;
-    if (rehearsal.phase === "idle") return;
-    const cutShort = rehearsal.phase === "dancing" && rehearsal.judged;
-    rehearsal.rest();
-    if (cutShort) rehearsal.source.tell({ type: "lap" }); // so that it is no part of the next pass
-    [this.restUntil, this.awaitingReport] = [Number.POSITIVE_INFINITY, false];
-    const asking = ++this.asking;
-    const body: LessonMove = { dancer: rehearsal.source.feed.dancer, move, level: settings.level, report };
-    try {
-      const turn = await send<LessonTurn>("POST", `${referencePath(rehearsal.teacher.detail.id)}/lesson`, body);
-      if (asking === this.asking) this.present(turn);
-    } catch (error) {
-      this.problem = messageOf(error);
-      rehearsal.stop();
-    }
-    this.notify();
+    if (correction || !step.mending) this.fault = correction;
+    const said = [correction && remedyOf(correction), worded(saying, remark), titleOf(step).replaceAll(" ·", ",")];
+    rehearsal.say([...said, step.stage === "watch" && this.note].filter(Boolean).join(". "));
+    const shown = correction && (correction.correction?.position ?? this.corrected(correction)?.feedback.due);
+    rehearsal.player.seek(shown ?? step.start);
   }
 
   close(): void {
-    clearInterval(this.timer);
-    this.asking++;
-    this.rehearsal.stop();
-    Object.assign(this.rehearsal, { conductor: null, judged: true }).loop(null);
-    this.rehearsal.setSpeed(1);
+    const { camera } = this.rehearsal.source;
+    if (camera) camera.album = null;
+    this.rehearsal.teach(null);
   }
 
-  private present(turn: LessonTurn): void {
-    const { rehearsal } = this;
-    const { step, correction, remark, absent } = turn;
-    [this.turn, this.problem, this.teacherShown] = [turn, "", 1];
-    this.still = (correction && this.stills.get(correction.start)) ?? null;
-    this.stills.clear();
-    rehearsal.say([remark, correction?.cue, titleOf(step).replaceAll(" ·", ",")].filter(Boolean).join(". "));
-    if (absent || step.stage === "done") {
-      this.still = null;
-      rehearsal.stop();
+  private get scoring(): boolean {
+    return this.rehearsal.phase === "dancing" && this.rehearsal.judged;
+  }
+
+  private corrected({ correction, start, end }: Fault): Still | null {
+    return this.attempt.at(correction?.t ?? (start + end) / 2);
+  }
+
+  /** There is time for only one thing while the music plays, and a cue comes first. */
+  private speakPrompt({ feedback, arrived }: Moment): void {
+    const { prompt, said } = this;
+    const walking = this.held.length > 0;
+    if (!prompt?.saying || prompt === said.count || (!walking && (feedback.cue || arrived - said.at < SPEAKING)))
       return;
+    this.said = { count: prompt, at: arrived };
+    const words = worded(walking ? prompt.saying : firstOf(prompt.saying));
+    this.rehearsal.say(walking && prompt.number ? `${prompt.number}. ${words}` : words);
+  }
+
+  private watchPose({ feedback, arrived }: Moment): void {
+    const [count] = this.held;
+    if (count !== this.posing.count) this.posing = { count, shownAt: arrived, missedAt: arrived };
+    if (!count) return;
+    // Feedback that is still about the pose before does not count.
+    if (!feedback.in_pose || Math.abs((feedback.due ?? 0) - count.pose) > 0.02) this.posing.missedAt = arrived;
+    const { shownAt, missedAt } = this.posing;
+    if (arrived - missedAt >= KEPT && arrived - shownAt >= SHOWN) this.rehearsal.tell({ type: "posed" });
+  }
+
+  /** While they dance, one raised hand is part of the dance. So are two, wherever the teacher's are up. */
+  private watchHands({ joints, arrived }: Moment): void {
+    const { phase, turn, teacher, player } = this.rehearsal;
+    const dancing = phase !== "resting" && turn?.step.stage !== "watch";
+    for (const move of ["skip", "back"] as const) {
+      if (dancing) this.gestures[move].reset();
+      else if (this.gestures[move].update(joints, arrived)) this.rehearsal.tell({ type: "move", move });
     }
-    rehearsal.range = [step.start, step.end];
-    rehearsal.player.seek(this.still?.position ?? step.start);
-    this.restUntil = performance.now() / 1000 + (correction ? LOOK : BREATHER);
+    const theirs = teacher.joints(player.position);
+    const up = (wrist: number) => seen(theirs, wrist) && theirs[4 * wrist + 1] > theirs[4 * J.head + 1] - NEARLY_UP;
+    if (dancing && up(J.left_wrist) && up(J.right_wrist)) this.gestures.pause.reset();
+    else if (this.gestures.pause.update(joints, arrived)) this.rehearsal.stop();
   }
 
-  private goOnWhenRested(): void {
-    const gesturing = Object.values(this.gestures).some(({ held }) => held > 0);
-    if (!this.turn || this.rehearsal.phase !== "resting" || gesturing || performance.now() / 1000 < this.restUntil)
-      return;
-    const { step } = this.turn;
-    [this.restUntil, this.still] = [Number.POSITIVE_INFINITY, null];
-    this.rehearsal.pass([step.start, step.end], step.speed, isJudged(step));
+  /** At first, and again after a lost connection; never after the dancer has paused it. */
+  private startWhenFramed(time: number): void {
+    const { source, turn, interruption, resumable, busy } = this.rehearsal;
+    const help = source.camera?.framing ?? "";
+    if (time - this.watchedAt > FRAMED) this.framedSince = time;
+    if (!source.ready || (help && help !== CUT_OFF) || Number.isNaN(this.framedSince)) this.framedSince = time;
+    const wanted = turn ? resumable : !interruption;
+    if (!wanted || busy || time - this.framedSince < (help ? FRAMED_WITHOUT_FEET : FRAMED)) return;
+    this.framedSince = Number.NaN;
+    this.rehearsal.start();
   }
 }

@@ -1,11 +1,12 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { send } from "../api";
+import { tr } from "../catalogue";
 import type { Added, Inspection, ReadOptions } from "../messages";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Dialog, Entry, Problem, Select } from "../ui/parts";
 import { clockTime, messageOf } from "../words";
 import { Conclusions } from "./Conclusions";
-import { Preview, SensorLabels } from "./Preview";
+import { handsInDoubt, Preview, SensorLabels, WhichHand } from "./Preview";
 import { checkPlayable, isMedia, stemOf, Upload } from "./upload";
 
 const isSkeleton = (file: File): boolean => /\.asf$/i.test(file.name);
@@ -63,15 +64,17 @@ export function AddMotion({
     setSaving(false);
   };
 
+  const asking = !!found && handsInDoubt(found).length > 0;
+  const warnings = found?.warnings.filter((warning) => !(asking && warning.includes("--left-hand"))) ?? [];
   const problem =
     sent instanceof Error
       ? messageOf(sent)
       : (unanswered ?? (found?.people.length && !options.person ? "" : found?.problem));
   return (
-    <Dialog title={`Add ${motion.name}`} onClose={onClose}>
+    <Dialog title={tr("Add {name}", { name: motion.name })} onClose={onClose}>
       {candidates.length > 1 && (
         <Select
-          label="File"
+          label={tr("File")}
           value={candidates.indexOf(motion)}
           options={candidates.map((file, n) => [n, file.name])}
           set={(n) => setMotion(candidates[n])}
@@ -79,16 +82,16 @@ export function AddMotion({
       )}
       {!found && !problem && (
         <label class="stack">
-          {sent === "all" ? "Reading the file…" : "Sending the file…"}
+          {sent === "all" ? tr("Reading the file…") : tr("Sending the file…")}
           <progress value={typeof sent === "number" ? sent : 1} />
         </label>
       )}
       <Problem>{problem}</Problem>
       {found && found.people.length > 1 && (
         <Select
-          label="This file has several people. Who is the teacher?"
+          label={tr("This file has several people. Who is the teacher?")}
           value={options.person ?? ""}
-          options={[["", "Choose…"], ...found.people.map((person) => [person, person] as const)]}
+          options={[["", tr("Choose…")], ...found.people.map((person) => [person, person] as const)]}
           set={(person) => change({ person })}
         />
       )}
@@ -96,13 +99,18 @@ export function AddMotion({
         <>
           <div class={found.sensors ? "columns" : ""}>
             <Preview found={found} />
-            {found.sensors && <SensorLabels found={found} change={change} />}
+            {found.sensors &&
+              (asking ? <WhichHand found={found} change={change} /> : <SensorLabels found={found} change={change} />)}
           </div>
           <p class="quiet">
-            {clockTime(found.seconds)} at {Math.round(found.fps)} frames a second.
-            {found.missing.length > 0 && ` Not found: ${found.missing.join(", ").replaceAll("_", " ")}.`}
+            {tr("{seconds} at {fps} frames a second.", {
+              seconds: clockTime(found.seconds),
+              fps: Math.round(found.fps),
+            })}
+            {found.missing.length > 0 &&
+              ` ${tr("Not found: {missing}.", { missing: found.missing.join(", ").replaceAll("_", " ") })}`}
           </p>
-          {found.warnings.map((warning) => (
+          {warnings.map((warning) => (
             <p key={warning} class="note">
               {warning.replace(/[;,] [^;]*--[a-z].*$/, ".")}
             </p>
@@ -111,9 +119,9 @@ export function AddMotion({
       )}
       {found && <Conclusions found={found} options={options} change={change} />}
       <div class="row">
-        <Entry label="Name" value={name || stemOf(motion)} set={setName} />
+        <Entry label={tr("Name")} value={name || stemOf(motion)} set={setName} />
         <label class="button">
-          {music ? `Music: ${music.name.slice(0, 24)}` : "Add music…"}
+          {music ? tr("Music: {name}", { name: music.name.slice(0, 24) }) : tr("Add music…")}
           <input
             class="unseen"
             type="file"
@@ -122,16 +130,16 @@ export function AddMotion({
           />
         </label>
         {music && (
-          <Entry label="Dance starts at (s)" step={0.01} value={offset} set={(text) => setOffset(Number(text))} />
+          <Entry label={tr("Dance starts at (s)")} step={0.01} value={offset} set={(text) => setOffset(Number(text))} />
         )}
       </div>
       <Problem>{error}</Problem>
       <div class="row end">
         <button type="button" onClick={onClose}>
-          Cancel
+          {tr("Cancel")}
         </button>
         <button type="button" class="primary" disabled={!found || Boolean(found.problem) || saving} onClick={add}>
-          {saving ? "Adding…" : "Add the dance"}
+          {saving ? tr("Adding…") : tr("Add the dance")}
         </button>
       </div>
     </Dialog>

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { tr } from "../catalogue";
 import type { Phrase, ReferenceDetail } from "../messages";
 import { Entry } from "../ui/parts";
 import { clockTime, phraseName } from "../words";
@@ -6,12 +7,13 @@ import { merged, moved, renamed } from "./phrases";
 
 interface Props {
   detail: ReferenceDetail;
-  save(phrases: Phrase[]): void;
+  /** Saves what becomes of the phrases as they are at that moment, which may be newer than those that are drawn. */
+  change(change: (phrases: Phrase[]) => Phrase[]): void;
   seek(position: number): void;
 }
 
 /** A handle on the timeline for each border, to drag or to move with the arrow keys. */
-export function Handles({ detail: { phrases, duration }, save, seek }: Props) {
+export function Handles({ detail: { phrases, duration }, change, seek }: Props) {
   const [held, setHeld] = useState<{ index: number; at: number } | null>(null);
   const drag = (index: number, event: PointerEvent) => {
     const track = (event.currentTarget as HTMLElement).parentElement?.getBoundingClientRect() as DOMRect;
@@ -23,10 +25,10 @@ export function Handles({ detail: { phrases, duration }, save, seek }: Props) {
     const by = { ArrowLeft: -0.1, ArrowRight: 0.1 }[event.key];
     if (!by) return;
     event.stopPropagation();
-    save(moved(phrases, index, phrases[index].start + by));
+    change((now) => moved(now, index, now[index].start + by));
   };
   const drop = () => {
-    if (held) save(moved(phrases, held.index, held.at));
+    if (held) change((now) => moved(now, held.index, held.at));
     setHeld(null);
   };
   return phrases.map(({ name, start }, index) => {
@@ -39,7 +41,7 @@ export function Handles({ detail: { phrases, duration }, save, seek }: Props) {
           class="handle"
           role="slider"
           tabIndex={0}
-          aria-label={`Start of ${phraseName(name)}`}
+          aria-label={tr("Start of {name}", { name: phraseName(name) })}
           aria-valuenow={at}
           aria-valuemin={0}
           aria-valuemax={duration}
@@ -55,16 +57,16 @@ export function Handles({ detail: { phrases, duration }, save, seek }: Props) {
   });
 }
 
-export function PhraseTable({ detail: { phrases }, save, seek }: Props) {
+export function PhraseTable({ detail: { phrases }, change, seek }: Props) {
   return (
     <div class="scroll">
       <table>
         <thead>
           <tr>
-            <th>Name</th>
-            <th>Starts (s)</th>
+            <th>{tr("Name")}</th>
+            <th>{tr("Starts (s)")}</th>
             <th>
-              <span class="unseen">Actions</span>
+              <span class="unseen">{tr("Actions")}</span>
             </th>
           </tr>
         </thead>
@@ -75,19 +77,19 @@ export function PhraseTable({ detail: { phrases }, save, seek }: Props) {
               <td>
                 <Entry
                   bare
-                  label={`Name of phrase ${index + 1}`}
+                  label={tr("Name of phrase {index}", { index: index + 1 })}
                   value={name}
-                  set={(text) => save(renamed(phrases, index, text))}
+                  set={(text) => change((now) => renamed(now, index, text))}
                 />
               </td>
               <td>
                 {index ? (
                   <Entry
                     bare
-                    label={`Start of phrase ${index + 1}`}
+                    label={tr("Start of phrase {index}", { index: index + 1 })}
                     step={0.1}
                     value={Math.round(start * 100) / 100}
-                    set={(text) => save(moved(phrases, index, Number.parseFloat(text)))}
+                    set={(text) => change((now) => moved(now, index, Number.parseFloat(text)))}
                   />
                 ) : (
                   "0"
@@ -96,14 +98,14 @@ export function PhraseTable({ detail: { phrases }, save, seek }: Props) {
               <td>
                 <div class="row end">
                   <button type="button" onClick={() => seek(start)}>
-                    Show
+                    {tr("Show")}
                   </button>
                   <button
                     type="button"
                     disabled={index === phrases.length - 1}
-                    onClick={() => save(merged(phrases, index))}
+                    onClick={() => change((now) => merged(now, index))}
                   >
-                    Merge with next
+                    {tr("Merge with next")}
                   </button>
                 </div>
               </td>

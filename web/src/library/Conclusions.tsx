@@ -1,14 +1,19 @@
+import { tr } from "../catalogue";
 import type { Inspection, ReadOptions } from "../messages";
 import { Entry, Select, Toggle } from "../ui/parts";
 
 type Choice = "units" | "up" | "handedness" | "layout" | "sensor";
 
 const CHOICES: Array<[Choice, string, string[]]> = [
-  ["units", "Units", ["m", "cm", "mm", "in", "cmu"]],
-  ["up", "Up axis", ["+y", "+z", "+x", "-y", "-z", "-x"]],
-  ["handedness", "Handedness", ["right", "left"]],
-  ["layout", "Order of unnamed points", ["mediapipe", "coco", "halpe", "body_25", "smpl", "kinect_v2", "azure_kinect"]],
-  ["sensor", "Recorded by", ["mocap", "camera"]],
+  ["units", tr("Units"), ["m", "cm", "mm", "in", "cmu"]],
+  ["up", tr("Up axis"), ["+y", "+z", "+x", "-y", "-z", "-x"]],
+  ["handedness", tr("Handedness"), ["right", "left"]],
+  [
+    "layout",
+    tr("Order of unnamed points"),
+    ["mediapipe", "coco", "halpe", "body_25", "smpl", "kinect_v2", "azure_kinect"],
+  ],
+  ["sensor", tr("Recorded by"), ["mocap", "camera"]],
 ];
 
 /** Each thing that coach concluded about a file, with a way to overrule it. */
@@ -24,32 +29,32 @@ export function Conclusions({
   const concluded = (name: Choice) => (name === "layout" || options[name] || !found[name] ? "" : ` (${found[name]})`);
   return (
     <details open={Object.keys(options).some((name) => name !== "parts" && name !== "person")}>
-      <summary>Does it look wrong? Change how the file is read</summary>
+      <summary>{tr("Does it look wrong? Change how the file is read")}</summary>
       <div class="row">
         {CHOICES.map(([name, label, values]) => (
           <Select
             key={name}
             label={label}
             value={options[name] ?? ""}
-            options={[["", `Automatic${concluded(name)}`], ...values.map((value) => [value, value] as const)]}
+            options={[["", tr("Automatic") + concluded(name)], ...values.map((value) => [value, value] as const)]}
             set={(value) => change({ [name]: value || undefined })}
           />
         ))}
         <Entry
-          label="Frames a second"
+          label={tr("Frames a second")}
           step={1}
           value={options.fps ?? (found.fps || "")}
           set={(text) => change({ fps: Number(text) || undefined })}
         />
         {!found.sensors && (
           <Toggle
-            label="Swap left and right"
+            label={tr("Swap left and right")}
             on={options.swap_sides ?? false}
             set={(on) => change({ swap_sides: on })}
           />
         )}
         <Toggle
-          label="An opening T-pose is part of the dance"
+          label={tr("An opening T-pose is part of the dance")}
           on={options.keep_calibration ?? false}
           set={(on) => change({ keep_calibration: on })}
         />

@@ -1,125 +1,135 @@
-import { useEffect, useRef, useState } from "preact/hooks";
-import { referencePath, send } from "../api";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Teacher } from "../body/teacher";
+import { tr } from "../catalogue";
 import { over, Timeline } from "../hud/Timeline";
-import type { Phrase, ReferenceDetail, ReferenceEdit } from "../messages";
+import type { Phrase } from "../messages";
 import { Player } from "../rehearse/player";
 import { TeacherBody } from "../stage/bodies";
-import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
+import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Entry, Pending, Problem, Toggle } from "../ui/parts";
 import { link } from "../ui/route";
 import { Mend } from "../videos/Mend";
 import { clockTime } from "../words";
 import { Handles, PhraseTable } from "./Borders";
-import { hasCards } from "./DanceCard";
+import { Editing } from "./editing";
+import { Music } from "./Music";
 import { split } from "./phrases";
+import { Stretches } from "./Stretches";
+import { Teaching } from "./Teaching";
 import { Tempo } from "./Tempo";
+import { Trim } from "./Trim";
 
 export function Editor({ id }: { id: string }) {
-  const { value: teacher, error, reload } = useLoaded(() => Teacher.load(id), id);
-  return teacher ? <Bench teacher={teacher} reload={reload} /> : <Pending error={error} />;
+  const { value: teacher, error } = useLoaded(() => Teacher.load(id), id);
+  return teacher ? <Bench first={teacher} /> : <Pending error={error} />;
 }
 
-/** Trimming, phrases and tempo. Every change is saved as it is made. */
-function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
+/** A player for each teacher, which takes over at the same moment of the dance when a trim replaces the teacher. */
+function usePlayer(teacher: Teacher): Player {
   const player = useOwned(() => new Player(teacher), teacher);
+  const last = useRef(player);
+  useLayoutEffect(() => {
+    const { position, teacher: before } = last.current;
+    const { origin, duration } = teacher.detail;
+    player.seek(Math.min(Math.max(position + before.detail.origin - origin, 0), duration));
+    last.current = player;
+  }, [player, teacher]);
+  return player;
+}
+
+function useUndoKeys(editing: Editing): void {
+  useEffect(() => {
+    const press = (event: KeyboardEvent) => {
+      const step = ({ z: event.shiftKey ? "redo" : "undo", y: "redo" } as const)[event.key.toLowerCase()];
+      const typing = (event.target as HTMLElement).matches("input:is([type=text], [type=number]), dialog *");
+      if (!step || typing || !(event.ctrlKey || event.metaKey)) return;
+      event.preventDefault();
+      editing.step(step);
+    };
+    window.addEventListener("keydown", press);
+    return () => window.removeEventListener("keydown", press);
+  }, [editing]);
+}
+
+function standingOf({ away, unsaved, problem }: Editing, typing: boolean): string {
+  if (typing) return tr("Not saved until you press Enter");
+  if (unsaved) return away ? tr("Not saved yet") : tr("Saving…");
+  return problem ? tr("Not saved") : tr("Saved");
+}
+
+/** Trimming, phrases, tempo and music. Every change is saved as it is made. */
+function Bench({ first }: { first: Teacher }) {
+  const editing = useOwned(() => new Editing(first), first);
+  const { teacher } = editing;
+  const player = usePlayer(teacher);
   const [showFigure, setShowFigure] = useState(false);
-  const [saving, setSaving] = useState(0);
-  const [error, attempt] = useAttempt();
-  const queue = useRef(Promise.resolve());
+  const [typing, setTyping] = useState(false);
   const { detail } = teacher;
-  const { duration, media, poor, trimmed } = detail;
+  const { duration, poor } = detail;
   const position = Math.min(player.position, duration);
   const ended = player.playing && position >= duration;
   useEffect(() => (ended ? player.pause() : undefined), [ended, player]);
 
-  const edit = (change: ReferenceEdit) => {
-    // Shown at once, so that the next edit builds on this one even before it is saved.
-    if (change.phrases) teacher.detail = { ...detail, phrases: change.phrases };
-    setSaving((count) => count + 1);
-    const save = async () => {
-      const body = { ...change, revision: teacher.detail.revision };
-      const saved = await send<ReferenceDetail>("PATCH", referencePath(detail.id), body).catch((failure) => {
-        reload();
-        throw failure;
-      });
-      const last = queue.current === mine && !("trim" in change);
-      teacher.detail = last ? saved : { ...teacher.detail, revision: saved.revision };
-      // The trim may also have changed elsewhere, and the teacher's motion goes with it.
-      if (String(saved.trimmed) !== String(trimmed)) reload();
-    };
-    const mine: Promise<void> = queue.current.then(() => attempt(save)).then(() => setSaving((count) => count - 1));
-    queue.current = mine;
+  const borders = {
+    change: (change: (phrases: Phrase[]) => Phrase[] | null) => {
+      const phrases = change(editing.teacher.detail.phrases);
+      if (phrases) editing.edit({ phrases });
+    },
+    seek: (at: number) => player.seek(at),
   };
-  const borders = { save: (phrases: Phrase[]) => edit({ phrases }), seek: (at: number) => player.seek(at) };
-
   const toggle = () => {
     if (player.playing) return player.pause();
     player.seek(position >= duration - 0.05 ? 0 : position);
     player.play();
   };
-  const halves = split(detail.phrases, Math.round(position * 100) / 100);
+  const splitHere = (phrases: Phrase[]) => split(phrases, Math.round(position * 100) / 100);
   const step = (frames: number) => player.seek(Math.min(Math.max(position + frames / detail.rate, 0), duration));
-  useKeys({
-    " ": toggle,
-    arrowleft: () => step(-1),
-    arrowright: () => step(1),
-    s: () => halves && borders.save(halves),
-  });
+  useKeys({ " ": toggle, arrowleft: () => step(-1), arrowright: () => step(1), s: () => borders.change(splitHere) });
+  useUndoKeys(editing);
 
   return (
-    <section class="page">
-      <header class="row spread">
+    <section
+      class="page"
+      onInput={({ target }) => setTyping((target as HTMLElement).matches("[type=text], [type=number]"))}
+      onChange={() => setTyping(false)}
+      onFocusOut={() => setTyping(false)}
+    >
+      <header class="row spread sticky">
         <div class="title-entry">
-          <Entry label="Name of the dance" value={detail.name} set={(name) => edit({ name })} />
+          <Entry label={tr("Name of the dance")} value={detail.name} set={(name) => editing.edit({ name })} />
         </div>
         <div class="row spread">
           <span class="quiet" role="status">
-            {saving ? "Saving…" : error ? "Not saved" : "Saved"}
+            {standingOf(editing, typing)}
           </span>
+          <button type="button" disabled={!editing.can("undo")} onClick={() => editing.step("undo")}>
+            {tr("Undo")}
+          </button>
+          <button type="button" disabled={!editing.can("redo")} onClick={() => editing.step("redo")}>
+            {tr("Redo")}
+          </button>
+          <a class="button" href={link("sheet", detail.id)}>
+            {tr("Count sheet")}
+          </a>
           <a class="button primary" href={link("rehearse", detail.id)}>
-            Rehearse
+            {tr("Rehearse")}
           </a>
         </div>
+        {editing.away && (
+          <p class="note">{tr("The coach server is not answering. Your changes will be saved when it is back.")}</p>
+        )}
+        <Problem>{editing.problem || player.problem}</Problem>
       </header>
-      <Problem>{error || player.problem}</Problem>
       <div class="columns">
         <div class="view">
-          <TeacherBody teacher={teacher} position={position} video={showFigure ? null : player.video} />
+          <TeacherBody teacher={teacher} position={position} video={showFigure ? null : player.video} skeleton />
         </div>
         <div class="stack">
-          <Tempo player={player} edit={edit} />
-          {player.video && <Mend teacher={teacher} position={position} onMended={reload} />}
-          <section class="panel stack">
-            <h2>Trim</h2>
-            <div class="row">
-              <button type="button" onClick={() => edit({ trim: [position, duration] })}>
-                Start here
-              </button>
-              <button type="button" onClick={() => edit({ trim: [0, position] })}>
-                End here
-              </button>
-              {hasCards(detail) && (
-                <button type="button" onClick={() => edit({ trim: detail.dancing })}>
-                  Trim to the dancing
-                </button>
-              )}
-              {trimmed[0] + trimmed[1] > 0.01 && (
-                <button type="button" onClick={() => edit({ trim: null })}>
-                  Undo trimming
-                </button>
-              )}
-            </div>
-            {media && !media.tracked && (
-              <Entry
-                label="The dance starts this many seconds into the music"
-                step={0.01}
-                value={Math.round(media.offset * 100) / 100}
-                set={(text) => edit({ offset: Number(text) })}
-              />
-            )}
-            {player.video && <Toggle label="Show the tracked figure" on={showFigure} set={setShowFigure} />}
-          </section>
+          <Tempo player={player} editing={editing} />
+          {player.video && <Mend teacher={teacher} position={position} onMended={() => editing.reload()} />}
+          <Trim editing={editing} position={position} />
+          <Music editing={editing} />
+          {player.video && <Toggle label={tr("Show the tracked figure")} on={showFigure} set={setShowFigure} />}
         </div>
       </div>
       <Timeline detail={detail} position={position}>
@@ -130,11 +140,11 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
       </Timeline>
       <div class="scrub">
         <button type="button" class="primary" onClick={toggle}>
-          {player.playing ? "Pause" : "Play"}
+          {player.playing ? tr("Pause") : tr("Play")}
         </button>
         <input
           type="range"
-          aria-label="Position"
+          aria-label={tr("Position")}
           min={0}
           max={duration}
           step={0.01}
@@ -144,22 +154,25 @@ function Bench({ teacher, reload }: { teacher: Teacher; reload(): void }) {
       </div>
       {poor.length > 0 && (
         <p class="note">
-          Tracking was poor in the striped parts (
-          {poor
-            .slice(0, 6)
-            .map(([start]) => clockTime(start))
-            .join(", ")}
-          {poor.length > 6 && ", …"}). Limbs that could not be seen there are not judged.
+          {tr("The teacher could not be tracked in the striped parts ({times}). Nothing is judged there.", {
+            times:
+              poor
+                .slice(0, 6)
+                .map(([start]) => clockTime(start))
+                .join(", ") + (poor.length > 6 ? ", …" : ""),
+          })}
         </p>
       )}
+      {detail.media?.tracked && <Stretches editing={editing} position={position} />}
+      <Teaching editing={editing} position={position} seek={borders.seek} />
       <header class="row spread">
-        <h2>Phrases</h2>
+        <h2>{tr("Phrases")}</h2>
         <div class="row">
-          <button type="button" disabled={!halves} onClick={() => halves && borders.save(halves)}>
-            Split here
+          <button type="button" disabled={!splitHere(detail.phrases)} onClick={() => borders.change(splitHere)}>
+            {tr("Split here")}
           </button>
-          <button type="button" onClick={() => edit({ phrases: null })}>
-            Find phrases again
+          <button type="button" onClick={() => editing.edit({ phrases: null, keep_names: true })}>
+            {tr("Find phrases again")}
           </button>
         </div>
       </header>

@@ -1,14 +1,18 @@
 import { useEffect, useState } from "preact/hooks";
 import { get, referencePath, remove } from "../api";
+import { tr } from "../catalogue";
+import { AskDancers } from "../dashboard/AskDancers";
 import type { Added, NewJob, ReferenceSummary } from "../messages";
 import { settings } from "../settings";
-import { useAttempt, useLatest, useLoaded } from "../ui/hooks";
+import { useAttempt, useLoaded } from "../ui/hooks";
 import { Confirm, Problem } from "../ui/parts";
 import { JobCard } from "../videos/JobCard";
-import { removeJob, useJobs } from "../videos/jobs";
+import { useJobs, videoOf } from "../videos/jobs";
 import { SendVideo, STORED } from "../videos/SendVideo";
+import { Watcher } from "../videos/Watcher";
 import { AddMotion } from "./AddMotion";
 import { DanceCard } from "./DanceCard";
+import { isShared, receiveShared, summaryOf } from "./homework";
 import { Record } from "./Record";
 import { isMedia, stemOf } from "./upload";
 import { useDrop } from "./useDrop";
@@ -19,17 +23,38 @@ export function Library() {
   const jobs = useJobs();
   const [adding, setAdding] = useState<File[] | "recording" | null>(null);
   const [sending, setSending] = useState<Array<{ file: File; job: NewJob }>>([]);
+  const [films, setFilms] = useState<Array<{ file: File; target: string }>>([]);
   const [added, setAdded] = useState<Added | null>(null);
   const [doomed, setDoomed] = useState<ReferenceSummary | null>(null);
+  // Here and not on the job's card, which goes when its dance is ready.
+  const [watched, setWatched] = useState<{ title: string; src: string } | null>(null);
   const [error, attempt] = useAttempt();
 
+  const [news, setNews] = useState<string[]>([]);
+
+  const receive = async (files: File[]) => {
+    setNews([]);
+    for (const file of files) {
+      const summary = summaryOf(await receiveShared(file));
+      setNews((earlier) => [...earlier, `${file.name}: ${summary}`]);
+      references.reload();
+    }
+  };
   const { over, dropping, chosen } = useDrop((files) => {
     if (adding || sending.length) return;
-    if (files.every(isMedia)) setSending(files.map((file) => ({ file, job: { kind: "dance", name: stemOf(file) } })));
+    if (files.every(isShared)) attempt(() => receive(files));
+    else if (files.every(isMedia))
+      setSending(files.map((file) => ({ file, job: { kind: "dance", name: stemOf(file) } })));
     else setAdding(files);
   });
-  const judge = (target: string, file: File) =>
-    setSending([{ file, job: { kind: "take", target, name: settings.dancer, level: settings.level } }]);
+  const judge = (names: string[]) => {
+    const { level } = settings;
+    const takes = films.map(({ file, target }, n) => ({
+      file,
+      job: { kind: "take", target, name: names[n], level } as const,
+    }));
+    setSending((earlier) => [...earlier, ...takes]);
+  };
   const dialog = {
     onClose: () => setAdding(null),
     onAdded: (result: Added) => {
@@ -39,39 +64,43 @@ export function Library() {
     },
   };
 
-  // Once a job has added its dance, it is shown on that dance's card; and dismissed on leaving, if it is done.
+  // Once a job has added its dance, it is shown on that dance's card.
   const adders = jobs.value?.filter(({ asked, result }) => asked.kind === "dance" && result) ?? [];
-  const coming = jobs.value?.filter((job) => /dance|take/.test(job.asked.kind) && !adders.includes(job)) ?? [];
-  const done = adders.filter(({ stage }) => stage === "done" || stage === "failed");
+  const coming = jobs.value?.filter((job) => job.asked.kind !== "mend" && !adders.includes(job)) ?? [];
   useEffect(() => void (adders.length && references.reload()), [adders.length]);
-  const latest = useLatest(done);
-  useEffect(() => () => void Promise.allSettled(latest.current.map(removeJob)), [latest]);
 
   return (
-    <section class="page" aria-label="Dances" {...dropping}>
-      <h1>Dances</h1>
+    <section class="page" aria-label={tr("Dances")} {...dropping}>
+      <h1>{tr("Dances")}</h1>
       <div class="drop" data-over={over}>
-        <h2>Drop a video of the teacher here</h2>
-        <p class="quiet">Or a motion file, with its music if you have it. {STORED}</p>
+        <h2>{tr("Drop a video of the teacher here")}</h2>
+        <p class="quiet">
+          {tr("Or a motion file with its music, or a file that a teacher or a pupil has shared.")} {STORED}
+        </p>
         <div class="row">
           <label class="button primary">
-            Choose files
+            {tr("Choose files")}
             <input class="unseen" type="file" multiple onChange={chosen} />
           </label>
           <button type="button" onClick={() => setAdding("recording")}>
-            Record a dance
+            {tr("Record a dance")}
           </button>
         </div>
       </div>
-      <Problem>{references.error ?? error}</Problem>
-      {added?.warnings.map((warning) => (
+      <Problem>{references.error ?? jobs.error ?? error}</Problem>
+      {[...news, ...(added?.warnings ?? [])].map((warning) => (
         <p key={warning} class="note">
           {warning}
         </p>
       ))}
       <ul class="cards">
         {coming.map((job) => (
-          <JobCard key={job.id} job={job} reload={jobs.reload} />
+          <JobCard
+            key={job.id}
+            job={job}
+            reload={jobs.reload}
+            onWatch={(title) => setWatched({ title, src: videoOf(job) })}
+          />
         ))}
         {references.value?.map((reference) => {
           const job = adders.find(({ result }) => result === reference.id);
@@ -81,13 +110,30 @@ export function Library() {
               reference={reference}
               fresh={reference.id === added?.id || job !== undefined}
               job={job}
-              onFilm={(file) => judge(reference.id, file)}
+              onFilms={(files) =>
+                files.every(isShared)
+                  ? attempt(() => receive(files))
+                  : setFilms(files.map((file) => ({ file, target: reference.id })))
+              }
               onDelete={() => setDoomed(reference)}
               reload={references.reload}
             />
           );
         })}
       </ul>
+      {watched && <Watcher {...watched} onClose={() => setWatched(null)} />}
+      {films.length > 0 && (
+        <AskDancers
+          title={tr("Who is dancing?")}
+          action={films.length > 1 ? tr("Judge them") : tr("Judge it")}
+          questions={films.map(({ file }) => ({
+            label: tr("The dancer in {name}", { name: file.name }),
+            name: settings.dancer,
+          }))}
+          onNames={judge}
+          onClose={() => setFilms([])}
+        />
+      )}
       {adding === "recording" && <Record {...dialog} />}
       {Array.isArray(adding) && <AddMotion files={adding} {...dialog} />}
       {sending.length > 0 && (
@@ -102,17 +148,14 @@ export function Library() {
       )}
       {doomed && (
         <Confirm
-          title={`Delete ${doomed.name}?`}
-          action="Delete the dance"
+          title={tr("Delete {name}?", { name: doomed.name })}
+          action={tr("Delete the dance")}
           onClose={() => setDoomed(null)}
-          onConfirm={() =>
-            attempt(async () => {
-              await Promise.allSettled(adders.filter(({ result }) => result === doomed.id).map(removeJob));
-              await remove(referencePath(doomed.id)).then(references.reload);
-            })
-          }
+          onConfirm={() => attempt(() => remove(referencePath(doomed.id)).finally(references.reload))}
         >
-          Takes that were danced against it can still be reviewed. Its video or music is deleted with the last of them.
+          {tr(
+            "Takes that were danced against it can still be reviewed. Its video or music is deleted with the last of them.",
+          )}
         </Confirm>
       )}
     </section>

@@ -3,7 +3,8 @@ import { frameOf } from "../body/joints";
 import { readiness, SourceChoices, SourceView, useSource } from "../camera/SourceView";
 import type { Source } from "../camera/source";
 import { frameMessage } from "../camera/tracker";
-import type { Added, PoseFrame } from "../messages";
+import { tr } from "../catalogue";
+import type { Added, PoseFrame, Start } from "../messages";
 import { click, now } from "../rehearse/clicks";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Entry, Problem } from "../ui/parts";
@@ -20,6 +21,15 @@ export interface Recording {
   /** The same moments as this page's camera saw them, which is in more detail. */
   filmed: PoseFrame[];
 }
+
+/** A recording as the protocol has it, in as much detail as there is. */
+export const messagesOf = (
+  { frames, filmed }: Recording,
+  { camera, feed }: Source,
+): { start: Start; frames: PoseFrame[] } =>
+  filmed.length
+    ? { start: { type: "start", layout: "mediapipe", aspect: camera?.aspect }, frames: filmed }
+    : { start: { type: "start", sensor: feed.take?.start.sensor }, frames };
 
 /** Collects a source's frames after a countdown. Set the recording to null to stop. */
 export function useRecording(source: Source): [Recording | null, (on: boolean) => void] {
@@ -62,7 +72,9 @@ export function RecordingView({
         {elapsed < 0 && <div class="count-in">{Math.ceil(-elapsed)}</div>}
       </div>
       <p class="prompt" role="status">
-        {recording && elapsed >= 0 ? `● Recording ${clockTime(elapsed)}` : readiness(source) || "Ready"}
+        {recording && elapsed >= 0
+          ? tr("● Recording {elapsed}", { elapsed: clockTime(elapsed) })
+          : readiness(source) || tr("Ready")}
       </p>
       <Problem>{source.feed.refusal}</Problem>
     </>
@@ -74,7 +86,7 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
   const [source, retry] = useSource();
   const [recording, record] = useRecording(source);
   const [unsaved, setUnsaved] = useState<Recording | null>(null);
-  const [name, setName] = useState("My dance");
+  const [name, setName] = useState(tr("My dance"));
   const [saving, setSaving] = useState(false);
   const [error, attempt] = useAttempt();
 
@@ -83,11 +95,9 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
       record(false);
       setSaving(true);
       setUnsaved(danced);
-      const lines = danced.filmed.length
-        ? [{ type: "start", layout: "mediapipe", aspect: source.camera?.aspect }, ...danced.filmed]
-        : [{ type: "start", sensor: source.feed.take?.start.sensor }, ...danced.frames];
+      const { start, frames } = messagesOf(danced, source);
       const file = new File(
-        lines.map((line) => `${JSON.stringify(line)}\n`),
+        [start, ...frames].map((line) => `${JSON.stringify(line)}\n`),
         "the recording.jsonl",
       );
       const upload = new Upload();
@@ -96,31 +106,31 @@ export function Record({ onAdded, onClose }: { onAdded(added: Added): void; onCl
     }).finally(() => setSaving(false));
 
   return (
-    <Dialog title="Record a dance" onClose={onClose}>
+    <Dialog title={tr("Record a dance")} onClose={onClose}>
       <RecordingView source={source} retry={retry} recording={recording} />
       {!recording && (
         <div class="choices">
-          <Entry label="Name of the dance" value={name} set={setName} />
+          <Entry label={tr("Name of the dance")} value={name} set={setName} />
           <SourceChoices source={source} />
         </div>
       )}
       <Problem>{error}</Problem>
       <div class="row end">
         <button type="button" onClick={onClose}>
-          Cancel
+          {tr("Cancel")}
         </button>
         {error && unsaved && !recording && !saving && (
           <button type="button" onClick={() => save(unsaved)}>
-            Save again
+            {tr("Save again")}
           </button>
         )}
         {recording ? (
           <button type="button" class="primary" onClick={() => save(recording)}>
-            Stop and save
+            {tr("Stop and save")}
           </button>
         ) : (
           <button type="button" class="primary" disabled={saving || !source.ready} onClick={() => record(true)}>
-            {saving ? "Saving…" : "Record"}
+            {saving ? tr("Saving…") : tr("Record")}
           </button>
         )}
       </div>

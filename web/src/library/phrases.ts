@@ -1,6 +1,6 @@
 /** Edits to a list of phrases. Each returns a new list that still covers the dance from end to end. */
 
-import { beatsAt, timeOf } from "../counts";
+import { beatsAt, beatsInPhrase, timeOf } from "../counts";
 import type { Beat, Phrase } from "../messages";
 
 /** Seconds. */
@@ -32,16 +32,19 @@ export function split(phrases: Phrase[], at: number): Phrase[] | null {
 }
 
 export const merged = (phrases: Phrase[], index: number): Phrase[] =>
-  phrases.toSpliced(index, 2, { ...phrases[index], end: phrases[index + 1].end });
+  index + 1 < phrases.length
+    ? phrases.toSpliced(index, 2, { ...phrases[index], end: phrases[index + 1].end })
+    : phrases;
 
 export const renamed = (phrases: Phrase[], index: number, name: string): Phrase[] =>
   phrases.with(index, { ...phrases[index], name });
 
-/** One phrase for each count of eight. */
+/** One phrase for each eight, or for about as many bars. */
 export function inEights(beat: Beat, duration: number): Phrase[] {
   const borders = [0];
-  for (let one = 8 * Math.ceil(beatsAt(beat, 2 * SHORTEST) / 8); timeOf(beat, one) <= duration - 2 * SHORTEST; one += 8)
-    borders.push(timeOf(beat, one));
+  const length = beatsInPhrase(beat);
+  let one = length * Math.ceil(beatsAt(beat, 2 * SHORTEST) / length);
+  for (; timeOf(beat, one) <= duration - 2 * SHORTEST; one += length) borders.push(timeOf(beat, one));
   return borders.map((start, n) => ({ name: letters(n), start, end: borders[n + 1] ?? duration }));
 }
 

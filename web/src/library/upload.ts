@@ -1,4 +1,5 @@
 import { put, remove, send } from "../api";
+import { tr } from "../catalogue";
 import type { Added, NewReference } from "../messages";
 
 /** Files on their way to the server. They become a reference all together, or not at all. */
@@ -38,16 +39,17 @@ const MEDIA = /\.(mp4|m4v|mov|webm|mkv|ogv|avi|wmv|mpe?g|m2?ts|ts|3gp|flv|gif|mp
 
 export const isMedia = (file: File): boolean => MEDIA.test(file.name) || /^(video|audio)\//.test(file.type);
 
-export const stemOf = (file: File): string => file.name.replace(/\.[^.]*$/, "").slice(0, 100) || "Dance";
+export const stemOf = (file: File): string => file.name.replace(/\.[^.]*$/, "").slice(0, 100) || tr("Dance");
 
 /** Rejects unless this browser can play `file`. */
 export function checkPlayable(file: File): Promise<unknown> {
   const src = URL.createObjectURL(file);
-  const advice = "It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.";
+  const advice = tr("It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.");
   return new Promise((resolve, reject) =>
     Object.assign(document.createElement("video"), {
       onloadeddata: resolve,
-      onerror: () => reject(new Error(`${file.name} cannot be played in this browser. ${advice}`)),
+      onerror: () =>
+        reject(new Error(tr("{name} cannot be played in this browser. {advice}", { name: file.name, advice }))),
       preload: "auto",
       src,
     }),

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import type { Source } from "../camera/source";
+import { tr } from "../catalogue";
 import { choose, useSettings } from "../settings";
 import { Dialog, Entry, Problem } from "../ui/parts";
 import { click, now } from "./clicks";
@@ -46,37 +47,44 @@ export function Calibration({ source, onClose }: { source: Source; onClose(): vo
     setFirst(now() + GET_READY);
   };
   return (
-    <Dialog title="Measure the delay" onClose={onClose}>
+    <Dialog title={tr("Measure the delay")} onClose={onClose}>
       <p>
-        Cameras and wireless speakers add a delay that would look like lateness. Stand in view and{" "}
-        <b>swing both hands down to land on each click</b>, as if beating a drum. It takes ten seconds.
+        {tr("Cameras and wireless speakers add a delay that would look like lateness.")}{" "}
+        <b>{tr("Stand in view and swing both hands down to land on each click, as if beating a drum.")}</b>{" "}
+        {tr("It takes ten seconds.")}
       </p>
       {first !== null && (
         <p class="praise" data-first-click={first}>
-          {elapsed < 0 ? "Get ready…" : `Click ${Math.min(Math.floor(elapsed / PERIOD) + 1, CLICKS)} of ${CLICKS}`}
+          {elapsed < 0
+            ? tr("Get ready…")
+            : tr("Click {elapsed} of {clicks}", {
+                elapsed: Math.min(Math.floor(elapsed / PERIOD) + 1, CLICKS),
+                clicks: CLICKS,
+              })}
         </p>
       )}
       <Problem>
-        {outcome === "failed" && "I couldn't see your hands keep the beat. Make the movement larger, and try again."}
+        {outcome === "failed" &&
+          tr("I couldn't see your hands keep the beat. Make the movement larger, and try again.")}
       </Problem>
       {outcome === "measured" && (
         <p class="praise" role="status">
-          Measured. Timing now allows for it.
+          {tr("Measured. Timing now allows for it.")}
         </p>
       )}
       <div class="row spread">
         <Entry
-          label="Delay in milliseconds"
+          label={tr("Delay in milliseconds")}
           step={10}
           value={Math.round(1000 * (latency[source.name] ?? 0))}
           set={(text) => keep(Number(text) / 1000)}
         />
         <div class="row">
           <button type="button" onClick={onClose}>
-            Close
+            {tr("Close")}
           </button>
           <button type="button" class="primary" disabled={first !== null || !source.ready} onClick={start}>
-            Start the clicks
+            {tr("Start the clicks")}
           </button>
         </div>
       </div>

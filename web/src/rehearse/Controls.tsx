@@ -1,4 +1,5 @@
 import { useMemo } from "preact/hooks";
+import { tr } from "../catalogue";
 import { choose, useSettings } from "../settings";
 import { Select } from "../ui/parts";
 import { clockTime, phraseName } from "../words";
@@ -31,38 +32,38 @@ export function Controls({ rehearsal, onLearn }: { rehearsal: Rehearsal; onLearn
           disabled={phase === "idle" && !ready}
           onClick={() => rehearsal.toggle()}
         >
-          {phase === "idle" ? "Start" : "Stop"}
+          {phase === "idle" ? tr("Start") : tr("Stop")}
         </button>
         <button type="button" onClick={onLearn}>
-          Learn
+          {tr("Learn")}
         </button>
         <Select
-          label="Pace"
+          label={tr("Pace")}
           value={mode}
           options={[
-            ["clock", "To the music"],
-            ["free", "At my pace"],
+            ["clock", tr("To the music")],
+            ["free", tr("At my pace")],
           ]}
           set={(chosen) => choose({ mode: chosen })}
         />
         {clocked && (
-          <Select label="Speed" value={speed} options={SPEEDS} set={(chosen) => rehearsal.setSpeed(chosen)} />
+          <Select label={tr("Speed")} value={speed} options={SPEEDS} set={(chosen) => rehearsal.setSpeed(chosen)} />
         )}
         {clocked && (
           <button type="button" aria-pressed={range !== null} onClick={() => rehearsal.toggleLoop()}>
-            Loop
+            {tr("Loop")}
           </button>
         )}
         {clocked && from && to && (
           <>
             <Select
-              label="From"
+              label={tr("From")}
               value={from.start}
               options={named("start")}
               set={(start) => loop(start, Math.max(to.end, phrases[teacher.phraseAt(start)].end))}
             />
             <Select
-              label="To"
+              label={tr("To")}
               value={to.end}
               options={named("end").filter(([end]) => end > from.start)}
               set={(end) => loop(from.start, end)}

@@ -1,40 +1,43 @@
 import { SourceChoices } from "../camera/SourceView";
 import type { Source } from "../camera/source";
-import { allFilms, bytesOf, deleteFilms } from "../films/films";
+import { tr } from "../catalogue";
+import { allFilms, bytesOf, deleteFilms, filmsAreSafe } from "../films/films";
 import { choose, type Settings, useSettings } from "../settings";
 import { useLoaded } from "../ui/hooks";
 import { Dialog, Select, Toggle } from "../ui/parts";
+import { LEVELS } from "../words";
 
 type Switch = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
 
 const SWITCHES: Array<[Switch, string, string]> = [
-  ["mirrorView", "Show me as in a mirror", "Only flips the screen."],
-  ["eitherSide", "Work out which side I dance", "As the teacher or as their mirror image: either is right."],
-  ["danceMirror", "I dance the mirror image", "Swaps sides: you use your right where the teacher uses their left."],
-  ["teacherVideo", "Show the teacher's video", "Otherwise a figure is shown."],
-  ["countIn", "Count me in", "Five, six, seven, eight."],
-  ["speedUp", "Speed up after each clean pass", "In a loop, by 10% up to full speed."],
-  ["handsFree", "Start when I hold both hands up", "Above your head, for a moment."],
-  ["speak", "Speak the cues", "With this device's own voice."],
-  ["film", "Film my takes", "To see yourself in the review. Films stay in this browser, up to 500 MB."],
-  ["record", "Keep my takes", "Joint positions only, and never the camera's picture."],
+  ["mirrorView", tr("Show me as in a mirror"), tr("Only flips the screen.")],
+  ["eitherSide", tr("Work out which side I dance"), tr("As the teacher or as their mirror image: either is right.")],
+  [
+    "danceMirror",
+    tr("I dance the mirror image"),
+    tr("Swaps sides: you use your right where the teacher uses their left."),
+  ],
+  ["teacherVideo", tr("Show the teacher's video"), tr("Otherwise a figure is shown.")],
+  ["countIn", tr("Count me in"), tr("On the beat, if the dance has one.")],
+  ["speedUp", tr("Speed up after each clean pass"), tr("In a loop, by 10% up to full speed.")],
+  ["handsFree", tr("Start when I hold both hands up"), tr("Above your head, for a moment.")],
+  ["speak", tr("Speak the cues"), tr("With this device's own voice.")],
+  ["film", tr("Film my takes"), tr("To see yourself in the review. Films stay in this browser, up to 500 MB.")],
+  ["record", tr("Keep my takes"), tr("Joint positions only, and never the camera's picture.")],
 ];
 
 export function Options({ source, onCalibrate, onClose }: { source: Source; onCalibrate(): void; onClose(): void }) {
   const settings = useSettings();
   const { value: films = [], reload } = useLoaded(allFilms, "films");
+  const safe = useLoaded(filmsAreSafe, "films are safe").value ?? true;
   return (
-    <Dialog title="Options" onClose={onClose}>
+    <Dialog title={tr("Options")} onClose={onClose}>
       <div class="choices">
         <SourceChoices source={source} />
         <Select
-          label="How exact"
+          label={tr("How exact")}
           value={settings.level}
-          options={[
-            ["beginner", "Beginner"],
-            ["normal", "Normal"],
-            ["strict", "Strict"],
-          ]}
+          options={(["beginner", "normal", "strict"] as const).map((level) => [level, LEVELS[level]] as const)}
           set={(level) => choose({ level })}
         />
       </div>
@@ -46,21 +49,45 @@ export function Options({ source, onCalibrate, onClose }: { source: Source; onCa
       {films.length > 0 && (
         <div class="row">
           <button type="button" onClick={() => deleteFilms(films.map(({ take }) => take)).then(reload)}>
-            Delete all {films.length} films ({Math.ceil(bytesOf(films) / 1e6)} MB)
+            {tr("Delete all {count} films ({films} MB)", {
+              count: films.length,
+              films: Math.ceil(bytesOf(films) / 1e6),
+            })}
           </button>
+          {!safe && (
+            <p class="note">
+              {tr("This browser may delete them to make room, and Safari does after seven days without a visit.")}
+            </p>
+          )}
         </div>
       )}
       <p class="keys">
-        <kbd>Space</kbd> start or stop · <kbd>←</kbd> <kbd>→</kbd> phrase · <kbd>↑</kbd> <kbd>↓</kbd> speed ·{" "}
-        <kbd>L</kbd> loop · <kbd>D</kbd> drill the weakest phrase · <kbd>M</kbd> mirror view · <kbd>F</kbd> full screen
-        · <kbd>V</kbd> view · <kbd>P</kbd> panels · <kbd>O</kbd> options
+        <kbd>Space</kbd> {tr("start or stop")}
+        {" · "}
+        <kbd>←</kbd> <kbd>→</kbd> {tr("phrase")}
+        {" · "}
+        <kbd>↑</kbd> <kbd>↓</kbd> {tr("speed")}
+        {" · "}
+        <kbd>L</kbd> {tr("loop")}
+        {" · "}
+        <kbd>D</kbd> {tr("drill the weakest phrase")}
+        {" · "}
+        <kbd>M</kbd> {tr("mirror view")}
+        {" · "}
+        <kbd>F</kbd> {tr("full screen")}
+        {" · "}
+        <kbd>V</kbd> {tr("view")}
+        {" · "}
+        <kbd>P</kbd> {tr("panels")}
+        {" · "}
+        <kbd>O</kbd> {tr("options")}
       </p>
       <div class="row spread">
         <button type="button" onClick={onCalibrate}>
-          Measure the delay…
+          {tr("Measure the delay…")}
         </button>
         <button type="button" class="primary" onClick={onClose}>
-          Done
+          {tr("Done")}
         </button>
       </div>
     </Dialog>

@@ -1,17 +1,21 @@
 import { useCallback, useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { Teacher } from "../body/teacher";
 import { readiness, SlowTracking, SourceView, useSource } from "../camera/SourceView";
+import { tr, worded } from "../catalogue";
 import { countAt, sureBeat } from "../counts";
+import type { Guide } from "../hud/CueBand";
 import { Hud } from "../hud/Hud";
-import { Summary } from "../hud/Summary";
+import { praiseIn, Summary } from "../hud/Summary";
 import { type Status, statusOf } from "../hud/status";
 import { Timeline } from "../hud/Timeline";
-import { LessonBanner, LessonControls, lessonStatus, StillView } from "../lesson/LessonView";
+import { LessonBanner, LessonControls, lessonStatus, limbOf, SpeechOffer, StillView } from "../lesson/LessonView";
 import { Lesson } from "../lesson/lesson";
-import type { PhraseScores, Report } from "../messages";
+import type { Attention, Feedback, PhraseScores, Report } from "../messages";
+import { UsePhone } from "../phone/Pair";
 import { choose, type Settings, useSettings } from "../settings";
-import { attentionOn, TeacherBody } from "../stage/bodies";
-import { useKeys, useLoaded, useObserved, useOwned } from "../ui/hooks";
+import { attentionOn, limbOn, TeacherBody } from "../stage/bodies";
+import { Screening } from "../stage/Screening";
+import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Select } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
 import { jointName, phraseName, shareDanced } from "../words";
@@ -24,9 +28,9 @@ import { Rehearsal } from "./rehearsal";
 const DRILL_SPEED = 0.75;
 
 const LAYOUTS: Array<[Settings["layout"], string]> = [
-  ["side", "Side by side"],
-  ["teacher", "Teacher only"],
-  ["over", "Outline over me"],
+  ["side", tr("Side by side")],
+  ["teacher", tr("Teacher only")],
+  ["over", tr("Outline over me")],
 ];
 
 const weakestOf = (report: Report | null): PhraseScores | undefined =>
@@ -45,7 +49,6 @@ function useLesson(rehearsal: Rehearsal, wanted: boolean): Lesson | null {
     setLesson(made);
     return () => made?.close();
   }, [rehearsal, wanted]);
-  useObserved(lesson);
   return lesson;
 }
 
@@ -55,6 +58,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   const rehearsal = useOwned(() => new Rehearsal(teacher, source), source);
   const [dialog, setDialog] = useState<"options" | "calibration" | null>(null);
   const [learning, setLearning] = useState(query.has("learn"));
+  // In the address, so that a reload goes on with the lesson.
+  useEffect(() => {
+    if (learning !== location.hash.includes("learn="))
+      history.replaceState(null, "", link("rehearse", teacher.detail.id, learning ? { learn: 1 } : {}));
+  }, [learning, teacher]);
   const lesson = useLesson(rehearsal, learning);
   const { player, phase, summary, praise } = rehearsal;
   const { feed } = source;
@@ -64,6 +72,9 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   useEffect(() => {
     const [from, to] = [Number(query.get("from")), Number(query.get("to"))];
     if (to > from) rehearsal.loop([from, Math.min(to, teacher.detail.duration)]);
+    if (!query.has("drill")) return;
+    choose({ mode: "clock" });
+    rehearsal.setSpeed(DRILL_SPEED);
   }, [rehearsal, query, teacher]);
 
   const { mode, level, danceMirror, eitherSide, record } = settings;
@@ -81,8 +92,8 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   const pick = useCallback((index: number, extend: boolean) => rehearsal.pick(index, extend), [rehearsal]);
   useKeys({
     " ": () => rehearsal.toggle(),
-    arrowleft: () => (lesson ? lesson.move("back") : rehearsal.step(-1)),
-    arrowright: () => (lesson ? lesson.move("skip") : rehearsal.step(1)),
+    arrowleft: () => (lesson ? rehearsal.tell({ type: "move", move: "back" }) : rehearsal.step(-1)),
+    arrowright: () => (lesson ? rehearsal.tell({ type: "move", move: "skip" }) : rehearsal.step(1)),
     arrowup: () => rehearsal.setSpeed(player.speed + 0.05),
     arrowdown: () => rehearsal.setSpeed(player.speed - 0.05),
     escape: () => rehearsal.dismiss(),
@@ -98,7 +109,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
 
   const drillButton = weakest && (
     <button type="button" class="primary" onClick={drill}>
-      Drill {phraseName(weakest.name)}
+      {tr("Drill {name}", { name: phraseName(weakest.name) })}
     </button>
   );
   const calibrate = () => {
@@ -108,10 +119,10 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   };
   const looping = phase !== "idle" && rehearsal.clocked;
   const still = lesson?.still;
-  const shown = lesson?.teacherShown ?? 1;
-  const beat = sureBeat(teacher.detail.beat);
-  const coming = feedback?.attention.find(({ start }) => start > (feedback.due ?? feedback.position ?? 0));
-  const sided = feedback?.mirrored ?? settings.danceMirror;
+  const shown = lesson?.teacherShown ?? true;
+  const clip = phase === "screening" && rehearsal.turn?.step.clip;
+  const sided = rehearsal.mirrored;
+  const swapped = sided !== settings.danceMirror;
   return (
     <Hud
       feed={feed}
@@ -121,41 +132,53 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         panels: settings.panels,
         quiet: !feedback,
       }}
-      status={(lesson && lessonStatus(lesson, rehearsal)) ?? statusFor(rehearsal, settings.handsFree)}
+      status={(lesson && lessonStatus(rehearsal, lesson)) ?? statusFor(rehearsal, settings.handsFree)}
       title={teacher.detail.name}
       clocked={rehearsal.clocked}
-      problem={lesson?.problem || player.problem || rehearsal.interruption}
+      guide={guideFor(rehearsal, lesson, feedback)}
+      problem={player.problem || rehearsal.interruption}
       tools={
         <>
           {feedback?.cue?.kind === "mirror" && (
             <button type="button" class="primary" onClick={() => choose({ danceMirror: !settings.danceMirror })}>
-              Swap sides
+              {tr("Swap sides")}
             </button>
           )}
           {rehearsal.steadyLag && (
             <button type="button" class="primary" onClick={calibrate}>
-              Measure the delay
+              {tr("Measure the delay")}
             </button>
           )}
-          <Select label="View" value={settings.layout} options={LAYOUTS} set={(layout) => choose({ layout })} />
+          <Select label={tr("View")} value={settings.layout} options={LAYOUTS} set={(layout) => choose({ layout })} />
           <button type="button" onClick={() => setDialog("options")}>
-            Options
+            {tr("Options")}
           </button>
+          <UsePhone />
           <button type="button" onClick={toggleFullScreen}>
-            Full screen
+            {tr("Full screen")}
           </button>
         </>
       }
       teacher={
-        <div class="fading" style={{ opacity: shown }}>
+        <div class="fading" style={{ opacity: Number(shown) }}>
           <TeacherBody
             teacher={teacher}
             position={player.position}
-            attention={attentionOn(feedback, settings.danceMirror)}
+            attention={attentionOn(feedback?.attention ?? pathsOf(lesson), swapped)}
+            lit={still ? limbOn(limbOf(lesson.fault), swapped) : null}
             mirror={settings.danceMirror}
             flip={settings.mirrorView}
             video={settings.teacherVideo ? player.video : null}
           />
+          {clip && (
+            <Screening
+              src={teacher.videoUrl(clip.video)}
+              start={clip.start}
+              end={clip.end}
+              flip={clip.kind === "showing" && (settings.mirrorView !== settings.danceMirror) !== clip.mirrored}
+              onEnd={() => rehearsal.tell({ type: "ended" })}
+            />
+          )}
         </div>
       }
       dancer={
@@ -164,15 +187,16 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
             source={source}
             retry={retry}
             teacher={teacher}
-            ghost={settings.layout === "over" && shown > 0.5 ? teacher.ghost(player.position, sided) : null}
+            ghost={settings.layout === "over" && shown ? teacher.ghost(player.position, sided) : null}
           />
           {still && (
             <div class="still">
-              <StillView still={still} teacher={teacher} />
+              <StillView still={still} fault={lesson.fault} pointing={phase === "resting"} teacher={teacher} />
             </div>
           )}
+          {praise.clean && <p class="clean">✓ {phraseName(praise.clean)}</p>}
           {rehearsal.pose.held > 0 && (
-            <progress class="hold" aria-label="Holding the starting pose" value={rehearsal.pose.held} />
+            <progress class="hold" aria-label={tr("Holding the starting pose")} value={rehearsal.pose.held} />
           )}
         </>
       }
@@ -186,21 +210,13 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       }
       overlay={
         <>
-          {phase === "counting" && rehearsal.count > 0 && <div class="count-in">{rehearsal.count}</div>}
-          {phase === "dancing" && (
-            <div class="guide">
-              {beat && <b class="count">{countAt(beat, player.position).count}</b>}
-              {coming && shown > 0.5 && feedback?.mirrored !== null && <span>Next: {jointName(coming.joint)}</span>}
-            </div>
-          )}
-          {praise.clean && <p class="clean">✓ {phraseName(praise.clean)}</p>}
           {lesson && <LessonBanner lesson={lesson} rehearsal={rehearsal} />}
           {summary && looping && (phase === "counting" || !player.playing) && (
-            <section class="pass" aria-label="Last pass">
-              <b>{Math.round(summary.score)} of 100</b>
-              {praise.best && <mark>Personal best</mark>}
+            <section class="pass" aria-label={tr("Last pass")}>
+              <b>{summary.judged ? tr("{score} of 100", { score: Math.round(summary.score) }) : tr("Not judged")}</b>
+              {praise.best && <mark>{tr("Personal best")}</mark>}
               <span class="quiet">{shareDanced(summary)}</span>
-              <span>{summary.practise[0]?.text ?? summary.went_well[0] ?? "Clean pass."}</span>
+              <span>{worded(summary.practise[0]?.saying, praiseIn(summary)[0] ?? tr("Clean pass."))}</span>
               {summary.phrases.length > 1 && drillButton}
             </section>
           )}
@@ -208,11 +224,11 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
             <Summary report={summary} best={praise.best}>
               {rehearsal.takeId && phase === "idle" && (
                 <a class="button" href={link("takes", rehearsal.takeId)}>
-                  Review
+                  {tr("Review")}
                 </a>
               )}
               <button type="button" onClick={() => rehearsal.dismiss()}>
-                Close
+                {tr("Close")}
               </button>
               {drillButton}
             </Summary>
@@ -220,9 +236,10 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         </>
       }
     >
-      <SlowTracking camera={source.camera} />
+      <SlowTracking camera={source.webcam} />
+      {lesson && <SpeechOffer />}
       {lesson ? (
-        <LessonControls lesson={lesson} rehearsal={rehearsal} onLeave={() => setLearning(false)} />
+        <LessonControls rehearsal={rehearsal} onLeave={() => setLearning(false)} />
       ) : (
         <Controls rehearsal={rehearsal} onLearn={() => setLearning(true)} />
       )}
@@ -232,16 +249,37 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   );
 }
 
+/** In a walk: the way from the pose that is held to the next, of the hands and whatever else leads there. */
+function pathsOf(lesson: Lesson | null): Attention[] {
+  const [held, next] = lesson?.held ?? [];
+  if (!held || !next) return [];
+  const joints = new Set([...next.joints, "left_wrist", "right_wrist"]);
+  return [...joints].map((joint) => ({ joint, start: held.pose, peak: held.pose, end: next.pose }));
+}
+
+function guideFor({ phase, music, teacher, player }: Rehearsal, lesson: Lesson | null, feedback?: Feedback): Guide {
+  if (phase === "counting") return { count: music.count, countingIn: true };
+  const prompt = lesson?.prompt;
+  const words = worded(prompt?.saying);
+  if (phase !== "dancing") return { count: prompt?.number ?? null, words: phase === "posed" ? `✓ ${words}` : words };
+  const beat = sureBeat(teacher.detail.beat);
+  const coming = feedback?.attention.find(({ start }) => start > (feedback.due ?? feedback.position ?? 0));
+  const next =
+    coming && !lesson && feedback?.mirrored !== null ? tr("Next: {joint}", { joint: jointName(coming.joint) }) : "";
+  return { count: beat && countAt(beat, player.position).count, words, next };
+}
+
 function statusFor({ source, phase, player, clocked }: Rehearsal, handsFree: boolean): Status {
   const status = statusOf(source.feed);
   if (source.feed.connection !== "open") return status;
-  if (phase === "counting" || phase === "resting") return { name: "waiting", label: "Get ready", headline: "" };
+  if (phase === "counting" || phase === "resting") return { name: "waiting", label: tr("Get ready"), headline: "" };
   if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
   const help =
-    readiness(source) || (handsFree && clocked && player.needsClick ? "Click anywhere once to allow the music" : "");
+    readiness(source) ||
+    (handsFree && clocked && player.needsClick ? tr("Click anywhere once to allow the music") : "");
   return {
     name: "waiting",
-    label: source.ready ? "Ready" : "Waiting",
-    headline: help || (handsFree ? "Hold both hands up to start" : "Press Start when you're ready"),
+    label: source.ready ? tr("Ready") : tr("Waiting"),
+    headline: help || (handsFree ? tr("Hold both hands up to start") : tr("Press Start when you're ready")),
   };
 }

@@ -1,6 +1,7 @@
 /** Starting and being coached without touching or reading the screen. */
 
 import { J, type Joints, seen } from "../body/joints";
+import { language, worded } from "../catalogue";
 import type { Cue } from "../messages";
 
 /** Seconds for which hands are held above the head. */
@@ -40,17 +41,17 @@ export class Speaker {
   private said = "";
 
   update(cue: Cue | null): void {
-    const text = cue?.text ?? "";
+    const text = worded(cue?.saying, cue?.text);
     if (text !== this.said && text) this.say(text);
     this.said = text;
   }
 
   say(text: string): void {
     if (!("speechSynthesis" in window)) return;
-    const speech = Object.assign(new SpeechSynthesisUtterance(text), { lang: "en", rate: 1.1 });
+    const speech = Object.assign(new SpeechSynthesisUtterance(text), { lang: language, rate: 1.1 });
     // Some voices send their text to a server.
     speech.voice =
-      speechSynthesis.getVoices().find((voice) => voice.localService && voice.lang.startsWith("en")) ?? null;
+      speechSynthesis.getVoices().find((voice) => voice.localService && voice.lang.startsWith(language)) ?? null;
     speechSynthesis.cancel();
     speechSynthesis.speak(speech);
   }

@@ -1,5 +1,6 @@
 import type { Teacher } from "../body/teacher";
-import { beatsAt, timeOf } from "../counts";
+import { tr } from "../catalogue";
+import { beatsAt, metreOf, sureBeat, timeOf } from "../counts";
 import { Observable } from "../ui/hooks";
 import { borrowMedia, isUnlocked, returnMedia } from "../ui/sound";
 import { click, now } from "./clicks";
@@ -31,7 +32,7 @@ export class Player extends Observable {
     super();
     if (!teacher.mediaUrl) return;
     const media = Object.assign(borrowMedia(), { src: teacher.mediaUrl, preservesPitch: true });
-    media.onerror = () => this.report("The music or video cannot be played here, so the dance goes on without it.");
+    media.onerror = () => this.report(tr("The music or video cannot be played here, so the dance goes on without it."));
     media.onloadeddata = media.onseeked = () => this.notify();
     media.onloadedmetadata = () => this.seek(this.position);
     document.querySelector(".wings")?.append(media);
@@ -134,7 +135,7 @@ export class Player extends Observable {
         if (error.name !== "NotAllowedError") return;
         this.refused = true;
         this.pause();
-        this.report("The browser will not play sound until you have clicked on this page once.");
+        this.report(tr("The browser will not play sound until you have clicked on this page once."));
       });
     }
     const moved = media.currentTime > this.mediaTime + 1e-4;
@@ -146,12 +147,12 @@ export class Player extends Observable {
   }
 
   private tick(position: number): void {
-    const { beat } = this.teacher.detail;
+    const beat = sureBeat(this.teacher.detail.beat);
     if (!beat) return;
     if (Number.isNaN(this.nextBeat)) this.nextBeat = Math.ceil(beatsAt(beat, position) - 0.05);
     const wait = (timeOf(beat, this.nextBeat) - position) / this.speed;
     if (wait > LOOK_AHEAD) return;
-    if (wait > -0.1) click(now() + wait, this.nextBeat % 8 === 0);
+    if (wait > -0.1) click(now() + wait, this.nextBeat % metreOf(beat) === 0);
     this.nextBeat++;
   }
 }

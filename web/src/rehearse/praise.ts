@@ -25,8 +25,8 @@ export class Praise {
     dancer: string,
   ) {
     const own = (take: TakeSummary) =>
-      take.dancer === dancer && take.reference === detail.id && take.settings.mode === "clock";
-    get<TakeSummary[]>("takes").then(
+      take.settings.mode === "clock" && !take.settings.lesson && (take.report?.slowest ?? 1) >= 1;
+    get<TakeSummary[]>(`takes?${new URLSearchParams({ dancer, reference: detail.id, source: detail.source })}`).then(
       (takes) => this.earlier.push(...takes.filter(own).flatMap(({ report }) => report ?? [])),
       () => {}, // then there is no best to beat
     );

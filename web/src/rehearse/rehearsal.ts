@@ -1,15 +1,18 @@
+import { referencePath, send } from "../api";
 import type { Teacher } from "../body/teacher";
 import type { Source } from "../camera/source";
-import { beatsAt, countAt, sureBeat, timeOf } from "../counts";
+import { tr, worded } from "../catalogue";
 import { startFilming } from "../films/filming";
 import type { Moment } from "../hud/feed";
 import type { Range } from "../hud/Timeline";
-import type { Clock, Report, Start } from "../messages";
+import { posesOf } from "../lesson/prompts";
+import type { Count, LessonMove, LessonTurn, Notes, Report, Start } from "../messages";
 import { settings } from "../settings";
 import { Observable } from "../ui/hooks";
-import { shareDanced } from "../words";
-import { click, now } from "./clicks";
+import { messageOf, shareDanced } from "../words";
+import { type Effect, type Event, type Flow, IDLE, isScored, type Move, next } from "./flow";
 import { RaisedHands, Speaker } from "./handsFree";
+import { Music } from "./music";
 import { Player } from "./player";
 import { Praise } from "./praise";
 
@@ -18,56 +21,54 @@ export const FASTEST = 1.25;
 /** What a clean pass adds to the speed, and the score that such a pass needs beside having no fault. */
 const SPEED_STEP = 0.1;
 const CLEAN_SCORE = 70;
-/** Seconds between readings of the music's clock, and the error that prompts one sooner. */
-const SYNC_EVERY = 0.25;
-const SYNC_ERROR = 0.03;
-/** Milliseconds for the last frames of a pass to reach the server. */
-const LAST_FRAMES = 400;
+/** Seconds that are played of talking, before the dance goes on. */
+const RUN_IN = 1.5;
 
-/** Beats of music before a pass. */
-const RUN_UP = 4;
+/** What the page shows of each of the flow's phases, in a rehearsal and in a lesson. */
+const SHOWN = {
+  idle: ["idle", "idle"],
+  asking: ["resting", "resting"],
+  resting: ["resting", "resting"],
+  screening: ["screening", "screening"],
+  holding: ["holding", "holding"],
+  posed: ["posed", "posed"],
+  counting: ["counting", "counting"],
+  dancing: ["dancing", "dancing"],
+  ending: ["dancing", "dancing"],
+  reporting: ["dancing", "resting"],
+} as const;
 
-/** Takes charge of the passes, as a lesson does. */
-export interface Conductor {
-  /** The take has begun, and waits for its first pass. */
-  begin(): void;
-  passEnded(): void;
-  reported(report: Report): void;
+/** The part of a lesson that is only shown. */
+export interface LessonScreen {
+  /** Whether the dancer has a hand up, to skip, go back or pause. */
+  readonly gesturing: boolean;
+  present(turn: LessonTurn): void;
   watch(moment: Moment): void;
 }
 
-/** A dancer practising one dance: the music, the loop, and the takes that come of them. */
+/** A dancer practising one dance. `flow.ts` says what happens next, and this does it. */
 export class Rehearsal extends Observable {
   readonly player: Player;
+  readonly music: Music;
   readonly pose = new RaisedHands("both");
-  phase: "idle" | "resting" | "counting" | "dancing" = "idle";
-  conductor: Conductor | null = null;
-  /** While this is false the server is told that the music has stopped, and so judges nothing. */
-  judged = true;
   readonly praise: Praise;
-  /** The count that is showing during a count-in. */
-  count = 0;
-  /** The stretch to loop. */
-  range: Range | null = null;
   /** The last pass, and the take that it belongs to. */
   summary: Report | null = null;
   takeId: string | null = null;
   /** While a dialog is open, a raised pair of hands starts nothing. */
   busy = false;
-  /** Why the last take was stopped, if the dancer did not ask for that. */
-  interruption = "";
   /** The coach has found the dancer steadily off the beat, and the delay has not been measured since. */
   steadyLag = false;
+  private flow = IDLE;
+  private lesson: LessonScreen | null = null;
   private readonly speaker = new Speaker();
   private readonly unsubscribe: Array<() => void>;
-  private told: Clock | null = null;
-  private pending: Array<() => void> = [];
   private begun = "";
-  private laps = 0;
+  /** The side that the coach last found the dancer on. */
+  private foundMirrored: boolean | null = null;
   private wasFinished = false;
-  /** Where the dancing starts, while the music is running up to it. */
-  private entrance: number | null = null;
   private filming: { take: string; stop(): void } | null = null;
+  private filmProblem = "";
 
   constructor(
     readonly teacher: Teacher,
@@ -75,10 +76,11 @@ export class Rehearsal extends Observable {
   ) {
     super();
     this.player = new Player(teacher);
+    this.music = new Music(teacher, source, this.player, () => this.notify());
     this.praise = new Praise(teacher.detail, source.feed.dancer);
     this.player.onPulse = () => this.pulse();
     source.feed.onMoment = (moment) => this.watch(moment);
-    source.feed.onReport = (report) => this.reported(report);
+    source.feed.onReport = (report) => this.tell({ type: "reported", report });
     const check = () => this.checkCoaching();
     document.addEventListener("visibilitychange", check);
     this.unsubscribe = [
@@ -89,54 +91,81 @@ export class Rehearsal extends Observable {
     ];
   }
 
-  get clocked(): boolean {
-    return settings.mode === "clock" || this.conductor !== null;
+  get phase() {
+    return SHOWN[this.flow.phase][Number(this.flow.teaching)];
   }
 
-  start(): void {
-    if (this.phase !== "idle" || !this.source.ready) return;
-    this.begun = JSON.stringify(this.wanted);
-    this.interruption = "";
-    this.player.refused = false;
-    this.source.feed.refusal = "";
-    this.source.begin(this.wanted);
-    [this.summary, this.told, this.laps, this.wasFinished] = [null, null, 0, false];
-    this.pose.reset();
+  get clocked(): boolean {
+    return settings.mode === "clock" || this.flow.teaching;
+  }
+
+  get judged(): boolean {
+    return isScored(this.flow);
+  }
+
+  get range(): Range | null {
+    return this.flow.range;
+  }
+
+  get turn(): Flow["turn"] {
+    return this.flow.turn;
+  }
+
+  get interruption(): string {
+    return this.flow.interruption || this.filmProblem;
+  }
+
+  get resumable(): boolean {
+    return this.flow.resumable;
+  }
+
+  /** The index of the pose that a walk is holding. */
+  get poseHeld(): number | null {
+    return this.phase === "holding" || this.phase === "posed" ? this.flow.pose : null;
+  }
+
+  /** Whether the dancer dances the mirror image, as far as is known. Words name their own left and right. */
+  get mirrored(): boolean {
+    return this.foundMirrored ?? settings.danceMirror;
+  }
+
+  get counts(): Count[] {
+    return this.mirrored ? this.teacher.detail.mirrored_counts : this.teacher.detail.counts;
+  }
+
+  get notes(): Notes {
+    return this.mirrored ? this.teacher.detail.mirrored_notes : this.teacher.detail.notes;
+  }
+
+  /** Every change of the flow comes through here. */
+  tell(event: Event): void {
+    const [flow, ...effects] = next(this.flow, event);
+    this.flow = flow;
+    for (const effect of effects) this.perform(effect);
+    this.notify();
+  }
+
+  /** Gives the passes over to a lesson, or with null takes them back. */
+  teach(lesson: LessonScreen | null): void {
+    [this.lesson, this.summary] = [lesson, null];
+    this.tell({ type: "teach", on: lesson !== null });
+  }
+
+  /** In a lesson, `move` says how it begins. */
+  start(move?: Move): void {
+    if (!this.source.ready) return;
     const [first, last] = this.bounds;
     const { position } = this.player;
-    if (this.conductor) {
-      this.rest();
-      this.conductor.begin();
-    } else if (this.clocked) this.countIn(position > first && position < last - 0.5 && !this.range ? position : first);
-    else this.enter("dancing");
+    const from = position > first && position < last - 0.5 && !this.range ? position : first;
+    this.tell({ type: "start", clocked: this.clocked, from, move });
   }
 
-  /** Counts in and plays a stretch once, for a conductor. */
-  pass(range: Range, speed: number, judged: boolean): void {
-    [this.range, this.judged] = [range, judged];
-    this.setSpeed(speed);
-    this.countIn(range[0]);
-  }
-
-  /** Waits between a conductor's passes. */
-  rest(): void {
-    this.callOff();
-    this.enter("resting");
-    this.player.pause();
+  stop(): void {
+    this.tell({ type: "stop" });
   }
 
   say(text: string): void {
     if (settings.speak) this.speaker.say(text);
-  }
-
-  stop(): void {
-    if (this.phase === "idle") return;
-    this.callOff();
-    this.film(null);
-    this.enter("idle");
-    this.player.pause();
-    this.player.seek(this.range?.[0] ?? this.phraseStart());
-    this.source.begin();
   }
 
   /** A take has one set of settings, so changing any of them ends it. */
@@ -156,7 +185,7 @@ export class Rehearsal extends Observable {
     const [first, last] = this.range ?? [this.phraseStart(), end];
     if (extend) this.loop([Math.min(first, start), Math.max(last, end)]);
     else if (this.range) this.loop([start, end]);
-    else this.jump(start);
+    else this.tell({ type: "jump", position: start });
   }
 
   step(phrases: number): void {
@@ -164,9 +193,7 @@ export class Rehearsal extends Observable {
   }
 
   loop(range: Range | null): void {
-    this.range = range;
-    if (range) this.jump(range[0]);
-    this.notify();
+    this.tell({ type: "loop", range });
   }
 
   toggleLoop(): void {
@@ -184,7 +211,8 @@ export class Rehearsal extends Observable {
   }
 
   close(): void {
-    this.callOff();
+    this.flow = { ...IDLE, serial: Number.NaN }; // so that nothing which is on its way has any effect
+    this.music.pause();
     this.film(null);
     for (const unsubscribe of this.unsubscribe) unsubscribe();
     this.player.close();
@@ -192,8 +220,9 @@ export class Rehearsal extends Observable {
 
   private get wanted(): Start {
     const mode = this.clocked ? "clock" : "free";
+    const lesson = this.flow.teaching;
     const { level, danceMirror: mirror, eitherSide: either_side, record } = settings;
-    return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, either_side, record };
+    return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, either_side, record, lesson };
   }
 
   private get bounds(): Range {
@@ -206,120 +235,103 @@ export class Rehearsal extends Observable {
     return position >= duration - 0.5 ? 0 : phrases[this.teacher.phraseAt(position)].start;
   }
 
-  private enter(phase: Rehearsal["phase"]): void {
-    this.phase = phase;
-    this.notify();
+  private perform(effect: Effect): void {
+    switch (effect.type) {
+      case "beginTake":
+        this.beginTake();
+        break;
+      case "endTake":
+        this.film(null);
+        this.player.seek(this.range?.[0] ?? this.phraseStart());
+        this.source.begin();
+        break;
+      case "pause":
+        this.music.pause();
+        break;
+      case "seek":
+        this.player.seek(effect.position);
+        break;
+      case "speed":
+        this.setSpeed(effect.speed);
+        break;
+      case "countIn":
+        this.music.countIn(effect.from, () => this.tell({ type: "counted", serial: effect.serial }));
+        break;
+      case "wait": {
+        const { serial, seconds } = effect;
+        setTimeout(() => this.tell({ type: "waited", serial, gesturing: !!this.lesson?.gesturing }), 1000 * seconds);
+        break;
+      }
+      case "lap":
+        this.source.tell({ type: "lap", id: effect.id });
+        break;
+      case "ask":
+        this.ask(effect.move, effect.pass, effect.serial);
+        break;
+      case "present":
+        this.lesson?.present(effect.turn);
+        break;
+      case "sumUp":
+        this.sumUp(effect.report);
+    }
   }
 
-  private later(seconds: number, action: () => void): void {
-    const timer = window.setTimeout(action, seconds * 1000);
-    this.pending.push(() => clearTimeout(timer));
+  private beginTake(): void {
+    this.begun = JSON.stringify(this.wanted);
+    [this.summary, this.wasFinished, this.filmProblem] = [null, false, ""];
+    this.player.refused = false;
+    this.foundMirrored = null;
+    this.source.feed.refusal = "";
+    this.source.begin(this.wanted);
+    this.music.forget();
+    this.pose.reset();
   }
 
-  private callOff(): void {
-    for (const cancel of this.pending.splice(0)) cancel();
-    this.entrance = null;
+  private async ask(move: Move, pass_id: string | null, serial: number): Promise<void> {
+    const { level, sitting, record } = settings;
+    const body: LessonMove = {
+      dancer: this.source.feed.dancer,
+      move,
+      level,
+      record,
+      pass_id,
+      minutes: sitting || null,
+      walk: true,
+    };
+    try {
+      const turn = await send<LessonTurn>("POST", `${referencePath(this.teacher.detail.id)}/lesson`, body);
+      const poses = posesOf(this.counts, turn.step).map(({ pose }) => pose);
+      this.tell({ type: "answered", serial, turn, poses });
+    } catch (error) {
+      this.tell({ type: "failed", serial, problem: messageOf(error) });
+    }
   }
 
   /** Films this take, or with null stops filming. */
   private film(take: string | null): void {
     if (take === (this.filming?.take ?? null)) return;
     this.filming?.stop();
-    const stream = this.source.camera?.stream;
-    const report = (problem: string) => Object.assign(this, { interruption: problem }).notify();
+    const stream = this.source.webcam?.stream;
+    const report = (problem: string) => {
+      this.filmProblem = problem;
+      this.notify();
+    };
     this.filming = take && stream ? { take, stop: startFilming(stream, take, report) } : null;
   }
 
-  private jump(position: number): void {
-    if (this.phase !== "idle" && this.clocked) this.countIn(position);
-    else this.player.seek(position);
-  }
-
-  /** Plays from `position` after "five, six, seven, eight": on the music's own beat, if that is known. */
-  private countIn(position: number): void {
-    this.callOff();
-    this.count = 0;
-    this.enter("counting");
-    this.player.pause();
-    const beat = sureBeat(this.teacher.detail.beat);
-    if (beat && settings.countIn) {
-      this.entrance = position;
-      this.player.seek(timeOf(beat, Math.round(beatsAt(beat, position)) - RUN_UP) - 0.05);
-      this.player.play();
-      return;
-    }
-    this.player.seek(position);
-    const length = Math.min(0.6 / this.player.speed, 1.5);
-    const counts = settings.countIn ? [5, 6, 7, 8] : [];
-    counts.forEach((count, n) => {
-      this.pending.push(click(now() + 0.2 + n * length));
-      this.later(0.2 + n * length, () => {
-        this.count = count;
-        this.notify();
-      });
-    });
-    this.later(0.2 + counts.length * length, () => {
-      this.enter("dancing");
-      this.player.play();
-    });
-  }
-
-  /** Tells the server what the dancer hears, and notices the end of a pass. */
   private pulse(): void {
-    if (this.phase === "idle" || !this.clocked) return;
-    const { playing } = this.player;
-    this.runUp();
-    const position = this.entrance ?? this.player.position;
-    const rate = this.entrance === null && this.judged ? this.player.rate : 0;
-    const t = now();
-    // Frames trail the movement by the source's delay, so the music is reported as that much further back.
-    const heard = position - rate * (settings.latency[this.source.name] ?? 0);
-    const { told } = this;
-    if (
-      !told ||
-      told.rate !== rate ||
-      t - told.t > SYNC_EVERY ||
-      Math.abs(told.position + (t - told.t) * rate - heard) > SYNC_ERROR
-    ) {
-      this.told = { type: "clock", t, position: heard, rate };
-      this.source.tell(this.told);
-    }
-    if (playing && this.phase === "dancing" && position >= this.bounds[1]) {
-      this.player.pause();
-      this.later(LAST_FRAMES / 1000, () => this.endPass());
-    }
-  }
-
-  private runUp(): void {
-    const { beat } = this.teacher.detail;
-    const { position, playing } = this.player;
-    if (this.entrance === null || !beat || !playing) return;
-    if (position < this.entrance) {
-      const counting = Math.round(beatsAt(beat, this.entrance)) - beatsAt(beat, position) <= RUN_UP + 0.02;
-      this.count = counting ? countAt(beat, position).count : 0;
-      return;
-    }
-    this.entrance = null;
-    this.enter("dancing");
-  }
-
-  private endPass(): void {
-    if (this.conductor) {
-      this.rest();
-      this.conductor.passEnded();
-      return;
-    }
-    if (!this.range) {
-      this.stop();
-      return;
-    }
-    this.source.tell({ type: "lap" });
-    this.later(1, () => this.countIn(this.bounds[0])); // time for the report, which may change the speed
+    if (this.flow.phase === "idle" || !this.flow.clocked) return;
+    this.music.pulse(this.judged);
+    if (!this.player.playing) return;
+    const { position } = this.player;
+    const goesOn = this.teacher.goesOnAt(position);
+    if (Math.max(position, goesOn) >= this.bounds[1]) this.tell({ type: "ended" });
+    else if (goesOn - position > 2 * RUN_IN) this.player.seek(goesOn - RUN_IN);
   }
 
   private watch(moment: Moment): void {
     const { feedback, joints, arrived } = moment;
-    this.conductor?.watch(moment);
+    this.lesson?.watch(moment);
     if (this.phase === "idle") {
       if (settings.handsFree && !this.busy && this.pose.update(joints, arrived)) this.start();
       return;
@@ -328,53 +340,61 @@ export class Rehearsal extends Observable {
     if (settings.film && take?.start.reference && take.id) this.film(take.id);
     this.praise.watch(this.phase === "dancing" && this.judged ? feedback : null, arrived);
     this.steadyLag ||= feedback.cue?.kind === "delay";
-    if (settings.speak) this.speaker.update(feedback.cue);
+    this.foundMirrored = feedback.mirrored ?? this.foundMirrored;
+    if (settings.speak) this.speaker.update(this.phase === "dancing" && this.judged ? feedback.cue : null);
     if (this.clocked || !this.source.feed.take?.start.reference) return;
     const { state, position, tempo } = feedback;
     const placed = position !== null && state !== "waiting";
     this.player.follow(placed ? position : this.player.position, placed ? (tempo ?? 0) : 0);
     const finished = state === "finished";
-    if (finished && !this.wasFinished) this.source.tell({ type: "lap" });
+    if (finished && !this.wasFinished) this.tell({ type: "ended" });
     if (this.wasFinished && state === "following") this.summary = null;
     this.wasFinished = finished;
   }
 
-  private reported(report: Report): void {
-    this.takeId = this.source.feed.take?.id ?? null;
-    if (this.conductor) {
-      this.laps++;
-      if (report.lap) this.conductor.reported(report);
+  private sumUp(report: Report): void {
+    [this.summary, this.takeId] = [report, this.source.feed.take?.id ?? null];
+    if (!report.judged) {
+      this.say(worded(report.problem_saying));
       return;
     }
-    // A take that was stopped before any dancing has nothing to say; one that looped is summed up by its last pass.
-    const danced = report.phrases.length > 0 || report.faults.length > 0;
-    if (!report.lap && (!danced || this.laps > 0 || this.phase !== "idle")) return;
-    this.laps += Number(report.lap);
-    this.summary = report;
-    this.praise.reported(report, this.clocked && this.player.speed >= 1);
+    this.praise.reported(report, (report.slowest ?? 0) >= 1);
     const clean = !report.faults.length && report.score >= CLEAN_SCORE;
     if (report.lap && clean && this.clocked && settings.speedUp && this.player.speed < 1) {
       this.setSpeed(Math.min(this.player.speed + SPEED_STEP, 1));
     }
-    this.say(`Score ${Math.round(report.score)}, for ${shareDanced(report)}`);
-    this.notify();
+    this.say(tr("Score {score}, for {share}", { score: Math.round(report.score), share: shareDanced(report) }));
   }
 
   /** The music should not play on as if there were coaching when there is none. */
   private checkCoaching(): void {
-    const reason = this.phase !== "idle" && this.reasonToStop();
+    if (this.phase === "idle") return;
+    const { feed, inOwnTake } = this.source;
+    const own = this.ownTrouble();
+    const pause = this.source.camera?.pause;
+    const reason = own || pause || this.connectionTrouble();
+    const resumable = !own && (Boolean(pause) || feed.connection === "closed" || (!inOwnTake && !feed.refusal));
     if (!reason) return;
-    this.interruption = `${reason}. The take has been stopped; press Start to go on.`;
-    this.stop();
+    const goesOn = resumable && this.flow.teaching;
+    const next = goesOn
+      ? tr("The lesson will go on by itself.")
+      : tr("The take has been stopped; press Start to go on.");
+    this.tell({ type: "stop", reason: `${reason}. ${next}`, resumable });
   }
 
-  private reasonToStop(): string {
-    const { feed, camera } = this.source;
-    if (camera && document.hidden) return "The camera cannot be tracked while this page is hidden";
-    if (camera?.state === "failed") return "The camera stopped";
-    if (this.player.refused) return "The music could not start";
-    if (feed.connection === "closed") return "The connection to the server was lost";
-    if (this.source.inOwnTake) return "";
-    return feed.refusal ? `The server said: ${feed.refusal}` : "The dancer's connection was lost or taken over";
+  private ownTrouble(): string {
+    const { camera } = this.source;
+    if (this.source.webcam && document.hidden) return tr("The camera cannot be tracked while this page is hidden");
+    if (camera?.state === "failed") return tr("The camera stopped");
+    return this.player.refused ? tr("The music could not start") : "";
+  }
+
+  private connectionTrouble(): string {
+    const { feed, inOwnTake } = this.source;
+    if (feed.connection === "closed") return tr("The connection to the server was lost");
+    if (inOwnTake) return "";
+    return feed.refusal
+      ? tr("The server said: {refusal}", { refusal: feed.refusal })
+      : tr("The dancer's connection was lost or taken over");
   }
 }

@@ -29,6 +29,8 @@ export interface FigureProps {
   leads?: Array<Lead<Joints>>;
   /** Named points in the body's own space, each coloured by the side of its part. */
   tags?: Array<{ text: string; part: string; at: Float32Array }>;
+  /** Only the floor and the tags are drawn. */
+  bodiless?: boolean;
 }
 
 /** A body as a solid figure on a floor. */
@@ -44,6 +46,7 @@ export function Figure({
   ghost,
   leads = [],
   tags = [],
+  bodiless = false,
 }: FigureProps) {
   const box = useRef<HTMLDivElement>(null);
   const solid = useRef<HTMLCanvasElement>(null);
@@ -71,12 +74,14 @@ export function Figure({
       leads.length,
       joints,
       ghost,
+      bodiless,
       isFrugal(),
     ].join();
     if (wanted === stage.current.drawn) return;
     stage.current.drawn = wanted;
     const { scene, footing } = stage.current;
-    const points = joints ? footing.stand(joints, turn, grounded) : [];
+    const standing = joints ? footing.stand(joints, turn, grounded) : [];
+    const points = bodiless ? [] : standing;
     scene.draw(size, orbit, points, lit, footing.travel, turn);
     const onCanvas = (frame: Joints, joint: number, by: ArrayLike<number> = [0, 0, 0]): Point =>
       scene.project(footing.onStage(new Vector3().fromArray(frame, 4 * joint).add(new Vector3().fromArray(by))));

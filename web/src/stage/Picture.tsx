@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { JOINTS, type Limb } from "../messages";
+import { J, type Joints, jointIndex, span } from "../body/joints";
+import { type Arrow, JOINTS, type Limb } from "../messages";
 import { type Crop, placed } from "./crop";
 import type { Lead } from "./Figure";
 import { drawOverlay, type Ghost, type Point } from "./overlay";
@@ -19,6 +20,21 @@ export interface PictureProps {
   leads?: Array<Lead<Float32Array>>;
   crop?: Crop | null;
   ghost?: Ghost | null;
+}
+
+/** An `arrow` in metres, as a picture of this shape shows it. The trunk's length in both gives the scale. */
+export function arrowInPicture(
+  arrow: Arrow | null | undefined,
+  joints: Joints | undefined,
+  points: Float32Array,
+  aspect: number,
+): PictureProps["arrow"] {
+  if (!arrow || !joints) return null;
+  const [across, down] = [0, 1].map((axis) => points[2 * J.neck + axis] - points[2 * J.pelvis + axis]);
+  const scale = Math.hypot(aspect * across, down) / span(joints, J.neck, J.pelvis) || 0.5;
+  const [x, y, z] = arrow.by;
+  // Toward the camera is drawn as a little downward.
+  return { joint: jointIndex(arrow.joint), by: [scale * x, scale * (0.3 * z - y)] };
 }
 
 /** A video, with marks drawn on the body in it. */

@@ -1,9 +1,10 @@
 /** The teacher and the dancer, each as a page shows them. */
 
 import { useRef } from "preact/hooks";
-import { across, type Joints, jointIndex, OPPOSITE } from "../body/joints";
+import { across, type Joints, jointIndex, otherSide } from "../body/joints";
 import type { Teacher } from "../body/teacher";
-import { type Arrow, type Attention, type Feedback, JOINTS, type Limb } from "../messages";
+import { tr } from "../catalogue";
+import type { Arrow, Attention, Feedback, Limb } from "../messages";
 import { Figure, type Lead } from "./Figure";
 import type { Ghost } from "./overlay";
 import { Picture } from "./Picture";
@@ -32,14 +33,12 @@ export function leadsOf<Frame>(
 export const litLimb = (feedback: Feedback | undefined): Limb | null =>
   feedback?.fault && feedback.cue?.kind === feedback.fault.kind ? feedback.cue.limb : null;
 
-/** The attention points, which name the dancer's joints, on a teacher who is or is not shown as a `mirror` image. */
-export function attentionOn(feedback: Feedback | undefined, mirror: boolean): Attention[] {
-  const swapped = (feedback?.mirrored ?? mirror) !== mirror;
-  const attention = feedback?.attention ?? [];
-  return swapped
-    ? attention.map((point) => ({ ...point, joint: JOINTS[OPPOSITE[jointIndex(point.joint)]] }))
-    : attention;
-}
+/** Attention points name the dancer's joints. These are the same on a teacher who is shown with sides `swapped`. */
+export const attentionOn = (attention: Attention[], swapped: boolean): Attention[] =>
+  swapped ? attention.map((point) => ({ ...point, joint: otherSide(point.joint) })) : attention;
+
+export const limbOn = (limb: Limb | null, swapped: boolean): Limb | null =>
+  limb && swapped ? (otherSide(limb) as Limb) : limb;
 
 interface TeacherProps {
   teacher: Teacher;
@@ -51,6 +50,9 @@ interface TeacherProps {
   orbit?: Orbit;
   /** Shown in place of the figure. */
   video?: HTMLVideoElement | null;
+  /** Draws the tracked skeleton on the video. */
+  skeleton?: boolean;
+  lit?: Limb | null;
 }
 
 export function TeacherBody({
@@ -61,28 +63,32 @@ export function TeacherBody({
   flip = false,
   orbit,
   video,
+  skeleton = false,
+  lit = null,
 }: TeacherProps) {
   if (video) {
-    const leads = leadsOf(attention, position, (at) => teacher.inPicture(at));
-    for (const lead of mirror ? leads : []) lead.joint = OPPOSITE[lead.joint];
+    const leads = leadsOf(attention, position, (at) => teacher.inPicture(at, mirror));
     return (
       <Picture
-        label="The teacher's video"
+        label={tr("The teacher's video")}
         video={video}
-        points={teacher.inPicture(position)}
+        points={teacher.inPicture(position, mirror)}
         flip={flip !== mirror}
         leads={leads}
+        skeleton={skeleton || lit !== null}
+        lit={lit}
         crop={teacher.crops?.at(position)}
       />
     );
   }
   return (
     <Figure
-      label="The teacher"
+      label={tr("The teacher")}
       joints={teacher.joints(position, mirror)}
       turn={teacher.turn(mirror)}
       grounded={teacher.detail.sensor === "camera"}
       leads={leadsOf(attention, position, (at) => teacher.joints(at, mirror))}
+      lit={lit}
       flip={flip}
       orbit={orbit}
     />
@@ -129,7 +135,7 @@ export function DancerBody({
   }
   return (
     <Figure
-      label="The dancer"
+      label={tr("The dancer")}
       joints={joints}
       turn={Math.atan2(offset.z, offset.x)}
       grounded={camera}

@@ -14,7 +14,7 @@ export interface Crop {
 export const FILLED = 0.7;
 /** A body's height in trunks, for one whose legs are out of the picture; and the share of it above the view's middle. */
 const TRUNKS = 2.75;
-const ABOVE_MIDDLE = 0.44;
+const ABOVE_MIDDLE = 0.41;
 const STRIDE = 2 * JOINTS.length;
 /** A known dance is cropped this many times a second, each time from this many seconds either side. */
 const LOOKS = 4;

@@ -78,7 +78,8 @@ export function useLoaded<T>(load: () => Promise<T>, key: unknown, everyMs?: num
         (error) => ({ error: messageOf(error) }),
       );
       if (!wanted) return;
-      setState({ key, ...outcome });
+      // What is polled for stays on the page while the server is away.
+      setState((last) => ({ ...(everyMs && last.key === key && { value: last.value }), key, ...outcome }));
       if (everyMs) timer = window.setTimeout(run, everyMs);
     };
     run();

@@ -1,7 +1,8 @@
 /** Small pieces that every page uses. */
 
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { tr } from "../catalogue";
 
 export function Problem({ children }: { children?: ComponentChildren }) {
   return children ? (
@@ -13,7 +14,7 @@ export function Problem({ children }: { children?: ComponentChildren }) {
 
 /** A whole page, while it loads or if it cannot. */
 export function Pending({ error }: { error?: string }) {
-  return <section class="page">{error ? <Problem>{error}</Problem> : <p class="quiet">Loading…</p>}</section>;
+  return <section class="page">{error ? <Problem>{error}</Problem> : <p class="quiet">{tr("Loading…")}</p>}</section>;
 }
 
 export function Empty({ title, children }: { title: string; children: ComponentChildren }) {
@@ -52,7 +53,7 @@ export function Confirm(props: {
       <p>{props.children}</p>
       <div class="row end">
         <button type="button" onClick={props.onClose}>
-          Cancel
+          {tr("Cancel")}
         </button>
         <button type="button" class="danger" onClick={confirm}>
           {props.action}
@@ -94,26 +95,39 @@ export function Select<T extends string | number>(props: {
   );
 }
 
-/** A text or number box that reports when editing ends, and is left alone by renders until then. */
+/** A text or number box that reports when editing ends. Until then renders leave it alone, and afterwards it shows
+ * its `value` again, so that what was refused does not stay in it. */
 export function Entry(props: {
   label: string;
   value: string | number;
   step?: number;
   bare?: boolean;
+  placeholder?: string;
+  /** The id of a `datalist` of suggestions. */
+  list?: string;
   set(value: string): void;
 }) {
   const input = useRef<HTMLInputElement>(null);
+  const typing = useRef(false);
+  const [changes, setChanges] = useState(0);
   useLayoutEffect(() => {
-    if (input.current) input.current.value = String(props.value);
-  }, [props.value]);
-  const changed = (event: { currentTarget: HTMLInputElement }) => props.set(event.currentTarget.value);
+    if (input.current && !typing.current) input.current.value = String(props.value);
+  }, [props.value, changes]);
+  const changed = (event: { currentTarget: HTMLInputElement }) => {
+    typing.current = false;
+    props.set(event.currentTarget.value);
+    setChanges(changes + 1);
+  };
   return (
     <label class="field">
       <span class={props.bare ? "unseen" : ""}>{props.label}</span>
       <input
         ref={input}
-        {...(props.step ? { type: "number", step: props.step } : { type: "text", maxLength: 120 })}
+        {...(props.step ? { type: "number", step: props.step } : { type: "text", maxLength: 120, list: props.list })}
+        placeholder={props.placeholder}
+        onInput={() => Object.assign(typing, { current: true })}
         onChange={changed}
+        onBlur={() => Object.assign(typing, { current: false })}
       />
     </label>
   );

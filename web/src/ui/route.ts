@@ -38,9 +38,21 @@ export function go(address: string): void {
   location.hash = address;
 }
 
+/** Changes some of the address's query, so that a reload and Back keep a choice. An empty value takes its name out. */
+export function amend(changes: Record<string, string | number>): void {
+  const { page, argument, query } = current();
+  const kept = Object.entries({ ...Object.fromEntries(query), ...changes }).filter(([, value]) => value !== "");
+  go(link(page, argument, Object.fromEntries(kept)));
+}
+
+/** An iPhone has no full screen for a page. There the page gives up its own menu, which is all that it can do. */
 export function toggleFullScreen(): void {
-  const change = document.fullscreenElement
-    ? document.exitFullscreen()
-    : document.documentElement.requestFullscreen?.();
-  change?.catch(() => {}); // a browser that refuses has told the user itself
+  const page = document.documentElement;
+  if (!document.fullscreenEnabled) {
+    page.classList.toggle("filled");
+    window.addEventListener("hashchange", () => page.classList.remove("filled"), { once: true });
+    return;
+  }
+  const change = document.fullscreenElement ? document.exitFullscreen() : page.requestFullscreen();
+  change.catch(() => {}); // a browser that refuses has told the user itself
 }

@@ -12,6 +12,10 @@ const locked = new Set<HTMLVideoElement>();
 const spare = Array.from({ length: ELEMENTS }, makeElement);
 let context: AudioContext | undefined;
 
+// An iPhone's silent switch mutes Web Audio, and so the count-in, unless the page says that it plays media.
+const { audioSession } = navigator as { audioSession?: { type: string } };
+if (audioSession) audioSession.type = "playback";
+
 function makeElement(): HTMLVideoElement {
   const element = Object.assign(document.createElement("video"), { playsInline: true, preload: "auto" });
   locked.add(element);

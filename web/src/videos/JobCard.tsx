@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { tr } from "../catalogue";
 import type { Click, Job } from "../messages";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
@@ -7,15 +8,20 @@ import { sentence } from "../words";
 import { JobProgress } from "./JobProgress";
 import { isWorking, removeJob, resumeJob, videoOf } from "./jobs";
 import { PersonPicker } from "./PersonPicker";
-import { Watcher } from "./Watcher";
 
 /** A video that is on its way to being a dance or a take. */
-export function JobCard({ job, reload }: { job: Job; reload(): void }) {
+export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; onWatch?(title: string): void }) {
   const { asked, stage, playable, people } = job;
-  const [watching, setWatching] = useState(false);
   const [picking, setPicking] = useState<boolean | null>(null);
   const [error, attempt] = useAttempt();
-  const title = asked.kind === "take" ? `${asked.video}, danced by ${asked.name}` : (asked.name ?? "");
+  const title =
+    {
+      take: tr("{video}, danced by {name}", { video: asked.video, name: asked.name }),
+      showing: asked.video,
+      export: tr("A take, exported"),
+    }[asked.kind as string] ??
+    asked.name ??
+    "";
   const resume = (clicks: Click[]) => {
     setPicking(false);
     attempt(() => resumeJob(job, clicks).then(reload));
@@ -25,40 +31,44 @@ export function JobCard({ job, reload }: { job: Job; reload(): void }) {
     <li class="card" data-stage={stage}>
       <h2>{title}</h2>
       {isWorking(job) && <JobProgress job={job} />}
-      {stage === "choosing" && <p>There are several people in it.</p>}
+      {stage === "choosing" && <p>{tr("There are several people in it.")}</p>}
       {job.notes.map((note) => (
         <p key={note}>{sentence(note)}</p>
       ))}
       <Problem>{error || (job.problem && sentence(job.problem))}</Problem>
       <div class="row">
-        {stage === "done" && job.result && (
+        {stage === "done" && job.result && asked.kind === "take" && (
           <a class="button primary" href={link("takes", job.result)} onClick={() => removeJob(job)}>
-            Review
+            {tr("Review")}
+          </a>
+        )}
+        {stage === "done" && asked.kind === "export" && (
+          <a class="button primary" href={videoOf(job)} download={`${asked.name || asked.target}.mp4`}>
+            {tr("Save the video")}
           </a>
         )}
         {mayPick && (
           <button type="button" class="primary" onClick={() => setPicking(true)}>
-            Choose the dancer
+            {tr("Choose the dancer")}
           </button>
         )}
         {stage === "failed" && (
           <button type="button" onClick={() => resume([])}>
-            Try again
+            {tr("Try again")}
           </button>
         )}
-        {playable && (
-          <button type="button" onClick={() => setWatching(true)}>
-            Watch
+        {playable && onWatch && (
+          <button type="button" onClick={() => onWatch(title)}>
+            {tr("Watch")}
           </button>
         )}
         <button type="button" onClick={() => attempt(() => removeJob(job).then(reload))}>
-          {stage === "done" || stage === "failed" ? "Dismiss" : "Cancel"}
+          {stage === "done" || stage === "failed" ? tr("Dismiss") : tr("Cancel")}
         </button>
       </div>
-      {watching && playable && <Watcher title={title} src={videoOf(job)} onClose={() => setWatching(false)} />}
-      {mayPick && (picking ?? stage === "choosing") && !watching && (
+      {mayPick && (picking ?? stage === "choosing") && (
         <Dialog
-          title={asked.kind === "take" ? "Click on yourself" : "Click on the teacher"}
+          title={asked.kind === "take" ? tr("Click on yourself") : tr("Click on the teacher")}
           onClose={() => setPicking(false)}
         >
           <PersonPicker
@@ -69,7 +79,7 @@ export function JobCard({ job, reload }: { job: Job; reload(): void }) {
           />
           <div class="row end">
             <button type="button" onClick={() => setPicking(false)}>
-              Later
+              {tr("Later")}
             </button>
           </div>
         </Dialog>

@@ -1,4 +1,5 @@
 import { useRef } from "preact/hooks";
+import { tr } from "../catalogue";
 import type { Job } from "../messages";
 import { clockTime } from "../words";
 import { doingOf } from "./jobs";
@@ -14,7 +15,7 @@ export function JobProgress({ job }: { job: Job }) {
     <label class="stack">
       <span class="quiet">
         {doingOf(job)}
-        {since.left > 5 && `, about ${clockTime(since.left)} to go`}
+        {since.left > 5 && `, ${tr("about {left} to go", { left: clockTime(since.left) })}`}
       </span>
       <progress value={job.share} />
     </label>

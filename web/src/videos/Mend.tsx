@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import type { Teacher } from "../body/teacher";
+import { tr } from "../catalogue";
 import type { Click } from "../messages";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
@@ -25,12 +26,14 @@ export function Mend({ teacher, position, onMended }: { teacher: Teacher; positi
   };
   return (
     <section class="panel stack">
-      <h2>Tracking</h2>
+      <h2>{tr("Tracking")}</h2>
       {job && isWorking(job) ? (
         <JobProgress job={job} />
       ) : (
         <p class="quiet">
-          Go to a striped gap and click on the teacher to fill it. A click anywhere else tracks that person throughout.
+          {tr(
+            "Go to a striped gap and click on the teacher to fill it. A click anywhere else tracks that person throughout.",
+          )}
         </p>
       )}
       <Problem>{error || (job?.problem && sentence(job.problem))}</Problem>
@@ -39,11 +42,11 @@ export function Mend({ teacher, position, onMended }: { teacher: Teacher; positi
           type="button"
           onClick={() => (job && isWorking(job) ? attempt(() => removeJob(job)) : setPicking(true))}
         >
-          {job && isWorking(job) ? "Cancel" : "Point out the teacher…"}
+          {job && isWorking(job) ? tr("Cancel") : tr("Point out the teacher…")}
         </button>
       </div>
       {picking && teacher.mediaUrl && (
-        <Dialog title="Click on the teacher" onClose={() => setPicking(false)}>
+        <Dialog title={tr("Click on the teacher")} onClose={() => setPicking(false)}>
           <PersonPicker src={teacher.mediaUrl} at={position + (media?.offset ?? 0)} onPick={pick} />
         </Dialog>
       )}

@@ -1,4 +1,5 @@
 import { useRef, useState } from "preact/hooks";
+import { tr } from "../catalogue";
 import type { Click } from "../messages";
 import { clockTime } from "../words";
 
@@ -51,7 +52,13 @@ export function PersonPicker({ src, at, people = [], onPick }: Props) {
             seek(t);
           }}
         />
-        <button type="button" class="anywhere" aria-label="The dancer in the picture" onClick={click} onKeyDown={steer}>
+        <button
+          type="button"
+          class="anywhere"
+          aria-label={tr("The dancer in the picture")}
+          onClick={click}
+          onKeyDown={steer}
+        >
           <i style={placed(aim)} />
         </button>
         {t === at &&
@@ -61,7 +68,7 @@ export function PersonPicker({ src, at, people = [], onPick }: Props) {
               type="button"
               class="person"
               style={placed(person)}
-              aria-label={`Person ${n + 1} from the left`}
+              aria-label={tr("Person {n} from the left", { n: n + 1 })}
               onClick={() => onPick(person)}
             >
               {n + 1}
@@ -69,7 +76,7 @@ export function PersonPicker({ src, at, people = [], onPick }: Props) {
           ))}
       </div>
       <label class="field">
-        <span>At {clockTime(t, true)}</span>
+        <span>{tr("At {t}", { t: clockTime(t, true) })}</span>
         <input
           type="range"
           min={0}

@@ -1,11 +1,12 @@
 import { useEffect, useState } from "preact/hooks";
+import { tr } from "../catalogue";
 import { Upload } from "../library/upload";
 import type { NewJob } from "../messages";
 import { Dialog, Problem } from "../ui/parts";
 import { messageOf } from "../words";
-import { startJob } from "./jobs";
+import { removeJob, startJob } from "./jobs";
 
-export const STORED = "A video that you drop is sent to the coach server and kept in its data folder.";
+export const STORED = tr("A video that you drop is sent to the coach server and kept in its data folder.");
 
 /** Sends a video to the server, which does the rest of the `job` by itself. */
 export function SendVideo({ file, job, onClose }: { file: File; job: NewJob; onClose(): void }) {
@@ -18,12 +19,14 @@ export function SendVideo({ file, job, onClose }: { file: File; job: NewJob; onC
     upload
       .put([file], setShare)
       .then(() => startJob({ ...job, upload: upload.id, video: file.name }))
-      .then(onClose, (failure) => upload.signal.aborted || setError(messageOf(failure)));
+      // A cancel may come while the server is starting the job.
+      .then((started) => (upload.signal.aborted ? removeJob(started) : onClose()))
+      .catch((failure) => upload.signal.aborted || setError(messageOf(failure)));
     return () => upload.cancel();
   }, [file]);
 
   return (
-    <Dialog title={`Sending ${file.name}`} onClose={onClose}>
+    <Dialog title={tr("Sending {name}", { name: file.name })} onClose={onClose}>
       {error ? (
         <Problem>{error}</Problem>
       ) : (
@@ -34,7 +37,7 @@ export function SendVideo({ file, job, onClose }: { file: File; job: NewJob; onC
       )}
       <div class="row end">
         <button type="button" onClick={onClose}>
-          {error ? "Close" : "Cancel"}
+          {error ? tr("Close") : tr("Cancel")}
         </button>
       </div>
     </Dialog>

@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import { tr } from "../catalogue";
 import { Dialog, Select } from "../ui/parts";
 import { clockTime } from "../words";
 
@@ -25,7 +26,7 @@ export function Watcher({ title, src, onClose }: { title: string; src: string; o
       <video ref={video} class="whole" src={src} controls autoPlay loop playsInline />
       <div class="row">
         <Select
-          label="Speed"
+          label={tr("Speed")}
           value={speed}
           options={SPEEDS}
           set={(chosen) => {
@@ -34,18 +35,18 @@ export function Watcher({ title, src, onClose }: { title: string; src: string; o
           }}
         />
         <button type="button" onClick={() => setLoop([here(), to > here() + 0.3 ? to : Number.POSITIVE_INFINITY])}>
-          Loop from here
+          {tr("Loop from here")}
         </button>
         <button type="button" onClick={() => setLoop([from < here() - 0.3 ? from : 0, here()])}>
-          Loop to here
+          {tr("Loop to here")}
         </button>
         {looping && (
           <button type="button" onClick={() => setLoop([0, Number.POSITIVE_INFINITY])}>
-            End the loop from {clockTime(from)}
+            {tr("End the loop from {from}", { from: clockTime(from) })}
           </button>
         )}
         <button type="button" class="primary" onClick={onClose}>
-          Close
+          {tr("Close")}
         </button>
       </div>
     </Dialog>

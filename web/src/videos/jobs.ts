@@ -1,6 +1,7 @@
 /** The server's work on videos. It goes on when the page is closed. */
 
 import { get, remove, send } from "../api";
+import { tr } from "../catalogue";
 import type { Click, Job, NewJob } from "../messages";
 import { useLoaded } from "../ui/hooks";
 
@@ -19,11 +20,11 @@ export const videoOf = (job: Job): string => `/api/jobs/${job.id}/video?${job.pl
 export const isWorking = ({ stage }: Job): boolean => !["choosing", "done", "failed"].includes(stage);
 
 const DOING: Partial<Record<Job["stage"], string>> = {
-  waiting: "Waiting its turn",
-  converting: "Converting it so that it plays here",
-  tracking: "Finding the dancer in each frame",
-  refining: "Tracking it again, more exactly",
-  exporting: "Making the video",
+  waiting: tr("Waiting its turn"),
+  converting: tr("Converting it so that it plays here"),
+  tracking: tr("Finding the dancer in each frame"),
+  refining: tr("Tracking it again, more exactly"),
+  exporting: tr("Making the video"),
 };
 
 export const doingOf = ({ stage }: Job): string => DOING[stage] ?? "";

@@ -1,0 +1,1 @@
+"""Simulated bare sensors, and training the network that labels them."""

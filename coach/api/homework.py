@@ -1,0 +1,94 @@
+"""Passing dances and takes from one coach to another, and a teacher's view of a class."""
+
+from msgspec import Struct
+
+from coach.messages import Fault, Phrase
+
+
+class SentFilm(Struct, frozen=True):
+    """A film from a browser: its name in an upload, and when it starts on the clock of its take's frames."""
+
+    name: str
+    began: float
+
+
+class Selection(Struct, omit_defaults=True, frozen=True):
+    """What goes in a `.coach` file. Takes bring what their dancers have learned of their dances."""
+
+    dances: tuple[str, ...] = ()
+    takes: tuple[str, ...] = ()
+    #: All of this dancer's takes and lessons.
+    dancer: str | None = None
+    everything: bool = False
+    #: Whether takes bring their films, and the name that they are sent under.
+    film: bool = False
+    sent_as: str | None = None
+
+
+class NewExport(Struct, omit_defaults=True):
+    """Makes a `.coach` file in an upload's folder. `films` are in that upload too, by their takes' ids."""
+
+    upload: str
+    selection: Selection
+    films: dict[str, SentFilm] = {}
+
+
+class NewImport(Struct):
+    """Adds what a `.coach` file in an upload holds."""
+
+    upload: str
+    file: str
+
+
+class Received(Struct):
+    """What a `.coach` file added. Dances are given by their ids."""
+
+    added: list[str] = []
+    updated: list[str] = []
+    takes: int = 0
+    lessons: int = 0
+    #: Lessons in dances that this library lacks, which were left out.
+    lessons_left: int = 0
+
+
+class Standing(Struct):
+    """How one pupil last did in one phrase."""
+
+    score: float | None = None
+    #: The take that it was in, and where the phrase starts in that take's dance.
+    take: str | None = None
+    position: float = 0.0
+    #: Whether their lessons have it learned or shaky; null if they have not come to it.
+    learned: bool | None = None
+
+
+class Pupil(Struct):
+    """One row of a class."""
+
+    name: str
+    phrases: list[Standing]
+
+
+class Instance(Struct):
+    """One pupil's fault, by its index in the report of their take."""
+
+    pupil: str
+    take: str
+    fault: int
+
+
+class Common(Struct):
+    """A fault that pupils have in one phrase, with the longest as an example."""
+
+    phrase: int
+    example: Fault
+    instances: list[Instance]
+
+
+class Class(Struct):
+    """Pupils against the phrases of one dance. The faults that most of them have come first."""
+
+    name: str
+    phrases: list[Phrase]
+    pupils: list[Pupil]
+    common: list[Common]

@@ -1,0 +1,52 @@
+"""Work on videos."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from coach.api.reading import Click
+from coach.messages import (
+    Level,
+)
+
+JobKind = Literal["dance", "take", "mend", "export", "showing"]
+
+
+class NewJob(Struct, omit_defaults=True, frozen=True):
+    """Work on a video: to add it as a `dance`, or to one as another `showing`; to judge it as a `take`; to `mend` a
+    dance's tracking; or to `export` a take.
+    """
+
+    kind: JobKind
+    #: For a dance, a showing or a take: the video, by its upload and its name there.
+    upload: str = ""
+    video: str = ""
+    #: For a dance, its name; for a take, the dancer's.
+    name: str = ""
+    #: The id of the dance that a take or a showing is of or that is to be mended, or of the take to export.
+    target: str = ""
+    level: Level = "normal"
+    #: The person to track. Times count from the start of the video.
+    clicks: tuple[Click, ...] = ()
+    #: Of an export's captions.
+    language: Annotated[str, Meta(pattern="^[a-z]{2,3}$")] = "en"
+
+
+class Job(Struct, kw_only=True):
+    """Such work, and how far it has got. It is kept on disk until it has been dismissed."""
+
+    version: int = 1
+    id: str
+    asked: NewJob
+    stage: Literal["waiting", "converting", "choosing", "tracking", "refining", "exporting", "done", "failed"]
+    #: Of the present stage, from 0 to 1.
+    share: float = 0.0
+    #: The file in the job's folder that a browser can play, once there is one.
+    playable: str | None = None
+    duration: float = 0.0
+    #: While `choosing`: a click on each of the people at one moment.
+    people: list[Click] = []
+    #: The id of the dance or the take that has been made.
+    result: str | None = None
+    notes: list[str] = []
+    problem: str | None = None

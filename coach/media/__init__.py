@@ -1,0 +1,1 @@
+"""What pictures and sound have in common: opening their files, and their timestamps."""

@@ -1,0 +1,1 @@
+"""What senders and servers agree on beside their messages: names, and topics on a broker."""

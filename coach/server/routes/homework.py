@@ -1,0 +1,78 @@
+"""Sharing and receiving `.coach` files, and the class page."""
+
+import asyncio
+from functools import partial
+
+from starlette.background import BackgroundTask
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Route
+
+from coach.api.homework import Class, NewExport, NewImport
+from coach.library.classes import class_csv, class_of
+from coach.library.homework.container import SUFFIX
+from coach.library.homework.receiving import receive
+from coach.library.homework.sending import Film, Unstored, export
+from coach.server.routes.http import answer, body_of, studio_of
+from coach.server.routes.uploads import Uploads
+
+EXPORTED = f"export{SUFFIX}"
+
+
+async def _export(request: Request) -> Response:
+    studio, asked = studio_of(request), await body_of(request, NewExport)
+    uploads: Uploads = request.app.state.uploads
+    await studio.recorder.flush()
+    cache = studio.references
+    unstored = {one.id: (one, motion) for one in await cache.manifests() if (motion := cache.unstored_motion(one))}
+    films = {take: Film(await uploads.path(asked.upload, one.name), one.began) for take, one in asked.films.items()}
+    target = await uploads.room_for(asked.upload, EXPORTED)
+    await studio.workers.compute(
+        export, studio.library, asked.selection, target, Unstored(unstored, cache.unstored_media, films)
+    )
+    return answer((await asyncio.to_thread(target.stat)).st_size, 201)
+
+
+async def _download(request: Request) -> Response:
+    """It can be fetched once."""
+    uploads: Uploads = request.app.state.uploads
+    upload = request.path_params["upload"]
+    path, discard = await uploads.path(upload, EXPORTED), BackgroundTask(partial(uploads.discard, upload))
+    return FileResponse(path, media_type="application/octet-stream", background=discard)
+
+
+async def _import(request: Request) -> Response:
+    studio, asked = studio_of(request), await body_of(request, NewImport)
+    uploads: Uploads = request.app.state.uploads
+    try:
+        file = await uploads.path(asked.upload, asked.file)
+        received = await studio.workers.compute(receive, studio.library, file, await studio.references.manifests())
+    finally:
+        await uploads.discard(asked.upload)
+    studio.references.on_change()
+    return answer(received)
+
+
+async def _class_of(request: Request) -> Class:
+    studio = studio_of(request)
+    await studio.recorder.flush()
+    manifest = await studio.references.manifest(request.path_params["id"])
+    phrases = (await studio.references.reference(manifest)).phrases
+    return await studio.workers.compute(class_of, studio.library, manifest, phrases)
+
+
+async def _class(request: Request) -> Response:
+    return answer(await _class_of(request))
+
+
+async def _class_csv(request: Request) -> Response:
+    return Response(class_csv(await _class_of(request)), media_type="text/csv")
+
+
+ROUTES = [
+    Route("/api/exports", _export, methods=["POST"]),
+    Route("/api/exports/{upload}", _download),
+    Route("/api/imports", _import, methods=["POST"]),
+    Route("/api/references/{id}/class", _class),
+    Route("/api/references/{id}/class.csv", _class_csv),
+]

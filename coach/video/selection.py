@@ -1,0 +1,122 @@
+"""Who is in a video, and which of them to track."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from coach.api.reading import Click
+from coach.errors import FormatError
+from coach.video import looks
+from coach.video.association import ASSOCIATION, Detection, Gallery
+from coach.video.decoding import Video
+from coach.video.people import Finder, Person
+
+#: Shares of a video at which it is searched for people. The later ones are used only while nobody has been found.
+MOMENTS = (0.5, 0.2, 0.8), (0.05, 0.35, 0.65, 0.95)
+#: Someone less than this share of the size of the largest person is in the background.
+BACKGROUND = 0.5
+#: Seconds before and after a click that are also tried, since the model can miss anyone in one frame.
+AROUND_CLICK = (0.0, 0.1, -0.1, 0.25, -0.25)
+
+
+class Scene(NamedTuple):
+    """The people in one picture."""
+
+    t: float
+    size: tuple[int, int]
+    people: list[Person]
+
+    @property
+    def dancers(self) -> list[Person]:
+        """Those who are not in the background."""
+        largest = max((looks.size(person.body) for person in self.people), default=0)
+        return [person for person in self.people if looks.size(person.body) >= BACKGROUND * largest]
+
+    def prominence(self, person: Person) -> float:
+        """Larger for someone who is large, near the middle and wholly in view."""
+        x, y = (person.body.picture / self.size).T
+        inside = np.mean((abs(x - 0.5) < 0.5) & (abs(y - 0.5) < 0.5))
+        return float(min(looks.size(person.body) / self.size[1], 0.2) * inside * (1 - abs(x.mean() - 0.5)))
+
+
+def scene_at(finder: Finder, video: Video, t: float) -> Scene:
+    """Everyone who can be found at `t`."""
+    picture = video.picture_at(t)
+    image = picture.image
+    return Scene(picture.t, image.size, finder.everyone(image))
+
+
+def survey(video: Video, span: tuple[float, float], scenes_at: Callable[[list[float]], Iterable[Scene]]) -> list[Scene]:
+    """A few scenes from a `span` of the video that have people in them."""
+    start, end = span[0], min(span[1], video.duration)
+    for shares in MOMENTS:
+        if scenes := [
+            scene for scene in scenes_at([start + share * (end - start) for share in shares]) if scene.people
+        ]:
+            return scenes
+    return []
+
+
+def headcount(scenes: Sequence[Scene]) -> int:
+    """The most dancers in two of the scenes. In one alone, the model may have seen somebody twice."""
+    return min(sorted(len(scene.dancers) for scene in scenes)[-2:], default=0)
+
+
+def detection_of(finder: Finder, video: Video, click: Click) -> tuple[Detection, Scene]:
+    """The person who was clicked on, and the scene that they were found in."""
+    if click.t > video.duration + 1:
+        raise FormatError(f"it ends at {video.duration:.1f} s, so nobody is in it at {click.t:g} s")
+    for shift in AROUND_CLICK:
+        scene = scene_at(finder, video, max(click.t + shift, 0))
+        point = np.array([click.x, click.y]) * scene.size
+        if person := finder.clicked(video.picture_at(scene.t).image, point, scene.people):
+            return Detection(scene.t, *person), scene
+    raise FormatError(
+        f"I can't make out anyone at {click.x:.2f},{click.y:.2f} at {click.t:g} s; "
+        "choose their chest, at a moment when they are in full view"
+    )
+
+
+def leading_dancer(scenes: Sequence[Scene]) -> tuple[Detection, Scene]:
+    """Whoever is most prominent over all the scenes, in the one where they are most so."""
+
+    def standing(scene: Scene, person: Person) -> float:
+        total = scene.prominence(person)
+        for other in scenes:
+            alike = [one for one in other.people if looks.difference(one.look, person.look) < ASSOCIATION.same_look]
+            total += max(map(other.prominence, alike), default=0)
+        return total
+
+    if not scenes:
+        raise FormatError("I couldn't find a dancer in it. Use a video that shows a whole person")
+    scene, person = max(((s, person) for s in scenes for person in s.people), key=lambda found: standing(*found))
+    return Detection(scene.t, *person), scene
+
+
+def gallery_of(chosen: Sequence[tuple[Detection, Scene]], scenes: Sequence[Scene]) -> Gallery:
+    """From the scenes in which the person is known, and some in which they are not."""
+    gallery = Gallery(
+        [detection.look for detection, _ in chosen],
+        [
+            person.look
+            for detection, scene in chosen
+            for person in scene.people
+            if not looks.is_same(detection.body, person.body) and _could_be_taken_for(detection, person)
+        ],
+    )
+    for scene in scenes:
+        if len(scene.people) == 1 and not gallery.others and gallery.is_chosen(scene.people[0].look):
+            gallery.chosen.append(scene.people[0].look)  # from another side, or in another light
+        # Someone alone may be the chosen person in another light. Of several, at most one is.
+        people = sorted(scene.people, key=lambda person: gallery.from_chosen(person.look))[1:]
+        gallery.others.extend(person.look for person in people if _could_be_taken_for(chosen[0][0], person))
+    if headcount([*scenes, *(scene for _, scene in chosen if all(scene is not other for other in scenes))]) < 2:
+        return Gallery(
+            gallery.chosen, [look for look in gallery.others if gallery.from_chosen(look) >= ASSOCIATION.same_look]
+        )
+    return gallery
+
+
+def _could_be_taken_for(chosen: Detection, person: Person) -> bool:
+    return looks.size(person.body) > BACKGROUND * looks.size(chosen.body) and bool(np.isfinite(person.look).any())
