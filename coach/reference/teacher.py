@@ -1,6 +1,7 @@
 """The teacher's features, for the judge, and laid out for the follower, which compares a tick with many frames."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,7 @@ from coach.motion.pose import TRUST
 from coach.motion.resample import bridge, smooth
 from coach.motion.rows import FOLLOWED_WEIGHTS, N_FOLLOWED
 from coach.motion.tracking import outlines
-from coach.runtime.kernel import records
-
-Singles = NDArray[np.float32]
+from coach.runtime.kernel import Singles, records
 
 #: Frames in a block. The follower works on whole blocks, and lets unpromising ones sleep.
 BLOCK = 32
@@ -23,8 +22,6 @@ STRIDE = 4
 #: A frame is described twice: by its movement, and by its stance about the teacher's mean. Two people who dance the
 #: same steps differ much in shape and little in which way each part is going.
 MOVEMENT, STANCE = 0, 1
-#: Where a row's squared length is kept, after its x, y and z.
-SQUARE = 3
 #: A row that the teacher shows in less of the dance than this is left out.
 LEAST_SEEN = 0.3
 #: Seconds either side over which the teacher's outlines are averaged, to find the centre that they reach from.
@@ -37,13 +34,20 @@ LEAST_SPEED = 0.015
 BADLY_TRACKED = 0.7
 
 
-class Table(NamedTuple):
-    """What the follower reads. Frames run along the last axis, so that its loops vectorise."""
+class Frames:
+    """A block of the teacher's. Frames run along the last axis, so that the follower's loops vectorise."""
 
-    #: (blocks, 2, followed rows, 4, BLOCK): MOVEMENT and STANCE. The last pose is held to the end of a block.
-    blocks: Singles
+    #: (MOVEMENT or STANCE, row, axis, frame)
+    rows: Annotated[Singles, 2, N_FOLLOWED, 3, BLOCK]
+
+
+class Table(NamedTuple):
+    """What the follower reads."""
+
+    #: The last pose is held to the end of a block.
+    blocks: Sequence[Frames]
     #: The same for one frame in STRIDE.
-    sparse: Singles
+    sparse: Sequence[Frames]
     #: (followed rows, 4) the mean outline, and 1 for a row that the teacher shows.
     mean: Floats
     #: The usual length of the teacher's movement.
@@ -86,13 +90,13 @@ class Teacher:
         self.judged: NDArray[np.bool_] = self.shown & (limbs >= BADLY_TRACKED * usual_limbs)
 
 
-def _in_blocks(movement: Floats, stance: Floats) -> Singles:
+def _in_blocks(movement: Floats, stance: Floats) -> Sequence[Frames]:
     """From two (frames, followed rows, 3) arrays. A block at a time, to spare a long dance's memory."""
-    blocks = np.zeros((len(movement) // BLOCK + 1, 2, N_FOLLOWED, SQUARE + 1, BLOCK), np.float32)
-    blocks[-1, STANCE, :, :SQUARE] = stance[-1][..., None]
-    for index, block in enumerate(blocks):
+    blocks = records(Frames, len(movement) // BLOCK + 1)
+    rows = np.asarray(blocks)["rows"]
+    rows[-1, STANCE] = stance[-1][..., None]
+    for index, block in enumerate(rows):
         for kind, vectors in ((MOVEMENT, movement), (STANCE, stance)):
             own = np.moveaxis(vectors[index * BLOCK : (index + 1) * BLOCK], 0, -1)
-            block[kind, :, :SQUARE, : own.shape[-1]] = own
-        block[:, :, SQUARE] = (block[:, :, :SQUARE] ** 2).sum(axis=2)
+            block[kind, :, :, : own.shape[-1]] = own
     return blocks

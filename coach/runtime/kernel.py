@@ -15,6 +15,7 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 Fields = TypeVar("Fields")
 Result = TypeVar("Result")
 
+Singles = NDArray[np.float32]
 #: A field of three numbers.
 Vector = Annotated[NDArray[np.float64], 3]
 
@@ -59,7 +60,8 @@ def _layout(kind: type) -> np.dtype[np.void]:
     """A field for each of a class's annotations. `Annotated[Floats, 3]` is an array of that shape."""
     fields: list[Any] = []
     for name, hint in get_type_hints(kind, include_extras=True).items():
-        fields.append((name, np.float64, get_args(hint)[1:]) if get_args(hint) else (name, hint))
+        array, *shape = get_args(hint) or (None,)
+        fields.append((name, np.float32 if array == Singles else np.float64, tuple(shape)) if shape else (name, hint))
     return np.dtype(fields, align=True)
 
 

@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 
 from coach.errors import CoachError
 from coach.motion.motion import Floats
-from coach.runtime.kernel import kernel
+from coach.runtime.kernel import Singles, kernel
 from coach.search.codes import RATE, Codebook
 
-Singles = NDArray[np.float32]
 Counts = NDArray[np.int32]
 
 #: The tables look at every second frame, which is plenty for choosing a shortlist.

@@ -14,10 +14,8 @@ from coach.motion.resample import resample
 from coach.motion.rows import FOLLOWED_WEIGHTS, N_FOLLOWED
 from coach.motion.sensors import SensorProfile, rougher
 from coach.motion.tracking import outlines
-from coach.runtime.kernel import records
+from coach.runtime.kernel import Singles, records
 from coach.search.codes import RATE
-
-Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from coach.motion.body import N_LIMBS
 from coach.motion.rows import N_PARTS
 from coach.practice.diagnosis.decision import N_CANDIDATES, WEIGHTS, WEIGHTS_FILE, decide
 from coach.practice.diagnosis.evidence import BodyEvidence, PartEvidence
-from coach.practice.following.lattice import HALO, N_TEMPOS, STEPS, advance
+from coach.practice.following.lattice import DANCING, HALO, N_TEMPOS, PAUSED, STEPS, Block, Odds, advance
 from coach.practice.whole_take import compile_kernels
 from coach.reference.teacher import BLOCK
-from coach.runtime.kernel import fields_of
+from coach.runtime.kernel import fields_of, records
 from coach_replay.demo import mistakes
 from tests.bodies import dance, filmed
 
@@ -27,14 +27,18 @@ from tests.bodies import dance, filmed
 @given(st.integers(0, 10_000), st.integers(1, 4))
 def test_the_forward_step_equals_its_plain_twin(seed, blocks):
     rng, frames = np.random.default_rng(seed), blocks * BLOCK
-    shapes = (N_TEMPOS, HALO + frames), (N_TEMPOS, N_TEMPOS), (blocks, BLOCK), (blocks, 2, BLOCK)
-    cells, switches, arrivals, fits = (rng.random(shape, np.float32) for shape in shapes)
-    moved = sum(STEPS[:, [step]] * (switches @ cells)[:, HALO - step :][:, :frames] for step in range(HALO + 1))
-    dancing, paused = np.hstack(fits)
-    expected = (moved + arrivals.ravel()) * [paused, *[dancing] * (N_TEMPOS - 1)]
+    side, odds = records(Block, blocks + 1), records(Odds, blocks)
+    side["cells"][:-1] = rng.random((blocks, N_TEMPOS, BLOCK))
+    side["chance"] = side["cells"].sum(axis=1)
+    odds["of_own"], odds["of_all"] = of_own, of_all = rng.random((2, N_TEMPOS))
+    odds["arrivals"], odds["fits"] = rng.random((blocks, BLOCK)), rng.random((blocks, 2, BLOCK))
+
+    mixed = (np.diag(of_own) + of_all[:, None]) @ np.hstack([np.zeros((N_TEMPOS, HALO)), *side["cells"][:-1]])
+    moved = sum(STEPS[:, [step]] * mixed[:, HALO - step :][:, :frames] for step in range(HALO + 1))
+    expected = (moved + odds["arrivals"].ravel()) * np.hstack(odds["fits"])[[PAUSED, *[DANCING] * (N_TEMPOS - 1)]]
     for block in reversed(range(blocks)):
-        advance(cells, block * BLOCK, switches, arrivals[block], fits[block], np.empty((N_TEMPOS, HALO + BLOCK), "f4"))
-    np.testing.assert_allclose(cells[:, HALO:], expected, rtol=1e-4)
+        advance(side[block], side[block - 1], odds[block])
+    np.testing.assert_allclose(np.hstack(side["cells"][:-1]), expected, rtol=1e-4)
 
 
 @given(st.integers(0, 10_000))

@@ -10,28 +10,22 @@ from coach.motion.motion import Floats
 from coach.motion.sensors import SensorProfile, rougher
 from coach.practice.following.habits import HABITS, Habits
 from coach.practice.following.lattice import (
-    CHANCE,
-    HALO,
+    DANCING,
     N_TEMPOS,
+    PAUSED,
     TEMPOS,
     Lattice,
+    Odds,
     add_up,
     advance,
     around,
+    begin_at,
     new_lattice,
     put_to_sleep,
 )
-from coach.practice.following.likeness import (
-    DANCING,
-    MOVING,
-    STOPPED,
-    Query,
-    ask,
-    compare,
-    learn_habit,
-)
+from coach.practice.following.likeness import Likeness, Query, ask, compare, learn_habit
 from coach.reference.reference import Reference
-from coach.reference.teacher import BLOCK, MOVEMENT, STRIDE, Singles, Table
+from coach.reference.teacher import BLOCK, MOVEMENT, STRIDE, Table
 from coach.runtime.kernel import bound, kernel, packed, records
 
 #: Frames either side of a place that are the same place.
@@ -120,21 +114,18 @@ class Follower:
         half = (likening.half_movement * table.usual_movement) ** 2 + pair.jitter**2
         # The dancer's heading is smoothed as the teacher's was, so that the two lag alike in a turn.
         query = records(Query, half=half, depth_weight=sensor.depth_weight, turning=reference.motion.profile.turning)
-        state = self.body, query, tracks, self._lattice, np.eye(1, len(table.blocks))[0]
+        room = records(Likeness), records(Odds)
+        state = self.body, query, tracks, *room, self._lattice, np.eye(1, len(table.blocks))[0]
         self._step = bound(_step, *state, table, len(reference.shown) - 1, packed(habits), packed(likening))
         self.start_at(float(reference.shown.argmax()))
 
     def start_at(self, frame: float) -> None:
         """The dancer is about to dance from `frame`, most likely."""
-        lattice, track, mirrored = self._lattice, self._track, self._track["mirrored"]
-        middle = min(max(round(frame), 0), lattice.totals.shape[2] - 1)
-        first, last = max(middle - REACH // 2, 0), min(middle + REACH // 2, lattice.totals.shape[2] - 1)
-        for array in lattice[:-1]:
-            array.fill(0)
-        lattice.awake.fill(-1)
-        lattice.awake[:, first // BLOCK : last // BLOCK + 1] = TRIAL
-        lattice.cells[:, :, HALO + first : HALO + last + 1] = np.array([1 - mirrored, mirrored])[:, None, None]
-        track["frame"], track["tempo"], track["scale"] = middle, 0, 1 / lattice.cells.sum()
+        track, end = self._track, self._lattice.awake.shape[1] * BLOCK - 1
+        middle = min(max(round(frame), 0), end)
+        first, last = max(middle - REACH // 2, 0), min(middle + REACH // 2, end)
+        begin_at(self._lattice, first, last, track["mirrored"], TRIAL)
+        track["frame"], track["tempo"], track["scale"] = middle, 0, 1
 
     def lose_sight(self) -> None:
         """The dancer was out of view, and may be found anywhere."""
@@ -149,13 +140,13 @@ class Follower:
 
 
 @kernel
-def _fill_switches(pace: float, stillness: float, scale: float, habits: Habits, out: Singles) -> None:
-    """Write the (tempos, tempos) chances of each tempo after each, times `scale`. The dancer is expected at `pace`."""
+def _weigh_tempos(pace: float, stillness: float, scale: float, habits: Habits, odds: Odds) -> None:
+    """Write in `odds` the chances of keeping and changing tempo, times `scale`. The dancer is expected at `pace`."""
     stopping = habits.change + habits.stop * stillness**4
     for tempo in range(N_TEMPOS):
         toll = scale / (1 + habits.off_pace * abs(TEMPOS[tempo] - pace))
-        for before in range(N_TEMPOS):
-            out[tempo, before] = toll * (1 if tempo == before else habits.change if tempo else stopping)
+        odds.of_all[tempo] = toll * (habits.change if tempo else stopping)
+        odds.of_own[tempo] = toll - odds.of_all[tempo]
 
 
 @kernel
@@ -167,16 +158,16 @@ def _wake(lattice: Lattice, side: int, block: int) -> None:
 @kernel
 def _scout(
     query: Query, both: bool, track: Track, lattice: Lattice, table: Table, least: float, likening: Likening,
-    sums: Singles, likeness: Singles,
+    likeness: Likeness,
 ) -> None:  # fmt: skip
     """Look over the next few sleeping blocks, and wake those with a frame whose likeness is at least `least`."""
     count, sides = len(table.sparse), 2 if both else 1
     for _ in range(min(SCOUTED, sides * count)):
         track.scouted = (track.scouted + 1) % (sides * count)
         side, sparse = track.scouted // count if both else int(track.mirrored > 1 / 2), track.scouted % count
-        compare(query, side, table.sparse[sparse], likening, sums, likeness)
+        compare(query, side, table.sparse[sparse], likening, likeness)
         for at in range(BLOCK):
-            if likeness[DANCING, at] > least:
+            if likeness.dancing[at] > least:
                 for ahead in (0, REACH):
                     _wake(lattice, side, ((sparse * BLOCK + at) * STRIDE + ahead) // BLOCK)
 
@@ -195,7 +186,7 @@ def _move(track: Track, lattice: Lattice, last: int, may_jump: bool) -> tuple[fl
     """Move `track` on, or to a much likelier place. Returns the chance of its place and the likeness there."""
     chance, frame, tempo, likeness = around(lattice, track.frame + track.tempo, REACH)
     side, block = divmod(lattice.masses.argmax(), lattice.masses.shape[1])
-    peak = block * BLOCK + lattice.totals[side, CHANCE, block * BLOCK : (block + 1) * BLOCK].argmax()
+    peak = block * BLOCK + lattice.blocks[side][block].chance.argmax()
     other = around(lattice, float(peak), REACH)
     nearby = abs(peak - frame) < 2 * REACH
     if other[0] > chance * (1 if nearby or track.ready_ticks else STUBBORN) and (may_jump or nearby):
@@ -232,49 +223,52 @@ def _odds_of_jump(track: Track, ready: bool, camera: bool, habits: Habits) -> fl
 
 
 @kernel
+def _heed_music(due: float, share: float, habits: Habits, odds: Odds) -> None:
+    """Favour the frames of a block that are near its frame `due`. `share` is that of its side."""
+    for at in range(BLOCK):
+        off = min(abs(at - due) / WITH_MUSIC, 1.0)
+        odds.arrivals[at] += share * habits.to_music / (WITH_MUSIC * N_TEMPOS) * (1 - off)
+        for doing in (PAUSED, DANCING):
+            odds.fits[doing, at] /= 1 + habits.off_music * off * off
+
+
+@kernel
 def _advance_all(
-    query: Query, due: float, jump: float, switches: Singles, track: Track, lattice: Lattice, danced: Floats,
-    table: Table, habits: Habits, likening: Likening, sums: Singles, likeness: Singles,
+    query: Query, due: float, jump: float, track: Track, lattice: Lattice, danced: Floats, table: Table,
+    habits: Habits, likening: Likening, likeness: Likeness, odds: Odds,
 ) -> None:  # fmt: skip
     """Move every block that is awake on by a tick. The music is at frame `due`, or −1 if there is none."""
-    arrivals, fits = np.empty(BLOCK, np.float32), np.empty((2, BLOCK), np.float32)
-    mixed = np.empty((N_TEMPOS, HALO + BLOCK), np.float32)
     sharpness = np.float32(habits.sharpness / (1 - track.usual) ** 1.5)
     odd = np.float32(habits.odd * np.exp(sharpness * (track.usual - 1)))
     track.near_music[:] = 0
     for side in range(2):
         own = track.mirrored if side else 1 - track.mirrored
-        share = own + habits.other_side * (1 - own)
+        share, blocks = own + habits.other_side * (1 - own), lattice.blocks[side]
         for block in range(len(danced) - 1, -1, -1):
             if max(lattice.awake[side, block], lattice.awake[side, max(block - 1, 0)]) < 0:
                 continue  # nothing can flow into it, and looking at its totals would miss the processor's cache
-            start = block * BLOCK
+            start, before = block * BLOCK, blocks[block - 1]
             nearness = habits.anywhere + 1 / (1 + ((start - track.frame) / habits.far) ** 2)
             arrival = jump / (habits.far * N_TEMPOS) * share * nearness * max(danced[block], 1 / habits.danced)
             # A frame matters once it holds several ticks' worth of what jumps bring to it anyway.
             matters = 4 * N_TEMPOS * arrival / track.scale
-            if (
-                block
-                and max(lattice.totals[side, CHANCE, start - 1], lattice.totals[side, CHANCE, start - 2]) > matters
-            ):
+            if max(before.chance[BLOCK - 1], before.chance[BLOCK - 2]) > matters:
                 _wake(lattice, side, block)
             if lattice.awake[side, block] < 0:
                 continue
-            compare(query, side, table.blocks[block], likening, sums, likeness)
+            compare(query, side, table.blocks[block], likening, likeness)
             for at in range(BLOCK):
-                arrivals[at] = arrival
-                fits[0, at] = _likelihood(likeness[DANCING, at], sharpness, odd)
-                fits[1, at] = _likelihood(likeness[STOPPED, at], sharpness, odd)
-            for at in range(BLOCK if due >= 0 else 0):
-                lag = start + at - int(due + 0.5) + WITH_MUSIC
-                if 0 <= lag < N_LAGS:
-                    track.near_music[side, lag] = likeness[DANCING, at]
-                off = min(abs(start + at - due) / WITH_MUSIC, 1.0)
-                arrivals[at] += share * habits.to_music / (WITH_MUSIC * N_TEMPOS) * (1 - off)
-                for row in range(2):
-                    fits[row, at] /= 1 + habits.off_music * off * off
-            advance(lattice.cells[side], start, switches, arrivals, fits, mixed)
-            add_up(lattice, side, block, likeness[MOVING])
+                odds.arrivals[at] = arrival
+                odds.fits[DANCING, at] = _likelihood(likeness.dancing[at], sharpness, odd)
+                odds.fits[PAUSED, at] = _likelihood(likeness.stopped[at], sharpness, odd)
+            if due >= 0:
+                _heed_music(due - start, share, habits, odds)
+                for at in range(BLOCK):
+                    lag = start + at - int(due + 0.5) + WITH_MUSIC
+                    if 0 <= lag < N_LAGS:
+                        track.near_music[side, lag] = likeness.dancing[at]
+            advance(blocks[block], before, odds)
+            lattice.masses[side, block] = add_up(blocks[block], likeness)
             if lattice.awake[side, block] > 0:
                 lattice.awake[side, block] -= 1
             elif lattice.masses[side, block] < BLOCK * matters:
@@ -286,8 +280,9 @@ def _advance_all(
 @kernel
 def _step(
     outline: Floats, due: float, pace: float, placed: bool, either_side: bool, bodies: Sequence[Features],
-    queries: Sequence[Query], tracks: Sequence[Track], lattice: Lattice, danced: Floats, table: Table, last: int,
-    all_habits: Sequence[Habits], likenings: Sequence[Likening],
+    queries: Sequence[Query], tracks: Sequence[Track], likenesses: Sequence[Likeness], all_odds: Sequence[Odds],
+    lattice: Lattice, danced: Floats, table: Table, last: int, all_habits: Sequence[Habits],
+    likenings: Sequence[Likening],
 ) -> tuple[float, float, float, float, float, float, float]:  # fmt: skip
     """As `Follower.step`. `danced` (blocks,) is 1 for those that the dancer has been in, and for the top."""
     body, query, track, habits, likening = bodies[0], queries[0], tracks[0], all_habits[0], likenings[0]
@@ -297,19 +292,18 @@ def _step(
     clocked = pace > 0
     ready = track.ready_ticks > 0 and not clocked
 
-    sums, likeness = np.empty((2, 2, BLOCK), np.float32), np.empty((3, BLOCK), np.float32)
+    likeness, odds = likenesses[0], all_odds[0]
     if (ready and not either_side) or track.fit < habits.doubt * track.usual * track.moving:
         urgent = track.cut_ticks > 0 or (placed and not still and not either_side)
         least = habits.promise * track.usual * (1 if urgent else 1 + ((lattice.awake >= 0).sum() / CROWD) ** 2)
-        _scout(query, either_side or not ready or not placed, track, lattice, table, least, likening, sums, likeness)
+        _scout(query, either_side or not ready or not placed, track, lattice, table, least, likening, likeness)
     for side in range(2 if clocked else 0):
         for frame in (due - WITH_MUSIC, due + WITH_MUSIC):
             _wake(lattice, side, int(min(max(frame, 0), last)) // BLOCK)
 
-    switches = np.empty((N_TEMPOS, N_TEMPOS), np.float32)
-    _fill_switches(pace if clocked else track.pace, 1 - moving, track.scale, habits, switches)
+    _weigh_tempos(pace if clocked else track.pace, 1 - moving, track.scale, habits, odds)
     jump, music = _odds_of_jump(track, ready, query.depth_weight < 1, habits), due if clocked else -1.0
-    _advance_all(query, music, jump, switches, track, lattice, danced, table, habits, likening, sums, likeness)
+    _advance_all(query, music, jump, track, lattice, danced, table, habits, likening, likeness, odds)
 
     chance, alike = _move(track, lattice, last, not (still and placed))
     _wake(lattice, int(track.mirrored > 1 / 2), int(track.frame) // BLOCK)

@@ -4,14 +4,16 @@ It is the forward algorithm of a hidden Markov model, which sums over the warpin
 one. So the result also says how sure it is. Only the blocks that are awake are worked on.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
-from coach.reference.teacher import BLOCK, Singles
-from coach.runtime.kernel import kernel
+from coach.practice.following.likeness import Likeness
+from coach.reference.teacher import BLOCK
+from coach.runtime.kernel import Singles, kernel, records
 
 #: Frames a tick. The first is a pause.
 TEMPOS = np.array([0.0, 0.35, 0.6, 0.8, 1.0, 1.3])
@@ -31,82 +33,118 @@ def _steps(tempo: float) -> list[float]:
 STEPS = np.array([_steps(tempo) for tempo in TEMPOS], np.float32)
 
 
+class Block:
+    """The chances of BLOCK frames on one side. All blocks' add up to 1 once multiplied by the follower's scale."""
+
+    cells: Annotated[Singles, N_TEMPOS, BLOCK]
+    #: Their sums over the tempos; the same weighted by tempo; and by the likeness of the movement.
+    chance: Annotated[Singles, BLOCK]
+    by_tempo: Annotated[Singles, BLOCK]
+    by_movement: Annotated[Singles, BLOCK]
+
+
 class Lattice(NamedTuple):
     """The first axis is the side: the dancer as they are, then in the mirror."""
 
-    #: (2, tempos, HALO + frames) chances, which add up to 1 once they are multiplied by the follower's scale.
-    cells: Singles
-    #: (2, 3, frames) their sums over the tempos; the same weighted by tempo; and by the likeness of the movement.
-    totals: Singles
+    #: Each side ends in a spare block that stays empty. As index −1, it comes before the first.
+    blocks: tuple[Sequence[Block], Sequence[Block]]
     #: (2, blocks) each block's sum, and the ticks for which it stays awake however small that is. −1 is asleep.
     masses: Floats
     awake: NDArray[np.int64]
 
 
-CHANCE, BY_TEMPO, BY_MOVEMENT = range(3)
+class Odds:
+    """What moves a block on by a tick."""
+
+    #: Each tempo gets a share of its own chance, and a share of all the tempos' together.
+    of_own: Annotated[Singles, N_TEMPOS]
+    of_all: Annotated[Singles, N_TEMPOS]
+    #: For each frame: the chance of jumping into a cell, and the likelihoods of a pause and of dancing.
+    arrivals: Annotated[Singles, BLOCK]
+    fits: Annotated[Singles, 2, BLOCK]
+    #: Room for the cells once they have changed tempo, from HALO frames before the block.
+    mixed: Annotated[Singles, N_TEMPOS, HALO + BLOCK]
+
+
+#: The rows of `Odds.fits`.
+PAUSED, DANCING = 0, 1
 
 
 def new_lattice(blocks: int) -> Lattice:
     """With every block asleep."""
-    cells = np.zeros((2, N_TEMPOS, HALO + blocks * BLOCK), np.float32)
-    totals = np.zeros((2, 3, blocks * BLOCK), np.float32)
-    return Lattice(cells, totals, np.zeros((2, blocks)), np.full((2, blocks), -1))
+    sides = records(Block, blocks + 1), records(Block, blocks + 1)
+    return Lattice(sides, np.zeros((2, blocks)), np.full((2, blocks), -1))
 
 
 @kernel
-def advance(cells: Singles, start: int, switches: Singles, arrivals: Singles, fits: Singles, mixed: Singles) -> None:
-    """Move one side's block that begins at frame `start` on by a tick. Later blocks must have been moved already.
-
-    `switches` (tempos, tempos) are the chances of changing to each tempo from each, `arrivals` (BLOCK,) those of
-    jumping into each cell, and `fits` (2, BLOCK) the likelihoods of dancing and of a pause. `mixed` is room to work in.
-    """
-    mixed[:] = 0
+def advance(block: Block, before: Block, odds: Odds) -> None:
+    """Move the cells of `block` on by a tick. The block `before` it must not have been moved yet."""
     for tempo in range(N_TEMPOS):
-        for before in range(N_TEMPOS):
-            chance, old = switches[tempo, before], cells[before, start : start + HALO + BLOCK]
-            for at in range(HALO + BLOCK):
-                mixed[tempo, at] += chance * old[at]
+        of_own, of_all = odds.of_own[tempo], odds.of_all[tempo]
+        for at in range(BLOCK - HALO, BLOCK):
+            odds.mixed[tempo, at + HALO - BLOCK] = of_own * before.cells[tempo, at] + of_all * before.chance[at]
+        for at in range(BLOCK):
+            odds.mixed[tempo, HALO + at] = of_own * block.cells[tempo, at] + of_all * block.chance[at]
     for tempo in range(N_TEMPOS):
         none, one, two = STEPS[tempo, 0], STEPS[tempo, 1], STEPS[tempo, 2]
-        row, fit, new = mixed[tempo], fits[0 if tempo else 1], cells[tempo, HALO + start : HALO + start + BLOCK]
+        doing = DANCING if tempo else PAUSED
         for at in range(BLOCK):
-            new[at] = fit[at] * (arrivals[at] + none * row[at + 2] + one * row[at + 1] + two * row[at])
+            stepped = none * odds.mixed[tempo, at + 2] + one * odds.mixed[tempo, at + 1] + two * odds.mixed[tempo, at]
+            block.cells[tempo, at] = odds.fits[doing, at] * (odds.arrivals[at] + stepped)
 
 
 @kernel
-def add_up(lattice: Lattice, side: int, block: int, movement: Singles) -> None:
-    """Write a block's totals and mass. `movement` (BLOCK,) is the likeness of the movement at its frames."""
-    start = block * BLOCK
-    chances = lattice.totals[side, CHANCE, start : start + BLOCK]
-    by_tempo = lattice.totals[side, BY_TEMPO, start : start + BLOCK]
-    chances[:] = by_tempo[:] = 0
-    for tempo in range(N_TEMPOS):
-        cells, pace = lattice.cells[side, tempo, HALO + start : HALO + start + BLOCK], np.float32(TEMPOS[tempo])
-        for at in range(BLOCK):
-            chances[at] += cells[at]
-            by_tempo[at] += pace * cells[at]
+def add_up(block: Block, likeness: Likeness) -> float:
+    """Write the sums of a block's cells, and return its mass."""
     mass = np.float32(0)
     for at in range(BLOCK):
-        lattice.totals[side, BY_MOVEMENT, start + at] = chances[at] * movement[at]
-        mass += chances[at]
-    lattice.masses[side, block] = mass
+        chance = by_tempo = np.float32(0)
+        for tempo in range(N_TEMPOS):
+            chance += block.cells[tempo, at]
+            by_tempo += np.float32(TEMPOS[tempo]) * block.cells[tempo, at]
+        block.chance[at] = chance
+        block.by_tempo[at] = by_tempo
+        block.by_movement[at] = chance * likeness.moving[at]
+        mass += chance
+    return float(mass)
 
 
 @kernel
-def put_to_sleep(lattice: Lattice, side: int, block: int) -> None:
+def put_to_sleep(lattice: Lattice, side: int, index: int) -> None:
     """Forget a block."""
-    lattice.cells[side, :, HALO + block * BLOCK : HALO + (block + 1) * BLOCK] = 0
-    lattice.totals[side, :, block * BLOCK : (block + 1) * BLOCK] = 0
-    lattice.masses[side, block], lattice.awake[side, block] = 0, -1
+    block = lattice.blocks[side][index]
+    for at in range(BLOCK):
+        block.chance[at] = block.by_tempo[at] = block.by_movement[at] = 0
+        for tempo in range(N_TEMPOS):
+            block.cells[tempo, at] = 0
+    lattice.masses[side, index] = 0
+    lattice.awake[side, index] = -1
+
+
+@kernel
+def begin_at(lattice: Lattice, first: int, last: int, mirrored: float, ticks: int) -> None:
+    """Put all the chance on the frames from `first` to `last`, and keep them awake for `ticks`."""
+    for side in range(2):
+        for index in np.flatnonzero(lattice.awake[side] >= 0):
+            put_to_sleep(lattice, side, index)
+        for frame in range(first, last + 1):
+            block, at = lattice.blocks[side][frame // BLOCK], frame % BLOCK
+            block.chance[at] = (mirrored if side else 1 - mirrored) / (last + 1 - first)
+            for tempo in range(N_TEMPOS):
+                block.cells[tempo, at] = block.chance[at] / N_TEMPOS
+            lattice.awake[side, frame // BLOCK] = ticks
 
 
 @kernel
 def around(lattice: Lattice, frame: float, reach: int) -> tuple[float, float, float, float]:
     """Within `reach` of `frame`, on both sides: the chance, and the mean frame, tempo and likeness of movement."""
-    totals, middle = lattice.totals, int(frame + 0.5)
+    middle, count = int(frame + 0.5), lattice.awake.shape[1] * BLOCK
     chance, place, tempo, movement = 1e-30, 1e-30 * frame, 0.0, 0.0
-    for side in range(2):
-        for at in range(max(middle - reach, 0), min(middle + reach + 1, totals.shape[2])):
-            chance, place = chance + totals[side, CHANCE, at], place + at * float(totals[side, CHANCE, at])
-            tempo, movement = tempo + totals[side, BY_TEMPO, at], movement + totals[side, BY_MOVEMENT, at]
+    for blocks in lattice.blocks:
+        for near in range(max(middle - reach, 0), min(middle + reach + 1, count)):
+            block, at = blocks[near // BLOCK], near % BLOCK
+            chance += block.chance[at]
+            place += near * float(block.chance[at])
+            tempo += block.by_tempo[at]
+            movement += block.by_movement[at]
     return chance, place / chance, tempo / chance, movement / chance
