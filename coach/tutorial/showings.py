@@ -12,8 +12,9 @@ from coach.media.sound import SAMPLE_RATE, Samples
 from coach.motion.motion import Motion
 from coach.motion.resample import sampled
 from coach.music.lining_up import line_up
+from coach.runtime.kernel import Singles
 from coach.search.codes import RATE
-from coach.search.likeness import Singles, Trace, likeness
+from coach.search.likeness import Trace, likeness
 from coach.tutorial.dancing import Piece
 from coach.tutorial.listening import FASTER, Span, cut_from, music_in
 

@@ -241,12 +241,12 @@ def _advance_all(
     sharpness = np.float32(habits.sharpness / (1 - track.usual) ** 1.5)
     odd = np.float32(habits.odd * np.exp(sharpness * (track.usual - 1)))
     track.near_music[:] = 0
-    for side in range(2):
-        own = track.mirrored if side else 1 - track.mirrored
-        share, blocks = own + habits.other_side * (1 - own), lattice.blocks[side]
-        for block in range(len(danced) - 1, -1, -1):
+    for block in range(len(danced) - 1, -1, -1):
+        for side in range(2):  # the second side finds the teacher's block in the processor's cache
             if max(lattice.awake[side, block], lattice.awake[side, max(block - 1, 0)]) < 0:
-                continue  # nothing can flow into it, and looking at its totals would miss the processor's cache
+                continue  # nothing can flow into it
+            own = track.mirrored if side else 1 - track.mirrored
+            share, blocks = own + habits.other_side * (1 - own), lattice.blocks[side]
             start, before = block * BLOCK, blocks[block - 1]
             nearness = habits.anywhere + 1 / (1 + ((start - track.frame) / habits.far) ** 2)
             arrival = jump / (habits.far * N_TEMPOS) * share * nearness * max(danced[block], 1 / habits.danced)

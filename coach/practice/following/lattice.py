@@ -125,8 +125,9 @@ def put_to_sleep(lattice: Lattice, side: int, index: int) -> None:
 def begin_at(lattice: Lattice, first: int, last: int, mirrored: float, ticks: int) -> None:
     """Put all the chance on the frames from `first` to `last`, and keep them awake for `ticks`."""
     for side in range(2):
-        for index in np.flatnonzero(lattice.awake[side] >= 0):
-            put_to_sleep(lattice, side, index)
+        for index in range(lattice.awake.shape[1]):
+            if lattice.awake[side, index] >= 0:
+                put_to_sleep(lattice, side, index)
         for frame in range(first, last + 1):
             block, at = lattice.blocks[side][frame // BLOCK], frame % BLOCK
             block.chance[at] = (mirrored if side else 1 - mirrored) / (last + 1 - first)
