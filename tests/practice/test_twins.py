@@ -27,18 +27,19 @@ from tests.bodies import dance, filmed
 @given(st.integers(0, 10_000), st.integers(1, 4))
 def test_the_forward_step_equals_its_plain_twin(seed, blocks):
     rng, frames = np.random.default_rng(seed), blocks * BLOCK
-    side, odds = records(Block, blocks + 1), records(Odds, blocks)
-    side["cells"][:-1] = rng.random((blocks, N_TEMPOS, BLOCK))
+    side, odds = records(Block, blocks), records(Odds)
+    side["cells"] = rng.random((blocks, N_TEMPOS, BLOCK))
     side["chance"] = side["cells"].sum(axis=1)
     odds["of_own"], odds["of_all"] = of_own, of_all = rng.random((2, N_TEMPOS))
-    odds["arrivals"], odds["fits"] = rng.random((blocks, BLOCK)), rng.random((blocks, 2, BLOCK))
+    arrivals, fits = rng.random((blocks, BLOCK)), rng.random((blocks, 2, BLOCK))
 
-    mixed = (np.diag(of_own) + of_all[:, None]) @ np.hstack([np.zeros((N_TEMPOS, HALO)), *side["cells"][:-1]])
+    mixed = (np.diag(of_own) + of_all[:, None]) @ np.hstack([np.zeros((N_TEMPOS, HALO)), *side["cells"]])
     moved = sum(STEPS[:, [step]] * mixed[:, HALO - step :][:, :frames] for step in range(HALO + 1))
-    expected = (moved + odds["arrivals"].ravel()) * np.hstack(odds["fits"])[[PAUSED, *[DANCING] * (N_TEMPOS - 1)]]
-    for block in reversed(range(blocks)):
-        advance(side[block], side[block - 1], odds[block])
-    np.testing.assert_allclose(np.hstack(side["cells"][:-1]), expected, rtol=1e-4)
+    expected = (moved + arrivals.ravel()) * np.hstack(fits)[[PAUSED, *[DANCING] * (N_TEMPOS - 1)]]
+    for block in range(blocks):
+        odds["arrivals"], odds["fits"] = arrivals[block], fits[block]
+        advance(side[block], odds[0])
+    np.testing.assert_allclose(np.hstack(side["cells"]), expected, rtol=1e-4)
 
 
 @given(st.integers(0, 10_000))

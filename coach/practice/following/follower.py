@@ -114,7 +114,7 @@ class Follower:
         half = (likening.half_movement * table.usual_movement) ** 2 + pair.jitter**2
         # The dancer's heading is smoothed as the teacher's was, so that the two lag alike in a turn.
         query = records(Query, half=half, depth_weight=sensor.depth_weight, turning=reference.motion.profile.turning)
-        room = records(Likeness), records(Odds)
+        room = records(Likeness), records(Odds, 2)
         state = self.body, query, tracks, *room, self._lattice, np.eye(1, len(table.blocks))[0]
         self._step = bound(_step, *state, table, len(reference.shown) - 1, packed(habits), packed(likening))
         self.start_at(float(reference.shown.argmax()))
@@ -235,26 +235,28 @@ def _heed_music(due: float, share: float, habits: Habits, odds: Odds) -> None:
 @kernel
 def _advance_all(
     query: Query, due: float, jump: float, track: Track, lattice: Lattice, danced: Floats, table: Table,
-    habits: Habits, likening: Likening, likeness: Likeness, odds: Odds,
+    habits: Habits, likening: Likening, likeness: Likeness, sides: Sequence[Odds],
 ) -> None:  # fmt: skip
     """Move every block that is awake on by a tick. The music is at frame `due`, or −1 if there is none."""
     sharpness = np.float32(habits.sharpness / (1 - track.usual) ** 1.5)
     odd = np.float32(habits.odd * np.exp(sharpness * (track.usual - 1)))
     track.near_music[:] = 0
-    for block in range(len(danced) - 1, -1, -1):
+    sides[0].spill = sides[1].spill = 0
+    for block in range(len(danced)):
         for side in range(2):  # the second side finds the teacher's block in the processor's cache
-            if max(lattice.awake[side, block], lattice.awake[side, max(block - 1, 0)]) < 0:
-                continue  # nothing can flow into it
+            odds, start = sides[side], block * BLOCK
+            if lattice.awake[side, block] < 0 and not odds.spill:
+                continue
             own = track.mirrored if side else 1 - track.mirrored
             share, blocks = own + habits.other_side * (1 - own), lattice.blocks[side]
-            start, before = block * BLOCK, blocks[block - 1]
             nearness = habits.anywhere + 1 / (1 + ((start - track.frame) / habits.far) ** 2)
             arrival = jump / (habits.far * N_TEMPOS) * share * nearness * max(danced[block], 1 / habits.danced)
             # A frame matters once it holds several ticks' worth of what jumps bring to it anyway.
             matters = 4 * N_TEMPOS * arrival / track.scale
-            if max(before.chance[BLOCK - 1], before.chance[BLOCK - 2]) > matters:
+            if odds.spill > matters:
                 _wake(lattice, side, block)
             if lattice.awake[side, block] < 0:
+                odds.spill = 0
                 continue
             compare(query, side, table.blocks[block], likening, likeness)
             for at in range(BLOCK):
@@ -267,7 +269,7 @@ def _advance_all(
                     lag = start + at - int(due + 0.5) + WITH_MUSIC
                     if 0 <= lag < N_LAGS:
                         track.near_music[side, lag] = likeness.dancing[at]
-            advance(blocks[block], before, odds)
+            advance(blocks[block], odds)
             lattice.masses[side, block] = add_up(blocks[block], likeness)
             if lattice.awake[side, block] > 0:
                 lattice.awake[side, block] -= 1
@@ -280,7 +282,7 @@ def _advance_all(
 @kernel
 def _step(
     outline: Floats, due: float, pace: float, placed: bool, either_side: bool, bodies: Sequence[Features],
-    queries: Sequence[Query], tracks: Sequence[Track], likenesses: Sequence[Likeness], all_odds: Sequence[Odds],
+    queries: Sequence[Query], tracks: Sequence[Track], likenesses: Sequence[Likeness], odds: Sequence[Odds],
     lattice: Lattice, danced: Floats, table: Table, last: int, all_habits: Sequence[Habits],
     likenings: Sequence[Likening],
 ) -> tuple[float, float, float, float, float, float, float]:  # fmt: skip
@@ -292,7 +294,7 @@ def _step(
     clocked = pace > 0
     ready = track.ready_ticks > 0 and not clocked
 
-    likeness, odds = likenesses[0], all_odds[0]
+    likeness = likenesses[0]
     if (ready and not either_side) or track.fit < habits.doubt * track.usual * track.moving:
         urgent = track.cut_ticks > 0 or (placed and not still and not either_side)
         least = habits.promise * track.usual * (1 if urgent else 1 + ((lattice.awake >= 0).sum() / CROWD) ** 2)
@@ -301,7 +303,8 @@ def _step(
         for frame in (due - WITH_MUSIC, due + WITH_MUSIC):
             _wake(lattice, side, int(min(max(frame, 0), last)) // BLOCK)
 
-    _weigh_tempos(pace if clocked else track.pace, 1 - moving, track.scale, habits, odds)
+    for side in range(2):
+        _weigh_tempos(pace if clocked else track.pace, 1 - moving, track.scale, habits, odds[side])
     jump, music = _odds_of_jump(track, ready, query.depth_weight < 1, habits), due if clocked else -1.0
     _advance_all(query, music, jump, track, lattice, danced, table, habits, likening, likeness, odds)
 

@@ -46,7 +46,6 @@ class Block:
 class Lattice(NamedTuple):
     """The first axis is the side: the dancer as they are, then in the mirror."""
 
-    #: Each side ends in a spare block that stays empty. As index −1, it comes before the first.
     blocks: tuple[Sequence[Block], Sequence[Block]]
     #: (2, blocks) each block's sum, and the ticks for which it stays awake however small that is. −1 is asleep.
     masses: Floats
@@ -54,7 +53,7 @@ class Lattice(NamedTuple):
 
 
 class Odds:
-    """What moves a block on by a tick."""
+    """What moves one side's blocks on by a tick, one after another."""
 
     #: Each tempo gets a share of its own chance, and a share of all the tempos' together.
     of_own: Annotated[Singles, N_TEMPOS]
@@ -62,8 +61,10 @@ class Odds:
     #: For each frame: the chance of jumping into a cell, and the likelihoods of a pause and of dancing.
     arrivals: Annotated[Singles, BLOCK]
     fits: Annotated[Singles, 2, BLOCK]
-    #: Room for the cells once they have changed tempo, from HALO frames before the block.
+    #: The block's cells once they have changed tempo, after the last HALO of the block before.
     mixed: Annotated[Singles, N_TEMPOS, HALO + BLOCK]
+    #: The most chance that one of the block's last HALO frames had. It is 0 if the block was not moved.
+    spill: float
 
 
 #: The rows of `Odds.fits`.
@@ -72,19 +73,20 @@ PAUSED, DANCING = 0, 1
 
 def new_lattice(blocks: int) -> Lattice:
     """With every block asleep."""
-    sides = records(Block, blocks + 1), records(Block, blocks + 1)
+    sides = records(Block, blocks), records(Block, blocks)
     return Lattice(sides, np.zeros((2, blocks)), np.full((2, blocks), -1))
 
 
 @kernel
-def advance(block: Block, before: Block, odds: Odds) -> None:
-    """Move the cells of `block` on by a tick. The block `before` it must not have been moved yet."""
+def advance(block: Block, odds: Odds) -> None:
+    """Move the cells of `block` on by a tick. What steps out of it is kept in `odds`, for the next block."""
     for tempo in range(N_TEMPOS):
+        for at in range(HALO):
+            odds.mixed[tempo, at] = odds.mixed[tempo, BLOCK + at] if odds.spill else 0
         of_own, of_all = odds.of_own[tempo], odds.of_all[tempo]
-        for at in range(BLOCK - HALO, BLOCK):
-            odds.mixed[tempo, at + HALO - BLOCK] = of_own * before.cells[tempo, at] + of_all * before.chance[at]
         for at in range(BLOCK):
             odds.mixed[tempo, HALO + at] = of_own * block.cells[tempo, at] + of_all * block.chance[at]
+    odds.spill = max(block.chance[BLOCK - 2], block.chance[BLOCK - 1])
     for tempo in range(N_TEMPOS):
         none, one, two = STEPS[tempo, 0], STEPS[tempo, 1], STEPS[tempo, 2]
         doing = DANCING if tempo else PAUSED
