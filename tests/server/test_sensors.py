@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.labelling.mounting import attach_sensors
+from coach.motion.body import JOINTS
 from tests.rig import receive, send
 
 
@@ -52,11 +53,13 @@ def test_labels_outlast_the_take_and_a_lost_sensor(server, teacher):
     assert feedback[-1]["state"] == "following"
 
 
-def test_someone_who_stands_still_is_asked_to_move(server, teacher):
+def test_someone_who_stands_still_is_asked_to_move_until_joints_come(server, teacher):
     (frame,) = in_millimetres_with_z_up(attach_sensors(teacher[:1], 15, np.random.default_rng(0)).points)
     with server.socket("capture", "Still") as sender, server.socket("feedback", "Still") as viewer:
         send(sender, type="start", reference="waltz", record=False)
         feedback = stream(sender, viewer, teacher.times[:300], [{"points": frame}] * 300)
+        send(sender, t=10, joints=dict(zip(JOINTS, teacher.points[0].tolist(), strict=True)))
+        assert not receive(viewer, "feedback").get("cue")
     assert "move your arms and legs" in feedback[-1]["cue"]["text"].lower()
 
 

@@ -71,7 +71,7 @@ class Sender:
             await self._feed_sensors(self.take, sensors, message)
         else:
             self._feed(self.take, message, text)
-        return isinstance(message, PoseFrame | Clock)
+        return isinstance(message, (PoseFrame, Clock))
 
     def _sensors_in(self, message: PoseFrame) -> SensorStream | None:
         """The stream of bare sensors that a frame belongs to, if any. It outlasts the take."""
@@ -87,15 +87,14 @@ class Sender:
         """The journal gets the joints, so that it replays as it was coached; and beside them, the sensors as sent."""
         frame = sensors.read(message)
         line = {"t": frame.t, "joints": frame.joints, "sensors": message.points or message.joints}
-        take.labelling = not sensors.labelled
-        self._feed(take, frame, encode(line).decode())
+        self._feed(take, frame, encode(line).decode(), labelling=not sensors.labelled)
         if sensors.due and (doubtful := await asyncio.to_thread(sensors.label)):
             raise StreamWarning(f"the labels of these sensors are doubtful: {', '.join(doubtful)}")
 
-    def _feed(self, take: LiveTake, message: PoseFrame | Clock | Lap, text: str) -> None:
+    def _feed(self, take: LiveTake, message: PoseFrame | Clock | Lap, text: str, *, labelling: bool = False) -> None:
         try:
             if isinstance(message, PoseFrame):
-                take.frame(message, text)
+                take.frame(message, text, labelling=labelling)
             elif isinstance(message, Clock):
                 take.sync(message)
             else:

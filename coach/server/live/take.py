@@ -42,8 +42,6 @@ class LiveTake:
         self.clock: Clock | None = None
         #: How the sender's clock stands to ours.
         self.skew = ClockSkew()
-        #: Whether the frames are of bare sensors that have yet to be told apart.
-        self.labelling = False
         self._channel = channel
         self._reader = FrameReader(start)
         self._practice: Practice | None = None
@@ -81,8 +79,8 @@ class LiveTake:
             phrase = self.reference.phrases[feedback.phrase].name
         return DancerSummary(self._status, feedback, self.manifest.name if self.manifest else None, phrase)
 
-    def frame(self, message: PoseFrame, text: str) -> None:
-        """Coach one frame, whose message was `text`."""
+    def frame(self, message: PoseFrame, text: str, *, labelling: bool) -> None:
+        """Coach one frame, whose message was `text`. While `labelling`, it is of sensors yet to be told apart."""
         now = monotonic()
         frame = self._reader.read(message)
         if self._second < frame.t < self._second + 1:
@@ -102,18 +100,21 @@ class LiveTake:
             self._journal.lines.append(text.replace("\n", " ").replace("\r", " "))
         self._began = min(self._began, now)
         if self._practice and self._practice.seconds > REPLAY_PACE * (now - self._began + 1):
-            self._coach(frame, message.t)
+            self._coach(frame, message.t, labelling=labelling)
             self._load.replayed_seconds += monotonic() - now
         else:
-            (self._coach if self._load.coaches(self._channel.dancer, now) else self._pass_over)(frame, message.t)
+            if self._load.coaches(self._channel.dancer, now):
+                self._coach(frame, message.t, labelling=labelling)
+            else:
+                self._pass_over(frame, message.t)
             self._load.live_seconds += monotonic() - now
         if self._practice and self._practice.warning and not self._warned:
             self._warned = True
             raise StreamWarning(self._practice.warning)
 
-    def _coach(self, frame: Frame, t: float | None) -> None:
+    def _coach(self, frame: Frame, t: float | None, *, labelling: bool) -> None:
         feedback = self._practice.step(frame) if self._practice else Feedback(t, "waiting")
-        if self.labelling:
+        if labelling:
             feedback = replace(feedback, cue=LABELLING)
         if self._untold:
             feedback, self._untold = replace(feedback, passed_over=self._untold), 0
