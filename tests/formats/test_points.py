@@ -237,6 +237,15 @@ def test_each_layout_is_recognised_in_an_array_and_accepted_live(read, clip, lay
     np.testing.assert_allclose(frame.joints[:, :3], clip.points[0], atol=1e-9)
 
 
+@pytest.mark.parametrize("name", [name for name, layout in LAYOUTS.items() if layout.scale])
+def test_a_live_frame_has_the_joints_that_a_file_would(name):
+    layout = LAYOUTS[name]
+    points = np.random.default_rng(0).random((layout.count, 4))
+    points[layout.left[2]] = np.nan
+    frame = FrameReader(Start(layout=name)).read(PoseFrame(0, points=points.tolist()))
+    np.testing.assert_allclose(np.vstack([frame.joints, frame.extra]), layout.all_joints(points) * [*layout.scale, 1])
+
+
 def test_a_live_layout_with_no_axes_of_its_own_is_stood_upright(clip):
     frame = FrameReader(Start(layout="COCO-17")).read(
         PoseFrame(0, points=(in_layout(clip, "coco")[0] * [1000, -1000, -1000]).tolist())
