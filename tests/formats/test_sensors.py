@@ -33,6 +33,19 @@ def test_shuffled_sensors_are_labelled(read, teacher, count, seed):
     assert (list(recording.parts.values()), recording.up, recording.units) == (sensors.parts, "+z", "mm")
 
 
+@pytest.mark.parametrize("field", ["points", "joints"])
+def test_a_stream_of_sensors_that_was_saved_is_labelled(read, teacher, field):
+    sensors = attach_sensors(teacher, 13, np.random.default_rng(0))
+    frames = sensors.points.round(4).tolist()
+    if field == "joints":
+        frames = [dict(zip("ABCDEFGHIJKLM", frame, strict=True)) for frame in frames]
+    lines = [json.dumps({"t": t, field: frame}) for t, frame in zip(teacher.times.tolist(), frames, strict=True)]
+    lines[9] = '{"t": 0.3, "points": [[0, 1, 0]]}'
+    recording = read("a.jsonl", "\n".join(['{"type": "start"}', *lines]))
+    assert (list(recording.parts.values()), len(recording.motion)) == (sensors.parts, len(teacher) - 1)
+    assert 'skipped line 11: "points" has 1 sensors; earlier frames had 13' in recording.warnings[0]
+
+
 def test_rotations_make_the_joints_truer(read, teacher):
     sensors = attach_sensors(teacher, 15, np.random.default_rng(0))
     plain, turned = (

@@ -1,14 +1,17 @@
 """A take as its wire messages, one a line."""
 
+import numpy as np
+
 from coach.errors import FormatError, MessageError, check_version
 from coach.formats.body.joint_names import find_joints
 from coach.formats.capture import JSONL_VERSION, Capture, live_capture
 from coach.formats.frames import FrameReader
 from coach.formats.readers.text import decode_text
 from coach.formats.reading import Reading, check_size
+from coach.formats.sensors.stream import sensor_names, sensor_points
 from coach.messages import Clock, PoseFrame, Start, decode
 from coach.motion.body import JOINT, JOINTS
-from coach.motion.motion import Frame, Motion
+from coach.motion.motion import Floats, Frame, Motion
 
 #: With a greater share of bad lines than this, the file is refused and not read in part.
 MOST_BAD_LINES = 0.1
@@ -23,6 +26,7 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
     clock: dict[int, list[Clock]] = {}
     problems: list[str] = []
     others: set[str] = set()
+    bare = _BareSensors()
     warnings, lines = reading.warnings, decode_text(data).split("\n")
     check_size(len(lines), len(JOINTS))
     for number, line in enumerate(lines, 1):
@@ -33,14 +37,14 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
         try:
             message = decode(line)
             if isinstance(message, Start):
-                if frames:
+                if frames or bare.times:
                     warnings.append(f"another take starts in line {number}; only the first was read")
                     break
                 check_version(message.version or JSONL_VERSION, JSONL_VERSION)
                 start, reader = message, FrameReader(message)
             elif isinstance(message, Clock):
                 clock.setdefault(len(frames), []).append(message)
-            elif isinstance(message, PoseFrame):
+            elif isinstance(message, PoseFrame) and (frames or start.layout or not bare.add(message)):
                 frame = reader.read(message if start.version else _with_our_names(message, sources))
                 if message.joints and len(others) < 100:
                     others.update(message.joints)
@@ -49,17 +53,44 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
             if not frames and '"start"' in line:  # without its settings the take would be misread
                 raise FormatError(f"line {number}: {error}") from None
             problems.append(f"line {number}: {error}")
-    if len(problems) > max(1, MOST_BAD_LINES * len(frames)) or (problems and not frames):
+    _check_problems(problems, len(frames or bare.times), warnings)
+    if bare.names:
+        return bare.capture()
+    capture = live_capture(Motion.of_frames(frames, reader.sensor), start, clock)
+    capture.names = [sources.get(joint, joint) for joint in capture.names]
+    capture.ignored = sorted(others.difference(capture.names))
+    return capture
+
+
+def _check_problems(problems: list[str], frames: int, warnings: list[str]) -> None:
+    if len(problems) > max(1, MOST_BAD_LINES * frames) or (problems and not frames):
         raise FormatError(problems[0])
     if not frames:
         raise FormatError('it has no frames; each should be a line such as {"t": 0, "joints": {...}}')
     if problems:
         more = f" and {len(problems) - 1} more" if len(problems) > 1 else ""
-        warnings.append(f"read {len(frames)} frames; skipped {problems[0]}{more}")
-    capture = live_capture(Motion.of_frames(frames, reader.sensor), start, clock)
-    capture.names = [sources.get(joint, joint) for joint in capture.names]
-    capture.ignored = sorted(others.difference(capture.names))
-    return capture
+        warnings.append(f"read {frames} frames; skipped {problems[0]}{more}")
+
+
+class _BareSensors:
+    """Collects the frames of a file whose first frame is of bare sensors."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.times: list[float | None] = []
+        self._points: list[Floats] = []
+
+    def add(self, message: PoseFrame) -> bool:
+        """False if the file is not of bare sensors."""
+        self.names = self.names or sensor_names(message) or []
+        if self.names:
+            self._points.append(sensor_points(message, self.names))
+            self.times.append(message.t)
+        return bool(self.names)
+
+    def capture(self) -> Capture:
+        times = np.array(self.times, np.float64)
+        return Capture(self.names, np.array(self._points), times if np.isfinite(times).any() else None)
 
 
 def _with_our_names(message: PoseFrame, sources: dict[str, str]) -> PoseFrame:

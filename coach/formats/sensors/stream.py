@@ -34,6 +34,16 @@ def sensor_names(message: PoseFrame) -> list[str] | None:
     return None if not JOINT.keys().isdisjoint(given) or find_joints(list(given)) else sorted(given)
 
 
+def sensor_points(message: PoseFrame, names: list[str]) -> Floats:
+    """Where a frame has the sensors of those `names`, as (sensors, 3). A missing one is NaN."""
+    given = message.points or [(message.joints or {}).get(name) for name in names]
+    if len(given) != len(names):
+        raise MessageError(f'"points" has {len(given)} sensors; earlier frames had {len(names)}')
+    points = np.array([point[:3] if point and len(point) > 2 else [None] * 3 for point in given], np.float64)
+    points[~(abs(points) < FARTHEST).all(axis=1)] = np.nan
+    return points
+
+
 class SensorStream:
     """One sender's sensors. Their labels last for as long as the same sensors keep coming."""
 
@@ -63,9 +73,7 @@ class SensorStream:
 
     def read(self, message: PoseFrame) -> PoseFrame:
         """The frame with our joints in place of its sensors. Until they are labelled, it has none."""
-        given = message.points or [(message.joints or {}).get(name) for name in self.names]
-        points = np.array([point[:3] if point and len(point) > 2 else [None] * 3 for point in given], np.float64)
-        points[~(abs(points) < FARTHEST).all(axis=1)] = np.nan
+        points = sensor_points(message, self.names)
         if self._rig is None:
             if message.t is not None and np.isfinite(points).all():
                 self._watch(message.t, points)
