@@ -5,9 +5,10 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.bench import Bench, long_dance, student_of
 from benchmarks.figures import show
@@ -32,7 +33,7 @@ def run(bench: Bench) -> None:
     _live_meanwhile(bench, song)
     large = made(folder / "4k.mp4", "-t", "6", "-i", clip, "-vf", "scale=2160:3840", "-preset", "ultrafast")
     show("memory for importing 4K", imported(bench, large)[1], "MB", most=1000)
-    show("from dropping a 17 s video on the page to Rehearse", _in_the_page(bench, clip), "s")
+    _in_the_page(bench, clip)
 
 
 def made(path: Path, *arguments: str | Path) -> Path:
@@ -80,14 +81,21 @@ def _live_meanwhile(bench: Bench, video: Path) -> None:
     show("the longest delay then", 1000 * live.delays.max(), "ms")
 
 
-def _in_the_page(bench: Bench, video: Path) -> float:
-    with (
-        bench.server() as server,
-        sync_playwright() as playwright,
-        chromium(playwright, programs.find("chromium")) as page,
-    ):
-        page.goto(f"{server.http}/#/library")
-        page.get_by_label("Choose files").set_input_files(video)
-        began = time.perf_counter()
-        page.get_by_role("link", name="Rehearse").wait_for(timeout=900_000)
-        return time.perf_counter() - began
+def _in_the_page(bench: Bench, video: Path) -> None:
+    with sync_playwright() as playwright, chromium(playwright, programs.find("chromium")) as page:
+        with bench.server() as server:
+            show("from dropping a 17 s video on the page to Rehearse", _dropped(page, server, video), "s")
+            page.get_by_role("link", name="Dances").click()
+            with page.expect_download() as download:
+                page.get_by_role("button", name="Share").click()
+            download.value.save_as(shared := bench.new_folder() / download.value.suggested_filename)
+        with bench.server() as server:
+            show("the same for the file that Share makes of it", _dropped(page, server, shared), "s", most=5)
+
+
+def _dropped(page: Page, server: Any, file: Path) -> float:
+    page.goto(f"{server.http}/#/library")
+    page.get_by_label("Choose files").set_input_files(file)
+    began = time.perf_counter()
+    page.get_by_role("link", name="Rehearse").wait_for(timeout=900_000)
+    return time.perf_counter() - began
