@@ -24,7 +24,7 @@ from coach.protocol.names import checked_name
 from coach.reference.counts import FEWEST_BEATS, beats_since_first, shifted, time_of
 from coach.reference.notes import moved
 from coach.reference.reference import RATE, Reference
-from coach.tutorial import beats_of_dance, danced, find_stretches, is_tutorial, main_stretch, only_the_dance
+from coach.tutorial import beats_of_dance, danced, find_stretches, is_tutorial, left_out, main_stretch, only_the_dance
 
 VERSION = 1
 
@@ -220,9 +220,8 @@ def summary_of(manifest: Manifest) -> ReferenceSummary:
 def detail_of(manifest: Manifest, reference: Reference) -> ReferenceDetail:
     """What a page shows of the `reference` that was built from `manifest`."""
     poor, times = ~reference.judged, manifest.origin + reference.motion.times
-    for one in manifest.stretches:
-        if one.video is None and one.kind in ("talk", "showing"):
-            poor[(one.start - SHORTEST_POOR < times) & (times < one.end + SHORTEST_POOR)] = False
+    for start, end in left_out(manifest.stretches):
+        poor[(start - SHORTEST_POOR < times) & (times < end + SHORTEST_POOR)] = False
     spans = np.flatnonzero(np.diff(poor, prepend=False, append=False)).reshape(-1, 2) / RATE
     in_view = np.flatnonzero(reference.shown)
     return ReferenceDetail(

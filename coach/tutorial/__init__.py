@@ -91,15 +91,18 @@ def beats_of_dance(stretches: Sequence[Stretch], sound: Samples | None) -> Beats
     return beats_in(sound, main_stretch(stretches).start, main_stretch(stretches).end)
 
 
-def only_the_dance(motion: Motion, stretches: Sequence[Stretch]) -> Motion:
-    """The `motion` that `stretches` were found in, with nobody in it where they talk or only show the dance again."""
+def left_out(stretches: Sequence[Stretch]) -> list[Span]:
+    """Where they talk or only show the dance again. A video in which no dance was made out is taught whole."""
     own = [one for one in stretches if one.video is None]
-    if not danced(own):
-        return motion
-    times, hidden = motion.times - motion.times[0] + own[0].start, np.zeros(len(motion), bool)
-    for one in own:
-        if one.kind in ("talk", "showing"):
-            hidden |= (one.start <= times) & (times <= one.end)
+    return [(one.start, one.end) for one in own if one.kind in ("talk", "showing")] if danced(own) else []
+
+
+def only_the_dance(motion: Motion, stretches: Sequence[Stretch]) -> Motion:
+    """The `motion` that `stretches` were found in, with nobody in it where it is `left_out`."""
+    origin = next((one.start for one in stretches if one.video is None), 0.0)
+    times, hidden = motion.times - motion.times[0] + origin, np.zeros(len(motion), bool)
+    for start, end in left_out(stretches):
+        hidden |= (start <= times) & (times <= end)
     if not hidden.any():
         return motion
     return motion.remade(motion.times, lambda points: np.where(hidden[:, None, None], np.nan, points))

@@ -4,6 +4,8 @@ import socket
 import numpy as np
 import pytest
 
+from coach.api.tutorials import Stretch
+from coach.library.manifests import Manifest, build, detail_of
 from tests.bodies import bvh, changed
 from tests.conftest import save, stored
 
@@ -78,3 +80,12 @@ def test_poor_tracking_is_shown_and_a_command_adds_to_a_running_server(start_ser
     )
     ((start, end),) = server.json("/api/references/gappy")["poor"]
     assert (start, end) == pytest.approx((10, 12), abs=0.2)
+
+
+@pytest.mark.parametrize("first", ["dance", "talk"])
+def test_poor_tracking_is_shown_wherever_the_video_is_taught(teacher, first):
+    gappy = changed(teacher, lambda joints: joints[300:360].fill(np.nan))
+    stretches = (Stretch(0, 9, first), Stretch(9, 14, "talk"), Stretch(14, gappy.times[-1], first))
+    manifest = Manifest(id="a", name="a", motion="0" * 32, length=gappy.times[-1], stretches=stretches)
+    # Talking is left out of a dance. Where no dance was made out, all of the video is taught.
+    assert len(detail_of(manifest, build(manifest, gappy)).poor) == (first == "talk")
