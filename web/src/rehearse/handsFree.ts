@@ -3,18 +3,13 @@
 import { J, type Joints, seen } from "../body/joints";
 import { language, worded } from "../catalogue";
 import type { Cue } from "../messages";
+import { Hold } from "./hold";
 
-/** Seconds for which hands are held above the head. */
-const HOLD = 1.5;
-
-/** Notices these hands, and no other, held up. They must come down before it counts again, since dances end so too. */
-export class RaisedHands {
-  /** From 0 to 1. */
-  held = 0;
-  private since = Number.NaN;
-  private armed = false;
-
-  constructor(private readonly hands: "both" | "left" | "right") {}
+/** Notices these hands, and no other, held above the head. */
+export class RaisedHands extends Hold {
+  constructor(private readonly hands: "both" | "left" | "right") {
+    super();
+  }
 
   /** True at the moment that the pose has been held long enough. */
   update(joints: Joints, time: number): boolean {
@@ -22,17 +17,7 @@ export class RaisedHands {
     const [left, right] = [J.left_wrist, J.right_wrist].map(
       (wrist) => seen(joints, wrist) && joints[4 * wrist + 1] > top,
     );
-    const up = left === (this.hands !== "right") && right === (this.hands !== "left");
-    this.armed ||= !up;
-    if (!up || !this.armed) this.since = time;
-    this.held = Math.min((time - this.since) / HOLD, 1);
-    if (!(this.held >= 1)) return false;
-    this.reset();
-    return true;
-  }
-
-  reset(): void {
-    [this.armed, this.held] = [false, 0];
+    return this.count(left === (this.hands !== "right") && right === (this.hands !== "left"), time);
   }
 }
 
