@@ -34,6 +34,8 @@ def test_a_code_works_once_and_lets_a_phone_send_frames_and_nothing_else(start_s
         assert f"Listening for a phone at https://{link.netloc}/" in server.output
         trusting = ssl.create_default_context(cafile=cache_folder() / "phone.pem")
         trusting.verify_flags &= ~ssl.VERIFY_X509_STRICT
+        # With TLS 1.3, this client reads session tickets in one thread while it writes in another, and may hang.
+        trusting.maximum_version = ssl.TLSVersion.TLSv1_2
         opener = urllib.request.build_opener(
             urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=trusting)
         )
