@@ -15,6 +15,7 @@ from coach.errors import CoachError, LinkError
 from coach.messages import Level, Mode, Refusal, Reply, Report, Start, Stop, TakeStatus, decode_reply, encode
 from coach.motion.sensors import Sensor
 from coach_replay.link import capture_address, refusal
+from coach_replay.tls import context_for_one_connection
 
 Point = Iterable[float] | None
 
@@ -22,6 +23,8 @@ Point = Iterable[float] | None
 REPLY_TIMEOUT = 60.0
 #: Seconds between attempts to reach the server again.
 RETRY = 1.0
+#: Seconds to wait for a connection to open or close.
+LINK_TIMEOUT = 2.0
 
 
 class Client:
@@ -104,8 +107,16 @@ class Client:
 
     def _connect(self) -> None:
         self._tried_at = time.monotonic()
+        tls = context_for_one_connection(LINK_TIMEOUT) if self._address.startswith("wss:") else None
         try:
-            socket = connect(self._address, compression=None, proxy=None, open_timeout=2, close_timeout=2).__enter__()
+            socket = connect(
+                self._address,
+                ssl=tls,
+                compression=None,
+                proxy=None,
+                open_timeout=LINK_TIMEOUT,
+                close_timeout=LINK_TIMEOUT,
+            ).__enter__()
         except (OSError, WebSocketException) as error:
             raise refusal(self._url, error) from None
         try:

@@ -3,7 +3,6 @@ import json
 import re
 import signal
 import socket
-import ssl
 import sys
 import urllib.request
 
@@ -13,6 +12,8 @@ from websockets.asyncio.client import connect as connect_async
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from coach import Client
+from coach.errors import CoachError
 from coach.server.limits import Limits
 from coach.server.serve import Settings, serving
 from tests.rig import COACH, receive, send, send_frames
@@ -79,15 +80,22 @@ def test_beyond_loopback_a_token_is_made_printed_and_required(start_server, data
         assert viewer.response.status_code == 101
 
 
-def test_tls_serves_pages_and_sockets(start_server, tmp_path):
-    authority, context = trustme.CA(), ssl.create_default_context()
-    authority.configure_trust(context)
+def test_a_sender_reaches_a_server_over_tls_once_it_trusts_the_authority(
+    start_server, tmp_path, monkeypatch, waltz, teacher
+):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(tmp_path / "both.pem")
-    server = start_server("--tls-cert", tmp_path / "both.pem")
+    server = start_server("--tls-cert", tmp_path / "both.pem", "--reference", waltz)
     assert server.link.startswith("https://")
-    with connect(f"wss://127.0.0.1:{server.port}/ws/capture/a?detail=full", ssl=context, proxy=None) as sender:
-        send(sender, type="start")
-        assert receive(sender)["live"]
+    client = Client(f"wss://127.0.0.1:{server.port}", "a", reference="waltz")
+    with pytest.raises(CoachError, match="certificate"), client:
+        pass
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authority.pem"))
+    with client:
+        for frame in teacher[:90]:
+            client.send(frame.named(), frame.t)
+    assert client.report.score > 90
 
 
 def test_limits_on_dancers_connections_and_uploads_are_refused_by_name(data):
