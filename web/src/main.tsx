@@ -7,6 +7,7 @@ import "./styles/stage.css";
 import "./styles/hud.css";
 import "./styles/room.css";
 import "./styles/pages.css";
+import "./styles/review.css";
 import "./styles/sheet.css";
 import { render } from "preact";
 import { ClassPage } from "./dashboard/Class";
