@@ -44,7 +44,12 @@ def read_jsonl(data: bytes, reading: Reading) -> Capture:
                 start, reader = message, FrameReader(message)
             elif isinstance(message, Clock):
                 clock.setdefault(len(frames), []).append(message)
-            elif isinstance(message, PoseFrame) and (frames or start.layout or not bare.add(message)):
+            elif isinstance(message, PoseFrame):
+                if not (frames or start.layout or bare.names):
+                    bare.names = sensor_names(message) or []
+                if bare.names:
+                    bare.add(message)
+                    continue
                 frame = reader.read(message if start.version else _with_our_names(message, sources))
                 if message.joints and len(others) < 100:
                     others.update(message.joints)
@@ -80,13 +85,9 @@ class _BareSensors:
         self.times: list[float | None] = []
         self._points: list[Floats] = []
 
-    def add(self, message: PoseFrame) -> bool:
-        """False if the file is not of bare sensors."""
-        self.names = self.names or sensor_names(message) or []
-        if self.names:
-            self._points.append(sensor_points(message, self.names))
-            self.times.append(message.t)
-        return bool(self.names)
+    def add(self, message: PoseFrame) -> None:
+        self._points.append(sensor_points(message, self.names))
+        self.times.append(message.t)
 
     def capture(self) -> Capture:
         times = np.array(self.times, np.float64)
