@@ -150,11 +150,12 @@ class Practice:
         report = self._report(self._scorer.lap(unseen), faults[self._faults_at_lap :], lap=True)
         self._faults_at_lap = len(faults)
         self._comparison.trail.lap()
+        self._comparison.side.lap()
         return report
 
     def _report(self, scorer: Scorer, faults: list[Fault], *, lap: bool) -> Report:
         comparison, side = self._comparison, self._comparison.side
-        report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=side.noticed)
+        report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=side.mostly_other(lap=lap))
         worst_of = partial(comparison.trail.of_phrase, comparison.watched, lap=lap)
         advice = advise(self._reference, report, comparison.steady_lag.of_the_take, worst_of)
         if self._warning:

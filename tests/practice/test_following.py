@@ -138,6 +138,16 @@ def test_the_mirror_image_is_noticed_once_and_accepted_when_chosen(reference, st
     assert (chosen.score, chosen.mirror_noticed) == (pytest.approx(dance(reference, student)[1].score, abs=0.3), False)
 
 
+def test_a_stretch_in_the_mirror_does_not_make_the_take_or_the_next_lap_a_mirrored_one(reference, student):
+    practice = Practice(reference)
+    run_take(practice, student.mirrored()[:360])
+    mirrored = practice.lap()
+    run_take(practice, mistakes.retimed(student, np.r_[run(0, 12), run(0, 32)])[360:])
+    for report, expected in ((mirrored, True), (practice.lap(), False), (practice.report(), False)):
+        assert report.mirror_noticed == expected
+        assert any("mirror" in advice.text for advice in report.practise) == expected
+
+
 def test_timing_follows_the_music_through_a_count_in_a_loop_and_a_change_of_speed(reference, student):
     heard = np.r_[np.full(45, 12), run(12, 16, 0.5), np.full(30, 12), run(12, 16, 1.25)]
     take = mistakes.retimed(student, heard)
