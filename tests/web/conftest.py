@@ -41,6 +41,7 @@ class Suit(threading.Thread):
         super().__init__()
         #: From the time of day to the position that the dancer is at.
         self.at = lambda _: 0
+        self.fps = 30
         self.server, self.motion, self.done = server, motion, threading.Event()
         self.start()
 
@@ -51,7 +52,7 @@ class Suit(threading.Thread):
     def run(self):
         with self.server.socket("capture", "suit") as socket:
             send(socket, type="start")
-            while not self.done.wait(1 / 30):
+            while not self.done.wait(1 / self.fps):
                 now = time.time()
                 joints = sample(self.motion, np.clip([self.at(now)], 0, self.motion.times[-1]))[0]
                 socket.send(encode_event(Frame(now - 1e9, joints)), text=True)

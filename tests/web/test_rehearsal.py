@@ -61,6 +61,20 @@ def test_to_the_music_a_loop_counts_in_is_timed_by_what_is_heard_and_speeds_up(
     assert (message["lap"], abs(np.median([offset for offset in offsets if offset is not None])) < 90) == (True, True)
 
 
+def test_a_take_that_was_too_slow_to_judge_ends_by_saying_so(start_server, browse, suit, waltz, student):
+    server = start_server("--reference", waltz)
+    dancer = suit(server, student)
+    dancer.fps = 5
+    page = browse(server, "rehearse/waltz", size=(800, 600), bridge="suit", mode="free", handsFree=False)
+    with server.socket("feedback", "suit") as viewer:
+        button(page, "Start").click()
+        expect(button(page, "Stop")).to_be_visible()
+        dancer.dance_from(3)
+        until(lambda: receive(viewer).get("too_slow") and (receive(viewer)["position"] or 0) > 9)
+    button(page, "Stop").click()
+    expect(page.get_by_label("Summary")).to_contain_text("Tracking was too slow")
+
+
 def test_at_my_pace_starts_hands_free_follows_the_dancer_speaks_and_offers_a_drill(
     start_server, browse, suit, waltz, student
 ):

@@ -229,7 +229,7 @@ function reported(flow: Flow, report: Report): Next {
       { type: "sumUp", report },
     ];
   // A take that was stopped before any dancing has nothing to say; one that looped is summed up by its last pass.
-  const danced = report.phrases.length > 0 || report.faults.length > 0;
+  const danced = report.phrases.length > 0 || report.faults.length > 0 || report.slow_seconds > 0;
   const looped = flow.clocked && flow.laps > 0;
   return danced && !looped && flow.phase === "idle" ? [flow, { type: "sumUp", report }] : [flow];
 }
