@@ -1,4 +1,4 @@
-"""Stores what a user of one release would have: `python -m tests.releases.make PATH/TO/coach tests/releases/1.0.0`.
+"""Stores what a user of one release would have: `python -m tests.releases.make PATH/TO/coach tests/releases/1.2.0`.
 
 Everything is written by that release's own command and pages, from the demo's dance and a simulated student.
 """
@@ -14,10 +14,11 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from coach import Motion
+from coach import Motion, read_motion
 from tests import programs
 from tests.bodies import bvh, in_layout
 from tests.browser import chromium
+from tests.pupil import take_lesson
 from tests.rig import Server, receive, send, send_frames, until
 
 SECONDS = 8
@@ -60,22 +61,17 @@ def dance_takes(server, teacher):
     return until(lambda: all(take["report"] for take in server.json("/api/takes")) and server.json("/api/takes"))
 
 
-def take_lesson(server, report):
-    """From 1.1.0 on: the first part is learned, and the second is left shaky."""
-    path, scores = "/api/references/opening/lesson", iter([95, 95, 20])
-    if server.request(path)[0] == 404:
-        return None
-    turn, score = server.json(path, {"dancer": "Zoë", "move": "begin"}, "POST"), None
-    while score != 20:
-        score = next(scores) if turn["step"]["stage"] == "drill" else None
-        move = {"dancer": "Zoë", "move": "danced", "report": score and report | {"score": score}}
-        turn = server.json(path, move, "POST")
-    return server.json(f"{path}?dancer=Zo%C3%AB")
+def learn_a_part(server, teacher):
+    """The first part is learned, and the second is left shaky."""
+    take_lesson(server, "opening", "Zoë", teacher, lambda turn: turn["learned"] > 0)
+    backward = Motion(teacher.times, teacher.joints[::-1][np.arange(len(teacher)) // 8])
+    take_lesson(server, "opening", "Zoë", backward, lambda turn: turn["step"]["mending"])
+    return server.json("/api/references/opening/lesson?dancer=Zo%C3%AB")
 
 
 def choose_settings(server):
     with sync_playwright() as playwright, chromium(playwright, programs.find("chromium")) as page:
-        page.goto(f"{server.http}/#/rehearse/opening")
+        page.goto(f"{server.link}#/rehearse/opening")
         page.get_by_label("Pace").select_option("free")
         page.get_by_role("button", name="Options").click()
         page.get_by_label("Your name").fill("Zoë")
@@ -90,7 +86,7 @@ def choose_settings(server):
 
 
 def leave_work(coach, folder, scratch, take):
-    """From 1.1.0 on, as `unfinished`: a deleted dance's mark, a job that failed, and an export that was cut off."""
+    """As `unfinished`: the marks of a deleted dance and take, a job that failed, and an export that was cut off."""
     data = shutil.copytree(folder / "data", scratch / "unfinished")
     blank = [
         programs.find("ffmpeg"),
@@ -107,6 +103,9 @@ def leave_work(coach, folder, scratch, take):
     subprocess.run([coach, "references", "add", scratch / "gone.jsonl", "--data", data], check=True)
     server = Server(program=[coach], data=data, log=scratch / "jobs.log")
     try:
+        gone = server.dance("Zoë", read_motion(scratch / "gone.jsonl")[:20], reference="gone")[0]["id"]
+        server.json(f"/api/takes/{gone}", method="DELETE")
+        (folder / "deleted_take.txt").write_text(gone)
         server.json("/api/references/gone", method="DELETE")
         server.request("/api/uploads/0123456789/blank.mp4", (scratch / "blank.mp4").read_bytes(), "PUT")
         server.json("/api/jobs", {"kind": "dance", "upload": "0123456789", "video": "blank.mp4", "name": "Nobody"})
@@ -131,9 +130,11 @@ def make(coach, folder, scratch):
     try:
         phrases = [{"name": "Sunrise", "start": 0, "end": 4}, {"name": "Rowing", "start": 4, "end": SECONDS}]
         edit = {"name": "Ouverture 序", "phrases": phrases, "beat": {"bpm": 120, "first": 0}, "trim": [0, 7.6]}
+        note = {"start": 0, "end": 4, "text": "Stay low", "free": ["left_leg"], "important": []}
+        edit["notes"] = {"words": [{"time": 1, "text": "Breathe"}], "phrases": [note]}
         detail = server.json("/api/references/opening", edit, "PATCH")
         takes = dance_takes(server, teacher)
-        lesson = take_lesson(server, takes[0]["report"])
+        lesson = learn_a_part(server, teacher)
         (folder / "export.jsonl").write_bytes(server.request(f"/api/takes/{takes[0]['id']}/take.jsonl")[2])
         (folder / "settings.json").write_text(choose_settings(server))
     finally:
@@ -141,8 +142,10 @@ def make(coach, folder, scratch):
     run("convert", takes[0]["id"], folder / "exact.dance")
     run("convert", takes[0]["id"], folder / "lossy.dance", "--tolerance-mm", 10)
     (folder / "shown.json").write_text(json.dumps({"reference": detail, "takes": takes, "lesson": lesson}))
-    if lesson:
-        leave_work(coach, folder, scratch, takes[0]["id"])
+    run("export", "--all", "-o", folder / "backup.coach")
+    run("export", "opening", "-o", folder / "shared.coach")
+    run("export", "--dancer", "Zoë", "-o", folder / "homework.coach")
+    leave_work(coach, folder, scratch, takes[0]["id"])
 
 
 if __name__ == "__main__":

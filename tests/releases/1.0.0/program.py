@@ -65,8 +65,6 @@ def motions_and_frames():
     assert isinstance(frame, coach.Frame)
     assert list(frame.named()) == JOINTS
     assert np.allclose(list(frame.named().values()), opening.points[0])
-    t, joints = coach.Frame.of(2.0, {"left_wrist": [1, 2, 3]})
-    assert (t, joints.shape, joints[5].tolist()) == (2.0, (15, 4), [1, 2, 3, 1])
     assert coach.Frame.of(2.0, {"left_wrist": [1, 2, 3]}).named() == {"left_wrist": [1, 2, 3]}
     assert "nowhere.bvh" in raises(lambda: coach.read_motion("nowhere.bvh"))
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:

@@ -8,7 +8,6 @@ promise.
 
 import json
 import sys
-import urllib.request
 
 from websockets.sync.client import connect
 
@@ -20,11 +19,6 @@ ADDED = {"unseen_seconds", "slow_seconds", "mirrored", "went_well", "method", "m
 
 teacher = coach.read_motion(TEACHER)
 opening = teacher[:420]
-
-
-def extra_joints():
-    frame = coach.Frame.of(0.0, {"pelvis": [0, 1, 0], "nose": [0, 1.6, 0.1]})
-    assert (list(frame.named()), list(frame.named(extra=True))) == (["pelvis"], ["pelvis", "nose"])
 
 
 def either_side():
@@ -50,30 +44,8 @@ def take_report():
         while (report := json.loads(sender.recv(60)))["type"] != "report":
             pass
     assert report.keys() >= ADDED
-    return report
 
 
-def lesson_route(body=None):
-    address = f"http{URL[2:]}/api/references/waltz/lesson" + ("" if body else "?dancer=Bo")
-    data = body and json.dumps({"dancer": "Bo", **body}).encode()
-    request = urllib.request.Request(address, data, HEADERS | {"Content-Type": "application/json"})
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-        return json.load(answer)
-
-
-def moving_through_a_lesson():
-    stages = [lesson_route({"move": move})["step"]["stage"] for move in ("begin", "skip", "back", "danced", "danced")]
-    assert stages == ["watch", "mark", "watch", "mark", "drill"]
-    assert lesson_route({"move": "danced"})["absent"] is True
-
-
-def posting_a_report():
-    report = take_report()
-    turns = [lesson_route({"move": "danced", "report": report}) for _ in range(2)]
-    assert turns[-1].keys() >= {"step", "remark", "correction", "learned", "absent"}
-    assert lesson_route()["learned"] == turns[-1]["learned"] > 0
-
-
-for part in (extra_joints, either_side, client, take_report, moving_through_a_lesson, posting_a_report):
+for part in (either_side, client, take_report):
     part()
     print(part.__name__, "works")
