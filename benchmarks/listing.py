@@ -9,6 +9,7 @@ from benchmarks.bench import Bench, long_dance
 from benchmarks.figures import show
 from coach import Motion
 from coach.formats.capture import Recording
+from coach.library.adding import draft_of
 from coach.library.library import Library
 from tests import programs
 from tests.browser import chromium
@@ -21,13 +22,14 @@ OPENED = 12
 def run(bench: Bench) -> None:
     library, dance = Library(bench.new_folder()), long_dance(MINUTES)
     for number in range(DANCES):
-        library.references.add(Recording(Motion(dance.times, dance.joints + number * 1e-6)), f"dance{number}")
+        recording = Recording(Motion(dance.times, dance.joints + number * 1e-6))
+        library.add_dance(draft_of(recording, f"dance{number}"))
     with (
         bench.server(data=library.folder) as server,
         sync_playwright() as playwright,
         chromium(playwright, programs.find("chromium")) as page,
     ):
-        page.goto(f"{server.http}/#/find")
+        page.goto(f"{server.link}#/find")
         began = time.perf_counter()
         page.get_by_role("link", name="Dances").click()
         page.locator(".card").nth(DANCES - 1).wait_for()

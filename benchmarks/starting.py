@@ -11,6 +11,7 @@ from typing import Any
 from benchmarks.bench import Bench, fastest, long_dance, student_of
 from benchmarks.figures import show
 from coach.formats.capture import Recording
+from coach.library.adding import draft_of
 from coach.library.library import Library
 from tests.rig import COACH, receive, send
 
@@ -20,7 +21,7 @@ FIRST_KERNEL = "import numpy, scipy, numba.core.registry as r; r.cpu_target.targ
 
 def run(bench: Bench) -> None:
     teacher, data = long_dance(3), bench.new_folder()
-    Library(data).references.add(Recording(teacher), "dance")
+    Library(data).add_dance(draft_of(Recording(teacher), "dance"))
     show("`coach --help`", fastest(lambda: subprocess.check_output([*COACH, "--help"])), "s", most=0.3)
     ready = min(_ready(bench, data) for _ in range(5))
     show("start to ready, kernels cached", ready, "s")

@@ -58,7 +58,7 @@ def run(bench: Bench) -> None:
 def _rehearsing(page: Page, server: Any, dance: str) -> float:
     frames = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda data: frames.append("points" in str(data[:40]))))
-    page.goto(f"{server.http}/#/rehearse/{dance}")
+    page.goto(f"{server.link}#/rehearse/{dance}")
     while sum(frames) < 40 and not page.get_by_role("alert").count():
         page.wait_for_timeout(200)
     page.get_by_role("button", name="Start", exact=True).click()

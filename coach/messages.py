@@ -24,6 +24,13 @@ Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
 #: A device's own point, which from a tracker with no depth may be only x and y.
 DevicePoint = Annotated[list[float | None], Meta(min_length=2, max_length=4)]
 
+#: Seconds in a dance, or a length of time. Beyond this a number is nonsense, and sums of it could overflow.
+Seconds = Annotated[float, Meta(ge=-1e6, le=1e6)]
+#: From 0 to 100, with room for rounding.
+Score = Annotated[float, Meta(ge=-1, le=101)]
+#: The slowest music that is not stopped, as a share of its own speed.
+SLOWEST_MUSIC = 0.01
+
 
 # From a sender.
 
@@ -69,6 +76,10 @@ class Clock(Struct, tag="clock", frozen=True):
     position: Annotated[float, Meta(ge=-3600, le=1e6)]
     rate: Annotated[float, Meta(ge=0, le=2.1)] = 1.0
 
+    def __post_init__(self) -> None:
+        if 0 < self.rate < SLOWEST_MUSIC:
+            raise ValueError(f'"rate" must be 0, or at least {SLOWEST_MUSIC}')
+
 
 class Lap(Struct, tag="lap"):
     """Ends one pass of a loop: viewers get a report on the dancing since the last lap. The take goes on."""
@@ -91,8 +102,8 @@ class Phrase(Struct, frozen=True):
     """A stretch of the reference. Repeats of one phrase share a name."""
 
     name: str
-    start: float
-    end: float
+    start: Seconds
+    end: Seconds
 
 
 class Beat(Struct, frozen=True, omit_defaults=True):
@@ -101,7 +112,7 @@ class Beat(Struct, frozen=True, omit_defaults=True):
     bpm: Annotated[float, Meta(ge=20, le=400)]
     first: Annotated[float, Meta(ge=-3600, le=1e6)]
     #: Every beat in order, where the tempo may drift. Beyond them, and without them, beats go on at `bpm`.
-    times: Annotated[tuple[Annotated[float, Meta(ge=-1e6, le=1e6)], ...], Meta(max_length=15_000)] = ()
+    times: Annotated[tuple[Seconds, ...], Meta(max_length=15_000)] = ()
     #: What coach is unsure of, if it found this in the music.
     doubt: Literal["beat", "one"] | None = None
     #: The number that the dance is counted up to.
@@ -138,11 +149,11 @@ class Correction(Struct, frozen=True):
     saying: Saying
     limb: Limb
     #: The stretch of the reference that it is about.
-    start: float
-    end: float
+    start: Seconds
+    end: Seconds
     #: The moment that shows it best: on the take's clock, and in the reference.
     t: float
-    position: float
+    position: Seconds
     #: At that moment, for a body that faces +Z.
     arrow: Arrow
 
@@ -155,7 +166,7 @@ class Fault(Struct, frozen=True):
     kind: FaultKind
     limb: Limb | None
     #: Where in the reference it began.
-    position: float
+    position: Seconds
     #: What a teacher would say.
     cue: str
     #: For `timing`: milliseconds late, or early if negative.
@@ -168,6 +179,8 @@ class Fault(Struct, frozen=True):
     saying: Saying | None = None
     #: Once the fault is over, if a limb was out of place in it.
     correction: Correction | None = None
+    #: Where in the reference it ended.
+    end_position: Seconds = 0.0
 
 
 class Cue(Struct, frozen=True):
@@ -227,10 +240,10 @@ class Feedback(Struct, tag="feedback"):
 class Scores(Struct, kw_only=True):
     """Marks from 0 to 100. A mark is null where there was nothing to judge it by."""
 
-    score: float
-    shape: float | None
-    timing: float | None
-    reach: float | None
+    score: Score
+    shape: Score | None
+    timing: Score | None
+    reach: Score | None
 
 
 class PhraseScores(Scores, kw_only=True):
@@ -238,10 +251,10 @@ class PhraseScores(Scores, kw_only=True):
 
     phrase: int
     name: str
-    start: float
-    end: float
+    start: Seconds
+    end: Seconds
     #: Seconds of dancing that were judged.
-    danced: float
+    danced: Seconds
 
 
 class Advice(Struct):
@@ -264,7 +277,7 @@ class Report(Scores, tag="report", kw_only=True):
     """What came of a take, or of one pass of it."""
 
     #: The share of the reference that was danced, from 0 to 1.
-    coverage: float
+    coverage: Annotated[float, Meta(ge=0, le=1)]
     #: The dancer seemed to be doing the mirror image of what was asked.
     mirror_noticed: bool
     phrases: list[PhraseScores]
@@ -293,7 +306,7 @@ class Report(Scores, tag="report", kw_only=True):
     judged_share: float = 1.0
     #: With music: the stretch of the reference that it played, and its lowest speed.
     played: tuple[float, float] | None = None
-    slowest: float | None = None
+    slowest: Annotated[float, Meta(ge=0, le=10)] | None = None
     #: The `id` of the `lap` that this answers.
     lap_id: str | None = None
     #: What `went_well` and `problem` are the English for.
@@ -313,6 +326,8 @@ class TakeStatus(Struct, tag="take"):
     id: str | None = None
     #: Why it is not being kept, if it should be.
     problem: str | None = None
+    #: The dance's minted id, which is the same on every server.
+    dance: str | None = None
 
 
 class View(Struct, tag="view"):

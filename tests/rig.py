@@ -70,14 +70,21 @@ class Process:
 class Api:
     """A server's routes and sockets."""
 
-    def __init__(self, port):
+    def __init__(self, port, token=None):
+        self.token = token
         self.port, self.http, self.ws = port, f"http://127.0.0.1:{port}", f"ws://127.0.0.1:{port}"
 
+    @property
+    def bearer(self):
+        return {"Authorization": f"Bearer {self.token}"} if self.token else {}
+
     def request(self, path, body=None, method=None, headers=None):
-        """The status, headers and body of the answer."""
+        """The status, headers and body of the answer. Unless `headers` are given, it carries the token."""
+        if headers is None:
+            headers = self.bearer
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         try:
-            with OPENER.open(urllib.request.Request(self.http + path, data, headers or {}, method=method)) as answer:
+            with OPENER.open(urllib.request.Request(self.http + path, data, headers, method=method)) as answer:
                 return answer.status, answer.headers, answer.read()
         except urllib.error.HTTPError as error:
             with error:
@@ -113,7 +120,7 @@ class Server(Process, Api):
         except BaseException:
             self.kill()
             raise
-        Api.__init__(self, int(re.search(r":(\d+)/", self.link)[1]))
+        Api.__init__(self, int(re.search(r":(\d+)/", self.link)[1]), self.link.partition("token=")[2])
 
 
 class Broker(Process):

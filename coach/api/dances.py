@@ -11,9 +11,8 @@ from coach.messages import (
     Attention,
     Beat,
     Phrase,
+    Seconds,
 )
-
-Seconds = Annotated[float, Meta(ge=-1e6, le=1e6)]
 
 
 class Media(Struct, frozen=True):
@@ -30,6 +29,7 @@ class ReferenceSummary(Struct):
     """A reference, in a list of them."""
 
     id: str
+    dance: str
     name: str
     duration: float
     media: Media | None
@@ -37,7 +37,7 @@ class ReferenceSummary(Struct):
     problem: str | None = None
     #: Beats a minute, if the beat is sure.
     bpm: float | None = None
-    #: Seconds into its source at which the trimmed dance starts.
+    #: Where position 0 is on the dance's time line.
     origin: float = 0.0
 
 
@@ -62,12 +62,15 @@ class ReferenceEdit(Struct, omit_defaults=True):
     keep_names: bool = False
     #: The fields are from a `stored` edit, and are taken as they are.
     as_stored: bool = False
+    #: Gives up the `own_changes`.
+    discard_own: bool = False
 
 
 class ReferenceDetail(Struct):
     """All that a page needs to show the teacher, but for the motion itself."""
 
     id: str
+    dance: str
     name: str
     duration: float
     media: Media | None
@@ -85,12 +88,12 @@ class ReferenceDetail(Struct):
     revision: int
     #: From when the teacher is first in view to when they last are. Outside it are a video's title and end cards.
     dancing: tuple[float, float]
-    #: Names the recording that it was made from, whatever has been edited or tracked again since.
-    source: str
-    #: Seconds into that at which the trimmed dance starts.
+    #: Where position 0 is on the dance's time line.
     origin: float
     #: The edit that would make it as it is now, which is how a later one is undone.
     stored: ReferenceEdit
+    #: Of a dance that was given to this library: the fields in which changes made here hide the author's.
+    own_changes: list[str]
     #: For someone who dances on the teacher's sides, and for someone who dances the mirror image.
     counts: list[Count]
     mirrored_counts: list[Count]
@@ -108,8 +111,6 @@ class NewReference(Struct, omit_defaults=True):
     motion: str
     media: str | None = None
     offset: Seconds = 0.0
-    #: Little-endian float32, 30 frames a second: x and y of each joint as shares of the video's size.
-    picture: str | None = None
     options: ReadOptions = ReadOptions()
 
 

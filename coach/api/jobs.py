@@ -23,7 +23,7 @@ class NewJob(Struct, omit_defaults=True, frozen=True):
     video: str = ""
     #: For a dance, its name; for a take, the dancer's.
     name: str = ""
-    #: The id of the dance that a take or a showing is of or that is to be mended, or of the take to export.
+    #: The dance that a take or a showing is of or that is to be mended, or the take to export. A job has its minted id.
     target: str = ""
     level: Level = "normal"
     #: The person to track. Times count from the start of the video.
@@ -35,7 +35,7 @@ class NewJob(Struct, omit_defaults=True, frozen=True):
 class Job(Struct, kw_only=True):
     """Such work, and how far it has got. It is kept on disk until it has been dismissed."""
 
-    version: int = 1
+    version: int = 2
     id: str
     asked: NewJob
     stage: Literal["waiting", "converting", "choosing", "tracking", "refining", "exporting", "done", "failed"]
@@ -46,7 +46,7 @@ class Job(Struct, kw_only=True):
     duration: float = 0.0
     #: While `choosing`: a click on each of the people at one moment.
     people: list[Click] = []
-    #: The id of the dance or the take that has been made.
+    #: The minted id of the dance or the take that has been made.
     result: str | None = None
     notes: list[str] = []
     problem: str | None = None

@@ -8,7 +8,6 @@ from coach.api.tutorials import Clip
 from coach.messages import (
     Fault,
     Level,
-    Report,
 )
 from coach.words import Saying
 
@@ -51,16 +50,12 @@ class LessonMove(Struct, omit_defaults=True):
     #: learned, and `again` forgets that first.
     move: Literal["begin", "resume", "revise", "again", "danced", "skip", "back"]
     level: Level = "normal"
-    #: How a pass went, for one that has no `pass_id`.
-    report: Report | None = None
     #: The turn's own, for `danced`. The server then goes by its own report for the `lap` with that id.
     pass_id: str | None = None
     #: If false, nothing of this lesson is stored.
     record: bool = True
     #: How long the sitting may last.
     minutes: Annotated[float, Meta(ge=1, le=600)] | None = None
-    #: Whether the page can walk through a part count by count, and play clips. If not, those steps are left out.
-    walk: bool = False
 
 
 class LessonSummary(Struct):
@@ -77,8 +72,7 @@ class LessonTurn(Struct):
     """What to do next."""
 
     step: Step
-    #: What a teacher would say of the last pass, and the one fault to show.
-    remark: str
+    #: The one fault of the last pass to show.
     correction: Fault | None
     #: The share of the dance that is learned, from 0 to 1.
     learned: float
@@ -88,14 +82,13 @@ class LessonTurn(Struct):
     pass_id: str = ""
     #: Once the sitting is over.
     summary: LessonSummary | None = None
-    #: What `remark` is the English for.
+    #: What a teacher would say of the last pass.
     saying: Saying | None = None
 
 
 class Learned(Struct):
     """How much of a dance one dancer knows. Shares are from 0 to 1."""
 
-    reference: str
     learned: float
     shaky: float
     #: What is learned, and should now be revised.

@@ -8,6 +8,9 @@ from coach.motion.body import Limb
 from coach.words import Saying
 
 Position = Annotated[float, Meta(ge=-1e6, le=1e6)]
+#: Characters for one count, and for one phrase.
+LONGEST_WORDS = 120
+LONGEST_NOTE = 500
 
 
 class Count(Struct, frozen=True):
@@ -30,7 +33,7 @@ class OwnWords(Struct, frozen=True):
     """What the teacher says on the count nearest to `time`. Empty text is silence."""
 
     time: Position
-    text: Annotated[str, Meta(max_length=120)]
+    text: Annotated[str, Meta(max_length=LONGEST_WORDS)]
 
 
 class PhraseNote(Struct, frozen=True):
@@ -38,7 +41,7 @@ class PhraseNote(Struct, frozen=True):
 
     start: Position
     end: Position
-    text: Annotated[str, Meta(max_length=500)] = ""
+    text: Annotated[str, Meta(max_length=LONGEST_NOTE)] = ""
     #: Limbs that are not judged there, and those that are judged more exactly.
     free: tuple[Limb, ...] = ()
     important: tuple[Limb, ...] = ()

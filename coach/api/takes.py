@@ -4,7 +4,6 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from coach.api.dances import Seconds
 from coach.messages import (
     Arrow,
     Cue,
@@ -15,6 +14,7 @@ from coach.messages import (
     PoseFrame,
     Report,
     Scores,
+    Seconds,
     Start,
     State,
     TakeStatus,
@@ -31,24 +31,24 @@ class DancerSummary(Struct):
     phrase_name: str | None = None
 
 
-class TakeSummary(Struct):
-    """A recorded take, in a list of them."""
+class TakeSummary(Struct, kw_only=True):
+    """A recorded take, in a list of them. Its dancer and its dance are called what they are now."""
 
     id: str
-    dancer: str
-    reference: str
-    reference_name: str
-    frames: int
-    seconds: float
+    dancer: str = ""
+    dance: str = ""
+    reference: str = ""
+    reference_name: str = ""
+    frames: int = 0
+    seconds: float = 0.0
     #: Seconds since 1970.
-    started: float
+    started: float = 0.0
     settings: Start
     #: Null while the take is going on, and after a crash until a server has worked it out again.
     report: Report | None = None
     #: Why it cannot be opened, if so.
     problem: str | None = None
     #: As in `ReferenceDetail`, of the dance as it was then.
-    source: str = ""
     origin: float = 0.0
     #: Whether it was made from a video that the server keeps.
     filmed: bool = False
@@ -93,10 +93,10 @@ class Series(Struct):
 class Danced(Struct):
     """A dance of which someone has takes."""
 
-    #: Tells it from a later dance that has the same id.
+    #: Its minted id.
     key: str
     name: str
-    #: Its id, unless it has been deleted.
+    #: Its slug, unless it has been deleted.
     reference: str | None
 
 

@@ -1,4 +1,4 @@
-"""What is in a teacher's video. Times are seconds into the video's file."""
+"""What is in a teacher's video. The dance's own video is on its time line, and any other on its own."""
 
 from typing import Annotated, Literal
 
@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from coach.messages import Beat
 
 Time = Annotated[float, Meta(ge=0, le=1e6)]
-StoredName = Annotated[str, Meta(pattern=r"^[0-9a-f]{32}\.[a-z0-9]{1,8}$")]
+StoredName = Annotated[str, Meta(pattern=r"^[0-9a-f]{32}\.[a-z0-9]{1,8}\Z")]
 
 
 class Stretch(Struct, frozen=True, omit_defaults=True):
@@ -18,7 +18,7 @@ class Stretch(Struct, frozen=True, omit_defaults=True):
     kind: Literal["dance", "showing", "talk", "empty"]
     #: For a showing: the stretch of the dance's own video that it shows, at this share of that one's speed.
     of: tuple[Time, Time] | None = None
-    speed: Annotated[float, Meta(gt=0, le=10)] = 1.0
+    speed: Annotated[float, Meta(ge=0.01, le=10)] = 1.0
     mirrored: bool = False
     #: The file that it is in, if that is not the dance's own video.
     video: StoredName | None = None

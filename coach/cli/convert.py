@@ -5,7 +5,15 @@ from typing import Any
 
 import click
 
-from coach.cli.options import FILE, data_option, open_library, read_options, reading_options
+from coach.cli.options import (
+    FILE,
+    check_overwrite,
+    data_option,
+    force_option,
+    open_library,
+    read_options,
+    reading_options,
+)
 from coach.cli.output import progress_bar, say, warn
 
 
@@ -15,9 +23,10 @@ from coach.cli.output import progress_bar, say, warn
 @click.option(
     "--tolerance-mm", type=float, metavar="X", help="For .dance: how far a joint may move. Without it nothing is lost."
 )
+@force_option
 @reading_options
 @data_option
-def command(source: str, target: Path, tolerance_mm: float | None, **reading: Any) -> None:
+def command(source: str, target: Path, tolerance_mm: float | None, force: bool, **reading: Any) -> None:
     """Write a video, a motion file or a take as .jsonl, .csv, .trc or the compact .dance.
 
     A recorded take can also be written as .mp4: teacher and dancer side by side, with the music and the cues.
@@ -30,6 +39,7 @@ def command(source: str, target: Path, tolerance_mm: float | None, **reading: An
 
     kind = target.suffix.lower()[1:]
     if kind == "mp4" and is_take(source):
+        check_overwrite(target, force=force)
         _export(source, target)
         return
     if kind not in (*WRITERS, "dance"):
@@ -40,6 +50,7 @@ def command(source: str, target: Path, tolerance_mm: float | None, **reading: An
         raise click.UsageError("--tolerance-mm is for .dance files; the other formats are not compressed")
     if target.exists() and Path(source).exists() and target.samefile(source):
         raise click.UsageError(f"{target}: OUT is the same file as IN; give it another name")
+    check_overwrite(target, force=force)
     recording = open_motion(source, read_options(reading))[0]
     left_out = list(recording.ignored)
     if kind != "jsonl" and (kind != "dance" or tolerance_mm):

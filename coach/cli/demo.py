@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from coach.cli.options import DEFAULT_PORT, data_option, open_library
+from coach.cli.options import DEFAULT_PORT, data_folder, data_option
 
 
 @click.command("demo")
@@ -20,23 +20,20 @@ def command(port: int | None, open_page: bool) -> None:
     from msgspec.structs import replace
 
     from coach.cli.running import run_server
-    from coach.library.manifests import manifest_for
+    from coach.formats.capture import Recording
+    from coach.library.adding import Draft, as_offered, draft_of
     from coach.library.media import describe_media
     from coach.server.serve import Settings
     from coach_replay.demo import dance, music, student
 
-    motion = dance.demo_dance()
-    manifest = replace(manifest_for(motion, dance.ID, dance.NAME), phrases=dance.PHRASES, beat=dance.BEAT)
+    silent = draft_of(Recording(dance.demo_dance()), dance.NAME)
     with TemporaryDirectory(prefix="coach-demo-") as folder:
         song = music.write_music(Path(folder, "music.wav"))
-        media = describe_media(song, 0.0, None)
-        settings = Settings(
-            open_library().folder,
-            port=_usual_port() if port is None else port,
-            references=[(replace(manifest, media=media), motion)],
-            media={media.file: song},
-        )
-        run_server(settings, open_page=open_page, beside=lambda ready: student.attend(f"ws://127.0.0.1:{ready.port}"))
+        media = describe_media(song, 0.0)
+        manifest = replace(silent.manifest, phrases=dance.PHRASES, beat=dance.BEAT, media=media)
+        draft = as_offered(Draft(manifest, {**silent.files, media.file: song.read_bytes()}), dance.ID)
+    settings = Settings(data_folder(), port=_usual_port() if port is None else port, references=[draft])
+    run_server(settings, open_page=open_page, beside=lambda ready: student.attend(f"ws://127.0.0.1:{ready.port}"))
 
 
 def _usual_port() -> int:

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -36,6 +37,7 @@ data_option = click.option(
     help="The folder of references and takes. Default: $COACH_DATA, or your user data folder.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON and nothing else.")
+force_option = click.option("--force", is_flag=True, help="Replace the file if it is there already.")
 url_option = click.option(
     "--url", default=DEFAULT_URL, show_default=True, envvar="COACH_URL", help="ws://HOST:PORT or mqtt://HOST:PORT."
 )
@@ -164,9 +166,24 @@ def settings_from(
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def open_library() -> "Library":
-    """The library in the data folder that the user chose."""
+def data_folder() -> Path:
+    """The one that the user chose."""
     from coach.library.folder import default_folder
+
+    return click.get_current_context().meta.get("data") or default_folder()
+
+
+def open_library() -> "Library":
+    """The library in the data folder."""
     from coach.library.library import Library
 
-    return Library(click.get_current_context().meta.get("data") or default_folder())
+    return Library.open(data_folder())
+
+
+def check_overwrite(target: Path, *, force: bool) -> None:
+    """A file that is there is replaced only if the user says so."""
+    if force or not target.exists():
+        return
+    if not sys.stdin.isatty():
+        raise click.ClickException(f"{target} is there already. Give another name, or --force to replace it")
+    click.confirm(f"{target} is there already. Replace it?", abort=True, err=True)

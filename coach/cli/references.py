@@ -1,12 +1,13 @@
 """`coach references`."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from coach.cli.options import FILE, data_option, json_option, open_library, read_options, reading_options
-from coach.cli.output import clock_time, say, table, warn, write_json
+from coach.cli.output import clock_time, printable, say, table, warn, write_json
 
 
 @click.group("references", invoke_without_command=True)
@@ -24,10 +25,12 @@ def command(context: click.Context, as_json: bool) -> None:
 @data_option
 def list_references(as_json: bool) -> None:
     """List the library's references."""
-    summaries = open_library().references.summaries()
+    from coach.library.details import dance_summaries
+
+    summaries = dance_summaries(open_library())
     for summary in summaries:
         if summary.problem:
-            warn(summary.problem)
+            warn(f"{summary.problem}; `coach references remove {summary.id}` deletes it")
     readable = [summary for summary in summaries if not summary.problem]
     if as_json:
         write_json(readable)
@@ -54,32 +57,39 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
     from coach.api.reading import Click
     from coach.cli.sources import for_browsers, open_motion
     from coach.errors import naming
+    from coach.library.adding import draft_of, draft_of_video
     from coach.media.files import is_video
     from coach.reference.reference import check_danceable
     from coach.video import cache
     from coach.video.orientation import turned_point
 
-    references, options = open_library().references, read_options(reading)
+    library = open_library()
+    options = read_options(reading)
     recording = open_motion(file, options, teacher=True)[0]
     with naming(file):  # before a video is converted, which is slow
         check_danceable(recording.dance)
     name, videos = name or Path(file).stem, [Path(path) for path in (file, music) if path and is_video(path)]
-    if tracked := is_video(file) and not music:
-        music, offset = for_browsers(Path(file), recording.quarter_turns), float(recording.motion.times[0])
-    elif music and is_video(music):
-        music = for_browsers(music)
-    chosen = options.person_at if tracked else ()
-    clicks = tuple(Click(*turned_point(one.x, one.y, recording.quarter_turns), one.t) for one in chosen)
-    manifest = references.add(recording, name, media=music, offset=offset, tracked=tracked, clicks=clicks)
+    if is_video(file) and not music:
+        clicks = tuple(Click(*turned_point(one.x, one.y, recording.quarter_turns), one.t) for one in options.person_at)
+        draft = draft_of_video(recording, name, for_browsers(Path(file), recording.quarter_turns), clicks)
+    else:
+        draft = draft_of(recording, name, for_browsers(music) if music and is_video(music) else music, offset)
+    manifest = library.add_dance(draft)
     for video in videos:  # the library now has all that is needed, and deleting the dance must leave nothing behind
         cache.forget(video)
-    say(f"Added {manifest.name} ({clock_time(manifest.length)}) with the id {manifest.id}")
+    say(f"Added {manifest.name} ({clock_time(manifest.window.length)}) with the id {manifest.slug}")
 
 
 @command.command("remove")
 @click.argument("reference_id", metavar="ID")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
 @data_option
-def remove(reference_id: str) -> None:
-    """Delete a reference. Takes that were danced against it still open."""
-    open_library().remove_reference(reference_id)
-    say(f"Removed {reference_id}")
+def remove(reference_id: str, yes: bool) -> None:
+    """Delete a dance, and everyone's lessons in it. Takes that were danced against it still open."""
+    library = open_library()
+    dance_id = library.dances.id_of(reference_id)
+    learners = ", ".join(library.learners_of(dance_id)) if dance_id else ""
+    if learners and not yes and sys.stdin.isatty():
+        click.confirm(printable(f"The lessons of {learners} go with it. Delete {reference_id}?"), abort=True)
+    library.remove_dance(reference_id)
+    say(f"Removed {reference_id}, with the lessons of {learners}" if learners else f"Removed {reference_id}")

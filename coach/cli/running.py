@@ -50,7 +50,7 @@ def run_server(
 def _link(settings: Settings, running: Running) -> str:
     host = own_address() or socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
     link = f"{'https' if settings.certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{running.port}/"
-    return f"{link}?token={quote(running.token, safe='')}" if running.token else link
+    return f"{link}?token={quote(running.token, safe='')}"
 
 
 def _announce(settings: Settings, running: Running) -> None:
@@ -63,5 +63,5 @@ def _announce(settings: Settings, running: Running) -> None:
         say("Anyone with this link can watch and change everything here.")
         if not settings.certificate:
             say("Cameras on other devices need HTTPS: see --tls-cert, or press Use my phone on this computer.")
-    say(f"Takes are kept in {settings.data}." if settings.recording else "Takes are not being kept.")
+    say(f"Takes are kept in {settings.data}." if running.studio.recording else "Takes are not being kept.")
     say("Press Ctrl-C to stop.")

@@ -53,8 +53,9 @@ def command(
     from coach.api.reading import ReadOptions
     from coach.cli.sources import is_take, open_motion, open_reference
     from coach.library import filmed
-    from coach.library.reports import as_given
+    from coach.library.hindsight import as_given
     from coach.media.files import is_video
+    from coach.practice.scoring.scorer import METHOD
     from coach.practice.whole_take import practice_for, run_take
 
     own_references = all(map(is_take, names))
@@ -63,9 +64,11 @@ def command(
     references, options = {}, read_options(reading)
     for name in names if own_references else names[1:]:
         recording, manifest = open_motion(name, options)
+        if own_references and manifest is None:
+            open_library().takes.read(name)  # which says what is wrong with its record
         if manifest not in references:
             references[manifest] = (
-                (open_library().references.open(manifest), None)
+                (open_library().dances.open(manifest), None)
                 if manifest and own_references
                 else open_reference(names[0], manifest, ReadOptions(person_at=teacher_at, model=options.model))
             )
@@ -82,9 +85,11 @@ def command(
             warn(f"{name}: {how}")
         frames, report = run_take(practice_for(reference, take.start, take.motion.sensor), take.events())
         report.music_offset, report.music_rate = alignment or (None, None)
-        if own_references and start == recording.start and (earlier := open_library().earlier_report(name)):
-            frames, report = [as_given(feedback, earlier) for feedback in frames], earlier
-            warn(f"{name} was judged by an earlier method; name its reference too, to judge it by today's")
+        if own_references and start == recording.start and (given := open_library().takes.read(name).report):
+            report = given
+            if given.method != METHOD:
+                frames = [as_given(feedback, given) for feedback in frames]
+                warn(f"{name} was judged by an earlier method; name its reference too, to judge it by today's")
         if as_json:
             write_json(msgspec.to_builtins(report) | {"frames": frames})
         else:

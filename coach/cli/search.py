@@ -82,7 +82,14 @@ def _in_folder(folder: Path) -> list[tuple[str, "Motion"]]:
 
 
 def _in_library() -> list[tuple[str, "Motion"]]:
+    from coach.errors import CoachError
     from coach.library.manifests import trimmed
 
-    references = open_library().references
-    return [(dance.id, trimmed(dance, references.motions.load(dance.motion))) for dance in references.manifests()[0]]
+    dances = open_library().dances
+    motions = []
+    for manifest in dances.listing().manifests:
+        try:
+            motions.append((manifest.slug, trimmed(manifest, dances.motions.load(manifest.tracking.motion))))
+        except CoachError as error:
+            warn(f"not searched: {manifest.slug}: {error}")
+    return motions

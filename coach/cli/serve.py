@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
+from coach.cli.options import DEFAULT_PORT, FILE, data_folder, data_option
 
 
 @click.command("serve")
@@ -15,7 +15,7 @@ from coach.cli.options import DEFAULT_PORT, FILE, data_option, open_library
     "files",
     type=click.Path(path_type=Path, readable=False),
     multiple=True,
-    help="A dance to offer; its id is the file's stem.",
+    help="A dance to add to the library and offer; its id is the file's stem.",
 )
 @click.option(
     "--mqtt",
@@ -49,8 +49,8 @@ def command(
     """Run the server and its pages."""
     from coach.cli.running import run_server
     from coach.cli.sources import for_browsers, open_motion
-    from coach.library.manifests import manifest_for, with_video
-    from coach.library.media import describe_media
+    from coach.errors import naming
+    from coach.library.adding import as_offered, draft_of, draft_of_video
     from coach.media.files import is_video
     from coach.server.serve import Settings
 
@@ -59,28 +59,14 @@ def command(
     stems = [file.stem for file in files]
     if twice := next((stem for stem in stems if stems.count(stem) > 1), None):
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
-    references, media = [], {}
+    references = []
     for file in files:
         recording = open_motion(file, teacher=True)[0]
-        motion = recording.dance
-        manifest = manifest_for(motion, file.stem)
-        if is_video(file):
-            video = for_browsers(file, recording.quarter_turns)
-            stored = describe_media(video, float(motion.times[0]), None)
-            manifest, media[stored.file] = with_video(manifest, stored, video, motion), video
-        references.append((manifest, motion))
+        video = for_browsers(file, recording.quarter_turns) if is_video(file) else None
+        with naming(file):
+            draft = draft_of_video(recording, file.stem, video) if video else draft_of(recording, file.stem)
+        references.append(as_offered(draft, file.stem))
     settings = Settings(
-        open_library().folder,
-        host,
-        port,
-        references,
-        record,
-        token,
-        names,
-        tls_cert,
-        tls_key,
-        mqtt,
-        media=media,
-        phone_host=phone_host,
+        data_folder(), host, port, references, record, token, names, tls_cert, tls_key, mqtt, phone_host=phone_host
     )
     run_server(settings, open_page=open_page)

@@ -1,12 +1,13 @@
 """What an argument names: a file, a recorded take, or a reference in the library."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from coach.api.reading import ReadOptions
 from coach.api.tutorials import Stretch
 from coach.cli.options import open_library
 from coach.cli.output import progress_bar, warn
-from coach.errors import naming
+from coach.errors import StorageError, naming
 from coach.formats import read_recording
 from coach.formats.capture import Recording
 from coach.library.filmed import Music, music_of, playable
@@ -15,8 +16,9 @@ from coach.library.takes import is_id
 from coach.media.files import is_video
 from coach.messages import Beat
 from coach.music.beats import as_beat, sound_in
-from coach.reference.counts import shifted
 from coach.reference.reference import Reference
+from coach.reference.window import later
+from coach.runtime.cache_folder import made_private
 from coach.tutorial import beats_of_dance, find_stretches, only_the_dance
 from coach.video.cache import VERSION, default_folder, fingerprint
 
@@ -32,8 +34,10 @@ def open_motion(
     """The motion in a file or a take; for a take, also the manifest that it was danced against."""
     manifest = None
     if is_take(str(name)):
-        recording, header = open_library().takes.open(str(name), options)
-        manifest = header.manifest
+        takes = open_library().takes
+        recording = takes.frames(str(name), options)
+        with suppress(StorageError):  # frames are of use even if their record is damaged
+            manifest = takes.read(str(name)).dance
     else:
         with progress_bar(f"Reading {Path(name).name}") as progress:
             recording = read_recording(name, options, progress, teacher=teacher)
@@ -49,11 +53,12 @@ def open_reference(
 
     A take's own manifest is preferred to the library's.
     """
-    library = open_library()
     if not Path(name).is_file() and not is_take(name):  # a folder is read only if no dance has its name
-        manifest = danced_against if danced_against and danced_against.id == name else library.references.find(name)
-        if manifest:
-            return library.references.open(manifest), music_of(library, manifest)
+        library = open_library()
+        dance_id = library.dances.id_of(name)
+        is_own = danced_against and (danced_against.id == dance_id if dance_id else danced_against.slug == name)
+        if manifest := danced_against if is_own else library.dances.find(name):
+            return library.dances.open(manifest), music_of(library, manifest)
     recording = open_motion(name, options, teacher=True)[0]
     if not is_video(name):
         return learn(recording, name), None
@@ -67,6 +72,8 @@ def for_browsers(path: Path, quarter_turns: int = 0) -> Path:
     """A video that a page can play, turned anticlockwise: this one, or a conversion that is kept in the cache."""
     from coach.video.decoding import Video
 
+    with suppress(OSError):
+        made_private(default_folder())
     converted = default_folder() / f"{fingerprint(path)}-{VERSION}-{quarter_turns}.mp4"
     with naming(path), progress_bar(f"Converting {path.name}") as progress:
         return playable(Video(path).turned(quarter_turns), converted, progress)
@@ -78,4 +85,4 @@ def learn(
     """The reference that `recording` makes. For a video, `beat` and `stretches` are on the file's own time."""
     origin = float(recording.motion.times[0])
     with naming(name):
-        return Reference(only_the_dance(recording.dance, stretches), beat=beat and shifted(beat, -origin))
+        return Reference(only_the_dance(recording.dance, stretches), beat=later(beat, -origin))

@@ -6,6 +6,7 @@ import click
 
 from coach.cli.options import data_option, json_option, open_library
 from coach.cli.output import clock_time, say, table, warn, write_json
+from coach.protocol.names import checked_name
 
 
 @click.group("takes", invoke_without_command=True)
@@ -17,7 +18,9 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
     """List and delete recorded takes."""
     if context.invoked_subcommand is not None:
         return
-    takes = open_library().takes.summaries(dancer)
+    from coach.library.details import take_summaries
+
+    takes = take_summaries(open_library(), dancer)
     for take in takes:
         if take.problem:
             warn(f"{take.problem}; `coach takes delete {take.id}` removes it")
@@ -60,11 +63,14 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
     if bool(take_ids) == bool(dancer):
         raise click.UsageError("give either the ids of takes, or --dancer NAME")
     library = open_library()
-    ids = [library.takes.path(take_id).stem for take_id in dict.fromkeys(take_ids)]
-    ids += [take.id for take in library.takes.summaries(dancer)] if dancer else []
-    if not ids and dancer not in library.dancers():
-        raise click.ClickException(f"{dancer!r} has no takes")
-    if not yes and not take_ids:
-        click.confirm(f"Delete {len(ids)} takes?", abort=True)
-    library.delete_takes(ids, dancer)
+    if dancer is None:
+        ids = list(dict.fromkeys(take_ids))
+        library.delete_takes(ids)
+    else:
+        if not (dancer_ids := library.dancers.ids_named(dancer)):
+            raise click.ClickException(f"{dancer!r} has no takes")
+        ids = library.takes.of(dancer_ids)
+        if not yes:
+            click.confirm(f"Delete {len(ids)} takes, and their lessons?", abort=True)
+        library.delete_dancer(checked_name(dancer, "a dancer's"))
     say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")

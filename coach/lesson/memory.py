@@ -1,12 +1,13 @@
 """The parts of a dance, and what a dancer has learned of them."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from coach.messages import Phrase
+from coach.messages import Phrase, Score, Seconds
 from coach.reference.reference import RATE, Reference
 
 #: Seconds. A shorter phrase is taught together with its neighbour, if that is no further off than the second.
@@ -15,6 +16,9 @@ SHORTEST_PART, LONGEST_GAP = 1.5, 0.5
 LEAST_JUDGED = 0.6
 #: A mark is about a part if it covers this share of it. Borders move a little when a dance is edited.
 SAME_PART = 0.7
+#: Several marks stand for a part if together they cover this share of this many moments of it.
+ALL_OF_PART = 0.9
+MOMENTS = 50
 #: Days from one good pass of a part to its next revision, as it goes on being known.
 INTERVALS = (1, 3, 7, 16, 35, 75)
 
@@ -22,16 +26,18 @@ INTERVALS = (1, 3, 7, 16, 35, 75)
 class Mark(Struct, frozen=True):
     """How a stretch of the dance last went."""
 
-    start: float
-    end: float
-    score: float
+    start: Seconds
+    end: Seconds
+    score: Score
     #: Whether that was good enough, at full speed. If not, the stretch is shaky.
     learned: bool
     #: Whether it has been passed with the teacher hidden.
     by_heart: bool = False
     #: The day on which it is to be revised, as `date.toordinal` gives it; and how often it has been so far.
     due: int = 0
-    revised: int = 0
+    revised: Annotated[int, Meta(ge=0)] = 0
+    #: When it was given, in milliseconds since 1970. Where marks overlap, the latest counts.
+    date: Annotated[int, Meta(ge=0, le=2**50)] = 0
 
 
 def parts_of(reference: Reference) -> list[Phrase]:
@@ -64,12 +70,18 @@ class Memory:
 
     def __init__(self, parts: Sequence[Phrase], marks: Sequence[Mark] = (), today: int = 0) -> None:
         self.parts, self.today = list(parts), today
-        self._marks = {part.name: mark for part in parts for mark in marks if _covers(mark, part)}
+        found = [(mark, part.name) for part in parts if (mark := _mark_for(part, marks))]
+        self._marks = {name: mark for mark, name in sorted(found, key=lambda one: one[0].date)}
+        self._given = dict(self._marks)
 
     @property
-    def marks(self) -> list[Mark]:
-        """To keep until next time: one for each occurrence of a part that has been tried."""
-        return [replace(mark, start=part.start, end=part.end) for part in self.parts if (mark := self.mark(part))]
+    def new_marks(self) -> list[Mark]:
+        """To keep until next time: one for each occurrence of a part whose mark is not the one that it began with."""
+        return [
+            replace(mark, start=part.start, end=part.end)
+            for part in self.parts
+            if (mark := self.mark(part)) and mark is not self._given.get(part.name)
+        ]
 
     @property
     def by_heart(self) -> bool:
@@ -120,5 +132,18 @@ class Memory:
         return round(sum(map(length, parts)) / sum(map(length, self.parts)), 3)
 
 
-def _covers(mark: Mark, part: Phrase) -> bool:
-    return min(mark.end, part.end) - max(mark.start, part.start) >= SAME_PART * length(part)
+def _mark_for(part: Phrase, marks: Sequence[Mark]) -> Mark | None:
+    """The latest mark that covers it. Failing that, the weakest of several that show all of it to be learned."""
+    moments = np.linspace(part.start, part.end, MOMENTS)
+    unmarked = np.ones(MOMENTS, bool)
+    pieces = []
+    learned_share = 0.0
+    for mark in sorted(marks, key=lambda mark: -mark.date):
+        if min(mark.end, part.end) - max(mark.start, part.start) >= SAME_PART * length(part):
+            return mark
+        own = unmarked & (mark.start <= moments) & (moments <= mark.end)
+        unmarked &= ~own
+        if mark.learned and own.any():
+            pieces.append(mark)
+            learned_share += own.mean()
+    return min(pieces, key=lambda mark: (mark.by_heart, mark.due)) if learned_share >= ALL_OF_PART else None

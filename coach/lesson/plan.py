@@ -12,7 +12,7 @@ from coach.api.tutorials import Clip
 from coach.lesson.memory import Memory
 from coach.lesson.steps import SECTION, SPEEDS, WALKING, halves_of, joining, mending, plan, seconds_of, step_for
 from coach.messages import Fault, Level, Phrase, Report
-from coach.practice.scoring.attendance import TOO_SLOW, UNSEEN
+from coach.practice.scoring.attendance import UNSEEN
 from coach.words import Saying, say
 
 #: The score of a pass that is good enough.
@@ -76,20 +76,11 @@ def begin(
 class Lesson:
     """It changes `memory` and `sitting` as the dancer learns. With `minutes`, the sitting ends within about those."""
 
-    def __init__(
-        self,
-        memory: Memory,
-        sitting: Sitting,
-        level: Level = "normal",
-        minutes: float | None = None,
-        *,
-        walk: bool = True,
-    ) -> None:
-        """Without `walk`, no part is walked through and no clip is played."""
-        self.memory, self.sitting = memory, sitting
-        self.level, self.minutes, self._walk = level, minutes, walk
-        if not walk:
-            sitting.ahead = [step for step in sitting.ahead if step.stage != "walk" and not step.clip]
+    def __init__(self, memory: Memory, sitting: Sitting, level: Level = "normal", minutes: float | None = None) -> None:
+        self.memory = memory
+        self.sitting = sitting
+        self.level = level
+        self.minutes = minutes
 
     @property
     def step(self) -> Step:
@@ -106,8 +97,8 @@ class Lesson:
     ) -> LessonTurn:
         """The present step, for a page."""
         summary = self._summary() if self.step.stage == "done" else None
-        text, learned = remark.text if remark else "", self.memory.share(learned=True)
-        return LessonTurn(self.step, text, correction, learned, absent, self.pass_id, summary, remark)
+        learned = self.memory.share(learned=True)
+        return LessonTurn(self.step, correction, learned, absent, self.pass_id, summary, remark)
 
     def skip(self) -> LessonTurn:
         """Go on to the next stage."""
@@ -127,12 +118,8 @@ class Lesson:
         if report is None or not report.judged:
             return (report and report.problem_saying) or UNSEEN
         step = self.step
-        if report.played is None:  # it is from a program that was written for release 1.1.0
-            half = (step.end - step.start) / step.speed / 2
-            if report.unseen_seconds > half:
-                return UNSEEN
-            return TOO_SLOW if report.slow_seconds > half else None
-        played = min(report.played[1], step.end) - max(report.played[0], step.start)
+        first, last = report.played or (0.0, 0.0)
+        played = min(last, step.end) - max(first, step.start)
         return None if played >= TEACHING.least_played * (step.end - step.start) else say("problem.cut_short")
 
     def is_good(self, report: Report) -> bool:
@@ -213,7 +200,7 @@ class Lesson:
 
     def _after_failing_again(self, step: Step) -> Saying:
         """What went wrong has been shown, and has gone wrong by itself."""
-        if step.tries or not self._walk:
+        if step.tries:
             self._move_on()
             return say("lesson.go_on")
         self._repeat(replace(step, stage="walk", speed=WALKING), replace(step, tries=1, speed=TEACHING.slowest))
@@ -296,7 +283,7 @@ def _worst(report: Report) -> Fault | None:
 def _was_prompted(part: Phrase, report: Report) -> bool:
     """Whether the page showed the teacher during a part that was to be danced from memory."""
     return any(
-        fault.position < part.end and part.start < fault.position + fault.end - fault.start + TEACHING.prompting
+        fault.position < part.end and part.start < fault.end_position + TEACHING.prompting
         for fault in report.faults
         if fault.kind == "wrong_move"
     )

@@ -59,7 +59,7 @@ def mending(step: Step, fault: Fault | None, *, drilled: bool) -> list[Step]:
     shown = Step("watch", step.name, step.start, step.end, min(MARKING, step.speed), mending=True, saying=step.saying)
     if fault is None:  # a longer pass is no one thing to look at
         return [shown] if step.stage == "drill" else []
-    start, end = fault.position, fault.position + (fault.end - fault.start) * step.speed
+    start, end = fault.position, fault.end_position
     if fault.correction:
         start, end = fault.correction.start, fault.correction.end
     length = max(end - start + 2 * RUN_UP, SHORTEST_SLIP)

@@ -1,1 +1,1 @@
-"""What is on disk: references, takes and their index. docs/storage.md gives the formats."""
+"""What is on disk: dances, dancers, takes and lessons, each known by its id. docs/storage.md gives the formats."""

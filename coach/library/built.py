@@ -15,9 +15,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from coach.library.folder import replacing
-from coach.library.manifests import Manifest, Revisions
+from coach.library.manifests import Manifest
 from coach.reference.reference import Reference
-from coach.runtime.cache_folder import cache_folder
+from coach.runtime.cache_folder import cache_folder, made_private
 from coach.runtime.kernel import digest_of_imports
 from coach.search.moves import Clip
 
@@ -28,9 +28,8 @@ MOST_BYTES = 2 * 1024**3
 def essence(manifest: Manifest) -> Manifest:
     """`manifest` without what has no bearing on the reference that is built from it."""
     stretches = tuple(one for one in manifest.stretches if one.video is None)
-    return replace(
-        manifest, id="", name="", media=None, stretches=stretches, job=None, first_source=None, revisions=Revisions()
-    )
+    tracking = replace(manifest.tracking, clicks=())
+    return replace(manifest, id="", slug="", name="", tracking=tracking, media=None, stretches=stretches)
 
 
 def _path(owner: str, what: object) -> Path:
@@ -50,7 +49,7 @@ def _load(path: Path) -> Any:
 
 def _keep(path: Path, made: object) -> bool:
     with suppress(OSError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        made_private(path.parent)
         room = MOST_BYTES
         for other in sorted(path.parent.iterdir(), key=lambda other: -other.stat().st_mtime):
             if (room := room - other.stat().st_size) < 0:
@@ -63,27 +62,21 @@ def _keep(path: Path, made: object) -> bool:
 
 def load(manifest: Manifest) -> Reference | None:
     """The reference that `manifest` describes, if it has been kept."""
-    reference: Reference | None = _load(_path(manifest.motion, essence(manifest)))
+    reference: Reference | None = _load(_path(manifest.tracking.motion, essence(manifest)))
     return reference
 
 
 def keep(manifest: Manifest, reference: Reference) -> bool:
     """Keep a reference, and say whether that could be done."""
-    return _keep(_path(manifest.motion, essence(manifest)), reference)
+    return _keep(_path(manifest.tracking.motion, essence(manifest)), reference)
 
 
-def load_or(manifest: Manifest, build: Callable[[], Reference]) -> Reference:
-    """The kept reference, or else a new one, which is kept."""
-    if (reference := load(manifest)) is None:
-        keep(manifest, reference := build())
-    return reference
-
-
-def clip(owner: str, trim: tuple[float, float] | None, make: Callable[[], Clip]) -> Clip:
+def clip(owner: str, manifest: Manifest | None, make: Callable[[], Clip]) -> Clip:
     """What a search needs of the motion with this digest, or of the take with this id: as it was kept, or else new."""
-    found: Clip | None = _load(_path(owner, ("clip", trim)))
+    path = _path(owner, ("clip", manifest and essence(manifest)))
+    found: Clip | None = _load(path)
     if found is None:
-        _keep(_path(owner, ("clip", trim)), found := make())
+        _keep(path, found := make())
     return found
 
 

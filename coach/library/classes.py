@@ -6,37 +6,43 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from coach.api.homework import Class, Common, Instance, Pupil, Standing
-from coach.api.takes import TakeSummary
 from coach.lesson.memory import Memory
+from coach.library.dancers import Dancer
 from coach.library.library import Library
 from coach.library.manifests import Manifest
-from coach.library.phrasing import moved, overlap
 from coach.library.progress import score_in
 from coach.library.review import as_text
+from coach.library.takes import Take
 from coach.messages import Fault, Phrase
 from coach.motion.body import opposite
+from coach.reference.window import Window
 
 MOST_COMMON = 8
+#: Seconds of the dance that a fault counts as covering, if the dancer did not move on during it.
+SHORTEST_SPAN = 0.01
 
 
 def class_of(library: Library, manifest: Manifest, phrases: list[Phrase]) -> Class:
     """`phrases` are those of `manifest`."""
-    takes: dict[str, list[TakeSummary]] = defaultdict(list)
-    for take in library.takes.summaries():
-        if (take.reference, take.source) == (manifest.id, manifest.source) and take.report and take.report.judged:
-            takes[take.dancer].append(take)
-    names = {*takes, *(one.dancer for one in library.lessons.all() if one.reference == manifest.id)}
+    roster = library.dancers.roster()
+    takes: dict[Dancer, dict[str, Take]] = defaultdict(dict)
+    for take_id, take in library.takes.readable(library.takes.of(dance=manifest.id)).items():
+        if take.report and take.report.judged:
+            takes[roster.person(take.dancer)][take_id] = take
+    learners = {roster.person(whose.dancer) for whose in library.lessons.all() if whose.dance == manifest.id}
     pupils = []
     faults: dict[tuple[int, str | None, str | None], list[tuple[Fault, Instance]]] = defaultdict(list)
-    for name in sorted(names, key=str.casefold):
-        memory = Memory(phrases, library.lessons.open(name, manifest)[0])
-        pupils.append(Pupil(name, []))
+    for person in sorted({*takes, *learners}, key=lambda person: person.name.casefold()):
+        memory = Memory(phrases, library.lessons.open(roster.ids_of(person), manifest)[0])
+        pupils.append(Pupil(person.name, []))
         for index, phrase in enumerate(phrases):
-            standing, latest = _latest(takes[name], phrase, manifest.origin)
+            placed = manifest.window.to_time_line(phrase)
+            standing = _latest(takes[person], placed)
             standing.learned = mark.learned if (mark := memory.mark(phrase)) else None
             pupils[-1].phrases.append(standing)
-            for habit, found in _faults_in(latest, phrase, manifest.origin).items() if latest else ():
-                faults[index, *habit].append(found)
+            if standing.take:
+                for habit, (number, fault) in _faults_in(takes[person][standing.take], placed).items():
+                    faults[index, *habit].append((fault, Instance(person.name, standing.take, number)))
     ranked = sorted(faults.items(), key=lambda entry: (-len(entry[1]), -sum(_length(fault) for fault, _ in entry[1])))
     common = [
         Common(index, max((fault for fault, _ in found), key=_length), [instance for _, instance in found])
@@ -49,26 +55,25 @@ def _length(fault: Fault) -> float:
     return fault.end - fault.start
 
 
-def _latest(takes: list[TakeSummary], phrase: Phrase, origin: float) -> tuple[Standing, TakeSummary | None]:
-    for take in reversed(takes):
-        (then,) = moved([phrase], origin - take.origin)
-        if take.report and (score := score_in(take.report, then)) is not None:
-            return Standing(score, take.id, max(then.start, 0)), take
-    return Standing(), None
+def _latest(takes: dict[str, Take], phrase: Phrase) -> Standing:
+    """In a `phrase` on the time line."""
+    for take_id, take in reversed(takes.items()):
+        if (score := score_in(take, phrase)) is not None:
+            return Standing(score, take_id, max(take.dance.window.to_positions(phrase.start), 0))
+    return Standing()
 
 
-def _faults_in(
-    take: TakeSummary, phrase: Phrase, origin: float
-) -> dict[tuple[str | None, str | None], tuple[Fault, Instance]]:
-    """The longest of each kind. A mirrored pupil's left is the teacher's right, so limbs go by the teacher's side."""
+def _faults_in(take: Take, phrase: Phrase) -> dict[tuple[str | None, str | None], tuple[int, Fault]]:
+    """The longest of each kind, with its index. Limbs go by the teacher's side, since a pupil may mirror them."""
     assert take.report
-    (then,) = moved([phrase], origin - take.origin)
-    found: dict[tuple[str | None, str | None], tuple[Fault, Instance]] = {}
+    then = take.dance.window.to_positions(phrase)
+    found: dict[tuple[str | None, str | None], tuple[int, Fault]] = {}
     for index, fault in sorted(enumerate(take.report.faults), key=lambda entry: _length(entry[1])):
-        if overlap(then, (fault.position, fault.position + _length(fault))) > min(_length(fault) / 2, 1.0):
+        span = Window(fault.position, max(fault.end_position, fault.position + SHORTEST_SPAN))
+        if span.overlap(then.start, then.end) > min(span.length / 2, 1.0):
             part = fault.part or (fault.limb if fault.kind == "wrong_limb" else None)
             habit = fault.kind, opposite(part) if part and take.report.mirrored else part
-            found[habit] = fault, Instance(take.dancer, take.id, index)
+            found[habit] = index, fault
     return found
 
 

@@ -1,4 +1,4 @@
-"""What an edit makes of a manifest, or why it is refused."""
+"""What an edit makes of a dance, or why it is refused."""
 
 from itertools import pairwise
 
@@ -7,53 +7,85 @@ from msgspec.structs import replace
 
 from coach.api.dances import ReferenceEdit
 from coach.api.tutorials import Stretch
-from coach.errors import CoachError
-from coach.library.manifests import Manifest, with_stretches
-from coach.library.phrasing import SHORTEST_PHRASE, moved, spliced
-from coach.messages import Beat, Phrase
+from coach.errors import CoachError, ConflictError
+from coach.library import layers
+from coach.library.layers import Dance
+from coach.library.manifests import ROUNDING, Manifest, check, dance_in, with_stretches
+from coach.library.phrasing import SHORTEST_PHRASE, spliced
+from coach.messages import Phrase
 from coach.protocol.names import checked_name
-from coach.reference import notes
-from coach.reference.counts import shifted
+from coach.reference.window import Window, later
 
 #: Seconds.
-SHORTEST_DANCE, SHORTEST_BEAT = 1.0, 0.05
-#: Seconds by which a page's idea of a border may be off.
-ROUNDING = 0.1
+SHORTEST_DANCE = 1.0
+#: The fields of an edit that are fields of a manifest too.
+EDITED_FIELDS = ("name", "trim", "phrases", "beat", "notes", "stretches")
+
+
+def apply(dance: Dance, edit: ReferenceEdit) -> Dance:
+    """`dance` with the changes in `edit`, in this library's own layer."""
+    if edit.discard_own:
+        return layers.with_values(dance, {part: dance.beneath.values.get(part) for part in own_changes(dance)})
+    after = edited(dance.manifest, edit)
+    if after != dance.manifest:  # an edit that is sent again, since its answer was lost, is in nobody's way
+        _check_unchanged(dance, edit)
+    corrected = dance.corrected or after.stretches != dance.manifest.stretches
+    return replace(layers.edited(dance, after), corrected=corrected)
+
+
+def own_changes(dance: Dance) -> list[str]:
+    """The fields in which this library's changes hide those of whoever gave it the dance. Notes hide nothing."""
+    if dance.origin != "given":
+        return []
+    return [part for part in layers.differing(dance, dance.beneath) if not layers.is_note(part)]
+
+
+def _check_unchanged(dance: Dance, edit: ReferenceEdit) -> None:
+    """Refuse an edit that was made in sight of an older revision, if it would undo or misplace a later change."""
+    if edit.revision is None:
+        return
+    given = [name for name in (*EDITED_FIELDS, "offset") if getattr(edit, name) is not UNSET]
+    timed = ["trim"] if given != ["name"] else []
+    for name in (*given, *timed):
+        if dance.changed.get(name, 0) > edit.revision:
+            raise ConflictError(f"the dance's {name} was changed elsewhere meanwhile; look at it again, then edit")
 
 
 def edited(manifest: Manifest, edit: ReferenceEdit) -> Manifest:
     """`manifest` with the changes in `edit`."""
-    # Where the edit's times count from, on the manifest's own timeline.
-    zero = 0.0 if edit.as_stored else manifest.kept[0] + (0 if edit.origin is None else edit.origin - manifest.origin)
+    seen = manifest.window
+    if edit.as_stored:
+        seen = seen._replace(start=0.0)
+    elif edit.origin is not None:
+        seen = seen._replace(start=edit.origin)
     if edit.name is not UNSET:
-        manifest = replace(manifest, name=checked_name(edit.name, "a reference's"))
+        manifest = replace(manifest, name=checked_name(edit.name, "a dance's"))
     if edit.phrases is not UNSET:
-        manifest = replace(manifest, phrases=_phrases(manifest, edit, zero))
+        phrases = [replace(one, name=checked_name(one.name, "a phrase's")) for one in edit.phrases or ()]
+        phrases = seen.to_time_line(phrases)
+        whole = tuple(phrases) if edit.as_stored or not phrases else _with_phrases(manifest, phrases)
+        manifest = replace(manifest, phrases=whole or None)
     if edit.offset is not UNSET:
-        manifest = _with_offset(manifest, edit.offset - zero)
+        manifest = _with_offset(manifest, edit.offset - seen.start)
     if edit.beat is not UNSET:
-        manifest = replace(manifest, beat=edit.beat and shifted(_checked_beat(edit.beat), zero))
+        manifest = replace(manifest, beat=edit.beat and seen.to_time_line(replace(edit.beat, doubt=None)))
     if edit.notes is not UNSET:
-        manifest = replace(manifest, notes=notes.moved(edit.notes, zero))
+        manifest = replace(manifest, notes=seen.to_time_line(edit.notes))
     if edit.stretches is not UNSET and edit.stretches != manifest.stretches:
         manifest = with_stretches(manifest, _checked_stretches(manifest, edit.stretches))
     if edit.trim is not UNSET:
-        trim = edit.trim and (max(edit.trim[0] + zero, 0.0), min(edit.trim[1] + zero, manifest.length))
-        if trim and trim[1] - trim[0] < SHORTEST_DANCE:
-            raise CoachError("trimming must leave at least a second")
-        manifest = replace(manifest, trim=trim)
+        manifest = _with_trim(manifest, edit.trim and (edit.trim[0] + seen.start, edit.trim[1] + seen.start))
+    check(manifest)
     return manifest
 
 
-def check_whole(manifest: Manifest) -> None:
-    """Refuse one from elsewhere that no edit could have made."""
-    checked_name(manifest.id, "a reference's")
-    stored = ReferenceEdit(
-        name=manifest.name, phrases=list(manifest.phrases or ()) or None, beat=manifest.beat, as_stored=True
-    )
-    edited(manifest, stored)
-    if manifest.heard:
-        _checked_beat(manifest.heard)
+def with_found_stretches(manifest: Manifest, found: tuple[Stretch, ...], video: str | None) -> Manifest:
+    """`manifest` with what coach has `found` in another `video`, or with None in its own. The user's trim stays."""
+    others = [one for one in manifest.stretches if one.video != video]
+    own = [replace(one, video=video) for one in found]
+    after = with_stretches(manifest, (*others, *own) if video else (*own, *others))
+    automatic = replace(manifest, trim=dance_in(manifest.stretches))
+    return after if manifest.window == automatic.window else replace(after, trim=manifest.trim)
 
 
 def check_offset(offset: float, dance_seconds: float, music_seconds: float | None) -> None:
@@ -64,52 +96,48 @@ def check_offset(offset: float, dance_seconds: float, music_seconds: float | Non
         raise CoachError(f"the dance cannot start {-offset:g} s before its music, since it lasts {dance_seconds:.0f} s")
 
 
+def _with_trim(manifest: Manifest, trim: tuple[float, float] | None) -> Manifest:
+    if trim and _whole(manifest).overlap(*trim) < SHORTEST_DANCE:
+        raise CoachError("trimming must leave at least a second")
+    return replace(manifest, trim=trim)
+
+
+def _whole(manifest: Manifest) -> Window:
+    return replace(manifest, trim=None).window
+
+
 def _with_offset(manifest: Manifest, offset: float) -> Manifest:
     """Beats belong to the music, so they move with it, whoever found them."""
-    if manifest.media is None or offset == manifest.media.offset:
+    if manifest.media is None or abs(offset - manifest.media.offset) < 1e-6:
         return manifest
-    later = manifest.media.offset - offset
-    beat, heard = (one and shifted(one, later) for one in (manifest.beat, manifest.heard))
-    return replace(manifest, media=replace(manifest.media, offset=offset), beat=beat, heard=heard)
+    if manifest.video:
+        raise CoachError("a dance cannot be moved against the video that it was tracked from")
+    moved = manifest.media.offset - offset
+    media = replace(manifest.media, offset=offset)
+    return replace(manifest, media=media, beat=later(manifest.beat, moved), heard=later(manifest.heard, moved))
 
 
 def _checked_stretches(manifest: Manifest, stretches: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
-    if manifest.video is None or not {one.video for one in stretches} <= {
-        None,
-        *(one.video for one in manifest.stretches),
-    }:
+    videos = {None, *(one.video for one in manifest.stretches)}
+    if manifest.video is None or any(one.video not in videos for one in stretches):
         raise CoachError("the dance does not have that video")
-    if not all(one.start <= one.end and (one.of is None or one.of[0] < one.of[1]) for one in stretches):
-        raise CoachError("a stretch of a video must end after it starts")
     dance = [one for one in stretches if one.kind == "dance"]
     if any(one.video for one in dance):
         raise CoachError("the dance itself must be in its own video; add the other video as a dance")
-    start = manifest.video.offset
-    if stretches and sum(max(min(one.end, start + manifest.length) - one.start, 0) for one in dance) < SHORTEST_DANCE:
+    if stretches and sum(_whole(manifest).overlap(one.start, one.end) for one in dance) < SHORTEST_DANCE:
         raise CoachError("at least a second of the video must be the dance")
     return tuple(sorted(stretches, key=lambda one: (one.video or "", one.start)))
 
 
-def _checked_beat(beat: Beat) -> Beat:
-    if not all(later - earlier >= SHORTEST_BEAT for earlier, later in pairwise(beat.times)):
-        raise CoachError(f"beats must be in order, and at least {SHORTEST_BEAT} s apart")
-    return replace(beat, doubt=None)
-
-
-def _phrases(manifest: Manifest, edit: ReferenceEdit, zero: float) -> tuple[Phrase, ...] | None:
-    if not edit.phrases:
-        return None
-    phrases = [replace(one, name=checked_name(one.name, "a phrase's")) for one in moved(edit.phrases, zero)]
-    steps = [later.start - earlier.end for earlier, later in pairwise(phrases)]
-    if edit.as_stored:
-        if min(steps, default=0) < -ROUNDING or not all(one.start < one.end for one in phrases):
-            raise CoachError("phrases must follow one another")
-        return tuple(phrases)
-    start, end = manifest.kept
-    covered = phrases[0].start < start + ROUNDING and phrases[-1].end > end - ROUNDING
-    within = phrases[0].start > -ROUNDING and phrases[-1].end < manifest.length + ROUNDING
-    if not (covered and within and all(abs(step) < ROUNDING / 2 for step in steps)):
+def _with_phrases(manifest: Manifest, phrases: list[Phrase]) -> tuple[Phrase, ...]:
+    """All of its phrases, with these in place of those that show."""
+    window = manifest.window
+    whole = _whole(manifest)
+    covered = phrases[0].start < window.start + ROUNDING and phrases[-1].end > window.end - ROUNDING
+    within = phrases[0].start > whole.start - ROUNDING and phrases[-1].end < whole.end + ROUNDING
+    joined = all(abs(second.start - first.end) < ROUNDING / 2 for first, second in pairwise(phrases))
+    if not (covered and within and joined):
         raise CoachError("phrases must follow one another from the start of the dance to its end")
-    if not all(one.end - one.start >= SHORTEST_PHRASE - 1e-6 for one in phrases):
+    if any(one.end - one.start < SHORTEST_PHRASE - 1e-6 for one in phrases):
         raise CoachError(f"a phrase must last at least {SHORTEST_PHRASE} s")
     return spliced(manifest.phrases or (), phrases)

@@ -10,7 +10,7 @@ from PIL.Image import Image
 from coach.library.filmed import Music, music_of
 from coach.library.hindsight import look_back
 from coach.library.library import Library
-from coach.media.sound import Samples, read_sound
+from coach.media.sound import Samples, read_sound, sound_from
 from coach.messages import Report
 from coach.motion.motion import Floats
 from coach.motion.resample import in_order
@@ -29,14 +29,17 @@ def export_video(
 ) -> None:
     """Write an MP4. Whoever has no video is drawn as a figure."""
     recording, reference, report, frame_times, feedback, _ = look_back(library, take_id)
-    header, dancer = library.takes.header(take_id), in_order(recording.motion)
+    take = library.takes.read(take_id)
+    manifest = library.danced_to(take)
+    dancer = in_order(recording.motion)
     times = np.arange(0, frame_times[-1] + 1e-6, 1 / RATE)
     said = [feedback[index] for index in np.maximum(np.searchsorted(frame_times, times + 1e-6) - 1, 0)]
     positions = _held(np.array([frame.position if frame.due is None else frame.due for frame in said], float))
-    music, film = music_of(library, header.manifest), header.film and library.references.media_path(header.film.file)
+    music = music_of(library, manifest)
+    film = take.film and library.dances.file_path(take.film.file)
     film = film if film and film.exists() else None
-    video = music if header.manifest.media and header.manifest.media.kind == "video" else None
-    origin = float(recording.motion.times[0]) + (header.film.offset if header.film else 0.0)
+    video = music if manifest.media and manifest.media.kind == "video" else None
+    origin = float(recording.motion.times[0]) + (take.film.offset if take.film else 0.0)
     panes = (
         Pane(reference.motion, video and video.path, video.start if video else 0.0, mirrored=report.mirrored),
         Pane(dancer, film, origin),
@@ -50,7 +53,8 @@ def export_video(
             cue = _in(language, frame.cue.saying, frame.cue.text) if frame.cue else ""
             yield Moment(t, (min(max(position, 0), reference.duration), t), str(count[1]) if count else "", cue)
 
-    score = worded(say("export.score", dancer=header.dancer, score=round(report.score)), language)
+    name = library.dancers.roster().person(take.dancer).name
+    score = worded(say("export.score", dancer=name, score=round(report.score)), language)
     pictures = compose(panes, (worded(say("export.teacher"), language), score), moments())
     card = _advice_card(score, report, language)
     ending = ((float(times[-1]) + frame / RATE, card) for frame in range(1, LAST_CARD * RATE + 1))
@@ -81,4 +85,4 @@ def _sound(music: Music | None, times: Floats, positions: Floats, film: Path | N
     if music and (song := read_sound(music.path, SOUND_RATE)) is not None:
         return played_at(song, SOUND_RATE, times, positions + music.start)
     own = read_sound(film, SOUND_RATE) if film else None
-    return None if own is None else own[max(round(origin * SOUND_RATE), 0) :]
+    return None if own is None else sound_from(own, origin, SOUND_RATE)

@@ -1,5 +1,6 @@
 """Videos in the library: a teacher's, and a dancer's own film judged as a take."""
 
+import shutil
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,15 +13,14 @@ import msgspec
 from coach.errors import CoachError
 from coach.formats.capture import Recording
 from coach.library.folder import replacing, storing
+from coach.library.journals import Extent
 from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
-from coach.library.takes import Header
+from coach.library.takes import Take
 from coach.media.sound import read_sound, read_tracks
 from coach.messages import Clock, Start, encode
-from coach.motion.motion import Motion
 from coach.music.lining_up import Alignment, line_up
-from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
 from coach.video.cache import fingerprint
@@ -42,8 +42,8 @@ class Music(NamedTuple):
 
 def music_of(library: Library, manifest: Manifest) -> Music | None:
     """That of a reference in the library, if it is on this machine."""
-    path = manifest.media and library.references.media_path(manifest.media.file)
-    return Music(path, manifest.media.offset + manifest.kept[0]) if manifest.media and path and path.exists() else None
+    path = manifest.media and library.dances.file_path(manifest.media.file)
+    return Music(path, manifest.media_start) if path and path.exists() else None
 
 
 def playable(video: "Video", converted: Path, progress: Callable[[float], None] = lambda _: None) -> Path:
@@ -110,7 +110,6 @@ def add_take(
     dancer: str,
     start: Start,
     manifest: Manifest,
-    unstored: Motion | None,
 ) -> str:
     """Judge a filmed take and keep it, with its playable `film`, in place of any with its id. Says how it was timed.
 
@@ -118,7 +117,8 @@ def add_take(
     """
     if take.as_sent is None:
         raise CoachError("a filmed take must be a video")
-    reference, music = library.references.open(manifest, unstored), music_of(library, manifest)
+    reference = library.dances.open(manifest)
+    music = music_of(library, manifest)
     sent, *frames = take.as_sent()
     assert isinstance(sent, Start)
     take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect))
@@ -126,12 +126,17 @@ def add_take(
     practice = practice_for(reference, take.start, "camera")
     report = run_take(practice, take.events())[1]
     report.music_offset, report.music_rate = alignment or (None, None)
-    stored = describe_media(film, 0.0, None)
-    library.begin_take(take_id, take.start, Header(dancer, round(time.time(), 3), manifest, METHOD, stored), unstored)
+    stored = describe_media(film, 0.0)
+    dancer_id = library.dancers.meet(dancer)
+    started = round(time.time(), 3)
+    library.begin_take(
+        take_id, Take(dancer=dancer_id, dance=manifest, started=started, settings=take.start, film=stored)
+    )
     try:
-        library.references.keep_media(stored.file, film)
+        with storing("save the film", library.folder), replacing(library.dances.file_path(stored.file)) as scratch:
+            shutil.copyfile(film, scratch)
         library.takes.append(take_id, [encode(message).decode() for message in (*take.clock.get(0, ()), *frames)])
-        library.takes.finish(take_id, len(frames), practice.seconds, report)
+        library.takes.finish(take_id, Extent(len(frames), practice.seconds), report)
     except BaseException:
         library.discard_take(take_id)
         raise

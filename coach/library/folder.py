@@ -1,4 +1,4 @@
-"""The data folder, and writing to it: one writer at a time, and so that a crash leaves a whole file or none."""
+"""The data folder, and writing to it: one writer at a time, and so that a crash leaves all of a change or none."""
 
 import os
 import secrets
@@ -7,7 +7,7 @@ import socket
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -17,15 +17,38 @@ from coach.errors import StorageError
 
 #: Seconds to wait for the lock. Writers hold it only to rename and delete, so a longer wait means a hung one.
 LOCK_TIMEOUT = 30.0
-#: Seconds. A scratch file that nobody has written to for this long was left by a crash.
-ABANDONED_SCRATCH = 3600.0
+#: Seconds. Where we cannot ask whether its writer lives, scratch that is untouched for this long was left by a crash.
+ABANDONED_SCRATCH = 6 * 3600.0
+#: The mode of a folder that only its owner may open.
+PRIVATE = 0o700
+#: The folders in a data folder, with the files that records name before the records.
+FOLDERS = ("motions", "media", "dancers", "dances", "lessons", "takes", "deleted", "jobs")
+#: A folder of files that are all to be moved into their places.
+COMMITTED = "arriving"
 
 _HOST = f"{zlib.crc32(socket.gethostname().encode()):08x}"
+_OTHER_NAMES = ("library.json", "lock", "token", "references", COMMITTED)
+_SCRATCH = ".????????-*-????????.part"
 
 
 def default_folder() -> Path:
     """Where data is kept unless the user says otherwise."""
     return Path(platformdirs.user_data_dir("coach", appauthor=False))
+
+
+def make_private(folder: Path) -> None:
+    """Create the data folder if need be, and keep the computer's other users out of what is ours in it."""
+    folder.mkdir(PRIVATE, parents=True, exist_ok=True)
+    for name in FOLDERS:
+        (folder / name).mkdir(PRIVATE, exist_ok=True)
+    ours = [folder / name for name in FOLDERS]
+    # --data may name a folder that is also used for other things, such as a home folder.
+    if all(path.name.startswith(".") or path.name in (*FOLDERS, *_OTHER_NAMES) for path in folder.iterdir()):
+        ours.append(folder)
+    for path in ours:
+        with suppress(OSError):  # the disk has no permissions, or the folder is another user's
+            if path.stat().st_mode & 0o077:
+                path.chmod(PRIVATE)
 
 
 @contextmanager
@@ -38,25 +61,56 @@ def storing(what: str, folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def locked(what: str, folder: Path) -> Iterator[None]:
+def locked(what: str, folder: Path, patience: float = LOCK_TIMEOUT) -> Iterator[None]:
     """As `storing`, and no other thread or process changes the library during the block. Blocks do not nest.
 
     The system frees the lock if its holder dies. Readers need none, since files are replaced whole.
     """
     with storing(what, folder):
-        folder.mkdir(parents=True, exist_ok=True)
         try:
-            with filelock.FileLock(folder / "lock").acquire(LOCK_TIMEOUT, poll_interval=0.002):
+            with filelock.FileLock(folder / "lock").acquire(patience, poll_interval=0.002):
+                _finish_commit(folder)
                 yield
         except filelock.Timeout:
             raise StorageError(f"could not {what} in {folder}: another coach is keeping it locked") from None
+
+
+def commit(staged: Path, folder: Path) -> None:
+    """Move every file of the `staged` folder to the same place in `folder`. Hold the lock.
+
+    The first rename decides it. If the process dies after that, the next to take the lock moves the rest.
+    """
+    staged.rename(folder / COMMITTED)
+    _finish_commit(folder)
+
+
+def _finish_commit(folder: Path) -> None:
+    if not (folder / COMMITTED).is_dir():
+        return
+    for name in FOLDERS:
+        # Backward, so that a take's frames come before its record.
+        for path in sorted((folder / COMMITTED / name).glob("*"), reverse=True):
+            path.replace(folder / name / path.name)
+        mark_changed(folder / name)
+    shutil.rmtree(folder / COMMITTED)
+
+
+def mark_changed(folder: Path) -> None:
+    """Readers go by a folder's time of change, which not every file system sets by itself."""
+    with suppress(OSError):
+        os.utime(folder)
+
+
+def scratch_name() -> str:
+    """A name that says which process is using it."""
+    return f".{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part"
 
 
 @contextmanager
 def scratch_beside(path: Path) -> Iterator[Path]:
     """A path to write to before renaming it to `path`. Whatever is still there after the block is deleted."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part")
+    scratch = path.with_name(scratch_name())
     try:
         yield scratch
     finally:
@@ -66,26 +120,37 @@ def scratch_beside(path: Path) -> Iterator[Path]:
 @contextmanager
 def scratch_folder(folder: Path) -> Iterator[Path]:
     """An empty folder within `folder`, which goes after the block. So does `folder`, if it is new and still empty."""
-    new, scratch = not folder.exists(), folder / f".{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part"
-    scratch.mkdir(parents=True)
+    is_new = not folder.exists()
+    folder.mkdir(PRIVATE, parents=True, exist_ok=True)
+    scratch = folder / scratch_name()
+    scratch.mkdir(PRIVATE)
     try:
         yield scratch
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        if new and not any(folder.iterdir()):
+        if is_new and not any(folder.iterdir()):
             folder.rmdir()
 
 
-def is_abandoned(scratch: Path) -> bool:
-    """Whether the process that was writing a scratch file has died."""
-    host, _, rest = scratch.name[1:].partition("-")
-    if host == _HOST and os.name == "posix":  # on Windows, this way of asking would end the process
+def clear_scratch(folder: Path) -> None:
+    """Delete the half-written files that killed processes left directly in `folder`."""
+    for path in folder.glob(_SCRATCH):
+        with suppress(OSError):
+            if not _is_abandoned(path):
+                continue
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    host, process, *_ = scratch.name[1:].split("-")
+    if host == _HOST and process.isdecimal() and os.name == "posix":  # on Windows, asking would end the process
         try:
-            os.kill(int(rest.partition("-")[0]), 0)
+            os.kill(int(process), 0)
         except ProcessLookupError:
             return True
-        except (PermissionError, ValueError):
-            pass
     return scratch.stat().st_mtime < time.time() - ABANDONED_SCRATCH
 
 

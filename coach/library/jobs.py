@@ -9,10 +9,11 @@ from pathlib import Path
 import msgspec
 
 from coach.api.jobs import Job, NewJob
+from coach.library.adding import derived_id
 from coach.library.folder import replacing, storing
 from coach.library.takes import id_at
 
-VERSION = 1
+VERSION = 2
 RECORD, LOCK = "job.json", "lock"
 DAMAGED = "what was asked for this video has been lost. Try again to add it as a dance, or dismiss it to delete it"
 
@@ -20,6 +21,11 @@ DAMAGED = "what was asked for this video has been lost. Try again to add it as a
 def new_job_id() -> str:
     """In hexadecimal: the microseconds since 1970, and six random digits."""
     return f"{time.time_ns() // 1000:x}{secrets.token_hex(3)}"
+
+
+def dance_id_of(job_id: str) -> str:
+    """The id of the dance that a job makes, which is the same if it is run again."""
+    return derived_id("job", job_id)
 
 
 def take_id_of(job_id: str) -> str:

@@ -1,135 +1,132 @@
 """What each dancer has learned of each dance."""
 
-import hashlib
-import time
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
+from msgspec import Struct
 from msgspec.structs import replace
 
-from coach.errors import check_version
+from coach.errors import CoachError, NewerVersionError
 from coach.lesson.memory import Mark
 from coach.lesson.plan import Sitting
-from coach.library.folder import replacing, storing
+from coach.library.adding import derived_id
+from coach.library.folder import locked
 from coach.library.manifests import Manifest
+from coach.library.records import ID_PATTERN, delete_record, next_revision, read_record, write_record
 
-#: Version 1 has no sitting, and its marks have no dates.
-VERSION = 2
+VERSION = 3
 
-
-class Kept(msgspec.Struct, kw_only=True):
-    """One file. Times count from the start of the untrimmed dance, so that trimming loses nothing."""
-
-    version: int = VERSION
-    dancer: str = ""
-    reference: str = ""
-    marks: list[Mark] = []
-    #: The last sitting, on the trimmed timeline of this revision of the dance.
-    sitting: Sitting | None = None
-    revision: int = 0
-    #: Milliseconds since 1970. Of two libraries' copies, the later counts.
-    updated: int = 0
+_NAME = re.compile(rf"({ID_PATTERN})-({ID_PATTERN})\.json")
 
 
-class _Whose(msgspec.Struct):
-    """What every version of a file has."""
+class Whose(NamedTuple):
+    """The ids that a record is named by."""
 
     dancer: str
-    reference: str
+    dance: str
+
+
+class Learning(Struct, frozen=True, kw_only=True):
+    """One record in the `lessons` folder. Its marks are on the dance's time line, so no edit moves them."""
+
+    version: int = VERSION
+    #: The latest for each stretch that has had one.
+    marks: tuple[Mark, ...] = ()
+    #: Those that were given up, to begin again. An old copy does not bring them back.
+    forgotten: tuple[Mark, ...] = ()
+    #: Where the lesson has got to, and the `edition_of` the dance that it was planned for.
+    sitting: Sitting | None = None
+    edition: str = ""
+
+
+def edition_of(manifest: Manifest) -> str:
+    """Changes whenever the dance's parts may have moved."""
+    return derived_id(msgspec.json.encode([manifest.window, manifest.phrases, manifest.beat, manifest.stretches]))
+
+
+def union(own: Learning, other: Learning) -> Learning:
+    """For each stretch, the latest that either knows. A lesson that is going on here goes on."""
+    forgotten = _latest([*own.forgotten, *other.forgotten])
+    marks = _latest([*own.marks, *other.marks])
+    kept = [mark for span, mark in marks.items() if span not in forgotten or forgotten[span].date < mark.date]
+    under_way = own if own.sitting and (own.marks or not other.sitting) else other
+    return replace(under_way, marks=tuple(kept), forgotten=tuple(forgotten.values()))
+
+
+def _latest(marks: Iterable[Mark]) -> dict[tuple[float, float], Mark]:
+    ordered = sorted(marks, key=lambda mark: (mark.start, mark.end, mark.date, mark.learned, mark.score))
+    return {(mark.start, mark.end): mark for mark in ordered}
+
+
+def with_marks(learning: Learning, marks: Iterable[Mark]) -> Learning:
+    """`learning`, with these marks given now."""
+    date = next_revision(max((mark.date for mark in (*learning.marks, *learning.forgotten)), default=0))
+    return union(learning, Learning(marks=tuple(replace(mark, date=date) for mark in marks)))
 
 
 class Lessons:
-    """The `lessons` folder."""
+    """The `lessons` folder. Where a method takes `dancers`, those are the ids of one person."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder / "lessons"
+        self._folder = folder
 
-    def open(self, dancer: str, manifest: Manifest) -> tuple[list[Mark], Sitting | None]:
-        """On the trimmed timeline. A damaged file counts as nothing learned, and editing a dance ends its sitting."""
-        if (kept := _read(self._path(dancer, manifest.id))) is None:
-            return [], None
-        marks, sitting = _shifted(kept.marks, -manifest.kept[0]), kept.sitting
+    def path(self, whose: Whose) -> Path:
+        """Where a record is kept."""
+        return self._folder / "lessons" / f"{whose.dancer}-{whose.dance}.json"
+
+    def all(self) -> list[Whose]:
+        """Every record."""
+        names = (_NAME.fullmatch(path.name) for path in sorted((self._folder / "lessons").glob("*.json")))
+        return [Whose(name[1], name[2]) for name in names if name]
+
+    def read(self, whose: Whose) -> Learning:
+        """An empty one if there is none."""
+        return read_record(self.path(whose), Learning, VERSION) or Learning()
+
+    def sound(self, whose: Whose) -> Learning:
+        """A damaged record counts as nothing learned. One that a newer coach wrote raises."""
+        try:
+            return self.read(whose)
+        except NewerVersionError:
+            raise
+        except CoachError:
+            return Learning()
+
+    def of(self, dancers: Collection[str], dance: str) -> Learning:
+        """All that is known of one person in one dance."""
+        learning = Learning()
+        for dancer in sorted(dancers):
+            with suppress(CoachError):
+                learning = union(learning, self.read(Whose(dancer, dance)))
+        return learning
+
+    def open(self, dancers: Collection[str], manifest: Manifest) -> tuple[list[Mark], Sitting | None]:
+        """In positions. Moving a dance's parts ends its sitting."""
+        learning = self.of(dancers, manifest.id)
+        sitting = learning.sitting
         whole = sitting and sitting.ahead and sitting.ahead[-1].stage == "done"
-        return marks, sitting if whole and kept.revision == manifest.parts_revision else None
+        fits = whole and learning.edition == edition_of(manifest)
+        return manifest.window.to_positions(list(learning.marks)), sitting if fits else None
 
-    def keep(self, dancer: str, manifest: Manifest, marks: list[Mark], sitting: Sitting) -> None:
-        """Replace the sitting, and the marks for the stretch of the dance that is not trimmed away."""
-        end = manifest.kept[1] - manifest.kept[0]
-        outside = [mark for mark in self.open(dancer, manifest)[0] if mark.end <= 0 or mark.start >= end]
-        marks = _shifted([*outside, *marks], manifest.kept[0])
-        kept = Kept(
-            dancer=dancer, reference=manifest.id, marks=marks, sitting=sitting, revision=manifest.parts_revision
-        )
-        self._write(replace(kept, updated=time.time_ns() // 1_000_000))
+    def keep(
+        self, dancers: Collection[str], manifest: Manifest, marks: list[Mark], sitting: Sitting, *, afresh: bool
+    ) -> None:
+        """Add new `marks`, which are in positions, and replace the sitting. Beginning `afresh` forgets the old."""
+        first = Whose(min(dancers), manifest.id)
+        with locked("keep what was learned", self._folder):
+            self.sound(first)
+            learning = self.of(dancers, manifest.id)
+            if afresh:
+                learning = union(learning, Learning(forgotten=learning.marks))
+            learning = with_marks(learning, manifest.window.to_time_line(marks))
+            write_record(self.path(first), replace(learning, sitting=sitting, edition=edition_of(manifest)))
 
-    def all(self) -> list[Kept]:
-        """Every one that can be read."""
-        return list(filter(None, map(_read, sorted(self._folder.glob("*.json")))))
-
-    def receive(self, sent: Kept) -> bool:
-        """Take one from another library, if it is later than this one's."""
-        own = _read(self._path(sent.dancer, sent.reference))
-        if later := own is None or own.updated < sent.updated:
-            self._write(replace(sent, version=VERSION))
-        return later
-
-    def _write(self, kept: Kept) -> None:
-        with (
-            storing("keep what was learned", self._folder),
-            replacing(self._path(kept.dancer, kept.reference)) as scratch,
-        ):
-            scratch.write_bytes(msgspec.json.encode(kept))
-
-    def forget(self, *, dancer: str | None = None, reference: str | None = None) -> None:
-        """Delete all that is kept of a dancer, or of a dance; and any damaged file, which could be theirs."""
-        with storing("forget what was learned", self._folder):
-            for path, kept in self._all():
-                if kept is None or dancer == kept.dancer or reference == kept.reference:
-                    path.unlink(missing_ok=True)
-
-    def rename(self, dancer: str, name: str) -> None:
-        """Give a dancer's lessons to `name`. Where both have had lessons in a dance, what either learned is kept."""
-        with storing("move what was learned", self._folder):
-            for path, whose in list(self._all()):
-                if whose and whose.dancer == dancer != name and (kept := _read(path)):
-                    target = self._path(name, kept.reference)
-                    if theirs := _read(target):
-                        marks = sorted([*kept.marks, *theirs.marks], key=lambda mark: mark.learned)  # the last counts
-                        kept = replace(theirs, marks=marks)
-                    with replacing(target) as scratch:
-                        scratch.write_bytes(msgspec.json.encode(replace(kept, version=VERSION, dancer=name)))
-                    path.unlink()
-
-    def dancers(self) -> set[str]:
-        """All who have had a lesson."""
-        return {kept.dancer for _, kept in self._all() if kept}
-
-    def has(self, dancer: str, reference: str) -> bool:
-        """Whether a dancer has had a lesson in a dance."""
-        return self._path(dancer, reference).exists()
-
-    def _all(self) -> Iterator[tuple[Path, _Whose | None]]:
-        for path in self._folder.glob("*.json"):
-            with suppress(FileNotFoundError):
-                try:
-                    yield path, msgspec.json.decode(path.read_bytes(), type=_Whose)
-                except msgspec.DecodeError:
-                    yield path, None
-
-    def _path(self, dancer: str, reference: str) -> Path:
-        return self._folder / f"{hashlib.sha256(msgspec.json.encode([dancer, reference])).hexdigest()[:16]}.json"
-
-
-def _read(path: Path) -> Kept | None:
-    try:
-        data = path.read_bytes()
-        check_version(int(msgspec.json.decode(data)["version"]), VERSION)
-        return msgspec.json.decode(data, type=Kept)
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
-
-
-def _shifted(marks: list[Mark], seconds: float) -> list[Mark]:
-    return [replace(mark, start=round(mark.start + seconds, 3), end=round(mark.end + seconds, 3)) for mark in marks]
+    def forget(self, *, dancers: Collection[str] = (), dance: str | None = None) -> None:
+        """Delete all that is kept of these dancers, or of this dance. Hold the folder's lock."""
+        for whose in self.all():
+            if whose.dancer in dancers or whose.dance == dance:
+                delete_record(self.path(whose))

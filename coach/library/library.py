@@ -1,136 +1,231 @@
 """The data folder as a whole."""
 
-import shutil
 from contextlib import suppress
-from itertools import chain
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from coach.api.reading import Click
-from coach.errors import StorageError
+from coach.errors import CoachError, NewerVersionError, NotFoundError, StorageError
 from coach.formats.capture import Recording
-from coach.library import built
-from coach.library.erasing import DeletedTakes, Erasure
-from coach.library.folder import is_abandoned, locked
+from coach.library import built, migration
+from coach.library.adding import Draft
+from coach.library.dancers import Dancers
+from coach.library.dances import Dances, Label
+from coach.library.deletions import Deletions
+from coach.library.erasing import Erasure
+from coach.library.folder import COMMITTED, FOLDERS, clear_scratch, locked, make_private, storing
 from coach.library.jobs import Jobs
+from coach.library.journals import Extent
+from coach.library.layers import new_dance
 from coach.library.lessons import Lessons
-from coach.library.manifests import Manifest
-from coach.library.references import References
-from coach.library.revisions import Deletion
+from coach.library.manifests import Manifest, tracking_of
+from coach.library.motions import pack
+from coach.library.records import Id, mint_id, read_record, write_record
 from coach.library.sweeping import sweep
-from coach.library.takes import Header, Takes
-from coach.messages import Report, Start
+from coach.library.takes import Take, Takes
 from coach.motion.motion import Motion
 from coach.practice.practice import Practice
-from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
 
+VERSION = 2
+
+
+class Identity(Struct, frozen=True):
+    """The file `library.json`. By its id a library knows its own backups."""
+
+    id: Id
+    version: int = VERSION
+
 
 class Library:
-    """References and takes, which share the stored motions. It holds only paths, so it can go to a worker."""
+    """Dances, dancers, takes and lessons. Making one touches no file; `open` makes it ready."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.references = References(folder)
+        self.dances = Dances(folder)
+        self.dancers = Dancers(folder)
         self.takes = Takes(folder)
         self.lessons = Lessons(folder)
         self.jobs = Jobs(folder)
-        self.deleted_takes = DeletedTakes(folder)
+        self.deletions = Deletions(folder)
 
-    def remove_reference(self, reference_id: str, unstored: Manifest | None = None) -> None:
-        """Delete a reference. Takes that were danced against it keep its motion and its music."""
-        self.references.remove(reference_id, unstored)
-        if unstored:
-            built.forget(unstored.motion)
-        self._erase_traces(Erasure(reference=reference_id))
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process keeps one library for each folder, and so its indexes."""
+        return _shared, (self.folder,)
 
-    def retrack(self, before: Manifest, motion: Motion, clicks: tuple[Click, ...]) -> None:
-        """Give a reference the motion of whom `clicks` point out. Earlier takes keep the old one."""
-        self.references.retrack(before, motion, clicks)
-        self.sweep()
+    @classmethod
+    def open(cls, folder: Path, *, create: bool = False) -> "Library":
+        """The library in `folder`, brought up to date. If there is none, it is empty, and made only if asked."""
+        library = cls(folder)
+        if library.id is None and (create or migration.is_needed(folder)):
+            library.create()
+        elif library.id:
+            with suppress(OSError):  # one that cannot be written can still be read
+                make_private(folder)
+            clear_scratch(folder)
+            if (folder / COMMITTED).exists():
+                with locked("finish an import", folder):
+                    pass
+        return library
 
-    def set_music(self, before: Manifest, after: Manifest, file: Path, unstored: Motion | None) -> None:
-        """Give a reference other music. Earlier takes keep the old."""
-        self.references.set_music(before, after, file, unstored)
-        self.sweep()
-
-    def apply_deletion(self, deletion: Deletion) -> None:
-        """Delete what another server has deleted, and with a dance all that goes with it."""
-        self.references.apply(deletion)
-        built.forget(deletion.motion)
-        goes_on = deletion.retracked or self.references.find(deletion.id) is not None
-        self._erase_traces(Erasure() if goes_on else Erasure(reference=deletion.id))
-
-    def begin_take(self, take_id: str, start: Start, header: Header, unstored: Motion | None) -> None:
-        """Create a take's journal, which from now on keeps the files of its reference from being deleted."""
-        with locked("record the take", self.folder):
-            if unstored is not None:
-                self.references.motions.keep(header.manifest.motion, unstored)
-            elif not self.references.motions.path(header.manifest.motion).exists():
-                raise StorageError("its dance was deleted as it began")
-            self.takes.begin(take_id, start, header)
-
-    def delete_takes(self, take_ids: list[str], dancer: str | None = None) -> None:
-        """Delete takes, and all that only they needed. If they are all of a `dancer`'s, the dancer is deleted too."""
+    @property
+    def id(self) -> str | None:
+        """None until the library has been made."""
         try:
-            for take_id in take_ids:
-                self.takes.delete(take_id)
-                self.deleted_takes.add(take_id)
-                built.forget(take_id)
-        finally:
-            self._erase_traces(Erasure(take_ids, dancer))
+            identity = read_record(self.folder / "library.json", Identity, VERSION)
+        except NewerVersionError:
+            raise
+        except CoachError:
+            return None
+        return identity.id if identity else None
 
-    def move_takes(self, take_ids: list[str], dancer: str) -> None:
-        """Make takes another dancer's. Videos that were exported of them bear the old name, and so go."""
+    def create(self) -> None:
+        """Make the library if it is not there, from whatever an earlier release left in its folder."""
+        if self.id is not None:
+            return
+        with storing("make or upgrade the library", self.folder):
+            make_private(self.folder)
+        with locked("make or upgrade the library", self.folder, patience=migration.LONGEST):
+            if self.id is None:
+                migration.upgrade(self.folder)
+                write_record(self.folder / "library.json", Identity(mint_id()))
+                make_private(self.folder)
+
+    def add_dance(self, draft: Draft) -> Manifest:
+        """Keep a new dance, of which this library is the author. Nothing is kept unless all is well."""
+        self.create()
+        return self.dances.add(new_dance(draft.manifest, made_here=True), draft.files)
+
+    def offer_dance(self, draft: Draft) -> Label | None:
+        """Have a dance from `as_offered`, under its own slug. Returns the new label of any other that had that slug."""
+        manifest = draft.manifest
+        own = self.dances.sound(manifest.id)
+        needed = [own.manifest.tracking.motion, *own.manifest.media_files] if own else []
+        if own is None or not all(self.dances.file_path(name).exists() for name in needed):
+            self.create()
+            self.dances.add(new_dance(manifest, made_here=False), draft.files)
+            migration.claim_lessons(self.folder, manifest)
+        return self.dances.give_slug(manifest.id, manifest.slug)
+
+    def retrack(self, dance_id: str, motion: Motion, clicks: tuple[Click, ...]) -> Manifest:
+        """Give a dance the motion of whom `clicks` point out, which is on its time line. Earlier takes keep the old."""
+        tracking = tracking_of(motion, float(motion.times[0]), clicks)
+
+        def retracked(manifest: Manifest) -> Manifest:
+            media = manifest.media and replace(manifest.media, picture=None, tracked=True)
+            return replace(manifest, tracking=tracking, media=media)
+
+        manifest = self.dances.edit(dance_id, retracked, {tracking.motion: pack(motion)})
+        self.sweep()
+        return manifest
+
+    def learners_of(self, dance_id: str) -> list[str]:
+        """The names of those whose lessons would go with a dance."""
+        roster = self.dancers.roster()
+        return sorted({roster.person(whose.dancer).name for whose in self.lessons.all() if whose.dance == dance_id})
+
+    def remove_dance(self, handle: str) -> None:
+        """Delete a dance, and everyone's lessons in it. Takes that were danced against it keep its motion and music."""
+        if (dance_id := self.dances.id_of(handle)) is None:
+            raise NotFoundError(f"the library has no dance {handle!r:.130}; `coach references` lists them")
+        self.apply_deletion(dance_id, None)
+
+    def apply_deletion(self, dance_id: str, revision: int | None) -> None:
+        """The same, for a deletion with this `revision` that another server has made."""
+        if (revision := self.dances.remove(dance_id, revision)) is None:
+            return
+        with locked("delete the dance's lessons", self.folder):
+            self.lessons.forget(dance=dance_id)
+        try:
+            self._erase_traces(Erasure(dance=dance_id))
+        finally:
+            self.deletions.add_dance(dance_id, revision)  # a disk that was full may have room now
+
+    def begin_take(self, take_id: str, take: Take) -> None:
+        """Create a take, which from now on keeps the files of its dance from being deleted."""
+        self.takes.begin(take_id, take)
+        # If the dance still has the motion, then any sweep that finds it unneeded will also find this take.
+        dance = self.dances.sound(take.dance.id)
+        if dance is None or dance.manifest.tracking.motion != take.dance.tracking.motion:
+            self.takes.delete(take_id)
+            raise StorageError("its dance was deleted or tracked again as it began")
+
+    def danced_to(self, take: Take) -> Manifest:
+        """A take's dance as it was then. Homework brings no music or video, so that has the library's own."""
+        if take.dance.media and self.dances.file_path(take.dance.media.file).exists():
+            return take.dance
+        with suppress(CoachError):
+            if now := self.dances.find(take.dance.id):
+                media = now.media if now.media and not now.media.picture else None
+                return replace(take.dance, media=media)
+        return replace(take.dance, media=None)
+
+    def delete_takes(self, take_ids: list[str]) -> None:
+        """Delete takes, and all that only they needed."""
         for take_id in take_ids:
-            self.takes.set_dancer(take_id, dancer)
-        self._erase_traces(Erasure(take_ids))
+            self.takes.check_deletable(take_id)
+        try:
+            with locked("delete the take", self.folder):
+                for take_id in take_ids:
+                    self.takes.delete(take_id)
+                    self.deletions.add(take_id)
+                    built.forget(take_id)
+        finally:
+            self._erase_traces(Erasure(take_ids))
+
+    def delete_dancer(self, name: str) -> None:
+        """With all their takes and lessons. The lessons go only once the takes have."""
+        ids = self.dancers.ids_named(name)
+        self._erase_traces(Erasure(dancer=name))
+        self.delete_takes(self.takes.of(ids))
+        with locked("delete the dancer", self.folder):
+            self.lessons.forget(dancers=ids)
+            for dancer_id in ids:
+                self.dancers.remove(dancer_id)
+                self.deletions.add(dancer_id)
+
+    def move_take(self, take_id: str, name: str) -> None:
+        """Make a take another dancer's. A video that was exported of it bears the old name, and so goes."""
+        self.takes.set_dancer(take_id, self.dancers.meet(name))
+        self._erase_traces(Erasure([take_id]))
 
     def discard_take(self, take_id: str) -> None:
         """Delete a take that never came to be one."""
         self.takes.delete(take_id)
         self.sweep()
 
-    def dancers(self) -> list[str]:
-        """Everyone of whom anything is kept."""
-        return sorted(({take.dancer for take in self.takes.summaries()} | self.lessons.dancers()) - {""})
-
-    def clear_scratch(self) -> None:
-        """Delete the half-written files of processes that were killed."""
-        for pattern in (".*.part", "*/.*.part", "jobs/*/.*.part"):
-            for path in self.folder.glob(pattern):
-                with suppress(OSError):
-                    if is_abandoned(path):
-                        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    def dancer_names(self) -> list[str]:
+        """Everyone who has a take or a lesson."""
+        ids = {key.dancer for key in self.takes.keys().values() if key} | {one.dancer for one in self.lessons.all()}
+        roster = self.dancers.roster()
+        return sorted({roster.person(dancer_id).name for dancer_id in ids})
 
     def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
         """A take, the reference as it was then, and a practice that will give the same feedback again."""
-        recording, header = self.takes.open(take_id)
-        reference = self.references.open(header.manifest)
+        reference = self.dances.open(self.takes.read(take_id).dance)
+        recording = self.takes.frames(take_id)
         return recording, reference, practice_for(reference, recording.start, recording.motion.sensor)
 
     def recover(self, take_id: str) -> None:
-        """Work out the results of a take that was cut short; or delete it, if that was before its first frame."""
-        if self.takes.is_empty(take_id):
+        """Work out the report of a take that was cut short; or delete it, if that was before its first frame."""
+        if not self.takes.extent(take_id).frames:
             self.discard_take(take_id)
             return
         recording, _, practice = self.replay(take_id)
         report = run_take(practice, recording.events())[1]
-        self.takes.finish(take_id, len(recording.motion), practice.seconds, self.takes.report(take_id) or report)
-
-    def earlier_report(self, take_id: str) -> Report | None:
-        """The report that a take was given, if that was by another version of the method than this one."""
-        report = self.takes.report(take_id)
-        return report if report and report.method != METHOD else None
-
-    def tidy(self) -> None:
-        """Delete the motions and media that nothing needs any more."""
-        self.sweep()
+        with locked("record the take", self.folder):
+            take = self.takes.read(take_id)
+            # An import may have brought the whole take meanwhile.
+            if take.report is None and take.frames <= len(recording.motion):
+                self.takes.finish(take_id, Extent(len(recording.motion), practice.seconds), report)
 
     def _erase_traces(self, erasure: Erasure) -> None:
         """Every deletion ends here."""
-        if erasure.dancer or erasure.reference:
-            self.lessons.forget(dancer=erasure.dancer, reference=erasure.reference)
         for job in filter(None, map(self.jobs.read, self.jobs.ids())):
             if erasure.covers(job):
                 self.jobs.remove(job.id)
@@ -140,8 +235,18 @@ class Library:
                 "any program that plays the file; it then goes with the next deletion"
             )
 
+    def clear_scratch(self) -> None:
+        """Delete the half-written files of processes that were killed."""
+        for folder in (self.folder, *(self.folder / name for name in FOLDERS), *self.folder.glob("jobs/*")):
+            clear_scratch(folder)
+
     def sweep(self) -> list[Path]:
-        """Delete the files that nothing needs any more, and say which they were."""
+        """Delete the files that nothing needs any more. Returns those that could not be deleted."""
         self.clear_scratch()
         with locked("delete the files that are no longer needed", self.folder):
-            return sweep(self.folder, chain(self.references.manifest_texts(), self.takes.first_lines()))
+            return sweep(self.folder)
+
+
+@lru_cache(maxsize=8)
+def _shared(folder: Path) -> Library:
+    return Library(folder)

@@ -25,19 +25,29 @@ MEDIA_TYPES = {
     "flac": "audio/flac",
 }
 PICTURE_SUFFIX = "xy1"
+#: A frame of such a file is x and y of fifteen joints, as float32.
+PICTURE_FRAME_BYTES = 15 * 2 * 4
 
 
-def describe_media(media: Path, offset: float, picture: Path | None) -> StoredMedia:
-    """What a manifest says of these files, which includes the names to keep them under."""
+def describe_media(media: Path, offset: float) -> StoredMedia:
+    """What a manifest says of a file, which includes the name to keep it under."""
     suffix = media.suffix.lower()[1:]
     if suffix not in MEDIA_TYPES:
         raise CoachError(f"{media.name}: music or video must be one of {', '.join(MEDIA_TYPES)}")
     kind: Literal["video", "audio"] = "video" if MEDIA_TYPES[suffix].startswith("video") else "audio"
-    tracked = _stored_name(picture, PICTURE_SUFFIX) if picture else None
-    return StoredMedia(_stored_name(media, suffix), kind, offset, tracked)
+    return StoredMedia(stored_name(media, suffix), kind, offset)
 
 
-def _stored_name(path: Path, suffix: str) -> str:
+def is_sound_copy(path: Path) -> bool:
+    """Whether a file of media is there, and still has the content that it is named after."""
+    try:
+        return path.suffix[1:] in (*MEDIA_TYPES, PICTURE_SUFFIX) and stored_name(path, path.suffix[1:]) == path.name
+    except CoachError:
+        return False
+
+
+def stored_name(path: Path, suffix: str) -> str:
+    """The name that only a file with this content has."""
     try:
         with path.open("rb") as file:
             if not file.peek(1):

@@ -5,17 +5,33 @@ import io
 import zipfile
 import zlib
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
-from coach.errors import StorageError, check_version
-from coach.library.folder import replacing, storing
+from coach.errors import CoachError, StorageError, check_version
+from coach.library.folder import storing
 from coach.motion.body import ALL_JOINTS, EXTRA_JOINTS, FIRST_JOINTS, JOINTS
 from coach.motion.motion import Motion, pick_joints
 from coach.motion.sensors import Sensor
 
 VERSION = 1
+DAMAGED = "the teacher's motion is damaged or missing. Import a backup of the dance, or add its recording again"
+#: Bytes. Our archives are not compressed, so one that unpacks to more than this and many times its size is not ours.
+SMALL = 16 * 1024**2
+
+_DAMAGE = (
+    OSError,
+    ValueError,
+    TypeError,
+    LookupError,
+    EOFError,
+    RuntimeError,
+    TokenError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 def _optional(motion: Motion) -> dict[str, Any]:
@@ -44,6 +60,8 @@ def unpack(data: bytes) -> Motion:
     """The motion that `pack` packed."""
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            if sum(entry.file_size for entry in archive.zip.infolist()) > max(20 * len(data), SMALL):
+                raise StorageError(DAMAGED)
             check_version(int(archive["version"]), VERSION)
             times, joints = archive["times"].astype(np.float64), archive["joints"].astype(np.float64)
             sensor: Sensor = "camera" if str(archive["sensor"]) == "camera" else "mocap"
@@ -57,8 +75,8 @@ def unpack(data: bytes) -> Motion:
                 pick_joints(archive["picture"], names, ALL_JOINTS) if "picture" in archive else None,
                 float(archive.get("aspect", 1.0)),
             )
-    except (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-        raise StorageError("a reference's stored motion is damaged; add the reference again") from None
+    except _DAMAGE:
+        raise StorageError(DAMAGED) from None
 
 
 class Motions:
@@ -71,12 +89,17 @@ class Motions:
         """Where the motion with this digest is kept."""
         return self._folder / f"{digest}.npz"
 
-    def keep(self, digest: str, motion: Motion) -> None:
-        """Store `motion`, unless it is stored already."""
-        with storing("save the teacher's motion", self._folder):
-            if not self.path(digest).exists():
-                with replacing(self.path(digest)) as scratch:
-                    scratch.write_bytes(pack(motion))
+    def check_present(self, digest: str) -> None:
+        """Raise if it is missing."""
+        if not self.path(digest).is_file():
+            raise StorageError(DAMAGED)
+
+    def is_sound(self, digest: str) -> bool:
+        """Whether it is there, and still has the content that it is named after."""
+        try:
+            return digest_of(self.load(digest)) == digest
+        except CoachError:
+            return False
 
     def load(self, digest: str) -> Motion:
         """The motion with this digest."""
@@ -84,5 +107,6 @@ class Motions:
 
     def packed(self, digest: str) -> bytes:
         """The same, as it is stored."""
+        self.check_present(digest)
         with storing("read the teacher's motion", self._folder):
             return self.path(digest).read_bytes()

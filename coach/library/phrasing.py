@@ -1,4 +1,4 @@
-"""A teacher's phrases. They are stored for the untrimmed dance, and a trim only changes which of them show."""
+"""A teacher's phrases. They are stored on the dance's time line, and a trim only changes which of them show."""
 
 import re
 from collections import defaultdict
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from coach.messages import Phrase
 from coach.protocol.names import LONGEST_NAME
 from coach.reference.phrases import letters
+from coach.reference.window import Window
 
 #: Seconds. A shorter phrase has too few poses for an eigenspace.
 SHORTEST_PHRASE = 0.3
@@ -17,11 +18,6 @@ SHORTEST_PHRASE = 0.3
 Span = tuple[float, float]
 
 _UNNAMED = re.compile("[A-Z]{1,2}")
-
-
-def moved(phrases: Sequence[Phrase], seconds: float) -> list[Phrase]:
-    """The same phrases, this much later."""
-    return [Phrase(one.name, round(one.start + seconds, 3), round(one.end + seconds, 3)) for one in phrases]
 
 
 def overlap(phrase: Phrase, span: Span) -> float:
@@ -33,7 +29,7 @@ def _showing(stored: Sequence[Phrase], kept: Span) -> list[Phrase]:
     return [phrase for phrase in stored if overlap(phrase, kept) >= SHORTEST_PHRASE - 1e-6]
 
 
-def shown(stored: Sequence[Phrase], kept: Span, find: Callable[[], Sequence[Phrase]]) -> list[Phrase] | None:
+def shown(stored: Sequence[Phrase], kept: Window, find: Callable[[], Sequence[Phrase]]) -> list[Phrase] | None:
     """The phrases of the stretch that is `kept`, timed from its start; None if none of those `stored` is in it.
 
     Where nothing is stored, as when a trim is undone, they are those that `find` gives for the kept stretch.
@@ -47,7 +43,7 @@ def shown(stored: Sequence[Phrase], kept: Span, find: Callable[[], Sequence[Phra
         (first, last) for first, last in zip(edges[::2], edges[1::2], strict=True) if last - first > SHORTEST_PHRASE
     ]
     if gaps:
-        phrases = _filled(phrases, gaps, moved(find(), start), {phrase.name for phrase in stored})
+        phrases = _filled(phrases, gaps, kept.to_time_line(list(find())), {phrase.name for phrase in stored})
     borders = [0.0, *(round(phrase.start - start, 3) for phrase in phrases[1:]), round(end - start, 3)]
     return [Phrase(phrase.name, *span) for phrase, span in zip(phrases, pairwise(borders), strict=True)]
 

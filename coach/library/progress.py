@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 
-from coach.api.takes import Danced, Marks, Progress, Series, TakeKind, TakeSummary
-from coach.library import built
+from coach.api.takes import Danced, Marks, Progress, Series, TakeKind
+from coach.errors import CoachError
 from coach.library.library import Library
-from coach.library.manifests import Manifest
-from coach.library.phrasing import moved, overlap
-from coach.messages import Phrase, PhraseScores, Report
+from coach.library.phrasing import overlap
+from coach.library.takes import Take
+from coach.messages import Phrase, PhraseScores, Report, Start
 from coach.reference.reference import RATE, Reference
 
 #: The share of a dance that counts as all of it, and the share of a phrase that counts as having danced it.
@@ -17,44 +18,49 @@ WHOLE, MOST_OF_A_PHRASE = 0.85, 0.5
 MOST_TAKES = 200
 
 
-def progress_of(library: Library, dances: Sequence[Manifest], dancer: str | None, dance: str | None) -> Progress | None:
-    """For this dancer and the dance with this key, or else for whoever and whatever was danced last.
+def progress_of(library: Library, dancer: str | None, dance: str | None) -> Progress | None:
+    """For the dancer of this name and the dance with this id, or else for whoever and whatever was danced last.
 
-    `dances` are those that there are now. None if no take has a score.
+    None if no take has a score. A dance that cannot be opened gives way to another.
     """
-    scored = [take for take in library.takes.summaries() if take.report and take.report.judged and take.report.phrases]
-    if not scored:
-        return None
-    own = [take for take in scored if take.dancer == dancer] or [t for t in scored if t.dancer == scored[-1].dancer]
-    latest = {_key(take.reference, take.source): take for take in own}
-    key = dance if dance in latest else _key(own[-1].reference, own[-1].source)
-    present = {_key(manifest.id, manifest.source): manifest for manifest in dances}
-    danced = {
-        key: Danced(key, present[key].name, take.reference)
-        if key in present
-        else Danced(key, take.reference_name, None)
-        for key, take in latest.items()
-    }
-    manifest = present.get(key) or library.takes.header(latest[key].id).manifest
-    reference = built.load_or(manifest, lambda: library.references.open(manifest))
+    roster = library.dancers.roster()
+    scored = {take_id: key for take_id, key in library.takes.keys().items() if key and key.scored}
+    people = list(dict.fromkeys(roster.person(key.dancer) for key in reversed(scored.values())))
+    wanted = roster.named(dancer or "")
+    for person in sorted(people, key=lambda person: person != wanted):
+        own: dict[str, list[str]] = defaultdict(list)
+        for take_id, key in reversed(scored.items()):
+            if roster.person(key.dancer) == person:
+                own[key.dance].append(take_id)
+        for dance_id in sorted(own, key=lambda dance_id: dance_id != dance):
+            with suppress(CoachError):
+                phrases, series = _series(library, own[dance_id])
+                danced = {one: _danced(library, one, take_ids[0]) for one, take_ids in reversed(own.items())}
+                names = sorted(one.name for one in people)
+                return Progress(names, person.name, list(danced.values()), danced[dance_id], phrases, series)
+    return None
+
+
+def _danced(library: Library, dance_id: str, latest_take: str) -> Danced:
+    if label := library.dances.labels().get(dance_id):
+        return Danced(dance_id, label.name, label.slug)
+    return Danced(dance_id, library.takes.read(latest_take).dance.name, None)
+
+
+def _series(library: Library, take_ids: list[str]) -> tuple[list[Phrase], list[Series]]:
+    """For takes of one dance, newest first: its phrases as they are now, and the kind that was danced last first."""
+    latest = library.takes.read(take_ids[0]).dance
+    dance = library.dances.sound(latest.id)
+    manifest = dance.manifest if dance else latest
+    reference = library.dances.open(manifest)
+    phrases = manifest.window.to_time_line(reference.phrases)
     series: dict[TakeKind, list[Marks]] = defaultdict(list)
-    for take in own:
-        if take.report and _key(take.reference, take.source) == key:
-            phrases = moved(reference.phrases, manifest.origin - take.origin)  # where they were for this take
-            series[_kind(take, take.report, phrases, reference)].append(_marks(take, take.report, phrases))
+    for take_id, take in library.takes.readable(take_ids).items():
+        if take.report:
+            kind = _kind(take.settings, take.report, take.dance.window.to_positions(phrases), reference)
+            series[kind].append(_marks(take_id, take, take.report, phrases))
     newest_first = sorted(series.items(), key=lambda entry: -entry[1][-1].started)
-    return Progress(
-        dancers=sorted({take.dancer for take in scored}),
-        dancer=own[-1].dancer,
-        dances=list(danced.values()),
-        dance=danced[key],
-        phrases=reference.phrases,
-        series=[Series(kind, takes[-MOST_TAKES:]) for kind, takes in newest_first],
-    )
-
-
-def _key(reference: str, source: str) -> str:
-    return f"{reference}@{source}"
+    return reference.phrases, [Series(kind, takes[-MOST_TAKES:]) for kind, takes in newest_first]
 
 
 def _shares(phrase: Phrase, scores: Sequence[PhraseScores]) -> list[float]:
@@ -62,27 +68,27 @@ def _shares(phrase: Phrase, scores: Sequence[PhraseScores]) -> list[float]:
     return [overlap(phrase, (one.start, one.end)) / (phrase.end - phrase.start) for one in scores]
 
 
-def score_in(report: Report, phrase: Phrase) -> float | None:
-    """For a stretch that need not be one of the report's own phrases; None if too little of it was danced."""
-    shares = _shares(phrase, report.phrases)
-    total = sum(share * one.score for share, one in zip(shares, report.phrases, strict=True))
+def score_in(take: Take, phrase: Phrase) -> float | None:
+    """For a stretch of the time line, which need not be one of the take's own phrases; None if little was danced."""
+    scores = take.report.phrases if take.report else []
+    shares = _shares(take.dance.window.to_positions(phrase), scores)
+    total = sum(share * one.score for share, one in zip(shares, scores, strict=True))
     return round(total / sum(shares), 1) if sum(shares) >= MOST_OF_A_PHRASE else None
 
 
-def _marks(take: TakeSummary, report: Report, phrases: list[Phrase]) -> Marks:
+def _marks(take_id: str, take: Take, report: Report, phrases: list[Phrase]) -> Marks:
     return Marks(
-        id=take.id,
+        id=take_id,
         started=take.started,
         score=report.score,
         shape=report.shape,
         timing=report.timing,
         reach=report.reach,
-        phrases=[score_in(report, phrase) for phrase in phrases],
+        phrases=[score_in(take, phrase) for phrase in phrases],
     )
 
 
-def _kind(take: TakeSummary, report: Report, phrases: list[Phrase], reference: Reference) -> TakeKind:
-    settings = take.settings
+def _kind(settings: Start, report: Report, phrases: list[Phrase], reference: Reference) -> TakeKind:
     if settings.lesson:
         return TakeKind(report.method, settings.level, settings.mode, lesson=True)
     speed = report.slowest and round(report.slowest, 2)

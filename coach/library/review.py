@@ -7,6 +7,7 @@ import numpy as np
 
 from coach.api.takes import Review, ReviewFrame
 from coach.formats.writers.jsonl import write_jsonl
+from coach.library.details import take_summary
 from coach.library.hindsight import look_back
 from coach.library.library import Library
 from coach.messages import Feedback, encode
@@ -26,10 +27,9 @@ _COLUMNS = ("t", "state", "position", "due", "tempo", "confidence", "d_star", "d
 def review_json(library: Library, take_id: str) -> bytes:
     """A `Review`, encoded."""
     recording, reference, report, times, feedback, angles = look_back(library, take_id)
-    motion, take = recording.motion, library.takes.summary(take_id)
-    if take.report:
-        report.music_offset, report.music_rate = take.report.music_offset, take.report.music_rate
-    film = library.takes.header(take_id).film
+    motion = recording.motion
+    take = take_summary(library, take_id)
+    film = library.takes.read(take_id).film
     stride = -(-len(times) // MOST_FRAMES)
     rows = np.searchsorted(times, np.linspace(0, times[-1], min(len(times), MATRIX_SIDE)))
     matrix = _matrix(motion.joints[rows], (reference.mirrored if report.mirrored else reference).poses)
@@ -69,12 +69,13 @@ def _matrix(joints: Floats, teacher: Floats) -> np.ndarray[tuple[int, ...], np.d
 
 def take_jsonl(library: Library, take_id: str) -> bytes:
     """The take as a motion file that scores the same."""
-    return b"".join(write_jsonl(library.takes.open(take_id)[0]))
+    return b"".join(write_jsonl(library.takes.frames(take_id)))
 
 
 def feedback_csv(library: Library, take_id: str) -> bytes:
     """A row for each frame's feedback. It starts with a byte-order mark, so that Excel reads names in any script."""
-    seen, header = look_back(library, take_id), library.takes.header(take_id)
+    seen = look_back(library, take_id)
+    take = take_summary(library, take_id)
     out = io.StringIO()
     rows = csv.writer(out)
     rows.writerow([*_COLUMNS, "phrase", "fault", "limb", "cue", "dancer", "reference"])
@@ -87,8 +88,8 @@ def feedback_csv(library: Library, take_id: str) -> bytes:
             phrase,
             *((fault.kind, fault.limb) if fault else (None, None)),
             feedback.cue.text if feedback.cue else None,
-            header.dancer,
-            header.manifest.name,
+            take.dancer,
+            take.reference_name,
         ]
         rows.writerow([*(getattr(feedback, column) for column in _COLUMNS), *map(as_text, texts)])
     return out.getvalue().encode("utf-8-sig")

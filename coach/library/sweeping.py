@@ -1,53 +1,41 @@
-"""Deleting the motions and media that no manifest and no take names."""
+"""Deleting the motions and media that no dance and no take names."""
 
 import re
-from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-import msgspec
-
-from coach.formats.capture import JSONL_VERSION
-from coach.library import built, manifests
+from coach.library import built, layers, takes
+from coach.library.records import ID_PATTERN
 from coach.video import cache
 
-_DIGEST = re.compile(r"[0-9a-f]{32}")
+_DIGEST = re.compile(ID_PATTERN)
+_VERSION = re.compile(r'\{\s*"version":\s*([0-9]{1,9})')
 
 
-class _Versions(msgspec.Struct):
-    """Of a manifest, or of a journal's first line and the manifest in it."""
+def sweep(folder: Path) -> list[Path]:
+    """Hold the folder's lock. Returns the files that could not be deleted.
 
-    version: int
-    manifest: "_Versions | None" = msgspec.field(default=None, name="card")
-
-
-def sweep(folder: Path, texts: Iterable[bytes]) -> list[Path]:
-    """Delete what none of `texts` names: they are all the manifests and journals' first lines. Hold the folder's lock.
-
-    A damaged text keeps every file that it still names. One from a newer coach may name files in another way,
-    so then everything stays. Returns the files that could not be deleted.
+    Records are read as text, so a damaged one keeps every file that it still names. One from a newer coach may name
+    files in another way, so then everything stays.
     """
-    needed: set[str] = set()
-    for text in texts:
-        if _is_newer(text):
-            return []
-        needed.update(_DIGEST.findall(text.decode(errors="replace")))
+    # Listed first: a take that begins during the sweep writes its record before its film.
+    unneeded = [path for path in (*folder.glob("motions/*"), *folder.glob("media/*")) if _DIGEST.fullmatch(path.stem)]
+    for kind, known_version in (("dances", layers.VERSION), ("takes", takes.VERSION)):
+        for record in folder.glob(f"{kind}/*.json"):
+            if not unneeded:
+                return []
+            with suppress(FileNotFoundError):
+                text = record.read_text(errors="replace")
+                if (version := _VERSION.match(text)) and int(version[1]) > known_version:
+                    return []
+                named = set(_DIGEST.findall(text))
+                unneeded = [path for path in unneeded if path.stem not in named]
     left = []
-    for path in [*folder.glob("motions/*"), *folder.glob("media/*")]:
-        if _DIGEST.fullmatch(path.stem) and path.stem not in needed:
-            try:
-                built.forget(path.stem)
-                cache.forget(path)
-                path.unlink(missing_ok=True)
-            except OSError:  # the folder is read-only, or Windows keeps a video that is being played
-                left.append(path)
+    for path in unneeded:
+        try:
+            built.forget(path.stem)
+            cache.forget(path)
+            path.unlink(missing_ok=True)
+        except OSError:  # the folder is read-only, or Windows keeps a video that is being played
+            left.append(path)
     return left
-
-
-def _is_newer(text: bytes) -> bool:
-    try:
-        found = msgspec.json.decode(text, type=_Versions)
-    except (msgspec.DecodeError, ValueError):
-        return False
-    if found.manifest is None:
-        return found.version > manifests.VERSION
-    return found.version > JSONL_VERSION or found.manifest.version > manifests.VERSION

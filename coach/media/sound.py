@@ -39,6 +39,12 @@ def read_sound(path: Path, rate: int = SAMPLE_RATE) -> Samples | None:
     return tracks[-1] / np.float32(len(tracks)) if len(tracks) > 1 else next(iter(tracks), None)
 
 
+def sound_from(sound: Samples, start: float, rate: int) -> Samples:
+    """`sound` from `start` seconds into it. Before its beginning there is silence."""
+    first = round(start * rate)
+    return sound[first:] if first >= 0 else np.pad(sound, (-first, 0))
+
+
 def seconds_of(path: Path) -> float | None:
     """How long a file's sound lasts, whatever its header says; None if it has none, or cannot be read."""
     with suppress(FormatError):

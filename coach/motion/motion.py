@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +49,7 @@ def _opposites(names: Sequence[str]) -> list[int]:
 
 @dataclass(slots=True, eq=False)
 class Frame:
-    """One instant of one dancer. It unpacks as `t, joints`."""
+    """One instant of one dancer."""
 
     #: Seconds on the sender's clock.
     t: float
@@ -68,16 +67,10 @@ class Frame:
         """A frame from `[x, y, z]` or `[x, y, z, confidence]` by joint name. Unknown names are ignored."""
         return cls(t, _rows(joints, JOINTS), None if _EXTRA_NAMES.isdisjoint(joints) else _rows(joints, EXTRA_JOINTS))
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.t, self.joints))
-
-    def __getitem__(self, index: int) -> Any:
-        return (self.t, self.joints)[index]
-
-    def named(self, *, extra: bool = False) -> dict[str, list[float]]:
-        """The joints that are present, by name, and if asked the `extra` ones. A confidence of 1 is left out."""
+    def named(self) -> dict[str, list[float]]:
+        """The joints that are present, by name. A confidence of 1 is left out."""
         joints = _by_name(self.joints, JOINTS)
-        return joints | _by_name(self.extra, EXTRA_JOINTS) if extra and self.extra is not None else joints
+        return joints if self.extra is None else joints | _by_name(self.extra, EXTRA_JOINTS)
 
     def named_picture(self) -> dict[str, list[float]]:
         """The places in the picture that are known, by joint name."""

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from msgspec.structs import replace
 
 from coach.messages import Beat, Phrase
 from coach.motion.motion import Floats
@@ -51,11 +50,6 @@ def count_of(beat: Beat, beats: int) -> tuple[int, int]:
 def beats_in_phrase(beat: Beat) -> int:
     """Eight; or in three, two bars, and four of a quick waltz."""
     return 8 if beat.counts in (4, 8) else 12 if beat.bpm > QUICK_WALTZ else 6
-
-
-def shifted(beat: Beat, seconds: float) -> Beat:
-    """The same beats, this much later."""
-    return replace(beat, first=beat.first + seconds, times=tuple(round(t + seconds, 3) for t in beat.times))
 
 
 def phrases_in_eights(poses: Floats, rate: float, beat: Beat) -> list[Phrase]:

@@ -1,10 +1,9 @@
-"""The teacher's notes: moved in time, mirrored, and laid out for the judge."""
+"""The teacher's notes: mirrored, and laid out for the judge."""
 
 import re
 from typing import cast
 
 import numpy as np
-from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from coach.api.notes import Notes, OwnWords, PhraseNote
@@ -12,17 +11,6 @@ from coach.motion.body import LIMBS, N_LIMBS, Limb, opposite
 from coach.words import CATALOGUES, catalogue
 
 FREE, IMPORTANT = -1, 1
-
-
-def moved(notes: Notes, seconds: float) -> Notes:
-    """The same notes, this much later."""
-    return Notes(
-        tuple(replace(own, time=round(own.time + seconds, 3)) for own in notes.words),
-        tuple(
-            replace(note, start=round(note.start + seconds, 3), end=round(note.end + seconds, 3))
-            for note in notes.phrases
-        ),
-    )
 
 
 def mirrored(notes: Notes) -> Notes:

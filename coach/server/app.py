@@ -2,7 +2,6 @@
 
 import asyncio
 import mimetypes
-from collections.abc import Collection
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
@@ -13,7 +12,6 @@ from starlette.types import ASGIApp
 
 from coach.errors import CoachError
 from coach.server.gate import STATIC, Gate
-from coach.server.guard import Guard
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
 from coach.server.phone.door import Door
@@ -43,10 +41,8 @@ async def _dancers(request: Request) -> Response:
     return answer(studio.dancers() + (studio.peers.dancers() if studio.peers else []))
 
 
-def make_app(
-    studio: Studio, uploads: Uploads, door: Door, *, token: str | None, names: Collection[str], ready: asyncio.Event
-) -> ASGIApp:
-    """The application, behind its guard. It does nothing until it is `ready`."""
+def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event) -> ASGIApp:
+    """The application, which is yet to be guarded. It does nothing until it is `ready`."""
     if not (STATIC / "index.html").is_file():
         raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
     for suffix, kind in STATIC_TYPES.items():
@@ -70,4 +66,4 @@ def make_app(
         routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
     )
     app.state.studio, app.state.uploads, app.state.sittings = studio, uploads, sittings
-    return Guard(Gate(app, ready), token=token, names=names)
+    return Gate(app, ready)

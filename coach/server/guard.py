@@ -1,5 +1,6 @@
-"""Who may talk to the server: not other web sites, and beyond loopback only those with the token."""
+"""Who may talk to the server: not other web sites, and only those with the token may see what is stored."""
 
+import hashlib
 import hmac
 import ipaddress
 from collections.abc import Collection
@@ -9,7 +10,13 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-COOKIE = "coach_token"
+#: Where a server is open to the computer's other users: the pages, which hold no data, and the documented sockets.
+OPEN_SOCKETS = ("/ws/capture/", "/ws/feedback/")
+GUARDED = ("/api/", "/ws/")
+NEEDS_TOKEN = (
+    "coach needs its access token. Open the link that it printed when it started; "
+    "the token is also the text of the file `token` in its data folder"
+)
 
 _POLICY = (
     "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; font-src 'self'; "
@@ -35,13 +42,16 @@ def is_loopback(host: str) -> bool:
 
 
 class Guard:
-    """ASGI middleware. With no `token` the server is on loopback, and answers only to loopback names."""
+    """ASGI middleware. With no `token`, the application must guard itself."""
 
-    def __init__(self, app: ASGIApp, *, token: str | None, names: Collection[str] = ()) -> None:
-        """`names` are host names that the server is also known by."""
+    def __init__(self, app: ASGIApp, *, token: str | None, local: bool, names: Collection[str] = ()) -> None:
+        """A `local` server answers only to loopback and its `names`, and asks for the token only for stored data."""
         self._app = app
         self._token = token
+        self._local = local
         self._names = {name.lower() for name in names}
+        # A browser shares cookies among all ports of a host, so each token needs a name of its own.
+        self._cookie = f"coach_{hashlib.sha256((token or '').encode()).hexdigest()[:8]}"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -79,12 +89,14 @@ class Guard:
             # Into a cookie and out of the address bar. Lax, or a link followed from a QR app would lose it.
             answer = RedirectResponse("/", 303)
             secure = connection.scope["scheme"] == "https"
-            answer.set_cookie(COOKIE, linked, max_age=365 * 86400, httponly=True, samesite="lax", secure=secure)
+            answer.set_cookie(self._cookie, linked, max_age=365 * 86400, httponly=True, samesite="lax", secure=secure)
             return answer
         bearer = connection.headers.get("authorization", "").removeprefix("Bearer ")
-        if any(map(self._is_token, (linked, bearer, connection.cookies.get(COOKIE, "")))):
+        if any(map(self._is_token, (linked, bearer, connection.cookies.get(self._cookie, "")))):
             return None
-        return PlainTextResponse("coach needs its access token: open the link that it printed when it started", 401)
+        if self._local and (path.startswith(OPEN_SOCKETS) or not path.startswith(GUARDED)):
+            return None
+        return PlainTextResponse(NEEDS_TOKEN, 401)
 
     def _answers_to(self, host: str) -> bool:
         """A site that points its own name at this machine (DNS rebinding) must not get in."""
@@ -95,7 +107,7 @@ class Guard:
             ipaddress.ip_address(name)
         except ValueError:
             return False
-        return self._token is not None
+        return not self._local
 
     def _is_token(self, offered: str) -> bool:
         return self._token is not None and hmac.compare_digest(offered.encode(errors="replace"), self._token.encode())

@@ -3,34 +3,39 @@
 import asyncio
 import gc
 import logging
-import secrets
 import socket
 import ssl
+import tempfile
 import threading
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, nullcontext, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import uvicorn
 from starlette.types import ASGIApp
 
-from coach.errors import CoachError, naming
+from coach.errors import CoachError, StorageError, naming
 from coach.formats.frames import compile_reading
 from coach.library import built
+from coach.library.adding import Draft
 from coach.library.library import Library
-from coach.library.manifests import Manifest, build, manifest_for
+from coach.library.manifests import Manifest, build, tracking_of
 from coach.motion.motion import Motion
 from coach.practice.whole_take import compile_kernels
 from coach.reference.reference import Reference
+from coach.server.access_token import stored_token
 from coach.server.app import make_app
-from coach.server.guard import is_loopback
+from coach.server.guard import Guard, is_loopback
 from coach.server.limits import Limits, with_room_for_connections
 from coach.server.listening import Server, bound
 from coach.server.live.studio import Studio
 from coach.server.phone.door import Door
-from coach.server.routes.uploads import Uploads, remove_abandoned_uploads
+from coach.server.plain_words import without_paths
+from coach.server.routes.uploads import Uploads
+
+log = logging.getLogger("coach")
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,10 @@ class Settings:
     host: str = "127.0.0.1"
     #: 0 takes any free port.
     port: int = 0
-    #: References for this run, beside those in the library.
-    references: Sequence[tuple[Manifest, Motion]] = ()
+    #: Dances that the library is to have, each under its own slug.
+    references: Sequence[Draft] = ()
     recording: bool = True
-    #: Beyond loopback one is made if none is given.
+    #: One is made if none is given. One that is given is asked of everything, on loopback too.
     token: str | None = None
     #: Host names to answer to, beside addresses and the machine's own name.
     names: Sequence[str] = ()
@@ -53,8 +58,6 @@ class Settings:
     #: A broker's URL, which may hold a password.
     mqtt: str | None = field(default=None, repr=False)
     limits: Limits = field(default_factory=Limits)
-    #: The music and videos that the manifests in `references` name.
-    media: Mapping[str, Path] = field(default_factory=dict)
     #: The address on which to listen for a phone, once a page asks for one. By default, that on this machine's network.
     phone_host: str | None = None
 
@@ -65,7 +68,7 @@ class Running:
 
     studio: Studio
     port: int
-    token: str | None
+    token: str
 
 
 @asynccontextmanager
@@ -73,14 +76,21 @@ async def serving(
     settings: Settings, on_listening: Callable[[Running], None] = lambda _: None
 ) -> AsyncIterator[Running]:
     """Serve during the block, which begins once kernels are compiled and references built. The port opens sooner."""
-    with bound(settings.host, settings.port) as listener, closing(Uploads()) as uploads:
+    with (
+        bound(settings.host, settings.port) as listener,
+        _library_for(settings) as (library, problem),
+        closing(Uploads(library.folder)) as uploads,
+    ):
         limits = with_room_for_connections(settings.limits)
-        studio = Studio(Library(settings.data), recording=settings.recording, limits=limits)
-        token = settings.token or (None if is_loopback(settings.host) else _stored_token(settings.data))
-        machine, ready = socket.gethostname(), asyncio.Event()
-        names = [*settings.names, *((machine, f"{machine}.local", settings.host) if token else ())]
+        studio = Studio(library, recording=settings.recording and not problem, limits=limits)
+        studio.unkept_because = problem if settings.recording else None
+        token = settings.token or stored_token(library.folder)
+        local = is_loopback(settings.host) and not settings.token
+        machine = socket.gethostname()
+        names = [*settings.names] if local else [*settings.names, machine, f"{machine}.local", settings.host]
+        ready = asyncio.Event()
         door = Door(settings.phone_host, listener.getsockname()[1])
-        app = make_app(studio, uploads, door, token=token, names=names, ready=ready)
+        app = Guard(make_app(studio, uploads, door, ready), token=token, local=local, names=names)
         server = Server(_configure(app, settings))
         running, task = Running(studio, listener.getsockname()[1], token), asyncio.create_task(server.serve([listener]))
         try:
@@ -104,34 +114,65 @@ async def serving(
             await door.close()
 
 
+@contextmanager
+def _library_for(settings: Settings) -> Iterator[tuple[Library, str | None]]:
+    """With the offered dances in it. If they cannot be kept, they get a library for this run, and this says why."""
+    try:
+        library = _offering(Library.open(settings.data, create=True), settings.references)
+    except StorageError as error:
+        if not settings.references:
+            raise
+        problem = str(error)
+    else:
+        yield library, None
+        return
+    log.warning("%s. Only the dances that were named are offered, and nothing is kept.", problem)
+    with tempfile.TemporaryDirectory(prefix="coach-") as folder:
+        library = _offering(Library.open(Path(folder), create=True), settings.references)
+        yield library, without_paths(problem, settings.data)
+
+
+def _offering(library: Library, drafts: Sequence[Draft]) -> Library:
+    for draft in drafts:
+        if other := library.offer_dance(draft):
+            log.warning("The library had another dance called %s. Its id is now %s.", draft.manifest.slug, other.slug)
+    return library
+
+
 async def _get_ready(studio: Studio, settings: Settings) -> None:
     """On a thread that Ctrl-C need not wait for."""
-    done: Future[list[tuple[Manifest, Motion, Reference]]] = Future()
+    done: Future[dict[Manifest, Reference]] = Future()
 
     def work() -> None:
         done.set_running_or_notify_cancel()
         try:
-            remove_abandoned_uploads()
             compile_reading()
-            studio.load.gauge(compile_kernels(lambda motion: _built(manifest_for(motion, "warm-up"), motion)))
-            as_new = studio.library.references.as_new
-            done.set_result([(as_new(dance), motion, _built(dance, motion)) for dance, motion in settings.references])
+            studio.load.gauge(compile_kernels(_warm_up))
+            offered = filter(None, (studio.library.dances.find(draft.manifest.id) for draft in settings.references))
+            done.set_result({manifest: _opened(studio.library, manifest) for manifest in offered})
         except Exception as error:
             done.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    for unstored in await asyncio.wrap_future(done):
-        studio.references.offer(*unstored)
-    studio.references.unstored_media.update(settings.media)
+    for manifest, reference in (await asyncio.wrap_future(done)).items():
+        studio.references.hold(manifest, reference)
     gc.freeze()  # a full collection of numba's objects would take 50 ms out of everyone's feedback
     # A frame's objects are freed by counting, so there is little to find. Look at the young ones in small lots, and
     # at everything seldom: with a crowd connected, that takes a fifth of a second.
     gc.set_threshold(10_000, 2, 200)
 
 
-def _built(manifest: Manifest, motion: Motion) -> Reference:
+def _opened(library: Library, manifest: Manifest) -> Reference:
     with naming(manifest.name):
-        return built.load_or(manifest, lambda: build(manifest, motion))
+        return library.dances.open(manifest)
+
+
+def _warm_up(motion: Motion) -> Reference:
+    """A reference for compiling the kernels with, which is built only on the first start."""
+    manifest = Manifest(id="", slug="", name="", tracking=tracking_of(motion))
+    if (reference := built.load(manifest)) is None:
+        built.keep(manifest, reference := build(manifest, motion))
+    return reference
 
 
 def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextManager[object]:
@@ -169,17 +210,3 @@ def _is_not_about_stopping(record: logging.LogRecord) -> bool:
     """Requests that are still at work when the server stops are cancelled, which is no fault."""
     cancelled = asyncio.CancelledError in (record.exc_info or ())
     return not cancelled and "graceful shutdown" not in str(record.msg)
-
-
-def _stored_token(data: Path) -> str:
-    """The token that links already carry, or a new one. If it cannot be kept, it lasts for this run."""
-    path = data / "token"
-    with suppress(OSError, ValueError):
-        if len(token := path.read_text("ascii").strip()) >= 16:
-            return token
-    token = secrets.token_urlsafe(16)
-    with suppress(OSError):
-        data.mkdir(parents=True, exist_ok=True)
-        path.touch(0o600)
-        path.write_text(token)
-    return token

@@ -57,9 +57,9 @@ class VideoJobs:
     async def add(self, asked: NewJob, video: Path | None) -> Job:
         """Start a job. The uploaded `video` is moved into its folder. A take is exported only once."""
         if asked.kind == "export":
-            await self._workers.read(self._library.takes.path, asked.target)
+            await self._workers.read(self._library.takes.check_exists, asked.target)
         elif asked.kind != "dance":
-            await self._references.manifest(asked.target)
+            asked = replace(asked, target=(await self._references.manifest(asked.target)).id)
         if video:
             asked = replace(asked, name=checked_name(asked.name, "a dancer's" if asked.kind == "take" else "a dance's"))
             if not is_video(asked.video):
@@ -128,16 +128,13 @@ class VideoJobs:
             await asyncio.wait([task])
 
     async def _work(self, job: Job) -> None:
-        context, manifest, taken = multiprocessing.get_context("spawn"), None, []
+        context = multiprocessing.get_context("spawn")
+        manifest = None
         ours, theirs = context.Pipe(duplex=False)
         with suppress(CoachError):
-            taken = [known.id for known in await self._references.manifests()]
             if job.asked.kind != "export":
                 manifest = await self._references.find(job.result or job.asked.target)
-        unstored = self._references.unstored_motion(manifest) if manifest else None
-        process = context.Process(
-            target=_carry_out, args=(Order(job, self._library, manifest, unstored, taken), theirs)
-        )
+        process = context.Process(target=_carry_out, args=(Order(job, self._library, manifest), theirs))
         starting = asyncio.ensure_future(asyncio.to_thread(process.start))
         try:
             await asyncio.shield(starting)

@@ -98,11 +98,10 @@ def left_out(stretches: Sequence[Stretch]) -> list[Span]:
 
 
 def only_the_dance(motion: Motion, stretches: Sequence[Stretch]) -> Motion:
-    """The `motion` that `stretches` were found in, with nobody in it where it is `left_out`."""
-    origin = next((one.start for one in stretches if one.video is None), 0.0)
-    times, hidden = motion.times - motion.times[0] + origin, np.zeros(len(motion), bool)
+    """A `motion` that is on the same clock as `stretches`, with nobody in it where it is `left_out`."""
+    hidden = np.zeros(len(motion), bool)
     for start, end in left_out(stretches):
-        hidden |= (start <= times) & (times <= end)
+        hidden |= (start <= motion.times) & (motion.times <= end)
     if not hidden.any():
         return motion
     return motion.remade(motion.times, lambda points: np.where(hidden[:, None, None], np.nan, points))

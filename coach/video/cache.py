@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coach.runtime.cache_folder import cache_folder
+from coach.runtime.cache_folder import cache_folder, made_private
 
 if TYPE_CHECKING:
     from coach.video.track import Track
@@ -72,6 +72,6 @@ class Cache:
             return dict(kept)
         arrays = work()
         with suppress(OSError):
-            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            made_private(self._folder)
             np.savez(path, **arrays)
         return arrays

@@ -103,6 +103,18 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
             container.mux(audio.encode(None))
 
 
+def write_m4a(path: Path, sound: Sound) -> None:
+    """From one channel at SOUND_RATE."""
+    with av.open(str(path), "w", "mp4", container_options={"movflags": "+faststart"}) as container:
+        audio = container.add_stream("aac", SOUND_RATE, layout="mono")
+        assert isinstance(audio, av.AudioStream)
+        frame = av.AudioFrame.from_ndarray(sound[None].clip(-1, 1), "fltp", "mono")
+        frame.sample_rate = SOUND_RATE
+        frame.pts = 0
+        container.mux(audio.encode(frame))
+        container.mux(audio.encode(None))
+
+
 def convert(video: Video, target: Path, sound: Sound | None, progress: Callable[[float], None]) -> None:
     """Write a video upright and at the same times, as one that plays everywhere."""
 

@@ -1,12 +1,12 @@
 from functools import reduce
 from itertools import permutations
 
+from coach.library.revisions import deletion_of, merged, newly_added, with_changes
 from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from coach.library.manifests import Manifest, Revisions
-from coach.library.revisions import deletion_of, merged, newly_added, with_changes
 
 CARD = Manifest(id="a", name="a", motion="0" * 32, length=9)
 REVISION = st.integers(1, 3)

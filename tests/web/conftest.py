@@ -28,7 +28,7 @@ def browse(started):
             page.add_init_script(
                 f"localStorage['coach.settings'] ??= {json.dumps(json.dumps(settings | {'version': 1}))}"
             )
-            page.goto(f"{server.http}/#/{address}")
+            page.goto(f"{server.link}#/{address}")
             return page
 
         yield open_page

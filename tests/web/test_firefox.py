@@ -23,7 +23,7 @@ def test_a_short_rehearsal_in_firefox_tracks_the_dancer_to_the_music(
     coach("references", "add", waltz, "--music", video, "--to", 9)
     server = start_server()
     with firefox(require("firefox"), require("Xvfb"), tmp_path) as tab:
-        tab.open(f"{server.http}/#/rehearse/waltz", CAMERA)
+        tab.open(f"{server.link}#/rehearse/waltz", CAMERA)
         until(lambda: tab.text(".state") == "Ready" or tab.text("[role=alert]"))
         assert tab.text("[role=alert]") == ""
         with server.socket("feedback", "Me") as viewer:

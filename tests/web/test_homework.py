@@ -27,7 +27,7 @@ def test_a_dance_goes_home_and_a_take_comes_back_to_the_class(start_server, brow
         return path
 
     def drop(server, file, says):
-        page.goto(f"{server.http}/#/library")
+        page.goto(f"{server.link}#/library")
         page.get_by_label("Choose files").set_input_files(file)
         expect(page.get_by_text(says)).to_be_visible()
 
@@ -46,7 +46,7 @@ def test_a_dance_goes_home_and_a_take_comes_back_to_the_class(start_server, brow
         page.get_by_label("With my films").set_checked(filmed)
         drop(studio, back := saved("Save the file"), "Ana.coach: Takes added: 1")
         assert [(one["dancer"], one["filmed"]) for one in studio.json("/api/takes")] == [("Ana", filmed)]
-        page.goto(f"{home.http}/#/takes")
+        page.goto(f"{home.link}#/takes")
     assert studio.request(f"/api/takes/{take}/film")[2] == film.read_bytes()
     drop(studio, back, "You already have all of it")
 

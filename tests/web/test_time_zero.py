@@ -35,7 +35,7 @@ def test_both_browsers_play_a_trimmed_and_a_delayed_video_from_our_zero(
     server = start_server()
     page = browse(server, "library")
     with firefox(require("firefox"), require("Xvfb"), tmp_path) as tab:
-        tab.open(f"{server.http}/#/library")
+        tab.open(f"{server.link}#/library")
         for name, path in videos.items():
             ours = Video(path).picture_at(1).image.getpixel((9, 9))[1]
             for browser in page, tab:

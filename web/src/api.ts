@@ -1,17 +1,22 @@
 /** Requests to the server. Each rejects with an Error whose message is fit to show. */
 
 import { tr } from "./catalogue";
+import { Observable } from "./ui/hooks";
 
 const UNREACHABLE = tr("The coach server is not answering. Is it still running?");
 
 /** Whether a request failed for want of a server, so that it may work later. A server that is starting counts. */
 export const isAway = (error: unknown): boolean => error instanceof Error && error.cause === "away";
 
+/** Whether the server has asked for a token that this browser lacks. */
+export const access = Object.assign(new Observable(), { refused: false });
+
 async function request(path: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(`/api/${path}`, init).catch((error) => {
     throw init?.signal?.aborted ? error : new Error(UNREACHABLE, { cause: "away" });
   });
   if (response.status === 503) throw new Error(UNREACHABLE, { cause: "away" });
+  if (response.status === 401) Object.assign(access, { refused: true }).notify();
   if (!response.ok) throw new Error(reason(await response.text(), response.status));
   return response;
 }
@@ -24,7 +29,8 @@ function reason(body: string, status: number): string {
   }
 }
 
-export const get = async <T>(path: string): Promise<T> => (await request(path)).json();
+export const get = async <T>(path: string, signal?: AbortSignal): Promise<T> =>
+  (await request(path, { signal })).json();
 
 export const getFloats = async (path: string): Promise<Float32Array> =>
   new Float32Array(await (await request(path)).arrayBuffer());

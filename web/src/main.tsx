@@ -1,3 +1,4 @@
+import { access } from "./api";
 import { tr } from "./catalogue";
 import { deleteFilmsOfDeletedTakes } from "./films/films";
 import "uplot/dist/uPlot.min.css";
@@ -23,6 +24,8 @@ import { Library } from "./library/Library";
 import { Sheet } from "./library/Sheet";
 import { Listening } from "./phone/Pair";
 import { Rehearse } from "./rehearse/Rehearse";
+import { useObserved } from "./ui/hooks";
+import { Locked } from "./ui/Locked";
 import { link, type Route, useRoute } from "./ui/route";
 
 const NAVIGATION = [
@@ -61,6 +64,7 @@ function Page({ page, argument, query }: Route) {
 
 function App() {
   const route = useRoute();
+  useObserved(access);
   const section = { "": "library", rehearse: "library", sheet: "library", class: "library" }[route.page] ?? route.page;
   return (
     <>
@@ -76,9 +80,7 @@ function App() {
         ))}
       </nav>
       <Listening />
-      <main>
-        <Page key={`${route.page}/${route.argument}`} {...route} />
-      </main>
+      <main>{access.refused ? <Locked /> : <Page key={`${route.page}/${route.argument}`} {...route} />}</main>
       {/* Videos wait here while they play without being shown. */}
       <div class="wings" aria-hidden="true" />
     </>

@@ -94,6 +94,7 @@ export interface Fault {
   part: string | null;
   saying: Saying | null;
   correction: Correction | null;
+  end_position: number;
 }
 
 export interface Cue {
@@ -195,6 +196,7 @@ export interface TakeStatus {
   live: boolean;
   id: string | null;
   problem: string | null;
+  dance: string | null;
 }
 
 export interface View {
@@ -273,9 +275,26 @@ export interface Selection {
   dances?: Array<string>;
   takes?: Array<string>;
   dancer?: string | null;
+  danced?: Array<string> | null;
   everything?: boolean;
   film?: boolean;
   sent_as?: string | null;
+}
+
+export interface Work {
+  dance: string;
+  name: string;
+  takes: Array<string>;
+  films: number;
+  lessons: boolean;
+}
+
+export interface Sent {
+  dances: number;
+  takes: number;
+  films: number;
+  lessons: number;
+  left_out: Array<string>;
 }
 
 export interface NewExport {
@@ -287,14 +306,31 @@ export interface NewExport {
 export interface NewImport {
   upload: string;
   file: string;
+  restore: boolean;
+}
+
+export interface Updated {
+  id: string;
+  name: string;
+  changed: Array<string>;
+  kept: Array<string>;
+}
+
+export interface Namesake {
+  name: string;
+  listed_as: string;
 }
 
 export interface Received {
   added: Array<string>;
   updated: Array<string>;
+  changes: Array<Updated>;
   takes: number;
   lessons: number;
-  lessons_left: number;
+  namesakes: Array<Namesake>;
+  waiting: number;
+  left_out: Array<string>;
+  restorable: Array<string>;
 }
 
 export interface Standing {
@@ -374,6 +410,7 @@ export interface Media {
 
 export interface ReferenceSummary {
   id: string;
+  dance: string;
   name: string;
   duration: number;
   media: Media | null;
@@ -394,10 +431,12 @@ export interface ReferenceEdit {
   origin?: number | null;
   keep_names?: boolean;
   as_stored?: boolean;
+  discard_own?: boolean;
 }
 
 export interface ReferenceDetail {
   id: string;
+  dance: string;
   name: string;
   duration: number;
   media: Media | null;
@@ -410,9 +449,9 @@ export interface ReferenceDetail {
   trimmed: [number, number];
   revision: number;
   dancing: [number, number];
-  source: string;
   origin: number;
   stored: ReferenceEdit;
+  own_changes: Array<string>;
   counts: Array<Count>;
   mirrored_counts: Array<Count>;
   notes: Notes;
@@ -426,7 +465,6 @@ export interface NewReference {
   motion: string;
   media?: string | null;
   offset?: number;
-  picture?: string | null;
   options?: ReadOptions;
 }
 
@@ -547,11 +585,9 @@ export interface LessonMove {
   dancer: string;
   move: "again" | "back" | "begin" | "danced" | "resume" | "revise" | "skip";
   level?: "beginner" | "normal" | "strict";
-  report?: Report | null;
   pass_id?: string | null;
   record?: boolean;
   minutes?: number | null;
-  walk?: boolean;
 }
 
 export interface LessonSummary {
@@ -564,7 +600,6 @@ export interface LessonSummary {
 
 export interface LessonTurn {
   step: Step;
-  remark: string;
   correction: Fault | null;
   learned: number;
   absent: boolean;
@@ -574,7 +609,6 @@ export interface LessonTurn {
 }
 
 export interface Learned {
-  reference: string;
   learned: number;
   shaky: number;
   due: number;
@@ -591,6 +625,7 @@ export interface DancerSummary {
 export interface TakeSummary {
   id: string;
   dancer: string;
+  dance: string;
   reference: string;
   reference_name: string;
   frames: number;
@@ -599,7 +634,6 @@ export interface TakeSummary {
   settings: Start;
   report: Report | null;
   problem: string | null;
-  source: string;
   origin: number;
   filmed: boolean;
 }

@@ -30,5 +30,5 @@ def encode_event(event: Frame | Clock) -> bytes:
     """The message for a frame or a clock reading, without loss."""
     if isinstance(event, Clock):
         return encode(event)
-    message = {"t": event.t, "joints": event.named(extra=True)}
+    message = {"t": event.t, "joints": event.named()}
     return encode(message | {"picture": picture} if (picture := event.named_picture()) else message)

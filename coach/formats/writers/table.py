@@ -18,8 +18,8 @@ def write_csv(recording: Recording) -> Iterator[bytes]:
     joints = recording.motion.joints
     roles = ["x", "y", "z", "confidence"][: 3 + bool((joints[..., 3][np.isfinite(joints[..., 0])] < 1).any())]
     yield ",".join(["time", *(f"{joint}_{role}" for joint in JOINTS for role in roles)]).encode() + b"\n"
-    for t, frame in recording.motion:
-        yield _line([t, *frame[:, : len(roles)].round(6).ravel().tolist()], ",")
+    for frame in recording.motion:
+        yield _line([frame.t, *frame.joints[:, : len(roles)].round(6).ravel().tolist()], ",")
 
 
 def write_trc(recording: Recording) -> Iterator[bytes]:
@@ -48,5 +48,5 @@ def write_trc(recording: Recording) -> Iterator[bytes]:
         [],
     ]
     yield "".join("\t".join(map(str, row)) + "\n" for row in head).encode()
-    for number, (t, frame) in enumerate(motion, 1):
-        yield _line([number, round(t, 6), *(1000 * frame[:, :3]).round(3).ravel().tolist()], "\t")
+    for number, frame in enumerate(motion, 1):
+        yield _line([number, round(frame.t, 6), *(1000 * frame.joints[:, :3]).round(3).ravel().tolist()], "\t")

@@ -1,113 +1,230 @@
-"""Adding what a `.coach` file holds. All of it is checked before any of it is kept."""
+"""Adding what a `.coach` file holds. It is a union: nothing that the library has is lost by it.
 
-import zipfile
-from collections.abc import Sequence
+All the slow work is done in a scratch folder. The lock is held only to merge the small records and to rename, and then
+either all of it arrives or none.
+"""
+
+import filecmp
 from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 from msgspec.structs import replace
 
-from coach.api.homework import Received
-from coach.errors import CoachError, FormatError, NewerVersionError, check_version, naming
-from coach.library import lessons, motions
-from coach.library.editing import check_whole
-from coach.library.folder import flush_to_disk, locked, scratch_folder, storing
-from coach.library.homework import container
-from coach.library.homework.sending import SentLesson
+from coach.api.homework import Namesake, Received
+from coach.errors import CoachError, NewerVersionError, naming
+from coach.library import built, lessons
+from coach.library.dancers import Dancer
+from coach.library.dances import stamped
+from coach.library.folder import commit, locked, make_private, scratch_folder, storing
+from coach.library.homework import merging
+from coach.library.homework.merging import Introductions, Trust
+from coach.library.homework.sending import files_named_in
+from coach.library.homework.unpacking import Unpacked, unpack
+from coach.library.layers import Dance
+from coach.library.lessons import Whose
 from coach.library.library import Library
-from coach.library.manifests import Manifest, decode_manifest, trimmed
-from coach.library.media import MEDIA_TYPES, PICTURE_SUFFIX
-from coach.library.reports import read_report
-from coach.library.takes import Takes, copy_journal
-from coach.protocol.names import checked_name
-from coach.reference.reference import check_danceable
+from coach.library.records import write_record
+from coach.library.takes import Take
 
 
-def receive(library: Library, source: Path, unstored: Sequence[Manifest] = ()) -> Received:
-    """What the library already has is left alone. A server's `unstored` dances count as the library's."""
-    with storing("receive the file", library.folder), scratch_folder(library.folder) as folder:
+def receive(library: Library, source: Path, *, restore: bool = False) -> Received:
+    """To `restore` is also to bring back what has been deleted or cleared here."""
+    with storing("receive the file", library.folder), scratch_folder(library.folder) as scratch:
         with naming(source.name):
-            names = container.unpack(source, folder)
-            dances, sent_lessons = _checked(folder, names)
-        received = Received()
+            unpacked = unpack(source, scratch / "sent", library)
+        library.create()
+        make_private(scratch / "staged")
+        return _Arrival(library, unpacked, Library(scratch / "staged"), restore).run()
+
+
+class _Arrival:
+    def __init__(self, library: Library, sent: Unpacked, staged: Library, restore: bool) -> None:
+        self._library = library
+        self._sent = sent
+        self._staged = staged
+        self._trust = Trust(sent.contents.backup, restore)
+        #: What the user has deleted stays deleted, unless they ask or this is their own library's backup.
+        self._undeletes = restore or sent.contents.library == library.id
+        self._received = Received(left_out=sent.left_out)
+        #: The takes that are staged, each with the record that it is to replace.
+        self._takes: dict[str, Take | None] = {}
+        self._returning: list[str] = []
+        self._needed: set[str] = set()
+        self._slugs: list[str] = []
+
+    def run(self) -> Received:
+        library = self._library
+        was_empty = not (library.dances.labels() or library.takes.keys())
+        unsound = {name for name in self._sent.files if not library.dances.has_sound_file(name)}
+        self._stage_takes()
         with locked("receive the file", library.folder):
-            for name in (name for name in names if name.startswith(("motions/", "media/"))):
-                if not (target := library.folder / name).exists():
-                    target.parent.mkdir(exist_ok=True)
-                    flush_to_disk(folder / name)
-                    (folder / name).replace(target)
-            for sent in dances:
-                manifest, outcome = library.references.receive(sent)
-                received.added += [manifest.id] * (outcome == "added")
-                received.updated += [manifest.id] * (outcome == "updated")
+            self._check_takes_unchanged()
+            for dance in self._sent.dances:
+                self._stage_dance(dance)
+            self._stage_dancers()
+            for name in self._needed & self._sent.files:
+                if name in unsound or not library.dances.file_path(name).exists():
+                    self._sent.library.dances.file_path(name).replace(self._staged.dances.file_path(name))
+            commit(self._staged.folder, library.folder)
+            for returned in self._returning:
+                library.deletions.withdraw(returned)
+            for name in self._sent.contents.deleted if was_empty else ():
+                library.deletions.keep(name)
+        for take_id in (take_id for take_id, replaced in self._takes.items() if replaced):
+            built.forget(take_id)
+        if self._received.updated or any(self._takes.values()):
+            library.sweep()
+        dances = library.dances.labels()
+        self._received.takes = len(self._takes)
+        self._received.waiting = sum(self._sent.takes[take_id].dance.id not in dances for take_id in self._takes)
+        return self._received
 
-            def own_copy(dance: Manifest) -> Manifest | None:
-                same = (one for one in unstored if (one.id, one.source) == (dance.id, dance.source))
-                return next(same, None) or library.references.copy_of(dance)
+    def _own_take(self, take_id: str) -> Take | None:
+        """None if it is missing or damaged."""
+        try:
+            return self._library.takes.read(take_id)
+        except NewerVersionError:
+            raise
+        except CoachError:
+            return None
 
-            for dance, lesson in sent_lessons:
-                own = own_copy(dance)
-                received.lessons += own is not None and library.lessons.receive(replace(lesson, reference=own.id))
-                received.lessons_left += own is None
-            takes = Takes(folder)
-            for take_id in takes.unfinished():
-                dance = takes.header(take_id).manifest
-                received.takes += _add_take(library, takes, take_id, (own_copy(dance) or dance).id)
-        for take_id in takes.unfinished():
-            if (take := library.takes.summary(take_id)).report:
-                library.takes.finish(take_id, take.frames, take.seconds, take.report)
-    library.tidy()
-    return received
+    def _stage_takes(self) -> None:
+        deleted = 0
+        for take_id, sent in self._sent.takes.items():
+            own = self._own_take(take_id)
+            if own is None and self._library.deletions.has(take_id):
+                if not self._undeletes:
+                    deleted += 1
+                    continue
+                self._returning.append(take_id)
+            if own and own.started != sent.started:
+                self._received.left_out.append(f"the take {take_id}: the library has another take with that id")
+                continue
+            is_fuller = own is None or self._has_more_frames(take_id, sent)
+            take = _completed(own, sent, is_fuller=is_fuller) if own else sent
+            self._needed.update(take.files)
+            if is_fuller:
+                self._sent.library.takes.journal(take_id).replace(self._staged.takes.journal(take_id))
+            if is_fuller or take != own:
+                write_record(self._staged.takes.path(take_id), take)
+                self._takes[take_id] = own
+        if deleted:
+            self._received.restorable.append(f"{deleted} {'take' if deleted == 1 else 'takes'} deleted here")
 
+    def _has_more_frames(self, take_id: str, sent: Take) -> bool:
+        """Than the library's copy, which may have been exported while it was live, or be damaged."""
+        with suppress(CoachError, OSError):
+            if filecmp.cmp(
+                self._library.takes.journal(take_id), self._sent.library.takes.journal(take_id), shallow=False
+            ):
+                return False
+            return sent.frames > self._library.takes.extent(take_id).frames
+        return True
 
-def _add_take(library: Library, sent: Takes, take_id: str, reference_id: str) -> bool:
-    """One that is here already is replaced only to give it its film."""
-    header, journal = sent.header(take_id), sent.path(take_id)
-    with suppress(CoachError):
-        own = library.takes.header(take_id)
-        if own.film or not header.film:
+    def _check_takes_unchanged(self) -> None:
+        """One that was moved or deleted while the file was being read stays so."""
+        for take_id, before in list(self._takes.items()):
+            if before and self._own_take(take_id) != before:
+                self._staged.takes.delete(take_id)
+                del self._takes[take_id]
+
+    def _stage_dance(self, sent: Dance) -> None:
+        dances = self._library.dances
+        name = sent.manifest.name
+        own = dances.sound(sent.id)
+        if own is None and self._trust.backup and not self._undeletes and sent.id in self._library.deletions.dances():
+            self._received.restorable.append(f"the dance {name}, which was deleted here")
+            return
+        if own is None:
+            dance = dances.entering(merging.new_here(sent, self._trust), self._slugs)
+            self._slugs.append(dance.slug)
+            self._received.added.append(dance.slug)
+        else:
+            try:
+                dance = self._updated(own, sent)
+            except CoachError as error:
+                self._received.left_out.append(f"the dance {name}: {error}")
+                return
+        self._needed.update(files_named_in(msgspec.json.encode(dance)))
+        if dance != own:
+            write_record(self._staged.dances.path(dance.id), dance)
+
+    def _updated(self, own: Dance, sent: Dance) -> Dance:
+        dance = stamped(own, merging.merged(own, sent, self._trust))
+        update = merging.what_changed(own, dance)
+        if update.changed or update.kept:
+            self._received.updated.append(dance.slug)
+            self._received.changes.append(update)
+        restored = merging.merged(own, sent, self._trust._replace(restore=True))
+        if not self._trust.restore and (others := merging.what_changed(dance, restored).changed):
+            self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
+        return dance
+
+    def _stage_dancers(self) -> None:
+        sent = self._sent
+        introductions = Introductions(self._library.dancers.roster(), self._trust)
+        ids_of: dict[Dancer, set[str]] = {}
+        for dancer_id in {*(take.dancer for take in sent.takes.values()), *(whose.dancer for whose in sent.lessons)}:
+            person = sent.roster.person(dancer_id)
+            ids_of.setdefault(person, {person.id, *sent.roster.ids_of(person)}).add(dancer_id)
+        for person in sorted(ids_of, key=lambda person: (person.name, person.id)):
+            if self._introduce(introductions, person, ids_of[person]):
+                for whose in (whose for whose in sent.lessons if whose.dancer in ids_of[person]):
+                    self._stage_lesson(whose)
+        for dancer in introductions.changed.values():
+            write_record(self._staged.dancers.path(dancer.id), dancer)
+
+    def _introduce(self, introductions: Introductions, person: Dancer, ids: set[str]) -> bool:
+        """Whether the person has a place in the library afterwards."""
+        library = self._library
+        take_ids = [take_id for take_id, take in self._sent.takes.items() if take.dancer in ids]
+        keys = library.takes.keys()
+        same_takes = {key.dancer for take_id in take_ids if (key := keys.get(take_id))}
+        if own := introductions.recognise(person, ids, same_takes):
+            introductions.update(own, person, ids)
+            return True
+        brings_takes = any(take_id in self._takes for take_id in take_ids)
+        if not (brings_takes or self._undeletes) and any(map(library.deletions.has, ids)):
+            self._received.restorable.append(f"the dancer {person.name}, who was deleted here")
             return False
-    renamed = journal.with_suffix(".renamed")
-    copy_journal(journal, renamed, {"reference": reference_id, "card": replace(header.manifest, id=reference_id)})
-    library.takes.adopt(take_id, renamed, read_report(journal))
-    return True
+        namesake = introductions.roster.named(person.name)
+        brings_marks = any(one.marks for whose, one in self._sent.lessons.items() if whose.dancer in ids)
+        if namesake and not (brings_takes or brings_marks):  # they have only opened a lesson
+            return False
+        idle = namesake if namesake and namesake.id not in introductions.changed and self._is_idle(namesake) else None
+        listed = introductions.add(person, ids, idle)
+        if listed.name != person.name:
+            self._received.namesakes.append(Namesake(person.name, listed.name))
+        self._returning += ids
+        return True
+
+    def _is_idle(self, dancer: Dancer) -> bool:
+        library = self._library
+        ids = library.dancers.roster().ids_of(dancer)
+        learned = any(library.lessons.sound(whose).marks for whose in library.lessons.all() if whose.dancer in ids)
+        return not (learned or library.takes.of(ids))
+
+    def _stage_lesson(self, whose: Whose) -> None:
+        own = self._library.lessons.sound(whose)
+        sent = self._sent.lessons[whose]
+        learning = lessons.union(own, sent)
+        marked = {(mark.start, mark.end) for mark in learning.marks}
+        forgotten = [mark for mark in sent.marks if (mark.start, mark.end) not in marked]
+        if forgotten and self._trust.restore:
+            learning = lessons.with_marks(learning, forgotten)
+        elif forgotten and self._trust.backup:
+            self._received.restorable.append("what was learned of a dance before its lesson was begun again")
+        if learning != own:
+            write_record(self._staged.lessons.path(whose), learning)
+        if learning.marks != own.marks:
+            self._received.lessons += 1
 
 
-def _checked(folder: Path, names: list[str]) -> tuple[list[Manifest], list[tuple[Manifest, lessons.Kept]]]:
-    """The dances and lessons. Whoever alters a file can mend its checksums too, so each part must also make sense."""
-    try:
-        for path in (folder / name for name in names):
-            _check_named_by_content(path)
-        dances = [decode_manifest(path.read_bytes()) for path in sorted(folder.glob("references/*"))]
-        sent = [msgspec.json.decode(path.read_bytes(), type=SentLesson) for path in folder.glob("lessons/*")]
-        takes, stored = Takes(folder), motions.Motions(folder)
-        headers = [takes.header(take_id) for take_id in takes.unfinished()]
-        for one in sent:
-            check_version(one.lesson.version, lessons.VERSION)
-        for dancer in (*(header.dancer for header in headers), *(one.lesson.dancer for one in sent)):
-            checked_name(dancer, "a dancer's")
-        for manifest in {*dances, *(header.manifest for header in headers)}:
-            check_whole(manifest)
-            check_danceable(trimmed(manifest, stored.load(manifest.motion)))
-    except NewerVersionError:
-        raise
-    except (CoachError, msgspec.DecodeError, zipfile.BadZipFile):
-        raise FormatError(container.DAMAGED) from None
-    return dances, [(one.dance, one.lesson) for one in sent]
-
-
-def _check_named_by_content(path: Path) -> None:
-    """Or one file could pass itself off as a video or a motion that another will bring."""
-    if path.parent.name == "media":
-        right = path.suffix[1:] in (*MEDIA_TYPES, PICTURE_SUFFIX) and container.digest_of(path).startswith(path.stem)
-    elif path.parent.name == "motions":
-        with zipfile.ZipFile(path) as arrays:
-            right = sum(entry.file_size for entry in arrays.infolist()) <= max(
-                20 * path.stat().st_size, container.SMALL
-            )
-        right = right and motions.digest_of(motions.unpack(path.read_bytes())) == path.stem
-    else:
-        return
-    if not right:
-        raise FormatError(container.DAMAGED)
+def _completed(own: Take, sent: Take, *, is_fuller: bool) -> Take:
+    """The library's take, with what only the `sent` copy has. It stays whose the library says it is."""
+    if is_fuller or (own.report is None and sent.report and sent.frames >= own.frames):
+        own = replace(own, frames=sent.frames, seconds=sent.seconds, report=sent.report)
+    if sent.film and (own.film is None or (own.film_is_cut and not sent.film_is_cut)):
+        own = replace(own, film=sent.film, film_is_cut=sent.film_is_cut)
+    return own

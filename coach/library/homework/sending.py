@@ -1,34 +1,28 @@
-"""Choosing what goes in a `.coach` file."""
+"""Choosing what goes in a `.coach` file. Whatever is damaged is left out and named, and spoils nothing else."""
 
-import tempfile
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 
-from coach.api.homework import Selection
-from coach.api.takes import TakeSummary
+from coach.api.homework import Selection, Sent, Work
 from coach.errors import CoachError, NotFoundError
-from coach.library.folder import storing
+from coach.library.dancers import Dancer
+from coach.library.folder import scratch_folder, storing
 from coach.library.homework import container
-from coach.library.lessons import Kept
+from coach.library.homework.container import Contents
+from coach.library.homework.excerpts import Excerpts
+from coach.library.lessons import Whose
 from coach.library.library import Library
-from coach.library.manifests import Manifest, files_of
-from coach.library.media import describe_media
-from coach.library.motions import pack
-from coach.library.reports import encode_report
-from coach.library.takes import copy_journal
-from coach.motion.motion import Motion
+from coach.library.records import ID_PATTERN, next_revision
+from coach.library.takes import Take
 from coach.protocol.names import checked_name
 
-
-class SentLesson(msgspec.Struct):
-    """A lesson's file, with the dance that it is in, by which another library finds its own copy of that."""
-
-    dance: Manifest
-    lesson: Kept
+_FILE_NAME = re.compile(rf'"({ID_PATTERN}\.[a-z0-9]+)"|"motion":"({ID_PATTERN})"')
 
 
 class Film(NamedTuple):
@@ -38,93 +32,210 @@ class Film(NamedTuple):
     began: float
 
 
-class Unstored(NamedTuple):
-    """What a server offers beside its library."""
-
-    dances: Mapping[str, tuple[Manifest, Motion]] = {}
-    media: Mapping[str, Path] = {}
-    films: Mapping[str, Film] = {}
+def files_named_in(record: bytes) -> list[str]:
+    """The motions and media that an encoded record names, in any of its layers."""
+    return [media or motion for media, motion in _FILE_NAME.findall(record.decode())]
 
 
-NOTHING_UNKEPT = Unstored()
+def work_of(library: Library, dancer: str) -> list[Work]:
+    """What the dancer of this name could send, dance by dance."""
+    ids = library.dancers.ids_named(dancer)
+    labels = library.dances.labels()
+    work: dict[str, Work] = {}
+    for take_id, take in library.takes.readable(library.takes.of(ids)).items():
+        own = work.setdefault(take.dance.id, Work(take.dance.id, take.dance.name))
+        own.takes.append(take_id)
+        if take.film:
+            own.films += 1
+    for whose in library.lessons.all():
+        if whose.dancer in ids and library.lessons.sound(whose).marks:
+            work.setdefault(whose.dance, Work(whose.dance, whose.dance[:8])).lessons = True
+    for own in work.values():
+        if label := labels.get(own.dance):
+            own.name = label.name
+    return sorted(work.values(), key=lambda own: own.name.casefold())
 
 
-def export(library: Library, selection: Selection, target: Path, unstored: Unstored = NOTHING_UNKEPT) -> None:
-    """Write a `.coach` file."""
-    with storing("gather the files", library.folder), tempfile.TemporaryDirectory(prefix="coach-export-") as scratch:
-        parcel = _Parcel(library, selection, unstored, Path(scratch))
-        manifests = library.references.manifests()[0]
-        for dance in manifests if selection.everything else map(parcel.dance_called, selection.dances):
-            parcel.add_dance(dance)
-        takes = _takes_in(library, selection)
-        for take in takes:
-            parcel.add_take(take)
-        danced = {(take.dancer, take.reference) for take in takes}
-        known = {one.id: one for one in (*manifests, *(manifest for manifest, _ in unstored.dances.values()))}
-        for lesson in library.lessons.all():
-            wanted = selection.everything or lesson.dancer == selection.dancer
-            if (wanted or (lesson.dancer, lesson.reference) in danced) and lesson.reference in known:
-                parcel.add_lesson(lesson, known[lesson.reference])
-        if not (parcel.members or selection.everything):
-            raise CoachError("there is nothing to send yet")
-        container.write(target, parcel.members)
+def export(library: Library, selection: Selection, target: Path, films: Mapping[str, Film] | None = None) -> Sent:
+    """Write a `.coach` file. `films` are from a browser, by their takes' ids."""
+    if library.id is None:
+        raise NotFoundError(f"there is no library in {library.folder}; check the name of the data folder")
+    if selection.everything:
+        return _Backup(library).write(target)
+    with storing("gather the files", library.folder), scratch_folder(library.folder) as scratch:
+        return _Parcel(library, selection, films or {}, Excerpts(library, scratch)).write(target)
 
 
-def _takes_in(library: Library, selection: Selection) -> list[TakeSummary]:
-    named = [library.takes.summary(take_id) for take_id in selection.takes]
-    if damaged := next((take for take in named if take.problem), None):
-        raise CoachError(str(damaged.problem))
-    others = library.takes.summaries(selection.dancer) if selection.everything or selection.dancer else []
-    return [*named, *(take for take in others if not take.problem)]
+class _Packing:
+    """The members of a file, as they are gathered."""
 
-
-class _Parcel:
-    def __init__(self, library: Library, selection: Selection, unstored: Unstored, scratch: Path) -> None:
-        self._library, self._selection, self._unstored, self._scratch = library, selection, unstored, scratch
-        self._name = selection.sent_as and checked_name(selection.sent_as, "a dancer's")
+    def __init__(self, library: Library) -> None:
+        self.library = library
         self.members: dict[str, Path | bytes] = {}
+        self.sent = Sent()
 
-    def dance_called(self, reference_id: str) -> Manifest:
-        unstored = self._unstored.dances.get(reference_id)
-        if manifest := unstored[0] if unstored else self._library.references.find(reference_id):
-            return manifest
-        raise NotFoundError(
-            f"the library has no dance or take {reference_id!r:.60}; `coach references list` lists them"
-        )
+    @contextmanager
+    def leaving_out(self, what: str) -> Iterator[None]:
+        """If the block fails, say that `what` is not in the file."""
+        try:
+            yield
+        except CoachError as error:
+            self.sent.left_out.append(f"{what}: {error}")
 
-    def add_dance(self, manifest: Manifest) -> None:
-        self.members[f"references/{len(self.members)}.json"] = msgspec.json.encode(replace(manifest, job=None))
-        self._add_motion(manifest)
-        self._add_media(files_of(manifest))
+    def name_of(self, path: Path) -> str:
+        """A member has the name that its file has in a data folder."""
+        return path.relative_to(self.library.folder).as_posix()
 
-    def add_take(self, take: TakeSummary) -> None:
-        """With its teacher's motion, but not their video, which the teacher has."""
-        takes, everything = self._library.takes, self._selection.everything
-        header = takes.header(take.id)
-        film = header.film if self._selection.film or everything else None
-        if self._selection.film and (sent := self._unstored.films.get(take.id)):
-            film = describe_media(sent.path, -sent.began, None)
-            self.members[f"media/{film.file}"] = sent.path
-        elif film:
-            self._add_media([film.file])
-        journal = self._scratch / take.id
-        copy_journal(takes.path(take.id), journal, {"dancer": self._name or header.dancer, "film": film})
-        self.members[f"takes/{take.id}.jsonl"] = journal
-        if report := take.report or takes.report(take.id):
-            self.members[f"takes/{take.id}.report"] = encode_report(report)
-        self._add_motion(header.manifest)
-        self._add_media(files_of(header.manifest) if everything else ())
+    def add_record(self, path: Path, record: msgspec.Struct) -> bytes:
+        """Returns it, encoded."""
+        self.members[self.name_of(path)] = encoded = msgspec.json.encode(record)
+        return encoded
 
-    def add_lesson(self, lesson: Kept, dance: Manifest) -> None:
-        sent = SentLesson(dance, replace(lesson, dancer=self._name or lesson.dancer))
-        self.members[f"lessons/{len(self.members)}.json"] = msgspec.json.encode(sent)
+    def whole_take(self, take_id: str) -> Take | None:
+        """A take's record, having checked its frames; None if it has none yet."""
+        take = self.library.takes.read(take_id)
+        frames, seconds = self.library.takes.extent(take_id)
+        if take.report and not frames:
+            raise CoachError("its frames have been lost")
+        if not frames:
+            return None
+        return take if take.report else replace(take, frames=frames, seconds=seconds)
 
-    def _add_motion(self, manifest: Manifest) -> None:
-        path, unstored = self._library.references.motions.path(manifest.motion), self._unstored.dances.get(manifest.id)
-        self.members[f"motions/{path.name}"] = path if path.exists() or not unstored else pack(unstored[1])
+    def add_take(self, take_id: str, take: Take) -> None:
+        """With its frames."""
+        journal = self.library.takes.journal(take_id)
+        self.members[self.name_of(journal)] = journal
+        self.add_record(self.library.takes.path(take_id), take)
+        self.sent.takes += 1
+        if take.film:
+            self.sent.films += 1
 
-    def _add_media(self, names: Iterable[str]) -> None:
-        """A dance that was borrowed from another server has none here."""
-        for name in names:
-            if (path := self._unstored.media.get(name, self._library.references.media_path(name))).exists():
-                self.members[f"media/{name}"] = path
+    def finish(self, target: Path, contents: Contents) -> Sent:
+        """A file with nothing in it could only replace a better one."""
+        if not (self.sent.dances or self.sent.takes or self.sent.lessons):
+            raise CoachError(next(iter(self.sent.left_out), "there is nothing to save yet"))
+        for name in container.write(target, contents, self.members):
+            self.sent.left_out.append(f"{name}: it was deleted meanwhile")
+        return self.sent
+
+
+class _Backup(_Packing):
+    """A whole library, with its original videos. It writes nothing in the data folder, which may be full."""
+
+    def write(self, target: Path) -> Sent:
+        library = self.library
+        needed_by: dict[str, str] = {}
+        for dance_id, label in library.dances.labels().items():
+            with self.leaving_out(f"the dance {label.name if label else dance_id}"):
+                if dance := library.dances.read(dance_id):
+                    encoded = self.add_record(library.dances.path(dance_id), dance)
+                    shown = [dance.manifest.tracking.motion, *dance.manifest.media_files]
+                    for name in files_named_in(encoded):
+                        if name in shown or library.dances.file_path(name).exists():
+                            needed_by[name] = f"the dance {dance.manifest.name}"
+                    self.sent.dances += 1
+        for take_id in library.takes.keys():  # noqa: SIM118
+            with self.leaving_out(f"the take {take_id}"):
+                if take := self.whole_take(take_id):
+                    self.add_take(take_id, take)
+                    for name in take.files:
+                        needed_by.setdefault(name, f"the take {take_id}")
+        self._add_dancers()
+        for name, owner in needed_by.items():
+            path = library.dances.file_path(name)
+            if library.dances.has_sound_file(name):
+                self.members[self.name_of(path)] = path
+            else:
+                self.sent.left_out.append(f"{self.name_of(path)}, of {owner}: it is damaged or missing")
+        for job in filter(None, map(library.jobs.read, library.jobs.ids())):
+            if job.asked.video and job.result is None:
+                self.sent.left_out.append(f"{job.asked.video}: it is still being worked on")
+        return self.finish(target, Contents(backup=True, library=library.id, deleted=library.deletions.names()))
+
+    def _add_dancers(self) -> None:
+        library = self.library
+        roster = library.dancers.roster()
+        for dancer in roster.records.values():
+            self.add_record(library.dancers.path(dancer.id), dancer)
+        for whose in library.lessons.all():
+            with self.leaving_out(f"what {roster.person(whose.dancer).name} has learned of a dance"):
+                self.add_record(library.lessons.path(whose), library.lessons.read(whose))
+                self.sent.lessons += 1
+
+
+class _Parcel(_Packing):
+    """What was chosen for someone else, and no more of it than they need."""
+
+    def __init__(self, library: Library, selection: Selection, films: Mapping[str, Film], excerpts: Excerpts) -> None:
+        super().__init__(library)
+        self._selection = selection
+        self._films = films
+        self._excerpts = excerpts
+        self._roster = library.dancers.roster()
+
+    def write(self, target: Path) -> Sent:
+        library = self.library
+        for handle in self._selection.dances:
+            if (dance := library.dances.record(handle)) is None:
+                raise NotFoundError(f"the library has no dance or take {handle!r:.60}; `coach references` lists them")
+            self.add_record(library.dances.path(dance.id), self._excerpts.of_dance(dance))
+            self.sent.dances += 1
+        chosen = {Whose(take.dancer, take.dance.id) for take in map(self._add_take, self._selection.takes) if take}
+        if self._selection.dancer:
+            chosen |= self._add_work_of(self._selection.dancer)
+        people = {self._roster.person(whose.dancer) for whose in chosen}
+        if self._selection.sent_as and len(people) > 1:
+            raise CoachError("these takes are by several dancers, and so cannot be sent under one name")
+        for person in people:
+            self._add_person(person, {whose.dance for whose in chosen if self._roster.person(whose.dancer) == person})
+        self.members |= {
+            self.name_of(library.dances.file_path(name)): path for name, path in self._excerpts.files.items()
+        }
+        self.sent.left_out += self._excerpts.left_out
+        return self.finish(target, Contents())
+
+    def _add_work_of(self, name: str) -> set[Whose]:
+        if (person := self._roster.named(name)) is None:
+            raise NotFoundError(f"there is no dancer {name!r:.130}; `coach takes` lists them")
+        work = {own.dance: own for own in work_of(self.library, name)}
+        wanted = work if self._selection.danced is None else map(self._dance_id, self._selection.danced)
+        chosen = [work[dance_id] for dance_id in wanted if dance_id in work]
+        for take_id in (take_id for own in chosen for take_id in own.takes if take_id not in self._selection.takes):
+            with self.leaving_out(f"the take {take_id}"):
+                self._add_take(take_id)
+        return {Whose(person.id, own.dance) for own in chosen}
+
+    def _dance_id(self, handle: str) -> str:
+        """A dance that has been deleted is known only by its id."""
+        if (dance_id := self.library.dances.id_of(handle)) is None and not re.fullmatch(ID_PATTERN, handle):
+            raise NotFoundError(f"the library has no dance {handle!r:.60}; `coach references` lists them")
+        return dance_id or handle
+
+    def _add_take(self, take_id: str) -> Take | None:
+        if (take := self.whole_take(take_id)) is None:
+            return None
+        film = None
+        if self._selection.film and take_id in self._films:
+            film = self._excerpts.of_film(take_id, self._films[take_id].path, -self._films[take_id].began)
+        elif self._selection.film and take.film:
+            film = self._excerpts.of_film(take_id, self.library.dances.file_path(take.film.file), take.film.offset)
+        dance = self._excerpts.of_danced(take.dance)
+        self.add_take(take_id, replace(take, dance=dance, film=film, film_is_cut=film is not None))
+        return take
+
+    def _add_person(self, person: Dancer, dance_ids: set[str]) -> None:
+        """With all their ids, by any of which the receiver may know them."""
+        library = self.library
+        ids = self._roster.ids_of(person) or {person.id}
+        if self._selection.sent_as:
+            name = checked_name(self._selection.sent_as, "a dancer's")
+            person = replace(person, name=name, named=next_revision(person.named))
+        for dancer_id in ids:
+            same_as = None if dancer_id == person.id else person.id
+            self.add_record(library.dancers.path(dancer_id), replace(person, id=dancer_id, same_as=same_as))
+        for dance_id in dance_ids:
+            learning = library.lessons.of(ids, dance_id)
+            if learning.marks or learning.forgotten:
+                sent = replace(learning, sitting=None, edition="")
+                self.add_record(library.lessons.path(Whose(person.id, dance_id)), sent)
+                self.sent.lessons += 1

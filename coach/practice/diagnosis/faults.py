@@ -1,6 +1,8 @@
 """From a verdict on every tick to faults with a start and an end."""
 
+from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -15,6 +17,17 @@ DELAY = 0.3
 TAKEOVER = 0.5
 #: Seconds. No fault is dated back further, whatever kept it from being said.
 LONGEST_SUSPICION = 2.0
+#: Ticks for which the dancer's place is remembered, which is further back than any fault is dated.
+REMEMBERED = 90
+#: Seconds, on the take's clock or in the dance. A longer step between two ticks is a pause or a leap.
+LONGEST_STEP = 1.0
+
+
+class Placed(NamedTuple):
+    """Where in the reference the dancer was at a time of the take."""
+
+    stamp: float
+    position: float
 
 
 class Faults:
@@ -28,22 +41,23 @@ class Faults:
         #: Says how to mend a fault that has just ended.
         self.correct: Callable[[Fault], Correction | None] = lambda _: None
         self._amounts, self._ticks = 0.0, 0
+        self._path: deque[Placed] = deque(maxlen=REMEMBERED)
 
     def update(
         self, verdict: Verdict | None, stamp: float, position: float, words: Callable[[Verdict], Saying]
     ) -> None:
         """Take one tick's verdict. `words` gives its cue."""
+        self._follow(Placed(stamp, position))
         if verdict is None:
             self.interrupt()
             return
         fault = self.present
         if not (fault and self.verdict and self.verdict.identity == verdict.identity):
-            fault = self._begin(verdict, stamp, position, words(verdict))
+            fault = self._begin(verdict, stamp, words(verdict))
         self._amounts, self._ticks, self.verdict = self._amounts + verdict.amount, self._ticks + 1, verdict
         amount = self._amounts / self._ticks
         self.present = replace(
-            fault,
-            end=max(round(stamp - DELAY, 3), fault.start),
+            self._ending_at(fault, stamp - DELAY),
             offset_ms=round(1000 * amount) if fault.kind == "timing" else None,
             reach=round(amount, 2) if fault.kind == "incomplete" else None,
         )
@@ -61,17 +75,32 @@ class Faults:
     def _corrected(self, fault: Fault) -> Fault:
         return replace(fault, correction=self.correct(fault))
 
-    def _begin(self, verdict: Verdict, stamp: float, position: float, cue: Saying) -> Fault:
+    def _follow(self, now: Placed) -> None:
+        if self._path:
+            last = self._path[-1]
+            if max(abs(now.stamp - last.stamp), abs(now.position - last.position)) > LONGEST_STEP:
+                self._path.clear()
+        self._path.append(now)
+
+    def _position_at(self, stamp: float) -> float:
+        """No earlier than where the dancer last came in."""
+        placed = next((one for one in reversed(self._path) if one.stamp <= stamp), self._path[0])
+        return round(max(placed.position, 0.0), 3)
+
+    def _ending_at(self, fault: Fault, stamp: float) -> Fault:
+        end = max(round(stamp, 3), fault.start)
+        return replace(fault, end=end, end_position=max(self._position_at(end), fault.position))
+
+    def _begin(self, verdict: Verdict, stamp: float, cue: Saying) -> Fault:
         start = stamp - DELAY - min(verdict.suspected, LONGEST_SUSPICION)
         if before := self.present:
             # While a fault sets in, its kind is unclear. A first guess that did not last is dropped.
             start = before.start if before.end - before.start < 2 * TAKEOVER else stamp - TAKEOVER
-            self.present = replace(before, end=round(start, 3)) if start > before.start else None
+            self.present = self._ending_at(before, start) if start > before.start else None
             self.interrupt()
         if self.ended and start < self.ended[-1].end <= stamp:
             start = self.ended[-1].end
         self._amounts, self._ticks = 0.0, 0
-        limb, began = None if verdict.limb is None else LIMBS[verdict.limb], max(position - (stamp - start), 0)
-        return Fault(
-            round(start, 3), stamp, verdict.kind, limb, round(began, 3), cue.text, part=verdict.part, saying=cue
-        )
+        limb = None if verdict.limb is None else LIMBS[verdict.limb]
+        position = self._position_at(start)
+        return Fault(round(start, 3), stamp, verdict.kind, limb, position, cue.text, part=verdict.part, saying=cue)

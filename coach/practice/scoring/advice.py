@@ -99,7 +99,7 @@ def _cost(fault: Fault) -> float:
 def _phrase_of(reference: Reference, fault: Fault) -> int:
     if fault.correction:
         return reference.phrase_at(fault.correction.position)
-    return reference.phrase_at(fault.position + min((fault.end - fault.start) / 2, HEART_OF_FAULT))
+    return reference.phrase_at(fault.position + min((fault.end_position - fault.position) / 2, HEART_OF_FAULT))
 
 
 def _mending(reference: Reference, habit: list[Fault]) -> Advice:
@@ -108,7 +108,7 @@ def _mending(reference: Reference, habit: list[Fault]) -> Advice:
     if fault.correction:
         where = _eight(reference, phrase, fault.correction.start)
     else:
-        where = _counts(reference, phrase, fault.position, fault.position + fault.end - fault.start)
+        where = _counts(reference, phrase, fault.position, fault.end_position)
     others = len({_phrase_of(reference, fault) for fault in habit}) - 1
     if others > 1:
         saying = say("advice.also", where=where, remedy=_remedy(fault), others=others)

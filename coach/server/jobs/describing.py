@@ -11,28 +11,27 @@ from coach.library.library import Library
 from coach.library.manifests import Manifest, beat_of, trimmed, with_music
 from coach.messages import Beat
 from coach.motion.body import JOINT
-from coach.motion.motion import Motion
 from coach.motion.resample import in_order
 
 POSTER_SIDE = 360
 
 
-def poster(library: Library, manifest: Manifest, unstored: Motion | None, media: Path | None) -> bytes:
+def poster(library: Library, manifest: Manifest, media: Path | None) -> bytes:
     """A JPEG of the teacher at a moment when their hands are far apart."""
     from coach.video.side_by_side import Pane
 
-    motion = in_order(trimmed(manifest, unstored or library.references.motions.load(manifest.motion)))
+    motion = in_order(trimmed(manifest, library.dances.motions.load(manifest.tracking.motion)))
     spread = np.nan_to_num(abs(motion.points[:, JOINT["left_wrist"], 0] - motion.points[:, JOINT["right_wrist"], 0]))
     frame = int(np.argsort(spread)[int(0.9 * (len(spread) - 1))])
     video = media if manifest.media and manifest.media.kind == "video" else None
-    start, out = (manifest.media.offset if manifest.media else 0.0) + manifest.kept[0], io.BytesIO()
-    pane = Pane(motion[frame : frame + 1], video, start)
+    out = io.BytesIO()
+    pane = Pane(motion[frame : frame + 1], video, manifest.media_start)
     pane.at(float(motion.times[frame])).resize((POSTER_SIDE, POSTER_SIDE)).save(out, "JPEG", quality=82)
     return out.getvalue()
 
 
 def listen(manifest: Manifest, media: Path) -> Beat:
-    """The beat in a dance's music, on its trimmed timeline."""
+    """The beat in a dance's music, in positions."""
     beat = manifest.media and beat_of(with_music(replace(manifest, beat=None), manifest.media, media))
     if not isinstance(beat, Beat):
         raise CoachError("I can't hear a beat in this music. Tap it, or type the tempo")

@@ -8,17 +8,17 @@ from msgspec.structs import replace
 
 from coach.api.dances import Added, NewReference
 from coach.api.reading import Inspection, ReadOptions
-from coach.errors import CoachError, naming
+from coach.errors import CoachError, ConflictError, naming
 from coach.formats import inspection_of, read_recording
 from coach.formats.capture import Recording
 from coach.formats.reading import SeveralPeopleError
+from coach.library.adding import draft_of
 from coach.library.editing import check_offset
 from coach.library.folder import storing
 from coach.library.library import Library
 from coach.library.manifests import Manifest, with_music
 from coach.library.media import describe_media
-from coach.media.sound import read_sound
-from coach.motion.motion import Motion
+from coach.media.sound import read_sound, sound_from
 
 #: The seconds, and frames a second, of the preview that lets a user check what was understood.
 PREVIEW_SECONDS, PREVIEW_RATE = 20, 15
@@ -50,23 +50,17 @@ def inspect(path: Path, options: ReadOptions) -> Inspection:
     )
 
 
-def add(
-    library: Library, new: NewReference, taken: list[str], motion: Path, media: Path | None, picture: Path | None
-) -> Added:
-    """Make a reference of the upload."""
+def add(library: Library, new: NewReference, motion: Path, media: Path | None) -> Added:
+    """Make a dance of the upload."""
     try:
         recording = _read(motion, new.options)
-        manifest = library.references.add(
-            recording, new.name, media=media, offset=new.offset, picture=picture, taken=taken
-        )
+        manifest = library.add_dance(draft_of(recording, new.name, media, new.offset))
     except CoachError as error:
         raise type(error)(_as_sent(str(error), motion)) from None
-    return Added(manifest.id, [_as_sent(warning, motion) for warning in recording.warnings])
+    return Added(manifest.slug, [_as_sent(warning, motion) for warning in recording.warnings])
 
 
-def set_music(
-    library: Library, before: Manifest, unstored: Motion | None, video: Path | None, music: Path, offset: float
-) -> None:
+def set_music(library: Library, before: Manifest, video: Path | None, music: Path, offset: float) -> None:
     """Give a dance the uploaded `music`, `offset` seconds into which it starts. Its `video` gets that for its sound."""
     from coach.video.decoding import Video
     from coach.video.encoding import SOUND_RATE, convert
@@ -74,16 +68,21 @@ def set_music(
     with naming(music.name):
         if (sound := read_sound(music, SOUND_RATE)) is None:
             raise CoachError("it has no sound")
-    check_offset(offset, before.kept[1] - before.kept[0], len(sound) / SOUND_RATE)
-    after = replace(before, beat=None) if before.heard else before  # counts that were set for other music
+    check_offset(offset, before.window.length, len(sound) / SOUND_RATE)
     if video and before.video:
-        early = round((offset - before.origin) * SOUND_RATE)
-        sound = sound[early:] if early >= 0 else np.pad(sound, (-early, 0))
         music = music.with_name(f"{music.name}.mp4")
         with storing("give the video its music", music.parent):
-            convert(Video(video), music, sound, lambda _: None)
-        media = replace(before.video, file=describe_media(music, 0.0, None).file)
-        after = replace(after, first_source=before.source)
+            convert(Video(video), music, sound_from(sound, offset - before.media_start, SOUND_RATE), lambda _: None)
+        media = replace(before.video, file=describe_media(music, 0.0).file)
     else:
-        media = describe_media(music, offset - before.kept[0], None)
-    library.set_music(before, with_music(after, media, music), music, unstored)
+        media = describe_media(music, offset - before.window.start)
+    heard = with_music(before, media, music).heard
+
+    def with_this_music(now: Manifest) -> Manifest:
+        if now.media != before.media:
+            raise ConflictError(f"the music of {before.name!r} has been changed meanwhile")
+        beat = None if now.heard else now.beat  # counts that were set for other music
+        return replace(now, media=media, heard=heard, beat=beat)
+
+    library.dances.edit(before.id, with_this_music, {media.file: music})
+    library.sweep()

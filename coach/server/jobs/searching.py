@@ -11,6 +11,7 @@ from coach.api.takes import Found, Search
 from coach.errors import CoachError
 from coach.formats.frames import FrameReader
 from coach.library import built
+from coach.library.details import take_summaries
 from coach.library.library import Library
 from coach.library.manifests import Manifest, trimmed
 from coach.motion.motion import Motion
@@ -22,13 +23,10 @@ MOST_FOUND = 8
 MOST_TAKES = 200
 
 
-def find(library: Library, search: Search, dances: dict[Manifest, Motion | None]) -> list[Found]:
-    """Where the movement, or its mirror image, occurs: the best places in dances, and then those in takes.
-
-    A dance has its motion with it if the library may not have that.
-    """
+def find(library: Library, search: Search) -> list[Found]:
+    """Where the movement, or its mirror image, occurs: the best places in dances, and then those in takes."""
     if search.take:
-        move = library.takes.open(search.take, ReadOptions(stretch=search.stretch))[0].motion
+        move = library.takes.frames(search.take, ReadOptions(stretch=search.stretch)).motion
     elif search.frames:
         reader = FrameReader(search.start)
         move = Motion.of_frames(list(map(reader.read, search.frames)), reader.sensor)
@@ -36,26 +34,23 @@ def find(library: Library, search: Search, dances: dict[Manifest, Motion | None]
         raise CoachError("there is no movement to search for")
 
     def of_dance(dance: Manifest) -> Clip:
-        return Clip.of(trimmed(dance, dances[dance] or library.references.motions.load(dance.motion)))
+        return Clip.of(trimmed(dance, library.dances.motions.load(dance.tracking.motion)))
 
     def of_take(take_id: str) -> Clip:
-        return Clip.of(library.takes.open(take_id)[0].motion)
+        return Clip.of(library.takes.frames(take_id).motion)
 
     places = [
-        (Found(dance.id, dance.name), partial(built.clip, dance.motion, dance.trim, partial(of_dance, dance)))
-        for dance in dances
+        (Found(dance.slug, dance.name), partial(built.clip, dance.tracking.motion, dance, partial(of_dance, dance)))
+        for dance in library.dances.listing().manifests
     ]
-    takes = (
-        [take for take in library.takes.summaries() if take.report and take.id != search.take]
-        if search.in_takes
-        else []
-    )
+    newest = take_summaries(library, latest=MOST_TAKES) if search.in_takes else []
     danced = [
         (
             Found(take.reference, take.reference_name, take=take.id, dancer=take.dancer, started=take.started),
             partial(built.clip, take.id, None, partial(of_take, take.id)),
         )
-        for take in takes[-MOST_TAKES:]
+        for take in newest
+        if take.report and take.id != search.take
     ]
     return [*_in(places, move), *_in(danced, move)]
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from coach.api.jobs import Job
 from coach.library.library import Library
 from coach.library.manifests import Manifest
-from coach.motion.motion import Motion
 
 
 @dataclass(frozen=True)
@@ -14,8 +13,5 @@ class Order:
 
     job: Job
     library: Library
-    #: The dance that the job is about, and its motion if the library may not have that.
+    #: The dance that the job is about.
     manifest: Manifest | None
-    unstored: Motion | None
-    #: The ids that a new dance cannot have.
-    taken: list[str]

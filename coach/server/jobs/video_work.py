@@ -10,22 +10,29 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Literal
 
+import msgspec
 import numpy as np
 
 from coach.api.reading import Click
+from coach.api.tutorials import Stretch
 from coach.errors import CoachError, FormatError, NotFoundError
 from coach.formats.body.interpret import interpret
 from coach.formats.capture import Recording
 from coach.formats.reading import Reading
 from coach.formats.video_import import WHOLE, VideoImport
-from coach.library import filmed
+from coach.library import filmed, layers
+from coach.library.adding import draft_of_video
+from coach.library.editing import with_found_stretches
 from coach.library.export import export_video
 from coach.library.folder import replacing, storing
-from coach.library.jobs import take_id_of
-from coach.library.manifests import Manifest, StoredMedia
+from coach.library.jobs import dance_id_of, take_id_of
+from coach.library.layers import Dance
+from coach.library.manifests import Manifest, StoredMedia, on_time_line
+from coach.library.media import describe_media
 from coach.messages import Start
 from coach.motion.motion import Motion, present
 from coach.music.beats import sound_in
+from coach.reference.window import later
 from coach.server.jobs.job_events import Added, Event, Failed, Finished, FoundSeveral, Opened, Progressed
 from coach.server.jobs.video_order import Order
 from coach.server.jobs.workers import prepare_worker
@@ -105,13 +112,12 @@ class _Work:
         video, kept = self._uploaded()
         if choice := self._choice_needed(video):
             return choice
-        references, long = self._library.references, video.video.duration > LONG
+        long = video.video.duration > LONG
         track = self._first_look(video) if long else video.track(self._asked.clicks)
         recording = self._recording(video, track)
-        added = next((one for one in references.manifests()[0] if one.job == self._job.id), None) or references.add(
-            recording, self._asked.name, media=kept, offset=float(recording.motion.times[0]), tracked=True,
-            clicks=self._asked.clicks, job=self._job.id, taken=self._order.taken,
-        )  # fmt: skip
+        draft = draft_of_video(recording, self._asked.name, kept, self._asked.clicks)
+        manifest = msgspec.structs.replace(draft.manifest, id=dance_id_of(self._job.id))
+        added = self._library.add_dance(draft._replace(manifest=manifest))
         if long:  # its gaps are only what has not been looked at yet
             return Added(added.id, [])
         return (Added if video.refines_within(track, BEARABLE) else Finished)(added.id, recording.warnings)
@@ -130,28 +136,41 @@ class _Work:
     def _refine(self) -> Event:
         """It goes by whom the dance now says that the teacher is, since that may have been mended meanwhile."""
         manifest = self._order.manifest
-        if manifest and manifest.media and manifest.job == self._job.id:
-            video, clicks = self._uploaded()[0], manifest.media.clicks
+        if manifest and manifest.media:
+            video, clicks = self._uploaded()[0], manifest.tracking.clicks
             if video.video.duration > LONG:
                 return self._refine_long(video, manifest, clicks)
             track = video.track(clicks, refine_within=np.inf)
-            self._library.retrack(manifest, self._recording(video, track).dance, clicks)
+            self._library.retrack(manifest.id, self._recording(video, track).dance, clicks)
         return Finished(self._job.result)
 
     def _refine_long(self, video: VideoImport, manifest: Manifest, clicks: tuple[Click, ...]) -> Event:
         """All of it is skimmed to find what is in it, and only the dance itself is tracked exactly."""
-        references, skimmed = self._library.references, video.skim(clicks, WHOLE, SKIMMING)
+        skimmed = video.skim(clicks, WHOLE, SKIMMING)
         motion = self._recording(video, skimmed).dance
-        self._library.retrack(manifest, motion, clicks)
-        references.set_stretches(manifest, find_stretches(motion, sound_in(video.video.path)))
-        if (found := references.find(manifest.id)) is None:
-            return Finished(self._job.result)
+        self._library.retrack(manifest.id, motion, clicks)
+        found = self._keep_found(manifest, find_stretches(motion, sound_in(video.video.path)))
         spans = danced(found.stretches) if is_tutorial(found.stretches) else [WHOLE]
         exact = [video.track(clicks, span, refine_within=BEARABLE / len(spans)) for span in spans]
         video.warnings.clear()
         recording = self._recording(video, Track.joined([skimmed, *exact]))
-        self._library.retrack(found, recording.dance, clicks)
+        self._library.retrack(found.id, recording.dance, clicks)
         return Finished(self._job.result, [] if is_tutorial(found.stretches) else recording.warnings)
+
+    def _keep_found(self, manifest: Manifest, found: tuple[Stretch, ...]) -> Manifest:
+        """Keep what is in the dance's own video, unless the user has corrected that or it is another's dance."""
+
+        def with_them(dance: Dance) -> Dance:
+            if dance.corrected or dance.origin == "given":
+                return dance
+            return layers.edited(dance, with_found_stretches(dance.manifest, found, None))
+
+        return self._library.dances.change(manifest.id, with_them).manifest
+
+    def _motion_in_video(self, manifest: Manifest, video: StoredMedia) -> Motion:
+        """The dance's motion on the clock of its video's file."""
+        motion = on_time_line(manifest, self._library.dances.motions.load(manifest.tracking.motion))
+        return replace(motion, times=motion.times + video.offset)
 
     def _showing(self) -> Event:
         manifest, (video, kept) = self._manifest(), self._uploaded()
@@ -159,20 +178,21 @@ class _Work:
             raise CoachError("only a dance that was made from a video can be given another")
         if choice := self._choice_needed(video):
             return choice
-        references, offset = self._library.references, manifest.video.offset
-        own = references.motions.load(manifest.motion)
-        own = replace(own, times=own.times - own.times[0] + offset)
-        dance = Film(own, sound_in(references.media_path(manifest.video.file)))
+        dances = self._library.dances
+        offset = manifest.video.offset
+        dance = Film(self._motion_in_video(manifest, manifest.video), sound_in(dances.file_path(manifest.video.file)))
         step = SKIMMING if video.video.duration > LONG else SKIMMING / 2
         motion = self._recording(video, video.skim(self._asked.clicks, WHOLE, step)).dance
-        spans = danced(manifest.stretches) or [(offset, offset + manifest.length)]
-        found = find_showings(dance, spans, motion, sound_in(video.video.path))
+        spans = danced(manifest.stretches) or [(manifest.tracking.start, manifest.tracking.end)]
+        shown = find_showings(dance, later(spans, offset), motion, sound_in(video.video.path))
+        found = tuple(msgspec.structs.replace(one, of=later(one.of, -offset)) for one in shown)
         speeds = [one.speed for one in found if one.of]
         if not speeds:
             raise CoachError(f"I can't find the moves of {manifest.name} in it")
         if min(speeds) > FASTER:
             raise CoachError(f"it is faster than {manifest.name}. Add this video as a dance, and the slow one to that")
-        references.set_stretches(manifest, found, kept)
+        name = describe_media(kept, 0.0).file
+        dances.edit(manifest.id, lambda now: with_found_stretches(now, found, name), {name: kept})
         return Finished(manifest.id)
 
     def _take(self) -> Event:
@@ -180,44 +200,34 @@ class _Work:
         if choice := self._choice_needed(video):
             return choice
         take = self._recording(video, video.track(self._asked.clicks))
-        start = Start(manifest.id, level=self._asked.level, either_side=True)
+        start = Start(manifest.slug, level=self._asked.level, either_side=True)
         take_id = take_id_of(self._job.id)  # the same on every run, so a later one replaces an earlier
-        how = filmed.add_take(
-            self._library,
-            take_id,
-            take,
-            video.video.path,
-            film,
-            self._asked.name,
-            start,
-            manifest,
-            self._order.unstored,
-        )
+        how = filmed.add_take(self._library, take_id, take, video.video.path, film, self._asked.name, start, manifest)
         return Finished(take_id, [how, *take.warnings])
 
     def _mend(self) -> Event:
         """A click in a gap fills that gap. One anywhere else means that it should have been this person all along."""
-        manifest, references, clicks = self._manifest(), self._library.references, self._asked.clicks
-        media = manifest.media
-        if not media or media.kind != "video" or not clicks:
-            raise CoachError("only a dance with a video can be tracked again, from a click on the dancer")
-        motion = references.motions.load(manifest.motion)
-        motion = replace(motion, times=motion.times - motion.times[0] + media.offset)  # on the video's own clock
-        if media.clicks[-len(clicks) :] != clicks:  # or else an earlier run got this far
-            motion = self._track_again(manifest, media, motion, clicks)
-        self._library.sweep()
-        if media.tracked:
-            references.set_stretches(manifest, find_stretches(motion, sound_in(references.media_path(media.file))))
+        manifest = self._manifest()
+        media = manifest.video
+        if not media or not self._asked.clicks:
+            raise CoachError("only a dance from a video can be tracked again, from a click on the dancer")
+        motion = self._motion_in_video(manifest, media)
+        clicks = tuple(Click(one.x, one.y, max(one.t - media.offset, 0)) for one in self._asked.clicks)
+        if manifest.tracking.clicks[-len(clicks) :] != clicks:  # or else an earlier run got this far
+            gap = _gap_at(motion, media, self._asked.clicks[0].t)
+            earlier = manifest.tracking.clicks if gap != _whole(motion) else ()
+            motion = self._track_again(media, motion, gap)
+            self._library.retrack(manifest.id, replace(motion, times=motion.times - media.offset), (*earlier, *clicks))
+        if media.tracked and not media.offset:
+            self._keep_found(manifest, find_stretches(motion, sound_in(self._library.dances.file_path(media.file))))
         return Finished(manifest.id)
 
-    def _track_again(self, manifest: Manifest, media: StoredMedia, old: Motion, clicks: tuple[Click, ...]) -> Motion:
-        start, end = gap = _gap_at(old, media, clicks[0].t)
-        video = self._open(self._library.references.media_path(media.file), quarter_turns=0)  # kept as it is played
-        new = self._recording(video, video.track(clicks, (max(start, 0), end), refine_within=BEARABLE_WAIT)).dance
-        mended = Motion.of_frames([*old[old.times < start], *new, *old[old.times > end]], "camera")
-        filled = gap != _whole(old)
-        self._library.retrack(manifest, mended, (*media.clicks, *clicks) if filled else clicks)
-        return mended
+    def _track_again(self, media: StoredMedia, old: Motion, gap: tuple[float, float]) -> Motion:
+        start, end = gap
+        video = self._open(self._library.dances.file_path(media.file), quarter_turns=0)  # kept as it is played
+        track = video.track(self._asked.clicks, (max(start, 0), end), refine_within=BEARABLE_WAIT)
+        new = self._recording(video, track).dance
+        return Motion.of_frames([*old[old.times < start], *new, *old[old.times > end]], "camera")
 
     def _export(self) -> Event:
         with storing("write the video", self._folder), replacing(self._folder / EXPORT) as scratch:

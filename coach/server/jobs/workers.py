@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import ParamSpec, TypeVar
@@ -17,30 +17,60 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
+class _Worker:
+    """A pool of one, since a larger pool cannot lose one process and keep the rest."""
+
+    def __init__(self, niceness: int) -> None:
+        self.pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), partial(prepare_worker, niceness))
+        self.process_id = self.pool.submit(os.getpid)
+
+
 class Processes:
-    """A pool that is started when it is first needed. A thread would hold the interpreter's lock."""
+    """Workers that are started when they are first needed. A thread would hold the interpreter's lock."""
 
     def __init__(self, most: int, niceness: int) -> None:
-        self._most, self._niceness = most, niceness
-        self._pool: ProcessPoolExecutor | None = None
+        self._niceness = niceness
+        self._room = asyncio.Semaphore(most)
+        self._idle: list[_Worker] = []
+        self._all: set[_Worker] = set()
 
     async def __call__(
         self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        """Run `work` in another process. It, its arguments and its result must pickle."""
-        if self._pool is None:
-            context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._most, context, partial(prepare_worker, self._niceness))
-        try:
-            return await asyncio.get_running_loop().run_in_executor(self._pool, partial(work, *args, **kwargs))
-        except (BrokenProcessPool, MemoryError):
-            self._pool = None
-            raise CoachError("the work stopped unexpectedly, perhaps for want of memory; try a shorter file") from None
+        """Run `work` in another process. It, its arguments and its result must pickle. Cancelling kills the process."""
+        async with self._room:
+            worker = self._idle.pop() if self._idle else _Worker(self._niceness)
+            self._all.add(worker)
+            try:
+                return await asyncio.wrap_future(worker.pool.submit(partial(work, *args, **kwargs)))
+            except asyncio.CancelledError:
+                self._dismiss(worker)
+                raise
+            except (BrokenProcessPool, MemoryError):
+                self._dismiss(worker)
+                raise CoachError(
+                    "the work stopped unexpectedly, perhaps for want of memory; try a shorter file"
+                ) from None
+            finally:
+                if worker in self._all:
+                    self._idle.append(worker)
+
+    def _dismiss(self, worker: _Worker) -> None:
+        self._all.remove(worker)
+        worker.process_id.add_done_callback(_kill)
+        worker.pool.shutdown(wait=False)
 
     def close(self) -> None:
-        """Wait for the pool to end, or its own exit would race the interpreter's."""
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+        """Wait for the workers to end, or their own exit would race the interpreter's."""
+        for worker in self._all:
+            worker.pool.shutdown(cancel_futures=True)
+
+
+def _kill(process_id: Future[int]) -> None:
+    if process_id.exception() is None:
+        for child in multiprocessing.active_children():
+            if child.pid == process_id.result():
+                child.kill()
 
 
 class Workers:
@@ -54,7 +84,15 @@ class Workers:
         self.build = Processes(3, niceness=2)
         #: For a live camera's pictures.
         self.track = Processes(1, niceness=1)
-        self._disk, self._readers = ThreadPoolExecutor(1, "disk"), ThreadPoolExecutor(4, "read")
+        self._disk = ThreadPoolExecutor(1, "disk")
+        self._journals = ThreadPoolExecutor(1, "journals")
+        self._readers = ThreadPoolExecutor(4, "read")
+
+    def journal(
+        self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> asyncio.Future[Result]:
+        """Run `work` on the thread that writes live takes, in order. It must never wait for the library's lock."""
+        return asyncio.get_running_loop().run_in_executor(self._journals, partial(work, *args, **kwargs))
 
     def disk(
         self, work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -70,6 +108,7 @@ class Workers:
 
     def close(self) -> None:
         """Finish writing, and abandon computing."""
+        self._journals.shutdown()
         self._disk.shutdown()
         self._readers.shutdown(cancel_futures=True)
         for worker in multiprocessing.active_children():  # the pools', and any video job's

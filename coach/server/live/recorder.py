@@ -3,17 +3,17 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from coach.errors import CoachError
+from coach.library.journals import Extent
 from coach.library.library import Library
 from coach.library.manifests import Manifest
-from coach.library.takes import Header, new_id
+from coach.library.takes import Take, new_id
 from coach.messages import Report, Start
-from coach.motion.motion import Motion
-from coach.practice.scoring.scorer import METHOD
 from coach.server.jobs.workers import Workers
 from coach.server.plain_words import without_paths
 
@@ -38,8 +38,7 @@ class Result(NamedTuple):
 class Journal:
     """One take's recording. Add messages to `lines`."""
 
-    start: Start
-    header: Header
+    dancer: str
     on_failure: Callable[[str], None]
     id: str = field(default_factory=new_id)
     lines: list[str] = field(default_factory=list)
@@ -50,7 +49,7 @@ class Journal:
 
 
 class Recorder:
-    """Flushes every open journal together, on the disk thread."""
+    """Flushes every open journal together, on a thread that does nothing else."""
 
     def __init__(self, library: Library, workers: Workers) -> None:
         self._library = library
@@ -60,20 +59,25 @@ class Recorder:
         self._soon = asyncio.Event()
         #: Set when a take has been written with no report.
         self.unjudged = asyncio.Event()
+        #: The ids that other servers have for dancers, by name; and who is told those that are used here.
+        self.known_ids: Mapping[str, str] = {}
+        self.on_dancer: Callable[[str, str], None] = lambda name, dancer_id: None
 
-    def open(
-        self, dancer: str, start: Start, manifest: Manifest, motion: Motion | None, on_failure: Callable[[str], None]
-    ) -> Journal:
-        """Begin a recording. `motion` is the teacher's, if the library may not have it.
+    def open(self, dancer: str, start: Start, manifest: Manifest, on_failure: Callable[[str], None]) -> Journal:
+        """Begin a recording. The take is created at once, and a `flush` waits for that."""
+        journal = Journal(dancer, on_failure)
+        started = round(time.time(), 3)
+        loop = asyncio.get_running_loop()
 
-        The journal is created at once, ahead of any deletion of its dance that is asked for later.
-        """
-        journal = Journal(start, Header(dancer, round(time.time(), 3), manifest, METHOD), on_failure)
+        def begin() -> None:
+            dancer_id = self._library.dancers.meet(dancer, self.known_ids.get(dancer))
+            self._library.begin_take(
+                journal.id, Take(dancer=dancer_id, dance=manifest, started=started, settings=start)
+            )
+            loop.call_soon_threadsafe(self.on_dancer, dancer, dancer_id)
+
         self._open.append(journal)
-        creating = self._workers.disk(
-            _attempt, journal, self._library.begin_take, journal.id, start, journal.header, motion
-        )
-        creating.add_done_callback(lambda _: self._drop_failed())
+        self._workers.journal(_attempt, journal, begin).add_done_callback(lambda _: self._drop_failed())
         return journal
 
     def close(self, journal: Journal, result: Result) -> None:
@@ -115,17 +119,19 @@ class Recorder:
             for journal in self._open:
                 journal.lines = []
             if batch:
-                await self._workers.disk(self._write_all, batch)
+                await self._workers.journal(self._write_all, batch)
                 self._drop_failed()
                 if any(result and result.frames and not result.report for _, _, result in batch):
                     self.unjudged.set()
+                if any(result and not result.frames for _, _, result in batch):
+                    self._workers.disk(self._sweep)  # its dance may have been deleted meanwhile
                 ended = {journal for journal, _, result in batch if result}
                 self._open = [journal for journal in self._open if journal not in ended]
 
     def _drop_failed(self) -> None:
         for journal in list(self._open):
             if journal.problem:
-                log.warning("Not recording %r: %s", journal.header.dancer, journal.problem)
+                log.warning("Not recording %r: %s", journal.dancer, journal.problem)
                 journal.lines = []
                 self._open.remove(journal)
                 journal.on_failure(without_paths(journal.problem, self._library.folder))
@@ -136,15 +142,19 @@ class Recorder:
 
     def _write(self, take_id: str, lines: list[str], result: Result | None) -> None:
         if result and not result.frames:
-            self._library.discard_take(take_id)
+            self._library.takes.delete(take_id)
             return
         self._library.takes.append(take_id, lines)
         if result and result.report:
-            self._library.takes.finish(take_id, result.frames, result.seconds, result.report)
+            self._library.takes.finish(take_id, Extent(result.frames, result.seconds), result.report)
+
+    def _sweep(self) -> None:
+        with suppress(CoachError):
+            self._library.sweep()
 
 
 def _attempt(journal: Journal, write: Callable[..., None], *arguments: object) -> None:
-    """On the disk thread. Whatever goes wrong stops this journal alone."""
+    """Whatever goes wrong stops this journal alone."""
     if journal.problem is None:
         try:
             write(*arguments)

@@ -138,10 +138,10 @@ class Sender:
         """If the new take cannot begin, the one that is going on is left alone."""
         studio = self._studio
         with self._refusing():
-            manifest = await studio.references.manifest(start.reference) if start.reference else None
-            reference = manifest and await studio.references.reference(manifest)
-            if manifest:
-                await studio.references.manifest(manifest.id)  # it may have been deleted while it was being built
+            manifest = reference = None
+            if start.reference:
+                manifest, reference = await studio.references.ready(start.reference)
+                start = replace(start, reference=manifest.slug)
             if steered and self.take is None:
                 raise MessageError(f"{self.dancer} has stopped sending frames")
             channel = studio.claim(self)
@@ -157,7 +157,9 @@ class Sender:
             take.skew = self.take.skew if steered else take.skew
             self.take.end()
         if manifest and studio.recording and start.record:
-            take.record(studio.recorder, manifest, studio.references.unstored_motion(manifest))
+            take.record(studio.recorder, manifest)
+        elif manifest and start.record:
+            take.go_unrecorded(studio.unkept_because)
         self.take, self._channel = take, channel
         take.begin()
         if self._reply and channel.status:

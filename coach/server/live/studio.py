@@ -6,6 +6,8 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
+from msgspec.structs import replace
+
 from coach.api.takes import DancerSummary
 from coach.errors import BusyError, CoachError, MessageError, NotFoundError
 from coach.library.library import Library
@@ -32,6 +34,8 @@ class Studio:
     def __init__(self, library: Library, *, recording: bool = True, limits: Limits | None = None) -> None:
         self.library = library
         self.recording = recording
+        #: Why no takes are kept, if they should be.
+        self.unkept_because: str | None = None
         self.limits = limits or Limits()
         self.workers = Workers()
         self.references = ReferenceCache(library, self.workers)
@@ -123,6 +127,8 @@ class Studio:
         if sender := self.channel(dancer).sender:
             await sender.steer(message, viewer_skew, owner)
         elif self.peers and self.peers.coaches(dancer):
+            if isinstance(message, Start) and message.reference:  # a slug may mean another dance there
+                message = replace(message, reference=(await self.references.manifest(message.reference)).id)
             self.peers.steer(dancer, message, viewer_skew, owner)
         else:
             raise MessageError(f"{dancer} is not sending frames; start the bridge first")
@@ -158,8 +164,7 @@ class Studio:
     async def _recover(self) -> None:
         """Work out the results of takes that a crash cut short, or that were not coached whole."""
         try:
-            await self.workers.disk(self.library.takes.keep_indexed_reports)
-            unfinished = await self.workers.disk(self.library.takes.unfinished)
+            unfinished = await self.workers.read(self.library.takes.unfinished)
         except (CoachError, OSError) as error:
             log.warning("%s", error)
             return
@@ -177,4 +182,5 @@ class Studio:
                 log.warning("Take %s has no score: %s", take_id, error, exc_info=not isinstance(error, CoachError))
 
     def _written(self, take_id: str) -> float:
-        return self.library.takes.path(take_id).stat().st_mtime
+        takes = self.library.takes
+        return (takes.journal(take_id) if takes.journal(take_id).exists() else takes.path(take_id)).stat().st_mtime

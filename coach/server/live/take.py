@@ -11,7 +11,7 @@ from coach.errors import MessageError, StreamWarning
 from coach.formats.frames import FrameReader
 from coach.library.manifests import Manifest
 from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, advice_on, encode, notice
-from coach.motion.motion import Frame, Motion
+from coach.motion.motion import Frame
 from coach.practice.practice import Practice
 from coach.practice.whole_take import practice_for
 from coach.reference.reference import Reference
@@ -60,13 +60,18 @@ class LiveTake:
     def coach(self, manifest: Manifest, reference: Reference) -> None:
         """Give the take its reference. Call before `begin`."""
         self.manifest, self.reference = manifest, reference
+        self._status.dance = manifest.id
         self._practice = practice_for(reference, self.start, self._reader.sensor)
 
-    def record(self, recorder: Recorder, manifest: Manifest, motion: Motion | None) -> None:
+    def record(self, recorder: Recorder, manifest: Manifest) -> None:
         """Keep the take. Call before `begin`."""
         self._recorder = recorder
-        self._journal = recorder.open(self._channel.dancer, self.start, manifest, motion, self._recording_failed)
+        self._journal = recorder.open(self._channel.dancer, self.start, manifest, self._recording_failed)
         self._status.id = self._journal.id
+
+    def go_unrecorded(self, problem: str | None) -> None:
+        """Say why the take is not kept, if it should be. Call before `begin`."""
+        self._status.problem = problem
 
     def begin(self) -> None:
         """Tell the viewers."""

@@ -28,7 +28,7 @@ from coach.protocol.names import checked_name
 from coach.runtime.cancelling import cancel
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
-from coach.server.mqtt import sharing
+from coach.server.mqtt import dancer_ids, sharing
 from coach.server.mqtt.connection import connected
 from coach.server.mqtt.publisher import Publisher
 from coach.server.mqtt.remote import DIRECT, Incoming, RemoteDancer
@@ -51,6 +51,7 @@ class Gateway:
         self._publisher = Publisher()
         self._rosters = Rosters()
         self._sharing = sharing.Sharing(studio, self._publisher)
+        self._dancer_ids = dancer_ids.DancerIds(studio, self._publisher)
         self._mine: dict[str, tuple[RemoteDancer, asyncio.Task[None], float]] = {}
         self._watched: set[str] = set()
         self._announcing = False
@@ -60,6 +61,8 @@ class Gateway:
     async def running(self) -> AsyncIterator[None]:
         """Stay connected during the block. Credentials that are refused at the start raise."""
         self._studio.peers, self._studio.references.on_change = self, self._sharing.library_changed
+        self._studio.recorder.known_ids = self._dancer_ids.known
+        self._studio.recorder.on_dancer = self._dancer_ids.met
         first: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         connection = asyncio.create_task(self._keep_connected(first))
         try:
@@ -87,6 +90,7 @@ class Gateway:
                     said = ""
                     group.create_task(self._attend(first))
                     group.create_task(self._beat())
+                    group.create_task(self._dancer_ids.keep_clearing())
                     await connection.keep_alive()
             except* OSError as errors:
                 failure = self._broker.failure(errors.exceptions[0])
@@ -109,10 +113,12 @@ class Gateway:
     async def _attend(self, first: asyncio.Future[None]) -> None:
         """State everything afresh, then keep the references in step with the broker's."""
         self._sharing.forget()
+        self._dancer_ids.known.clear()
         for shared in ("coach/servers/+", "coach/v1/+/steer"):
             self._publisher.subscribe(shared, echo=False)
         self._publisher.subscribe("coach/v1/+/lobby")
-        self._publisher.subscribe(f"{sharing.TOPIC}/+/+")
+        self._publisher.subscribe(f"{sharing.TOPIC}/+")
+        self._publisher.subscribe(f"coach/v1/+/{dancer_ids.LEAF}")
         for dancer, _, _ in self._mine.values():
             dancer.subscribe()
         for name in self._watched:
@@ -143,10 +149,12 @@ class Gateway:
             self._hear_roster(name, payload)
         elif not payload and (token := dict(message.user_properties).get("echo")):
             self._publisher.hear_echo(token)
-        elif kind == "library":
+        elif kind == "dances":
             self._sharing.hear(payload)
         elif kind == "parcels":
             self._sharing.parcels.hear(message.topic, payload)
+        elif leaf == [dancer_ids.LEAF]:
+            self._dancer_ids.hear(name, payload)
         elif leaf == ["view"]:
             self._hear_view(name, payload)
         elif leaf == ["steer"]:
@@ -219,13 +227,13 @@ class Gateway:
                 self._mine[name][1].cancel()  # both claimed; the earlier claim stands
         for summary in roster.dancers:
             self._show_status(summary)
-        for reference_id in {summary.take.start.reference for summary in roster.dancers}:
-            if reference_id:
-                self._spawn(self._prepare(reference_id))
+        for dance_id in {summary.take.dance for summary in roster.dancers}:
+            if dance_id:
+                self._spawn(self._prepare(dance_id))
 
-    async def _prepare(self, reference_id: str) -> None:
+    async def _prepare(self, dance_id: str) -> None:
         """Have a reference built already, should we have to take over."""
-        if manifest := await self._studio.references.find(reference_id):
+        if manifest := await self._studio.references.find(dance_id):
             await self._studio.references.reference(manifest)
 
     def _show_status(self, summary: DancerSummary) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from coach.errors import CoachError, MessageError
 from coach.messages import Clock, PoseFrame, Start, Stop, decode, encode, refusal_of
@@ -43,6 +44,8 @@ class Settings(Struct):
     start: Start
     clock: Clock | None
     version: int = 1
+    #: The dance's minted id. Its slug may mean another dance on another server.
+    dance: str | None = None
 
 
 class RemoteDancer:
@@ -204,7 +207,7 @@ class RemoteDancer:
         if len(self._recent) > REMEMBERED:
             self._recent.popitem(last=False)
         if not sender.take and (settings := self._settings) and settings.sender == incoming.sender:
-            await sender.start(settings.start)
+            await sender.start(replace(settings.start, reference=settings.dance or settings.start.reference))
             if settings.clock and settings.start.mode == "clock":
                 await sender.act(settings.clock, "")
         self._last_t = t if sender.take else self._last_t
@@ -213,7 +216,7 @@ class RemoteDancer:
     def _keep_settings(self, sender: Sender, name: str) -> None:
         take, kept = sender.take, self._settings
         if take and not (kept and kept.start is take.start and kept.clock is take.clock):
-            self._settings = Settings(name, take.start, take.clock)
+            self._settings = Settings(name, take.start, take.clock, dance=take.manifest.id if take.manifest else None)
             self._publisher.publish(topic(self._dancer, "take"), encode(self._settings), retain=True)
 
 

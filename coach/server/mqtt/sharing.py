@@ -1,60 +1,54 @@
-"""References, kept on the broker as retained messages so that every server has them.
+"""Dances, kept on the broker as retained messages so that every server has them.
 
-The broker holds one entry for each id and motion: the manifest with where to find its motion, or its deletion. Each
-server compares those with its own references, takes what is newer there and publishes what is newer here. The
-broker is never the authority, so an old entry undoes nothing.
+The broker holds one entry for each id: the dance's layers with where to find its motion, or its deletion. Each server
+takes what is new there into its library, and publishes what is new here. The broker is never the authority, so an old
+entry undoes nothing. The servers of a studio are one author, so of two changes to one part the later shows on all.
 """
 
 import asyncio
 import logging
 from collections.abc import Awaitable
 from contextlib import suppress
-from typing import NamedTuple
+from functools import partial
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
 from coach.errors import CoachError, check_version
-from coach.library import manifests
-from coach.library.manifests import Manifest
-from coach.library.motions import digest_of, pack, unpack
-from coach.library.revisions import Deletion, merged
+from coach.library import layers
+from coach.library.layers import Dance
+from coach.library.manifests import trimmed
+from coach.library.motions import digest_of, unpack
+from coach.library.records import Id, Revision
 from coach.messages import encode
-from coach.motion.motion import Motion
-from coach.protocol.broker import level
+from coach.reference.reference import check_danceable
 from coach.server.live.studio import Studio
 from coach.server.mqtt.parcels import Parcel, Parcels
 from coach.server.mqtt.publisher import Publisher
 
 log = logging.getLogger("coach")
 
-TOPIC = "coach/library"
-VERSION = 1
+TOPIC = "coach/dances"
+VERSION = 2
 
 #: Seconds between looks for changes that a command made to the library.
 LOOK_EVERY = 5.0
 
 
-class Key(NamedTuple):
-    """What makes two manifests copies of one reference."""
+class Offer(Struct, tag="dance", frozen=True):
+    """A dance that every server should have. Its layers name no music or video."""
 
-    id: str
-    motion: str
-
-
-class Offer(Struct, tag="reference", frozen=True):
-    """A reference that any server may borrow. Its manifest names no media."""
-
-    manifest: Manifest
+    dance: Dance
     motion: Parcel
     version: int = VERSION
 
 
 class Withdrawal(Struct, tag="deletion", frozen=True):
-    """A reference that every server should delete."""
+    """A dance that every server should delete, unless it has been added or edited since `revision`."""
 
-    deletion: Deletion
+    id: Id
+    revision: Revision
     version: int = VERSION
 
 
@@ -62,24 +56,37 @@ Entry = Offer | Withdrawal
 _decode_entry = msgspec.json.Decoder(Entry).decode
 
 
-def _key(reference: Manifest | Deletion) -> Key:
-    return Key(reference.id, reference.motion)
+def _for_the_broker(dance: Dance) -> Dance:
+    """Without its media, and without what is only this library's business."""
+    kept = {layer: {p: c for p, c in changes.items() if p != "media"} for layer, changes in dance.layers.items()}
+    return replace(dance, layers=kept, writes=None, changed={}, corrected=False)
 
 
-def _unpack_checked(packed: bytes, digest: str) -> Motion:
+def _joined(own: Dance, other: Dance) -> Dance:
+    return replace(
+        own,
+        layers=layers.union(own.layers, other.layers),
+        own=tuple(sorted({*own.own, *other.own})),
+        added=max(own.added, other.added),
+    )
+
+
+def _check_motion(dance: Dance, packed: bytes) -> None:
     motion = unpack(packed)
-    if digest_of(motion) != digest:
-        raise CoachError("its motion is not the one that its manifest names")
-    return motion
+    if digest_of(motion) != dance.manifest.tracking.motion:
+        raise CoachError("its motion is not the one that it names")
+    check_danceable(trimmed(dance.manifest, motion))
 
 
 class Sharing:
-    """Manifests and motions travel. Music and video stay on the server that they were added to."""
+    """Layers and motions travel. Music and video stay on the server that they were added to."""
 
     def __init__(self, studio: Studio, publisher: Publisher) -> None:
         self.parcels = Parcels(publisher)
-        self._studio, self._publisher = studio, publisher
-        self._on_broker: dict[Key, Entry] = {}
+        self._library = studio.library
+        self._workers = studio.workers
+        self._publisher = publisher
+        self._on_broker: dict[str, Entry] = {}
         self._changed = asyncio.Event()
         self._warned: set[str] = set()
 
@@ -92,14 +99,15 @@ class Sharing:
         entry: Entry = _decode_entry(payload)
         check_version(entry.version, VERSION)
         if isinstance(entry, Offer):
-            check_version(entry.manifest.version, manifests.VERSION)
-            self._on_broker[_key(entry.manifest)] = replace(entry, manifest=replace(entry.manifest, media=None))
+            check_version(entry.dance.version, layers.VERSION)
+            dance = _for_the_broker(entry.dance)
+            self._on_broker[dance.manifest.id] = replace(entry, dance=dance)
         else:
-            self._on_broker[_key(entry.deletion)] = entry
+            self._on_broker[entry.id] = entry
         self._changed.set()
 
     def library_changed(self) -> None:
-        """A reference was added, edited or deleted here."""
+        """A dance was added, edited or deleted here."""
         self._changed.set()
 
     async def keep_in_step(self) -> None:
@@ -111,76 +119,82 @@ class Sharing:
             await self.reconcile()
 
     async def reconcile(self) -> None:
-        """Take what is newer on the broker, then publish what is newer here."""
+        """Take what is new on the broker, then publish what is new here."""
         self._changed.clear()
-        # Deletions go first, since they may free an id for another dance.
-        for key, entry in sorted(self._on_broker.items(), key=lambda item: isinstance(item[1], Offer)):
-            await self._alone(key, self._take(key, entry))
-        own = {_key(manifest): manifest for manifest in await self._studio.references.manifests()}
-        for deletion in await self._studio.workers.disk(self._studio.library.references.deletions):
-            if _key(deletion) not in own:
-                self._withdraw(deletion)
-        for key in own:
-            await self._alone(key, self._offer(key))
+        deleted = await self._workers.read(self._library.deletions.dances)
+        # Deletions go first, since they may free a slug for another dance.
+        for dance_id, entry in sorted(self._on_broker.items(), key=lambda item: isinstance(item[1], Offer)):
+            await self._alone(dance_id, self._take(dance_id, entry, deleted.get(dance_id, -1)))
+        own = await self._workers.read(self._library.dances.labels)
+        for dance_id in deleted.keys() - own.keys():
+            self._withdraw(Withdrawal(dance_id, deleted[dance_id]))
+        for dance_id in own:
+            await self._alone(dance_id, self._offer(dance_id))
 
-    async def _alone(self, key: Key, work: Awaitable[None]) -> None:
-        """Trouble with one reference holds up no other."""
+    async def _alone(self, dance_id: str, work: Awaitable[None]) -> None:
+        """Trouble with one dance holds up no other."""
         try:
             await work
         except Exception as error:
-            self._warn_once(f"Could not share the reference {key.id!r}: {error}")
+            if (text := f"Could not share the dance {dance_id}: {error}") not in self._warned:
+                self._warned.add(text)
+                log.warning("%s", text)
 
-    def _warn_once(self, text: str) -> None:
-        if text not in self._warned:
-            self._warned.add(text)
-            log.warning("%s", text)
-
-    async def _take(self, key: Key, entry: Entry) -> None:
-        cache, references = self._studio.references, self._studio.library.references
-        own = await cache.find(key.id)
+    async def _take(self, dance_id: str, entry: Entry, deleted_at: int) -> None:
+        dances = self._library.dances
+        own = await self._workers.read(dances.sound, dance_id)
         if isinstance(entry, Withdrawal):
-            if own and entry.deletion.ends(own):
-                await cache.apply(entry.deletion)
+            if own and own.revision <= entry.revision:
+                await self._workers.disk(self._library.apply_deletion, dance_id, entry.revision)
         elif own is None:
-            if not await self._studio.workers.read(references.is_deleted, entry.manifest):
-                packed = await self.parcels.fetch(entry.motion)
-                motion = await asyncio.to_thread(_unpack_checked, packed, key.motion)
-                if await cache.find(key.id) is None:
-                    cache.offer(entry.manifest, motion)
-        elif own.motion != key.motion:
-            self._warn_once(f"The broker has another dance with the id {key.id!r}; this server keeps its own.")
-        elif (newest := merged(own, entry.manifest)) != own:
-            if own == await cache.unstored(key.id) and (unstored := cache.unstored_motion(own)) is not None:
-                cache.offer(newest, unstored)
-            if await self._studio.workers.read(references.find, key.id) == own:
-                await self._studio.workers.disk(references.merge, entry.manifest)
+            if entry.dance.revision > deleted_at:
+                await self._workers.disk(dances.add, entry.dance, await self._motion_for(entry.dance, entry))
+        elif (joined := _joined(own, entry.dance)) != own:
+            files = await self._motion_for(joined, entry)
+            await self._workers.disk(dances.change, dance_id, partial(_joined, other=entry.dance), files)
+            if files:
+                await self._workers.disk(self._library.sweep)
 
-    async def _offer(self, key: Key) -> None:
-        studio, entry = self._studio, self._on_broker.get(key)
-        manifest = await studio.references.find(key.id)
-        if manifest is None or manifest.motion != key.motion:
+    async def _motion_for(self, dance: Dance, offer: Offer) -> dict[str, bytes]:
+        """By its name, unless the library has it."""
+        name = dance.manifest.tracking.motion
+        if await self._workers.read(self._library.dances.file_path(name).exists):
+            return {}
+        packed = await self.parcels.fetch(offer.motion)
+        await asyncio.to_thread(_check_motion, dance, packed)
+        return {name: packed}
+
+    async def _offer(self, dance_id: str) -> None:
+        if (own := await self._workers.read(self._library.dances.read, dance_id)) is None:
             return
-        manifest = replace(manifest, media=None)
+        dance = _for_the_broker(own)
+        entry = self._on_broker.get(dance_id)
+        if isinstance(entry, Withdrawal) and dance.revision <= entry.revision:
+            return
         if isinstance(entry, Offer):
-            if (newest := merged(entry.manifest, manifest)) != entry.manifest:
-                self._publish(key, Offer(newest, entry.motion))
-        elif entry is None or not entry.deletion.ends(manifest):
-            unstored, stored = studio.references.unstored_motion(manifest), studio.library.references.motions
-            packed = await (
-                asyncio.to_thread(pack, unstored) if unstored else asyncio.to_thread(stored.packed, manifest.motion)
-            )
-            self._publish(key, Offer(manifest, await self.parcels.send(packed)))
+            dance = _joined(entry.dance, dance)
+            if dance == entry.dance:
+                return
+            if dance.manifest.tracking.motion == entry.dance.manifest.tracking.motion:
+                self._publish(dance_id, Offer(dance, entry.motion))
+                return
+        packed = await self._workers.read(self._library.dances.motions.packed, dance.manifest.tracking.motion)
+        self._publish(dance_id, Offer(dance, await self.parcels.send(packed)))
 
-    def _withdraw(self, deletion: Deletion) -> None:
-        key = _key(deletion)
-        entry = self._on_broker.get(key)
-        if isinstance(entry, Offer) and deletion.ends(entry.manifest):
-            self._publish(key, Withdrawal(deletion))
-            if not any(isinstance(other, Offer) and other.motion == entry.motion for other in self._on_broker.values()):
-                self.parcels.discard(entry.motion)
-        elif entry is None or (isinstance(entry, Withdrawal) and entry.deletion.revision < deletion.revision):
-            self._publish(key, Withdrawal(deletion))
+    def _withdraw(self, withdrawal: Withdrawal) -> None:
+        entry = self._on_broker.get(withdrawal.id)
+        if isinstance(entry, Offer):
+            is_news = entry.dance.revision <= withdrawal.revision
+        else:
+            is_news = entry is None or entry.revision < withdrawal.revision
+        if is_news:
+            self._publish(withdrawal.id, withdrawal)
 
-    def _publish(self, key: Key, entry: Entry) -> None:
-        self._on_broker[key] = entry
-        self._publisher.publish(f"{TOPIC}/{level(key.id)}/{key.motion}", encode(entry), retain=True)
+    def _publish(self, dance_id: str, entry: Entry) -> None:
+        """A motion that no entry names any longer is cleared."""
+        before = self._on_broker.get(dance_id)
+        self._on_broker[dance_id] = entry
+        self._publisher.publish(f"{TOPIC}/{dance_id}", encode(entry), retain=True)
+        named = [other.motion for other in self._on_broker.values() if isinstance(other, Offer)]
+        if isinstance(before, Offer) and before.motion not in named:
+            self.parcels.discard(before.motion)

@@ -115,10 +115,20 @@ class Door:
             *(Route(f"/{name}", _file) for name in ("", *FILES)),
         ]
         config = uvicorn.Config(
-            Guard(Starlette(routes=routes), token=None, names=[host]), ws="websockets-sansio", ws_max_size=MOST_BYTES,
-            ws_ping_interval=5, ws_ping_timeout=10, limit_concurrency=MOST_CONNECTIONS, lifespan="off", log_config=None,
-            access_log=False, server_header=False, proxy_headers=False, timeout_graceful_shutdown=1, ssl_certfile=pem,
-        )  # fmt: skip
+            Guard(Starlette(routes=routes), token=None, local=True, names=[host]),
+            ws="websockets-sansio",
+            ws_max_size=MOST_BYTES,
+            ws_ping_interval=5,
+            ws_ping_timeout=10,
+            limit_concurrency=MOST_CONNECTIONS,
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+            ssl_certfile=pem,
+        )
         stack = ExitStack()
         try:  # the same port each time, since a browser remembers its exception by the port
             listener = stack.enter_context(bound(host, self._port))

@@ -1,8 +1,8 @@
 """Sharing and receiving `.coach` files, and the class page."""
 
-import asyncio
 from functools import partial
 
+from msgspec.structs import replace
 from starlette.background import BackgroundTask
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
@@ -12,8 +12,9 @@ from coach.api.homework import Class, NewExport, NewImport
 from coach.library.classes import class_csv, class_of
 from coach.library.homework.container import SUFFIX
 from coach.library.homework.receiving import receive
-from coach.library.homework.sending import Film, Unstored, export
-from coach.server.routes.http import answer, body_of, studio_of
+from coach.library.homework.sending import Film, export, work_of
+from coach.server.plain_words import without_paths
+from coach.server.routes.http import answer, body_of, studio_of, while_wanted
 from coach.server.routes.uploads import Uploads
 
 EXPORTED = f"export{SUFFIX}"
@@ -23,14 +24,26 @@ async def _export(request: Request) -> Response:
     studio, asked = studio_of(request), await body_of(request, NewExport)
     uploads: Uploads = request.app.state.uploads
     await studio.recorder.flush()
-    cache = studio.references
-    unstored = {one.id: (one, motion) for one in await cache.manifests() if (motion := cache.unstored_motion(one))}
     films = {take: Film(await uploads.path(asked.upload, one.name), one.began) for take, one in asked.films.items()}
     target = await uploads.room_for(asked.upload, EXPORTED)
-    await studio.workers.compute(
-        export, studio.library, asked.selection, target, Unstored(unstored, cache.unstored_media, films)
-    )
-    return answer((await asyncio.to_thread(target.stat)).st_size, 201)
+    try:
+        sent = await while_wanted(
+            request, studio.workers.compute(export, studio.library, asked.selection, target, films)
+        )
+    except Exception:
+        await uploads.discard(asked.upload)
+        raise
+    return answer(replace(sent, left_out=_plainly(request, sent.left_out)), 201)
+
+
+def _plainly(request: Request, problems: list[str]) -> list[str]:
+    return [without_paths(problem, studio_of(request).library.folder) for problem in problems]
+
+
+async def _work(request: Request) -> Response:
+    studio = studio_of(request)
+    await studio.recorder.flush()
+    return answer(await studio.workers.read(work_of, studio.library, request.query_params.get("dancer", "")))
 
 
 async def _download(request: Request) -> Response:
@@ -46,11 +59,12 @@ async def _import(request: Request) -> Response:
     uploads: Uploads = request.app.state.uploads
     try:
         file = await uploads.path(asked.upload, asked.file)
-        received = await studio.workers.compute(receive, studio.library, file, await studio.references.manifests())
+        received = await studio.workers.compute(receive, studio.library, file, restore=asked.restore)
     finally:
         await uploads.discard(asked.upload)
     studio.references.on_change()
-    return answer(received)
+    studio.recorder.unjudged.set()  # a take may have been sent while it was live
+    return answer(replace(received, left_out=_plainly(request, received.left_out)))
 
 
 async def _class_of(request: Request) -> Class:
@@ -58,7 +72,7 @@ async def _class_of(request: Request) -> Class:
     await studio.recorder.flush()
     manifest = await studio.references.manifest(request.path_params["id"])
     phrases = (await studio.references.reference(manifest)).phrases
-    return await studio.workers.compute(class_of, studio.library, manifest, phrases)
+    return await while_wanted(request, studio.workers.compute(class_of, studio.library, manifest, phrases))
 
 
 async def _class(request: Request) -> Response:
@@ -72,6 +86,7 @@ async def _class_csv(request: Request) -> Response:
 ROUTES = [
     Route("/api/exports", _export, methods=["POST"]),
     Route("/api/exports/{upload}", _download),
+    Route("/api/work", _work),
     Route("/api/imports", _import, methods=["POST"]),
     Route("/api/references/{id}/class", _class),
     Route("/api/references/{id}/class.csv", _class_csv),

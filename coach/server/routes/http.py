@@ -1,5 +1,7 @@
 """What the HTTP routes have in common: JSON in and out, and errors that say why."""
 
+import asyncio
+from collections.abc import Awaitable
 from typing import TypeVar
 
 import msgspec
@@ -13,6 +15,7 @@ from coach.server.live.studio import Studio
 from coach.server.plain_words import of_validation, without_paths
 
 Body = TypeVar("Body")
+Result = TypeVar("Result")
 
 
 class TooLargeError(CoachError):
@@ -64,6 +67,25 @@ async def body_of(request: Request, kind: type[Body]) -> Body:
         raise CoachError(of_validation(str(error))) from None
     except (msgspec.DecodeError, ValueError, RecursionError):
         raise CoachError("the request is not JSON") from None
+
+
+async def while_wanted(request: Request, work: Awaitable[Result]) -> Result:
+    """The result of `work`, which is cancelled if whoever asked goes away. Read any body of the request first."""
+
+    async def gone() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+
+    working = asyncio.ensure_future(work)
+    watching = asyncio.ensure_future(gone())
+    try:
+        await asyncio.wait([working, watching], return_when=asyncio.FIRST_COMPLETED)
+        if not working.done():
+            raise ClientDisconnect
+        return working.result()
+    finally:
+        working.cancel()
+        watching.cancel()
 
 
 def plainly(request: Request, problem: str | None) -> str | None:

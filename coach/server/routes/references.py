@@ -13,9 +13,11 @@ from starlette.routing import Route
 from coach.api.dances import NewMusic, NewReference, ReferenceEdit
 from coach.api.reading import Inspect
 from coach.errors import NotFoundError
+from coach.library.details import dance_summaries, dancing_in, detail_of
 from coach.library.erasing import Erasure
-from coach.library.manifests import Manifest, detail_of
-from coach.library.media import MEDIA_TYPES
+from coach.library.layers import Dance
+from coach.library.manifests import Manifest
+from coach.library.media import MEDIA_TYPES, PICTURE_FRAME_BYTES
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
 from coach.server.jobs import describing, importing
@@ -30,24 +32,38 @@ async def _manifest(request: Request) -> Manifest:
     """The reference that the address names; for a take, as it was when that was danced."""
     studio, named = studio_of(request), request.path_params
     if "take" in named:
-        return (await studio.workers.read(studio.library.takes.header, named["take"])).manifest
+        take = await studio.workers.read(studio.library.takes.read, named["take"])
+        return await studio.workers.read(studio.library.danced_to, take)
     return await studio.references.manifest(named["id"])
 
 
 async def _list(request: Request) -> Response:
-    summaries = await studio_of(request).references.summaries()
+    studio = studio_of(request)
+    summaries = await studio.workers.read(dance_summaries, studio.library)
     return answer([replace(one, problem=plainly(request, one.problem)) for one in summaries])
 
 
 async def _detail(request: Request) -> Response:
+    cache = studio_of(request).references
+    if "take" not in request.path_params:
+        return await _detail_of(request, await cache.record(request.path_params["id"]))
     manifest = await _manifest(request)
-    return answer(detail_of(manifest, await studio_of(request).references.reference(manifest)))
+    return answer(detail_of(manifest, await cache.reference(manifest)))
+
+
+async def _detail_of(request: Request, dance: Dance) -> Response:
+    return answer(detail_of(dance.manifest, await studio_of(request).references.reference(dance.manifest), dance))
 
 
 async def _dancing(request: Request) -> Response:
-    studio, manifest = studio_of(request), await _manifest(request)
-    unstored = studio.references.unstored_motion(manifest)
-    return answer(await studio.workers.read(studio.library.references.dancing, manifest, unstored))
+    studio = studio_of(request)
+    return answer(await studio.workers.read(dancing_in, studio.library, await _manifest(request)))
+
+
+async def _learners(request: Request) -> Response:
+    studio = studio_of(request)
+    dance_id = await studio.workers.read(studio.library.dances.id_of, request.path_params["id"])
+    return answer(await studio.workers.read(studio.library.learners_of, dance_id) if dance_id else [])
 
 
 async def _motion(request: Request) -> Response:
@@ -57,7 +73,7 @@ async def _motion(request: Request) -> Response:
 
 async def _stored(request: Request, name: str | None) -> Path:
     studio = studio_of(request)
-    path = name and studio.references.unstored_media.get(name, studio.library.references.media_path(name))
+    path = name and studio.library.dances.file_path(name)
     if not path or not await studio.workers.read(path.is_file):
         raise NotFoundError("this server has no music or video for that reference")
     return path
@@ -85,15 +101,14 @@ async def _picture(request: Request) -> Response:
             return binary(np.where(seen, motion.picture[:, : len(JOINTS)], np.nan).astype("<f4").tobytes())
     path = await _stored(request, manifest.media.picture if manifest.media else None)
     data = await asyncio.to_thread(path.read_bytes)
-    return binary(data[round(manifest.kept[0] * RATE) * len(JOINTS) * 2 * np.dtype("<f4").itemsize :])
+    return binary(data[round((manifest.window.start - manifest.tracking.start) * RATE) * PICTURE_FRAME_BYTES :])
 
 
 async def _poster(request: Request) -> Response:
     studio, manifest, media = studio_of(request), await _manifest(request), None
     with suppress(NotFoundError):
         media = await _stored(request, manifest.media.file if manifest.media else None)
-    unstored = studio.references.unstored_motion(manifest)
-    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, unstored, media)
+    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, media)
     return Response(jpeg, media_type="image/jpeg")
 
 
@@ -105,7 +120,7 @@ async def _listen(request: Request) -> Response:
 
 async def _film(request: Request) -> Response:
     studio = studio_of(request)
-    film = (await studio.workers.read(studio.library.takes.header, request.path_params["take"])).film
+    film = (await studio.workers.read(studio.library.takes.read, request.path_params["take"])).film
     path = await _stored(request, film.file if film else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 
@@ -120,9 +135,8 @@ async def _add(request: Request) -> Response:
     studio, new = studio_of(request), await body_of(request, NewReference)
     uploads: Uploads = request.app.state.uploads
     motion = await uploads.path(new.upload, new.motion)
-    media, picture = [await uploads.path(new.upload, name) if name else None for name in (new.media, new.picture)]
-    taken = [manifest.id for manifest in await studio.references.manifests()]
-    added = await studio.workers.compute(importing.add, studio.library, new, taken, motion, media, picture)
+    media = await uploads.path(new.upload, new.media) if new.media else None
+    added = await studio.workers.compute(importing.add, studio.library, new, motion, media)
     if await request.is_disconnected():  # the user cancelled while the worker was busy
         await studio.references.remove(added.id)
     await uploads.discard(new.upload)
@@ -131,20 +145,17 @@ async def _add(request: Request) -> Response:
 
 
 async def _edit(request: Request) -> Response:
-    cache = studio_of(request).references
-    manifest = await cache.edit(request.path_params["id"], await body_of(request, ReferenceEdit))
-    return answer(detail_of(manifest, await cache.reference(manifest)))
+    edit = await body_of(request, ReferenceEdit)
+    return await _detail_of(request, await studio_of(request).references.edit(request.path_params["id"], edit))
 
 
 async def _set_music(request: Request) -> Response:
     studio, asked, manifest = studio_of(request), await body_of(request, NewMusic), await _manifest(request)
     uploads: Uploads = request.app.state.uploads
     try:
-        music, unstored = await uploads.path(asked.upload, asked.music), studio.references.unstored_motion(manifest)
+        music = await uploads.path(asked.upload, asked.music)
         video = await _stored(request, manifest.video.file) if manifest.video else None
-        await studio.workers.compute(
-            importing.set_music, studio.library, manifest, unstored, video, music, asked.offset
-        )
+        await studio.workers.compute(importing.set_music, studio.library, manifest, video, music, asked.offset)
     finally:
         await uploads.discard(asked.upload)
     studio.references.on_change()
@@ -152,8 +163,12 @@ async def _set_music(request: Request) -> Response:
 
 
 async def _remove(request: Request) -> Response:
-    await erase(request, Erasure(reference=request.path_params["id"]))
-    await studio_of(request).references.remove(request.path_params["id"])
+    studio = studio_of(request)
+    await studio.recorder.flush()  # a take that has just begun keeps the dance's files
+    await erase(
+        request, Erasure(dance=await studio.workers.read(studio.library.dances.id_of, request.path_params["id"]))
+    )
+    await studio.references.remove(request.path_params["id"])
     return Response(status_code=204)
 
 
@@ -163,6 +178,7 @@ ROUTES = [
     Route("/api/references/{id}/poster", _poster),
     Route("/api/references/{id}/dancing", _dancing),
     Route("/api/references/{id}/showings/{video}", _showing),
+    Route("/api/references/{id}/learners", _learners),
     Route("/api/references/{id}/heard", _listen),
     Route("/api/references/{id}/music", _set_music, methods=["POST"]),
     Route("/api/references", _list),

@@ -1,51 +1,33 @@
-"""Files on their way into the library. They wait outside it, so a broken upload leaves nothing there."""
+"""Files on their way into the library. They wait as scratch in its folder, which only this user can open."""
 
 import asyncio
 import re
-import secrets
 import shutil
-import tempfile
-import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-import filelock
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from coach.errors import CoachError, NotFoundError
-from coach.library.folder import storing
+from coach.library.folder import PRIVATE, scratch_name, storing
 from coach.server.routes.http import TooLargeError, studio_of
 
 #: Seconds after which an upload that was never used is deleted.
 LIFETIME = 6 * 3600
 MOST_FILES = 200
 
-_PREFIX = "coach-uploads-"
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.')
-
-
-def remove_abandoned_uploads() -> None:
-    """Delete the uploads of servers that were killed. A living server holds the lock beside its folder."""
-    for root in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/"):
-        lock = root.with_suffix(".lock")
-        with suppress(OSError):  # it is in use, or another user's
-            if lock.exists() or root.stat().st_mtime < time.time() - LIFETIME:  # release 1.0.0 kept no lock
-                with filelock.FileLock(lock, blocking=False):
-                    shutil.rmtree(root)
-                lock.unlink(missing_ok=True)
 
 
 class Uploads:
     """A folder for each upload, named by the page that sends it."""
 
-    def __init__(self) -> None:
-        self._root = Path(tempfile.gettempdir(), _PREFIX + secrets.token_hex(8))
-        self._lock = filelock.FileLock(self._root.with_suffix(".lock"), thread_local=False)
-        self._opening = threading.Lock()
+    def __init__(self, data: Path) -> None:
+        self._root = data / scratch_name()
         self._sizes: dict[Path, int] = {}
         self.routes = [
             Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"]),
@@ -75,10 +57,7 @@ class Uploads:
 
     def close(self) -> None:
         """Delete every upload."""
-        if self._lock.is_locked:
-            shutil.rmtree(self._root, ignore_errors=True)
-            self._lock.release()
-            Path(self._lock.lock_file).unlink(missing_ok=True)
+        shutil.rmtree(self._root, ignore_errors=True)
 
     def _place(self, upload: str, name: str) -> Path:
         if not re.fullmatch("[0-9a-f]{8,32}", upload):
@@ -86,10 +65,7 @@ class Uploads:
         return self._root / upload / (_UNSAFE.sub("_", name[-60:]) or "_")
 
     def _open(self, part: Path) -> BinaryIO:
-        with self._opening:
-            if not self._lock.is_locked:
-                self._lock.acquire()
-        self._root.mkdir(mode=0o700, exist_ok=True)
+        self._root.mkdir(PRIVATE, exist_ok=True)
         part.parent.mkdir(exist_ok=True)
         return part.open("wb")
 

@@ -73,9 +73,11 @@ export class Teacher {
     return next && talks ? Math.max(next.start - origin, position) : position;
   }
 
-  /** The address of the dance's own video, or of another that shows it. */
-  videoUrl(video?: string | null): string {
-    return video ? `/api/${referencePath(this.detail.id)}/showings/${video}` : (this.mediaUrl ?? "");
+  /** Where to play a stretch of the dance's own video, which is on its time line, or of another that shows it. */
+  footageOf({ video, start, end }: { video?: string | null; start: number; end: number }) {
+    if (video) return { src: `/api/${referencePath(this.detail.id)}/showings/${video}`, start, end };
+    const offset = (this.detail.media?.offset ?? 0) - this.detail.origin;
+    return { src: this.mediaUrl ?? "", start: Math.max(start + offset, 0), end: end + offset };
   }
 
   phraseAt(position: number): number {

@@ -74,7 +74,8 @@ function Match({ match, shown, show }: { match: Found; shown: boolean; show(): v
 
 function Danced({ match: { reference, take, start, end } }: { match: Found }) {
   const [tick, setTick] = useState(0);
-  const load = (): Promise<Replay | Teacher> => (take ? Replay.load(take) : Teacher.load(reference));
+  const load = (signal: AbortSignal): Promise<Replay | Teacher> =>
+    take ? Replay.load(take, signal) : Teacher.load(reference);
   const body = useLoaded(load, take ?? reference).value;
   useEffect(() => {
     const timer = setInterval(() => setTick((count) => count + 1), 50);

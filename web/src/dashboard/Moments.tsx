@@ -36,11 +36,11 @@ export function Moments({
   const distinct = longest.filter((fault, n) => longest.findIndex(({ cue }) => cue === fault.cue) === n);
   const chosen = [...new Set([...distinct, ...longest])].slice(0, MOST).sort((a, b) => a.start - b.start);
   // The dance may have been trimmed since, or deleted.
-  const dance = useLoaded(() => get<ReferenceDetail>(referencePath(take.reference)), replay).value;
-  const drillOf = ({ position, start, end }: Fault) => {
-    if (dance?.source !== take.source) return null;
+  const dance = useLoaded(() => get<ReferenceDetail>(referencePath(take.dance)), replay).value;
+  const drillOf = ({ position, end_position }: Fault) => {
+    if (!dance) return null;
     const from = position + take.origin - dance.origin;
-    const to = Math.min(from + (end - start) * (replay.paceAt((start + end) / 2) || 1) + RUN_UP, dance.duration);
+    const to = Math.min(from + end_position - position + RUN_UP, dance.duration);
     const stretch = { from: Math.max(from - RUN_UP, 0).toFixed(2), to: to.toFixed(2), drill: 1 };
     return to > RUN_UP && from < dance.duration ? link("rehearse", dance.id, stretch) : null;
   };

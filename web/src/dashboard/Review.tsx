@@ -30,7 +30,7 @@ const MOST_OTHERS = 100;
 /** The address may name a take to compare `with`, a stretch to `find`, and where to open: `at` a time, at a
  * `position` in the dance, or looping the `fault` with an index. */
 export function Review({ id, query }: { id: string; query: URLSearchParams }) {
-  const { value: replay, error } = useLoaded(() => Replay.load(id), id);
+  const { value: replay, error } = useLoaded((signal) => Replay.load(id, signal), id);
   return replay ? <Desk replay={replay} query={query} /> : <Pending error={error} />;
 }
 
@@ -54,10 +54,10 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
   const { footage, lookAgain } = useFootage(replay);
   const otherId = query.get("with") ?? "";
   const { value: other, error: unopened } = useLoaded(
-    async () => (otherId ? Replay.load(otherId) : undefined),
+    async (signal) => (otherId ? Replay.load(otherId, signal) : undefined),
     otherId,
   );
-  const siblings = useTakes({ reference: take.reference, source: take.source, latest: `${MOST_OTHERS}` }).value ?? [];
+  const siblings = useTakes({ dance: take.dance, latest: `${MOST_OTHERS}` }).value ?? [];
   const at = Number(query.get("at"));
   const [fault, position] = [query.get("fault"), query.get("position")];
   useEffect(() => {

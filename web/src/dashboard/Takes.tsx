@@ -13,7 +13,7 @@ import { SendTakes } from "./SendTakes";
 
 const PAGE = 50;
 
-/** Oldest first: all, or only those of a `dancer`, a `reference` and a `source`, or the `latest` few. */
+/** Oldest first: all, or only those of a `dancer` and a `dance`, or the `latest` few. */
 export function useTakes(only: Record<string, string> = {}) {
   const path = `takes?${new URLSearchParams(only)}`;
   return useLoaded(() => get<TakeSummary[]>(path), path);

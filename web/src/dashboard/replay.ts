@@ -28,9 +28,9 @@ export class Replay {
       : null;
   }
 
-  static async load(id: string): Promise<Replay> {
+  static async load(id: string, signal?: AbortSignal): Promise<Replay> {
     const path = `takes/${encodeURIComponent(id)}`;
-    return new Replay(...(await Promise.all([get<Review>(path), Teacher.from(`${path}/reference`)])));
+    return new Replay(...(await Promise.all([get<Review>(path, signal), Teacher.from(`${path}/reference`)])));
   }
 
   /** The last frame at or before `time`. */

@@ -18,12 +18,13 @@ export function Watch({ dancer }: { dancer: string }) {
   useKeys({ f: toggleFullScreen, m: () => setFlip(!flip) });
   const { take, latest, feedback, report } = feed;
   useWakeLock(Boolean(feedback) && !take?.start.simulated);
-  const { reference, mirror, mode, sensor } = take?.start ?? {};
+  const { mirror, mode, sensor } = take?.start ?? {};
+  const dance = take?.dance;
 
   // Each take may be against a newer edit of the dance. The last teacher stays up while the next loads.
-  const loaded = useLoaded(async () => (reference ? Teacher.load(reference) : null), `${reference} ${feed.takes}`);
+  const loaded = useLoaded(async () => (dance ? Teacher.load(dance) : null), `${dance} ${feed.takes}`);
   const shown = useRef({ teacher: null as Teacher | null, position: 0 }).current;
-  shown.teacher = loaded.value ?? (shown.teacher?.detail.id === reference ? shown.teacher : null);
+  shown.teacher = loaded.value ?? (shown.teacher?.detail.dance === dance ? shown.teacher : null);
   shown.position = feedback?.due ?? feedback?.position ?? shown.position;
   const { teacher, position } = shown;
 
@@ -42,10 +43,10 @@ export function Watch({ dancer }: { dancer: string }) {
           <button type="button" onClick={toggleFullScreen}>
             {tr("Full screen")}
           </button>
-          {reference && (
+          {dance && (
             <a
               class="button primary"
-              href={link("rehearse", reference, take?.start.simulated ? {} : { bridge: dancer })}
+              href={link("rehearse", teacher?.detail.id ?? dance, take?.start.simulated ? {} : { bridge: dancer })}
             >
               {take?.start.simulated ? tr("Try it yourself") : tr("Rehearse")}
             </a>
@@ -65,7 +66,7 @@ export function Watch({ dancer }: { dancer: string }) {
             flip={flip}
           />
         ) : (
-          take?.live && !reference && <Offer feed={feed} />
+          take?.live && !dance && <Offer feed={feed} />
         )
       }
       dancer={

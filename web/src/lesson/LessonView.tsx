@@ -58,7 +58,7 @@ export function lessonStatus({ turn, phase, judged, source }: Rehearsal, { note 
   if (source.feed.connection !== "open" || !source.ready) return null;
   if (!turn) return phase === "idle" ? null : { name: "waiting", label: tr("Get ready"), headline: "" };
   const { step, correction, absent } = turn;
-  const remark = worded(turn.saying, turn.remark);
+  const remark = worded(turn.saying);
   if (step.stage === "done") return { name: "finished", label: tr("Finished"), headline: "" };
   if (phase === "idle")
     return absent

@@ -127,10 +127,10 @@ export class Lesson implements LessonScreen {
     this.watchHands(moment);
   }
 
-  present({ step, correction, remark, saying }: LessonTurn): void {
+  present({ step, correction, saying }: LessonTurn): void {
     const { rehearsal } = this;
     if (correction || !step.mending) this.fault = correction;
-    const said = [correction && remedyOf(correction), worded(saying, remark), titleOf(step).replaceAll(" ·", ",")];
+    const said = [correction && remedyOf(correction), worded(saying), titleOf(step).replaceAll(" ·", ",")];
     rehearsal.say([...said, step.stage === "watch" && this.note].filter(Boolean).join(". "));
     const shown = correction && (correction.correction?.position ?? this.corrected(correction)?.feedback.due);
     rehearsal.player.seek(shown ?? step.start);

@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { referencePath, send } from "../api";
 import { tr } from "../catalogue";
 import type { Job, ReferenceDetail, ReferenceSummary } from "../messages";
@@ -7,6 +8,7 @@ import { link } from "../ui/route";
 import { JobProgress } from "../videos/JobProgress";
 import { removeJob, resumeJob } from "../videos/jobs";
 import { clockTime, sentence } from "../words";
+import { LeftOut } from "./Arrival";
 import { saveShared } from "./homework";
 import { useDrop } from "./useDrop";
 import { useStanding } from "./useStanding";
@@ -35,6 +37,13 @@ export function DanceCard({ reference, fresh, job, onFilms, onDelete, reload }: 
   const { dancing, learned = 0, shaky = 0, due = 0, by_heart } = standing ?? {};
   const [error, attempt] = useAttempt();
   const trim = () => attempt(() => send("PATCH", referencePath(id), { trim: dancing, origin }).then(reload));
+  const [sharing, setSharing] = useState(false);
+  const [leftOut, setLeftOut] = useState<string[]>([]);
+  const share = async () => {
+    setSharing(true);
+    await attempt(async () => setLeftOut((await saveShared({ dances: [id] }, name)).left_out));
+    setSharing(false);
+  };
   const remove = (
     <button type="button" onClick={onDelete}>
       {tr("Delete")}
@@ -111,6 +120,12 @@ export function DanceCard({ reference, fresh, job, onFilms, onDelete, reload }: 
         </p>
       )}
       <Problem>{error}</Problem>
+      <LeftOut things={leftOut} />
+      {sharing && media && (
+        <p class="quiet" role="status">
+          {tr("Cutting out the dance, without where or when it was recorded…")}
+        </p>
+      )}
       <div class="row">
         <a class="button primary" href={link("rehearse", id, { learn: 1 })}>
           {tr("Learn")}
@@ -125,7 +140,7 @@ export function DanceCard({ reference, fresh, job, onFilms, onDelete, reload }: 
         <a class="button" href={link("library", id)}>
           {tr("Edit")}
         </a>
-        <button type="button" onClick={() => attempt(() => saveShared({ dances: [id] }, name))}>
+        <button type="button" disabled={sharing} onClick={share}>
           {tr("Share")}
         </button>
         <a class="button" href={link("class", id)}>

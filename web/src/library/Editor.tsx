@@ -6,10 +6,11 @@ import type { Phrase } from "../messages";
 import { Player } from "../rehearse/player";
 import { TeacherBody } from "../stage/bodies";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
-import { Entry, Pending, Problem, Toggle } from "../ui/parts";
+import { Confirm, Entry, Pending, Problem, Toggle } from "../ui/parts";
 import { link } from "../ui/route";
 import { Mend } from "../videos/Mend";
 import { clockTime } from "../words";
+import { fieldsInWords } from "./Arrival";
 import { Handles, PhraseTable } from "./Borders";
 import { Editing } from "./editing";
 import { Music } from "./Music";
@@ -64,6 +65,7 @@ function Bench({ first }: { first: Teacher }) {
   const player = usePlayer(teacher);
   const [showFigure, setShowFigure] = useState(false);
   const [typing, setTyping] = useState(false);
+  const [discarding, setDiscarding] = useState(false);
   const { detail } = teacher;
   const { duration, poor } = detail;
   const position = Math.min(player.position, duration);
@@ -120,6 +122,24 @@ function Bench({ first }: { first: Teacher }) {
         )}
         <Problem>{editing.problem || player.problem}</Problem>
       </header>
+      {detail.own_changes.length > 0 && (
+        <p class="note">
+          {tr("You have your own {fields} in place of the author's.", { fields: fieldsInWords(detail.own_changes) })}{" "}
+          <button type="button" class="plain" onClick={() => setDiscarding(true)}>
+            {tr("Use the author's")}
+          </button>
+        </p>
+      )}
+      {discarding && (
+        <Confirm
+          title={tr("Use the author's {fields}?", { fields: fieldsInWords(detail.own_changes) })}
+          action={tr("Give up mine")}
+          onClose={() => setDiscarding(false)}
+          onConfirm={() => editing.discardOwn()}
+        >
+          {tr("This cannot be undone. Your words and notes stay.")}
+        </Confirm>
+      )}
       <div class="columns">
         <div class="view">
           <TeacherBody teacher={teacher} position={position} video={showFigure ? null : player.video} skeleton />

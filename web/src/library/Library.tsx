@@ -2,17 +2,20 @@ import { useEffect, useState } from "preact/hooks";
 import { get, referencePath, remove } from "../api";
 import { tr } from "../catalogue";
 import { AskDancers } from "../dashboard/AskDancers";
-import type { Added, NewJob, ReferenceSummary } from "../messages";
+import type { Added, NewJob, Received, ReferenceSummary } from "../messages";
 import { settings } from "../settings";
 import { useAttempt, useLoaded } from "../ui/hooks";
-import { Confirm, Problem } from "../ui/parts";
+import { Problem } from "../ui/parts";
 import { JobCard } from "../videos/JobCard";
 import { useJobs, videoOf } from "../videos/jobs";
 import { SendVideo, STORED } from "../videos/SendVideo";
 import { Watcher } from "../videos/Watcher";
+import { messageOf } from "../words";
 import { AddMotion } from "./AddMotion";
+import { Arrival } from "./Arrival";
 import { DanceCard } from "./DanceCard";
-import { isShared, receiveShared, summaryOf } from "./homework";
+import { DeleteDance } from "./DeleteDance";
+import { isShared, receiveShared } from "./homework";
 import { Record } from "./Record";
 import { isMedia, stemOf } from "./upload";
 import { useDrop } from "./useDrop";
@@ -30,15 +33,19 @@ export function Library() {
   const [watched, setWatched] = useState<{ title: string; src: string } | null>(null);
   const [error, attempt] = useAttempt();
 
-  const [news, setNews] = useState<string[]>([]);
+  const [arrivals, setArrivals] = useState<Array<{ file: File; first: Received }>>([]);
 
   const receive = async (files: File[]) => {
-    setNews([]);
+    setArrivals([]);
+    const problems: string[] = [];
     for (const file of files) {
-      const summary = summaryOf(await receiveShared(file));
-      setNews((earlier) => [...earlier, `${file.name}: ${summary}`]);
+      await receiveShared(file).then(
+        (first) => setArrivals((earlier) => [...earlier, { file, first }]),
+        (problem) => problems.push(messageOf(problem)),
+      );
       references.reload();
     }
+    if (problems.length) throw new Error(problems.join(". "));
   };
   const { over, dropping, chosen } = useDrop((files) => {
     if (adding || sending.length) return;
@@ -88,7 +95,10 @@ export function Library() {
         </div>
       </div>
       <Problem>{references.error ?? jobs.error ?? error}</Problem>
-      {[...news, ...(added?.warnings ?? [])].map((warning) => (
+      {arrivals.map((arrival, n) => (
+        <Arrival key={`${n} ${arrival.file.name}`} {...arrival} onChange={references.reload} />
+      ))}
+      {added?.warnings.map((warning) => (
         <p key={warning} class="note">
           {warning}
         </p>
@@ -103,10 +113,10 @@ export function Library() {
           />
         ))}
         {references.value?.map((reference) => {
-          const job = adders.find(({ result }) => result === reference.id);
+          const job = adders.find(({ result }) => result === reference.dance);
           return (
             <DanceCard
-              key={reference.id}
+              key={reference.dance}
               reference={reference}
               fresh={reference.id === added?.id || job !== undefined}
               job={job}
@@ -147,16 +157,11 @@ export function Library() {
         />
       )}
       {doomed && (
-        <Confirm
-          title={tr("Delete {name}?", { name: doomed.name })}
-          action={tr("Delete the dance")}
+        <DeleteDance
+          dance={doomed}
           onClose={() => setDoomed(null)}
-          onConfirm={() => attempt(() => remove(referencePath(doomed.id)).finally(references.reload))}
-        >
-          {tr(
-            "Takes that were danced against it can still be reviewed. Its video or music is deleted with the last of them.",
-          )}
-        </Confirm>
+          onConfirm={() => attempt(() => remove(referencePath(doomed.dance)).finally(references.reload))}
+        />
       )}
     </section>
   );

@@ -48,13 +48,13 @@ function promoted(stretches: Stretch[], chosen: Stretch): Stretch[] {
 
 export function Stretches({ editing, position }: { editing: Editing; position: number }) {
   const { teacher } = editing;
-  const { id, name, origin, stretches } = teacher.detail;
+  const { dance, name, origin, stretches } = teacher.detail;
   const [file, setFile] = useState<File | null>(null);
   const [playing, setPlaying] = useState<Stretch | null>(null);
   const { dropping, chosen } = useDrop(([first]) => setFile(first));
   const jobs = useJobs();
-  const job = jobs.value?.findLast(({ asked }) => asked.kind === "showing" && asked.target === id);
-  const adder = jobs.value?.find(({ asked, result }) => asked.kind === "dance" && result === id);
+  const job = jobs.value?.findLast(({ asked }) => asked.kind === "showing" && asked.target === dance);
+  const adder = jobs.value?.find(({ asked, result }) => asked.kind === "dance" && result === dance);
   const [error, attempt] = useAttempt();
   useEffect(
     () => void (job?.stage === "done" && attempt(() => removeJob(job).finally(() => editing.reload()))),
@@ -145,16 +145,11 @@ export function Stretches({ editing, position }: { editing: Editing; position: n
           <input class="unseen" type="file" accept="video/*,.mkv,.mov" onChange={chosen} />
         </label>
       </div>
-      {file && <SendVideo file={file} job={{ kind: "showing", target: id, name }} onClose={() => setFile(null)} />}
+      {file && <SendVideo file={file} job={{ kind: "showing", target: dance, name }} onClose={() => setFile(null)} />}
       {playing && (
         <Dialog title={KINDS[playing.kind]} onClose={() => setPlaying(null)}>
           <div class="view">
-            <Screening
-              src={teacher.videoUrl(playing.video)}
-              start={playing.start}
-              end={playing.end}
-              onEnd={() => setPlaying(null)}
-            />
+            <Screening {...teacher.footageOf(playing)} onEnd={() => setPlaying(null)} />
           </div>
           <button type="button" onClick={() => setPlaying(null)}>
             {tr("Close")}

@@ -62,6 +62,12 @@ export class Editing extends Observable {
     this.enqueue({ ...change, origin: this.teacher.detail.origin });
   }
 
+  /** Gives up this library's changes to another's dance. */
+  discardOwn(): void {
+    this.enqueue({ discard_own: true });
+    this.reload(true);
+  }
+
   step(step: "undo" | "redo"): void {
     this.enqueue(step);
   }

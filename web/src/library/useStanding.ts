@@ -6,7 +6,8 @@ import { useLoaded } from "../ui/hooks";
 
 /** How much of a listed dance is learned, and when its teacher is in view. They are asked for only once the `card` has
  * been scrolled to, so that a long list opens at once. */
-export function useStanding({ id, duration, problem }: ReferenceSummary) {
+export function useStanding(reference: ReferenceSummary) {
+  const { id, problem } = reference;
   const card = useRef<HTMLLIElement>(null);
   const [seen, setSeen] = useState(false);
   useEffect(() => {
@@ -23,5 +24,5 @@ export function useStanding({ id, duration, problem }: ReferenceSummary) {
     ]);
     return { dancing, ...learned };
   };
-  return { card, seen, standing: useLoaded(load, `${id} ${duration} ${seen}`).value };
+  return { card, seen, standing: useLoaded(load, seen && reference).value };
 }

@@ -172,9 +172,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           />
           {clip && (
             <Screening
-              src={teacher.videoUrl(clip.video)}
-              start={clip.start}
-              end={clip.end}
+              {...teacher.footageOf(clip)}
               flip={clip.kind === "showing" && (settings.mirrorView !== settings.danceMirror) !== clip.mirrored}
               onEnd={() => rehearsal.tell({ type: "ended" })}
             />

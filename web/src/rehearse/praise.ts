@@ -26,7 +26,7 @@ export class Praise {
   ) {
     const own = (take: TakeSummary) =>
       take.settings.mode === "clock" && !take.settings.lesson && (take.report?.slowest ?? 1) >= 1;
-    get<TakeSummary[]>(`takes?${new URLSearchParams({ dancer, reference: detail.id, source: detail.source })}`).then(
+    get<TakeSummary[]>(`takes?${new URLSearchParams({ dancer, dance: detail.dance })}`).then(
       (takes) => this.earlier.push(...takes.filter(own).flatMap(({ report }) => report ?? [])),
       () => {}, // then there is no best to beat
     );

@@ -296,7 +296,6 @@ export class Rehearsal extends Observable {
       record,
       pass_id,
       minutes: sitting || null,
-      walk: true,
     };
     try {
       const turn = await send<LessonTurn>("POST", `${referencePath(this.teacher.detail.id)}/lesson`, body);

@@ -63,28 +63,29 @@ export interface Loaded<T> {
   reload(): void;
 }
 
-/** The result of `load`, fetched again when `key` changes, and every `everyMs` if that is given. */
-export function useLoaded<T>(load: () => Promise<T>, key: unknown, everyMs?: number): Loaded<T> {
+/** The result of `load`, fetched again when `key` changes, and every `everyMs` if that is given.
+ * Its signal says when the result is no longer wanted, so that the server can stop working on it. */
+export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>, key: unknown, everyMs?: number): Loaded<T> {
   const [state, setState] = useState<{ key?: unknown; value?: T; error?: string }>({});
   const [round, reload] = useReducer((count: number, _: undefined) => count + 1, 0);
   const latest = useLatest(load);
   // A new round is the request to load again.
   useEffect(() => {
-    let wanted = true;
+    const abandoning = new AbortController();
     let timer = 0;
     const run = async () => {
-      const outcome = await latest.current().then(
+      const outcome = await latest.current(abandoning.signal).then(
         (value) => ({ value }),
         (error) => ({ error: messageOf(error) }),
       );
-      if (!wanted) return;
+      if (abandoning.signal.aborted) return;
       // What is polled for stays on the page while the server is away.
       setState((last) => ({ ...(everyMs && last.key === key && { value: last.value }), key, ...outcome }));
       if (everyMs) timer = window.setTimeout(run, everyMs);
     };
     run();
     return () => {
-      wanted = false;
+      abandoning.abort();
       clearTimeout(timer);
     };
   }, [key, everyMs, round]);

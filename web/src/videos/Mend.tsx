@@ -11,9 +11,9 @@ import { PersonPicker } from "./PersonPicker";
 
 /** Fills a gap in a video's tracking, or tracks another person, from a click at `position`. */
 export function Mend({ teacher, position, onMended }: { teacher: Teacher; position: number; onMended(): void }) {
-  const { id, media } = teacher.detail;
+  const { dance, media } = teacher.detail;
   const jobs = useJobs();
-  const job = jobs.value?.findLast(({ asked }) => asked.kind === "mend" && asked.target === id);
+  const job = jobs.value?.findLast(({ asked }) => asked.kind === "mend" && asked.target === dance);
   const [picking, setPicking] = useState(false);
   const [error, attempt] = useAttempt();
   useEffect(() => void (job?.stage === "done" && removeJob(job).finally(onMended)), [job?.id, job?.stage]);
@@ -21,7 +21,7 @@ export function Mend({ teacher, position, onMended }: { teacher: Teacher; positi
     setPicking(false);
     attempt(async () => {
       if (job) await removeJob(job);
-      await startJob({ kind: "mend", target: id, clicks: [click] }).then(jobs.reload);
+      await startJob({ kind: "mend", target: dance, clicks: [click] }).then(jobs.reload);
     });
   };
   return (

@@ -1,0 +1,230 @@
+"""The dances that are kept in the data folder."""
+
+import re
+import shutil
+import unicodedata
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from coach.errors import CoachError, NewerVersionError, NotFoundError, naming
+from coach.library import built, layers
+from coach.library.deletions import Deletions
+from coach.library.folder import flush_to_disk, locked, scratch_beside, storing
+from coach.library.layers import Dance
+from coach.library.manifests import Manifest, build
+from coach.library.media import is_sound_copy
+from coach.library.motions import Motions
+from coach.library.records import ID_PATTERN, Index, delete_record, next_revision, read_record, write_record
+from coach.reference.reference import Reference
+
+#: Motions and media to keep with a change, by their names: each as its bytes, or a file to copy.
+Files = Mapping[str, Path | bytes]
+
+_ID = re.compile(ID_PATTERN)
+
+
+class Label(NamedTuple):
+    """What a dance is called."""
+
+    slug: str
+    name: str
+
+
+class Listing(NamedTuple):
+    """The dances that can be opened, by name; and by id, why each other one cannot."""
+
+    manifests: list[Manifest]
+    problems: dict[str, str]
+
+
+class Dances:
+    """Their records, and the motions and media that those name. A `handle` is a dance's id or its slug."""
+
+    def __init__(self, folder: Path) -> None:
+        self.motions = Motions(folder)
+        self._folder = folder
+        self._deletions = Deletions(folder)
+        self._index = Index(folder / "dances", _ID.fullmatch, self._label)
+
+    def path(self, dance_id: str) -> Path:
+        """Where a dance's record is kept."""
+        return self._folder / "dances" / f"{dance_id}.json"
+
+    def file_path(self, name: str) -> Path:
+        """Where a motion or a file of media is kept."""
+        return self._folder / "media" / name if "." in name else self.motions.path(name)
+
+    def has_sound_file(self, name: str) -> bool:
+        """Whether a motion or a file of media is there, and still has the content that it is named after."""
+        return is_sound_copy(self.file_path(name)) if "." in name else self.motions.is_sound(name)
+
+    def labels(self) -> dict[str, Label | None]:
+        """By id. A damaged dance has none."""
+        return self._index.read()
+
+    def _label(self, dance_id: str) -> Label | None:
+        with suppress(CoachError):
+            if dance := self.read(dance_id):
+                return Label(dance.slug, dance.manifest.name)
+        return None
+
+    def id_of(self, handle: str) -> str | None:
+        """None if the library has no such dance."""
+        labels = self.labels()
+        if handle in labels:
+            return handle
+        slug = unicodedata.normalize("NFC", handle)
+        return next((dance_id for dance_id, label in labels.items() if label and label.slug == slug), None)
+
+    def read(self, dance_id: str) -> Dance | None:
+        """The record with this id, if there is one."""
+        dance = read_record(self.path(dance_id), Dance, layers.VERSION)
+        with naming(self.path(dance_id)):
+            if dance and dance.manifest.id != dance_id:
+                raise CoachError("it is damaged")
+        return dance
+
+    def record(self, handle: str) -> Dance | None:
+        """The record of a dance, if there is one."""
+        dance_id = self.id_of(handle)
+        return self.read(dance_id) if dance_id else None
+
+    def find(self, handle: str) -> Manifest | None:
+        """The manifest of a dance, if there is one."""
+        dance = self.record(handle)
+        return dance.manifest if dance else None
+
+    def listing(self) -> Listing:
+        """Every dance."""
+        listing = Listing([], {})
+        for dance_id in self.labels():
+            try:
+                if dance := self.read(dance_id):  # another writer may just have deleted it
+                    with naming(dance.manifest.name):
+                        self.motions.check_present(dance.manifest.tracking.motion)
+                    listing.manifests.append(dance.manifest)
+            except CoachError as error:
+                listing.problems[dance_id] = str(error)
+        listing.manifests.sort(key=lambda manifest: (manifest.name.casefold(), manifest.slug))
+        return listing
+
+    def free_slug(self, wanted: str, taken: Collection[str] = ()) -> str:
+        """`wanted`, with a number if a dance has that already."""
+        used = {*taken, *(label.slug for label in self.labels().values() if label)}
+        numbered = (f"{wanted[:100]}-{number}" for number in count(2))
+        return wanted if wanted not in used else next(slug for slug in numbered if slug not in used)
+
+    def entering(self, dance: Dance, taken: Collection[str] = ()) -> Dance:
+        """`dance` as it enters this library now, which overrules any earlier deletion of it."""
+        added = next_revision(self._deletions.dances().get(dance.id, 0))
+        return replace(dance, slug=self.free_slug(dance.slug, taken), added=added, changed={})
+
+    def add(self, dance: Dance, files: Files) -> Manifest:
+        """Keep a dance with its files. If the library has it already, that only mends the files."""
+        with self._keeping(files):
+            if own := self.sound(dance.id):
+                return own.manifest
+            dance = self.entering(dance)
+            write_record(self.path(dance.id), dance)
+        return dance.manifest
+
+    def sound(self, dance_id: str) -> Dance | None:
+        """The record with this id, unless it is missing or damaged. One that a newer coach wrote raises."""
+        try:
+            return self.read(dance_id)
+        except NewerVersionError:
+            raise
+        except CoachError:
+            return None
+
+    def change(self, dance_id: str, change: Callable[[Dance], Dance], files: Files | None = None) -> Dance:
+        """Keep what `change` makes of a dance as it is now, with the `files` that it then needs."""
+        with self._keeping(files or {}):
+            if (before := self.read(dance_id)) is None:
+                raise NotFoundError("the dance has been deleted")
+            after = stamped(before, change(before))
+            if after != before:
+                write_record(self.path(dance_id), after)
+        return after
+
+    def edit(self, dance_id: str, edit: Callable[[Manifest], Manifest], files: Files | None = None) -> Manifest:
+        """As `change`, for a change to its manifest that this library's user makes."""
+        return self.change(dance_id, lambda dance: layers.edited(dance, edit(dance.manifest)), files).manifest
+
+    def give_slug(self, dance_id: str, slug: str) -> Label | None:
+        """Let a dance have this slug. Returns the new label of any other dance that had it."""
+        holder = self.id_of(slug)
+        if holder == dance_id:
+            return None
+        if holder:
+            self.change(holder, lambda dance: replace(dance, slug=self.free_slug(slug)))
+        self.change(dance_id, lambda dance: replace(dance, slug=slug))
+        return self._label(holder) if holder else None
+
+    def remove(self, dance_id: str, revision: int | None = None) -> int | None:
+        """Delete a record, however damaged, and give the revision of that deletion.
+
+        Another server's deletion has its own `revision`, and a dance that was added or edited after that stays.
+        """
+        self.sound(dance_id)  # before the lock, so that a newer coach's folder is left untouched
+        with locked("delete the dance", self._folder):
+            dance = self.sound(dance_id)
+            last = dance.revision if dance else 0
+            if revision is not None and last > revision:
+                return None
+            delete_record(self.path(dance_id))
+            revision = revision or next_revision(last)
+            self._deletions.add_dance(dance_id, revision)
+        return revision
+
+    @contextmanager
+    def _keeping(self, files: Files) -> Iterator[None]:
+        """Hold the lock, with `files` in their places. If the block fails, those that were new go again."""
+        with storing("save the dance", self._folder), ExitStack() as stack:
+            # A video takes long to copy, so that is done before the lock is taken.
+            copies = {}
+            for name, source in files.items():
+                copies[self.file_path(name)] = copy = stack.enter_context(scratch_beside(self.file_path(name)))
+                if isinstance(source, bytes):
+                    copy.write_bytes(source)
+                else:
+                    shutil.copyfile(source, copy)
+                flush_to_disk(copy)
+            sound = {self.file_path(name) for name in files if self.has_sound_file(name)}
+            stack.enter_context(locked("save the dance", self._folder))
+            new = [target for target in copies if not target.exists()]
+            try:
+                for target, copy in copies.items():
+                    if target in new or target not in sound:  # Windows replaces no video that is being played
+                        copy.replace(target)
+                yield
+            except BaseException:
+                for target in new:
+                    target.unlink(missing_ok=True)
+                raise
+
+    def open(self, manifest: Manifest) -> Reference:
+        """The reference that `manifest` describes, which is built only if the cache lacks it."""
+        reference = built.load(manifest)
+        if reference is None:
+            reference = build(manifest, self.motions.load(manifest.tracking.motion))
+            built.keep(manifest, reference)
+        return reference
+
+    def prepare(self, manifest: Manifest) -> Reference | None:
+        """Build a reference, and leave it for `built.load` if that can be done: a pipe is slow for a long one."""
+        reference = build(manifest, self.motions.load(manifest.tracking.motion))
+        return None if built.keep(manifest, reference) else reference
+
+
+def stamped(before: Dance, after: Dance) -> Dance:
+    """`after`, noting which fields now differ from `before`. It raises unless `after` makes sense."""
+    _ = after.manifest
+    revision = next_revision(max(before.changed.values(), default=0))
+    changed = dict.fromkeys(layers.fields_of(layers.differing(before, after)), revision)
+    return replace(after, changed=before.changed | changed)

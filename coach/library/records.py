@@ -1,0 +1,117 @@
+"""Records: small JSON files, each named by the id of the one thing that it describes."""
+
+import os
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Generic, NamedTuple, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from coach.errors import StorageError, check_version, naming
+from coach.library.folder import mark_changed, replacing, storing
+
+Record = TypeVar("Record", bound=Struct)
+Key = TypeVar("Key")
+
+#: A minted id, or the digest that a file is named by.
+ID_PATTERN = "[0-9a-f]{32}"
+Id = Annotated[str, Meta(pattern=rf"^{ID_PATTERN}\Z")]
+#: The time of a change, in milliseconds since 1970.
+Revision = Annotated[int, Meta(ge=0, le=2**50)]
+#: Nanoseconds. Some disks give times only to two seconds, so a folder that changed this lately may change unnoticed.
+COARSEST_TIME = 2_100_000_000
+
+
+def mint_id() -> str:
+    """An id that nothing else has, in any library."""
+    return secrets.token_hex(16)
+
+
+def next_revision(last: int = 0) -> int:
+    """That of a change that is made now. It is above the `last` one, whatever the clock says."""
+    return max(time.time_ns() // 1_000_000, last + 1)
+
+
+class _Versioned(Struct):
+    version: int
+
+
+def decode_record(data: bytes, kind: type[Record], version: int) -> Record:
+    """The record in `data`, whose format may be no later than `version`."""
+    try:
+        check_version(msgspec.json.decode(data, type=_Versioned).version, version)
+        return msgspec.json.decode(data, type=kind)
+    except (ValueError, RecursionError):
+        raise StorageError("it is damaged") from None
+
+
+def read_record(path: Path, kind: type[Record], version: int) -> Record | None:
+    """None if there is no such file."""
+    with storing(f"read {path.name}", path.parent):
+        try:
+            data = path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+    with naming(path):
+        return decode_record(data, kind, version)
+
+
+def write_record(path: Path, record: Struct) -> None:
+    """Replace it whole."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(msgspec.json.encode(record))
+    mark_changed(path.parent)
+
+
+def delete_record(path: Path) -> None:
+    """It needs no room on the disk."""
+    path.unlink(missing_ok=True)
+    mark_changed(path.parent)
+
+
+class _Entry(NamedTuple, Generic[Key]):
+    #: Changes whenever the record's file does.
+    signature: tuple[int, ...]
+    key: Key
+
+
+class Index(Generic[Key]):
+    """What is looked up in a folder of records. It is only in memory, so it cannot outlast or contradict them.
+
+    A record is read again when its file has changed, and the folder is looked through when that has.
+    """
+
+    def __init__(self, folder: Path, is_id: Callable[[str], object], key_of: Callable[[str], Key]) -> None:
+        self._folder = folder
+        self._is_id = is_id
+        self._key_of = key_of
+        self._entries: dict[str, _Entry[Key]] = {}
+        self._settled: tuple[int, dict[str, Key]] | None = None
+
+    def read(self) -> dict[str, Key]:
+        """Each id that names a file in the folder, in order, with its key. Do not change it."""
+        with storing("look through the library", self._folder):
+            try:
+                changed = self._folder.stat().st_mtime_ns
+            except (FileNotFoundError, NotADirectoryError):
+                return {}
+            if (settled := self._settled) and settled[0] == changed:
+                return settled[1]
+            is_settled = abs(time.time_ns() - changed) > COARSEST_TIME
+            names = {name.partition(".")[0] for name in os.listdir(self._folder)}  # noqa: PTH208
+        self._entries = entries = {name: self._entry(name) for name in sorted(filter(self._is_id, names))}
+        keys = {name: entry.key for name, entry in entries.items()}
+        self._settled = (changed, keys) if is_settled else None
+        return keys
+
+    def _entry(self, name: str) -> _Entry[Key]:
+        signature: tuple[int, ...] = ()
+        with suppress(OSError):
+            status = os.stat(f"{self._folder}/{name}.json")  # noqa: PTH116 (a Path takes as long to make as this)
+            signature = status.st_ino, status.st_mtime_ns, status.st_size
+        known = self._entries.get(name)
+        return known if known and known.signature == signature else _Entry(signature, self._key_of(name))
