@@ -34,6 +34,7 @@ TIMED = (
     "overload",
     "cluster",
     "listing",
+    "growth",
     "hud",
     "webcam",
     "video",

@@ -175,5 +175,5 @@ def server(waltz, tmp_path_factory):
 
 def stored(data):
     """The kinds of user data in a data folder: for each file, the folder that it is in."""
-    folders = ("media", "motions", "references", "takes")
-    return [folder for folder in folders for path in (data / folder).glob("*") if path.suffix != ".report"]
+    folders = ("media", "motions", "dances", "takes")
+    return [folder for folder in folders for path in (data / folder).glob("*") if not path.match("takes/*.json")]

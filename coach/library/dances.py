@@ -157,12 +157,12 @@ class Dances:
         return self.change(dance_id, lambda dance: layers.edited(dance, edit(dance.manifest)), files).manifest
 
     def give_slug(self, dance_id: str, slug: str) -> Label | None:
-        """Let a dance have this slug. Returns the new label of any other dance that had it."""
+        """Let a dance have this slug. Any other that had it gets this one's, and its new label is returned."""
         holder = self.id_of(slug)
-        if holder == dance_id:
+        if holder == dance_id or (own := self._label(dance_id)) is None:
             return None
         if holder:
-            self.change(holder, lambda dance: replace(dance, slug=self.free_slug(slug)))
+            self.change(holder, lambda dance: replace(dance, slug=own.slug))
         self.change(dance_id, lambda dance: replace(dance, slug=slug))
         return self._label(holder) if holder else None
 

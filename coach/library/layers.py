@@ -66,6 +66,8 @@ class Dance(Struct, frozen=True, kw_only=True, dict=True):
     #: The layers that are this library's own work, and the one of them that it writes in.
     own: tuple[Id, ...] = ()
     writes: Id | None = None
+    #: Those that were the own work of a library whose backup this one has restored.
+    inherited: tuple[Id, ...] = ()
     #: When it entered this library, and when each field of its manifest last changed here.
     added: Revision = 0
     changed: dict[str, Revision] = {}
@@ -76,6 +78,11 @@ class Dance(Struct, frozen=True, kw_only=True, dict=True):
     def revision(self) -> int:
         """That of the latest change by anyone."""
         return max([self.added, *(change.revision for layer in self.layers.values() for change in layer.values())])
+
+    @property
+    def users_layers(self) -> tuple[str, ...]:
+        """All that this library's user has written, here or before a restore."""
+        return tuple(sorted({*self.inherited, *self.own}))
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -115,15 +122,16 @@ class Dance(Struct, frozen=True, kw_only=True, dict=True):
             return any(other.change.over.get(one.layer, -1) >= one.change.revision for other in changes)
 
         def precedence(one: Layered) -> tuple[object, ...]:
-            return not one.change.yields, one.layer in self.own, one.change.rank, one.layer
+            return not one.change.yields, one.layer in self.own, one.layer in self.inherited, one.change.rank, one.layer
 
         return sorted((one for one in changes if not is_replaced(one)), key=precedence, reverse=True)
 
     @cached_property
     def beneath(self) -> "Dance":
-        """The dance without this library's own changes. The author's has nothing beneath it, and is as it is."""
-        kept = {layer: changes for layer, changes in self.layers.items() if layer not in self.own or layer == self.id}
-        return replace(self, layers=kept) if self.id not in self.own else self
+        """The dance without the user's own changes. The author's has nothing beneath it, and is as it is."""
+        if self.origin == "made":
+            return self
+        return replace(self, layers={one: self.layers[one] for one in self.layers if one not in self.users_layers})
 
 
 def is_note(part: str) -> bool:
@@ -166,7 +174,7 @@ def with_values(dance: Dance, values: dict[str, Any]) -> Dance:
     for part, value in values.items():
         over = layer[part].over if part in layer else {}
         over = over | {one.layer: one.change.revision for one in dance.changes_to(part) if one.layer != writes}
-        yields = dance.id not in dance.own and value == dance.beneath.values.get(part)
+        yields = dance.origin != "made" and value == dance.beneath.values.get(part)
         layer[part] = Change(value, revision, over, yields)
     own = tuple(sorted({*dance.own, writes}))
     return replace(dance, layers=dance.layers | {writes: layer}, own=own, writes=writes)

@@ -221,7 +221,7 @@ def test_what_is_exported_reads_back(read, clip, kind):
 def test_jsonl_in_another_rigs_names_and_units_is_understood(read, clip):
     frames = [
         {"t": t, "joints": dict(zip(MIXAMO, (1000 * joints[:, [0, 2, 1]] * [1, -1, 1]).tolist(), strict=True))}
-        for t, joints in clip
+        for t, joints in zip(clip.times.tolist(), clip.points, strict=True)
     ]
     lines = [*map(json.dumps, frames), '{"t": 9, "joi']
     recording = read("a.jsonl", "\n".join(lines))

@@ -100,7 +100,7 @@ def test_the_server_goes_by_the_pass_that_it_saw_and_goes_on_after_a_restart(sta
 
     with server.socket("feedback", "Ana", full=True) as viewer, server.socket("capture", "Ana") as sender:
         send(sender, type="start", reference="waltz", mode="clock")
-        slow = [move(name) for name in ("resume", "skip", "skip")][-1]
+        slow = [move(name) for name in ("resume", "skip", "skip", "skip")][-1]
         unseen = move("danced", pass_id=slow["pass_id"])
         assert (unseen["absent"], unseen["step"]) == (True, slow["step"])
         full = dance_turn(unseen, 0, 0.6)
@@ -108,8 +108,8 @@ def test_the_server_goes_by_the_pass_that_it_saw_and_goes_on_after_a_restart(sta
         slowed = dance_turn(full, 10, 0.8)
         assert (full["step"]["speed"], slowed["step"]["stage"], slowed["learned"]) == (1, "drill", 0)
         learned = dance_turn(slowed, 20, 1)
-    assert (learned["remark"], learned["learned"] > 0) == ("You have it", True)
+    assert (learned["saying"]["key"], learned["learned"] > 0) == ("lesson.learned", True)
     server.stop()
     server = start_server()
-    assert move("resume") == learned | {"remark": "", "saying": None}
+    assert move("resume") == learned | {"saying": None}
     assert move("again")["learned"] == 0

@@ -12,6 +12,7 @@ from coach.lesson.memory import INTERVALS, Memory
 from coach.lesson.plan import Lesson, begin
 from coach.lesson.steps import seconds_of
 from coach.messages import Fault, Phrase, PhraseScores, Report
+from coach.practice.scoring.attendance import UNSEEN
 
 PARTS = [Phrase(name, 4 * n, 4 * n + 4) for n, name in enumerate("ABAC")]
 
@@ -24,6 +25,7 @@ def report(score, step, parts=PARTS, **fields):
         if step.start <= part.start < step.end
     ]
     fields.setdefault("faults", [])
+    fields.setdefault("played", (step.start, step.end))
     return Report(**marks, coverage=1, mirror_noticed=False, phrases=phrases, practise=[], **fields)
 
 
@@ -78,7 +80,7 @@ def test_a_part_that_keeps_failing_is_split_then_come_back_to_and_comes_first_ne
         (14, 16),
     ]
     assert [step.name for step in steps if step.returned and not step.tries] == ["B", "C"]
-    again = attend(lambda step, met: 90, Memory(PARTS, memory.marks))[0]
+    again = attend(lambda step, met: 90, Memory(PARTS, memory.new_marks))[0]
     assert outline(again).startswith("watch:C drill:C drill:C watch:B drill:B drill:B memory")
 
 
@@ -90,8 +92,8 @@ def test_good_enough_depends_on_the_level():
 def test_one_correction_is_given_and_an_unseen_pass_counts_for_nothing():
     lesson = new_lesson()
     drill = skip_to_drill(lesson)
-    turn = lesson.danced(report(0, drill, unseen_seconds=6))
-    assert (turn.absent, turn.step, lesson.memory.marks) == (True, drill, [])
+    turn = lesson.danced(report(0, drill, judged=False, problem_saying=UNSEEN))
+    assert (turn.absent, turn.step, lesson.memory.new_marks) == (True, drill, [])
     faults = [Fault(0, end, "wrong_limb", "left_arm", 0, f"for {end}") for end in (1, 3, 2)]
     assert lesson.danced(report(40, drill, faults=faults)).correction.cue == "for 3"
     assert [lesson.back().step.stage for _ in range(4)] == ["mark", "walk", "watch", "watch"]
@@ -105,7 +107,8 @@ def test_nobody_is_trapped_whatever_their_scores(scores):
 
 
 def slip(step):
-    return [Fault(20, 20.8, "wrong_limb", "left_arm", (step.start + step.end) / 2, "")]
+    middle = (step.start + step.end) / 2
+    return [Fault(20, 20.8, "wrong_limb", "left_arm", middle, "", end_position=middle + 0.8 * step.speed)]
 
 
 @given(st.lists(st.integers(0, 100), min_size=1, max_size=12), st.booleans())
@@ -137,15 +140,15 @@ def test_what_went_wrong_is_shown_slowly_drilled_alone_and_then_walked_through()
 def test_a_good_slow_pass_is_not_shaky_and_a_failed_join_unlearns_nothing():
     lesson = new_lesson()
     lesson.danced(report(70, skip_to_drill(lesson)))
-    assert lesson.memory.marks == []
+    assert lesson.memory.new_marks == []
     memory = attend(lambda step, met: 90 if step.stage == "drill" else 10)[1]
     assert (memory.share(learned=True), memory.by_heart) == (1, False)
 
 
 def test_a_part_during_which_the_teacher_came_back_is_not_known_by_heart():
     lesson = new_lesson(attend(lambda step, met: 90)[1])
-    turn = lesson.danced(report(90, lesson.step, faults=[Fault(5, 6, "wrong_move", None, 5, "")]))
-    assert [mark.by_heart for mark in lesson.memory.marks] == [True, False, True, True]
+    turn = lesson.danced(report(90, lesson.step, faults=[Fault(5, 6, "wrong_move", None, 5, "", end_position=6)]))
+    assert [mark.by_heart for mark in lesson.memory.new_marks] == [True, False, True, True]
     assert 4 < turn.step.start < 5 < turn.step.end < 8
     while lesson.step.stage != "memory":
         lesson.skip()
@@ -160,11 +163,11 @@ def test_a_lesson_that_is_skipped_through_says_so():
 
 
 def test_what_is_learned_falls_due_at_growing_intervals():
-    marks, days = attend(lambda step, met: 90)[1].marks, []
+    marks, days = attend(lambda step, met: 90)[1].new_marks, []
     for today in range(70):
         memory = Memory(PARTS, marks, today)
         days += [today] * (memory.share_due() == 1)
-        marks = attend(lambda step, met: 90, memory)[1].marks  # practising early puts nothing off
+        marks = attend(lambda step, met: 90, memory)[1].new_marks  # practising early puts nothing off
     assert np.diff([0, *days]).tolist() == list(INTERVALS[:5])
 
 
@@ -188,5 +191,5 @@ def test_a_sitting_ends_in_time_with_something_danced_through(minutes, score):
 
 @pytest.mark.parametrize("nudge", [0, 0.4])
 def test_what_is_learned_outlasts_a_small_edit_of_the_borders(nudge):
-    marks = attend(lambda step, met: 92)[1].marks
+    marks = attend(lambda step, met: 92)[1].new_marks
     assert Memory([Phrase("X", nudge, 4 + nudge), Phrase("Y", 20, 24)], marks).share(learned=True) == 0.5

@@ -1,4 +1,4 @@
-"""Edits are kept on the source's own timeline, and a trim only changes what shows."""
+"""Edits are kept on the dance's time line, and a trim only changes what shows."""
 
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from coach.api.dances import ReferenceEdit
 from coach.library.editing import edited
-from coach.library.manifests import Manifest
+from coach.library.manifests import Manifest, Tracking
 from coach.library.phrasing import shown, with_typed_names
 from coach.media.sound import read_sound
 from coach.messages import Phrase
@@ -19,14 +19,14 @@ from tests.library.test_references import upload
 
 PATH = "/api/references/waltz"
 EIGHTS = tuple(Phrase(name, 4.0 * n, 4.0 * n + 4) for n, name in enumerate("ABCDEFGH"))
-DANCE = Manifest(id="a", name="a", motion="0" * 32, length=32.0)
+DANCE = Manifest(id="a", slug="a", name="a", tracking=Tracking("0" * 32, 0.0, 32.0))
 
 
 def showing(manifest):
     def find():
-        return shown(EIGHTS, manifest.kept, None)
+        return shown(EIGHTS, manifest.window, None)
 
-    return shown(manifest.phrases or (), manifest.kept, find) or find()
+    return shown(manifest.phrases or (), manifest.window, find) or find()
 
 
 @given(st.integers(0, 100), st.integers(220, 320), st.booleans())
@@ -88,7 +88,7 @@ def test_what_cannot_be_danced_is_refused_in_plain_words(start_server, coach, wa
         assert says.encode() in server.request(PATH, edit, "PATCH")[2]
     take, _ = server.dance("Ana", teacher[:30], reference="waltz")
     server.json("/api/takes")
-    (manifest,) = data.glob("references/*")
+    (manifest,) = data.glob("dances/*")
     manifest.write_text('{"version": 1, "id": 7}')
     (data / "takes" / "20260101-000000-abcdef.jsonl").write_text('{"vers\n{"t": 0, "joints": {}}\n')
     said = [server.request(path)[2] for path in ("/api/references", PATH, "/api/takes", f"/api/takes/{take['id']}0")]
@@ -103,7 +103,7 @@ def test_a_videos_sound_is_replaced_and_its_takes_stay_its_own(start_server, coa
     song = ffmpeg("song.wav", "-f", "lavfi", "-i", "sine=880:d=4,adelay=2500")
     sent = upload(server, song_wav=song.read_bytes())["upload"]
     after = server.json(f"{path}/music", {"upload": sent, "music": "song.wav", "offset": 2})
-    assert after["source"] == before["source"]
+    assert after["dance"] == before["dance"]
     assert after["media"] == before["media"]
     (video,) = data.glob("media/*")
     assert np.argmax(abs(read_sound(video)) > 0.05) / 16000 == pytest.approx(0.5, abs=0.06)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from coach.errors import StorageError
+from coach.library import built
 from coach.library.library import Library
 from tests.server.test_video_jobs import job_at, send_video
 
@@ -34,13 +35,14 @@ def test_nothing_is_left_of_a_dancer_and_the_other_loses_nothing(studio, coach, 
     (take,) = studio.json("/api/takes?dancer=Anastasia")
     asked = [studio.json("/api/jobs", {"kind": "export", "target": take["id"]})["id"] for _ in range(2)]
     assert asked == [job_at(studio, "done")["id"]] * 2
-    (data / "lessons/damaged.json").write_text('{"dancer": "Anastasia", "mar')
+    (dancer,) = Library(data).dancers.ids_named("Anastasia")
+    (data / f"lessons/{dancer}-{'0' * 32}.json").write_text('{"version": 3, "mar')
     assert traces(data, "Anastasia")
     if by == "page":
         studio.json("/api/takes?dancer=Anastasia", method="DELETE")
     else:
         coach("takes", "delete", "--dancer", "Anastasia", "--yes")
-    assert (traces(data, "Anastasia", take["id"]), list(data.rglob("*.mp4"))) == ([], [])
+    assert (traces(data, "Anastasia", dancer, take["id"]), list(data.rglob("*.mp4"))) == ([], [])
     assert (studio.json("/api/jobs"), studio.request(f"/api/jobs/{asked[0]}/video")[0]) == ([], 404)
     (other,) = studio.json("/api/takes?latest=5")
     assert studio.json("/api/takes/deleted", [take["id"], other["id"]]) == [take["id"]]
@@ -49,7 +51,7 @@ def test_nothing_is_left_of_a_dancer_and_the_other_loses_nothing(studio, coach, 
 
 def test_a_lesson_that_is_not_to_be_kept_is_not_and_goes_with_its_dancer(studio, data):
     moves = [{"dancer": "Cordelia", "move": move, "record": False} for move in ("begin", "skip", "resume")]
-    assert [studio.json(LESSON, move)["step"]["stage"] for move in moves] == ["watch", "mark", "mark"]
+    assert [studio.json(LESSON, move)["step"]["stage"] for move in moves] == ["watch", "walk", "walk"]
     assert traces(data, "Cordelia") == []
     studio.json("/api/takes?dancer=Cordelia", method="DELETE")
     assert studio.json(LESSON, moves[-1])["step"]["stage"] == "watch"
@@ -67,7 +69,7 @@ def test_nothing_is_left_of_a_filmed_dance(coach, ffmpeg, real, data):
     before = set(cache.rglob("*.*"))
     coach("references", "add", clip, "--model", "full")
     coach("references", "remove", "solo")
-    left = {path.parent.name for path in data.rglob("*.*")}
+    left = {path.parent.name for path in data.glob("*/*")}
     assert (left, set(cache.rglob("*.*")) - before) == ({"deleted"}, set())
 
 
@@ -75,12 +77,14 @@ def test_a_file_that_cannot_be_deleted_is_not_passed_over_in_silence(coach, walt
     coach("references", "add", waltz)
     (stuck := data / "media" / f"{'0' * 32}.mp4").mkdir(parents=True)  # even the superuser cannot unlink a folder
     with pytest.raises(StorageError, match=f"{stuck.name} could not be deleted"):
-        Library(data).remove_reference("waltz")
+        Library(data).remove_dance("waltz")
 
 
 def test_adding_a_dance_again_mends_its_damaged_motion(coach, waltz, data):
     coach("references", "add", waltz)
-    next(data.glob("motions/*")).write_bytes(b"PK")
-    assert "add the reference again" in coach("score", "waltz", waltz, status=1)
+    (motion,) = data.glob("motions/*")
+    motion.write_bytes(b"PK")
+    built.forget(motion.stem)
+    assert "add its recording again" in coach("score", "waltz", waltz, status=1)
     coach("references", "add", waltz)
     assert coach("score", "waltz", waltz, "--json")["score"] == 100

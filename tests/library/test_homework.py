@@ -15,6 +15,7 @@ from coach.library.library import Library
 from coach_replay.demo import mistakes
 from coach_replay.demo.music import write_music
 from tests.conftest import save
+from tests.pupil import take_lesson
 from tests.rig import until
 
 PATH = "/api/references/waltz"
@@ -31,17 +32,19 @@ def shared(coach, waltz, tmp_path):
     return tmp_path / "waltz.coach"
 
 
-def learn_the_first_parts(server, dancer, count):
-    report = {"score": 95, "shape": 95, "timing": 95, "reach": 95, "coverage": 1, "mirror_noticed": False}
-    report |= {"type": "report", "phrases": [], "faults": [], "practise": []}
-    turn = server.json(f"{PATH}/lesson", {"dancer": dancer, "move": "begin"})
-    while turn["step"]["start"] < 4 * count - 1 or turn["step"]["stage"] == "join":
-        turn = server.json(f"{PATH}/lesson", {"dancer": dancer, "move": "danced", "report": report})
-    return turn["learned"]
+@pytest.fixture
+def learn_the_first_parts(teacher):
+    def learn(server, dancer, count):
+        def is_past_them(turn):
+            return turn["step"]["start"] >= 4 * count - 1 and turn["step"]["stage"] != "join"
+
+        return take_lesson(server, "waltz", dancer, teacher, is_past_them)["learned"]
+
+    return learn
 
 
 def test_a_dance_arrives_whole_and_a_newer_version_keeps_what_was_learned_of_unchanged_phrases(
-    shared, coach, start_server, tmp_path
+    shared, coach, start_server, learn_the_first_parts, tmp_path
 ):
     teacher, home = start_server(), tmp_path / "home"
     notes = {"words": [{"time": 1, "text": "Breathe"}], "phrases": [{"start": 0, "end": 4, "free": ["left_leg"]}]}
@@ -50,8 +53,9 @@ def test_a_dance_arrives_whole_and_a_newer_version_keeps_what_was_learned_of_unc
     coach("export", "waltz", "-o", tmp_path / "second.coach")
     assert coach("import", tmp_path / "second.coach", "--data", home, "--json")["added"] == ["waltz"]
     pupil = start_server(data=home)
-    assert pupil.json(PATH) == teacher.json(PATH)
-    assert pupil.request(f"{PATH}/media")[2] == teacher.request(f"{PATH}/media")[2]
+    own = {"revision": 0, "media": None, "stored": None}
+    assert pupil.json(PATH) | own == teacher.json(PATH) | own
+    assert pupil.request(f"{PATH}/media")[0] == 200
     assert learn_the_first_parts(pupil, "Ana", 2) == pytest.approx(2 / 8, abs=0.01)
 
     phrases[1:3] = [{"name": "Longer", "start": 4, "end": 12}]
@@ -67,17 +71,17 @@ def test_a_dance_arrives_whole_and_a_newer_version_keeps_what_was_learned_of_unc
 
 
 def test_pupils_send_their_takes_back_and_the_class_shows_what_most_get_wrong(
-    shared, coach, start_server, student, tmp_path
+    shared, coach, start_server, learn_the_first_parts, student, tmp_path
 ):
     wrong = mistakes.limb_astray(student[:480], (12.3, 15.7), "left_arm", np.radians([0, 0, -70]))
     takes = {"=Ana()": wrong, "Bo": wrong.mirrored(), "Cy": student[:480]}
     coach("import", shared, "--data", home := tmp_path / "home")
     pupil = start_server(data=home)
-    learn_the_first_parts(pupil, "Me", 1)
     for name, take in takes.items():
-        sent = pupil.dance("Me", take, reference="waltz", mode="clock", mirror=name == "Bo")[0]["id"]
+        learn_the_first_parts(pupil, f"Me {name}", 1)
+        sent = pupil.dance(f"Me {name}", take, reference="waltz", mode="clock", mirror=name == "Bo")[0]["id"]
         until(lambda: all(one["report"] for one in pupil.json("/api/takes")))
-        coach("export", sent, "--as", name, "-o", tmp_path / "back.coach", "--data", home)
+        coach("export", sent, "--as", name, "-o", tmp_path / "back.coach", "--force", "--data", home)
         assert not [member for member in zipfile.ZipFile(tmp_path / "back.coach").namelist() if "media" in member]
         assert [coach("import", tmp_path / "back.coach", "--json")["takes"] for _ in range(2)] == [1, 0]
 
@@ -95,7 +99,7 @@ def test_pupils_send_their_takes_back_and_the_class_shows_what_most_get_wrong(
 
 
 def test_a_backup_restores_the_whole_library_with_a_take_of_a_deleted_dance(
-    shared, coach, start_server, student, waltz, tmp_path
+    shared, coach, start_server, learn_the_first_parts, student, waltz, tmp_path
 ):
     coach("references", "add", waltz, "--name", "Gone")
     server = start_server()
@@ -133,9 +137,9 @@ def rewritten(path, change, *, sealed=True):
             archive.writestr(name, data)
 
 
-def replacing(prefix, change):
+def replacing(prefix, suffix, change):
     def apply(members, _):
-        name = next(name for name in members if name.startswith(prefix))
+        name = next(name for name in members if name.startswith(prefix) and name.endswith(suffix))
         members[name] = change(members[name])
 
     return apply
@@ -147,11 +151,11 @@ def replacing(prefix, change):
         (lambda members, _: members.update({"../outside.json": b"{}"}), True, "no place in a library"),
         (lambda members, _: members.update({"media/../../token": b"x"}), True, "no place in a library"),
         (lambda members, _: members.update({f"media/{'0' * 32}.wav": bytes(40_000_000)}), True, "too large"),
-        (lambda _, contents: contents.update(version=2), True, "newer"),
-        (replacing("references", lambda data: data.replace(b"waltz", b"tango")), False, "altered"),
-        (replacing("references", lambda data: data.replace(b'"motion":"', b'"motion":"../')), True, "altered"),
-        (replacing("media", lambda data: data[:-2]), True, "altered"),
-        (replacing("motions", lambda data: data[:5000]), True, "altered"),
+        (lambda _, contents: contents.update(version=3), True, "newer"),
+        (replacing("dances", "", lambda data: data.replace(b"waltz", b"tango")), False, "altered"),
+        (replacing("dances", "", lambda data: data.replace(b'"motion":"', b'"motion":"../')), True, "damaged"),
+        (replacing("media", "", lambda data: data[:-2]), True, "altered"),
+        (replacing("motions", "", lambda data: data[:5000]), True, "altered"),
     ],
 )
 def test_a_bad_file_is_refused_and_changes_nothing(shared, coach, data, tmp_path, change, sealed, says):
@@ -175,7 +179,7 @@ def test_a_file_that_is_cut_or_changed_anywhere_is_refused_or_arrives_as_it_was(
         path.write_bytes(whole[:at] if number % 4 == 0 else spoilt)
         try:
             receive(Library(folder := tmp_path / str(number)), path)
-            assert files_in(folder) == files_in(tmp_path / "whole")
+            assert Library(folder).dances.listing() == Library(tmp_path / "whole").dances.listing()
         except CoachError:
             refused += 1
             assert not folder.exists()

@@ -86,7 +86,7 @@ def test_a_new_dance_under_a_deleted_ones_name_has_none_of_its_takes(studio, coa
     progress = studio.json("/api/progress")
     assert [dance["reference"] for dance in progress["dances"]] == [None, "waltz"]
     assert [len(series["takes"]) for series in progress["series"]] == [1]
-    assert len(studio.json(f"/api/takes?reference=waltz&source={studio.json(PATH)['source']}")) == 1
+    assert len(studio.json(f"/api/takes?dance={studio.json(PATH)['dance']}")) == 1
 
 
 def test_a_take_is_moved_and_a_dancer_renamed_with_nothing_left_of_the_old_name(studio, student, data, coach):

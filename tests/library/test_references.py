@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from coach.api.tutorials import Stretch
-from coach.library.manifests import Manifest, build, detail_of
+from coach.library.details import detail_of
+from coach.library.manifests import Manifest, build, tracking_of
 from tests.bodies import bvh, changed
 from tests.conftest import save, stored
 
@@ -38,7 +39,7 @@ def test_an_upload_is_edited_survives_a_restart_and_is_deleted_whole(start_serve
     )
     assert [(phrase["name"], phrase["end"]) for phrase in detail["phrases"]] == [("Intro", 6), ("<b>", 16)]
     assert server.json(path, {"trim": None}, "PATCH")["phrases"] == phrases
-    assert server.request(f"{path}/media", headers={"Range": "bytes=2-4"})[::2] == (206, b"234")
+    assert server.request(f"{path}/media", headers=server.bearer | {"Range": "bytes=2-4"})[::2] == (206, b"234")
     assert [reference["id"] for reference in coach("references", "--json")] == ["My-waltz"]
     for edit in ({"trim": [5, 5.2]}, {"phrases": phrases[1:]}, {"name": " "}, {"beat": {"bpm": 0, "first": 0}}):
         assert server.request(path, edit, "PATCH")[0] == 400
@@ -67,7 +68,7 @@ def test_a_broken_upload_says_why_and_leaves_nothing(start_server, teacher, data
         ({"motion": "../../../etc/passwd"}, "did not arrive"),
     ]:
         status, _, body = server.request("/api/references", new | fields)
-        assert (status >= 400, says in json.loads(body)["message"], b"coach-uploads" in body) == (True, True, False)
+        assert (status >= 400, says in json.loads(body)["message"], b".part" in body) == (True, True, False)
     assert (server.json("/api/references"), stored(data)) == ([], [])
 
 
@@ -86,6 +87,6 @@ def test_poor_tracking_is_shown_and_a_command_adds_to_a_running_server(start_ser
 def test_poor_tracking_is_shown_wherever_the_video_is_taught(teacher, first):
     gappy = changed(teacher, lambda joints: joints[300:360].fill(np.nan))
     stretches = (Stretch(0, 9, first), Stretch(9, 14, "talk"), Stretch(14, gappy.times[-1], first))
-    manifest = Manifest(id="a", name="a", motion="0" * 32, length=gappy.times[-1], stretches=stretches)
+    manifest = Manifest(id="a", slug="a", name="a", tracking=tracking_of(gappy), stretches=stretches)
     # Talking is left out of a dance. Where no dance was made out, all of the video is taught.
     assert len(detail_of(manifest, build(manifest, gappy)).poor) == (first == "talk")

@@ -1,14 +1,13 @@
 import csv
 import io
-import json
 import resource
-import sqlite3
 
 import numpy as np
 import pytest
 
 from coach_replay.demo import mistakes
 from tests.conftest import stored
+from tests.library.test_erasing import traces
 from tests.rig import COACH, receive, send, send_frames, until
 
 
@@ -52,11 +51,10 @@ def test_a_killed_server_leaves_a_take_that_opens_and_is_scored_after_a_restart(
         send_frames(sender, student[:200])
         until(lambda: [take["frames"] for take in coach("takes", "--json")] == [200])
         server.kill()
-    (journal,) = (data / "takes").iterdir()
+    (journal,) = data.glob("takes/*.jsonl")
     with journal.open("a") as file:
         file.write('{"t": 7, "joi')
     assert len(coach("score", journal.stem, "--json")["frames"]) == 200
-    (data / "index.sqlite3").write_text("not a database at all, but long enough to be read as one")
     restarted = start_server()
     assert until(lambda: restarted.json("/api/takes")[0]["report"])["score"] > 90
 
@@ -101,9 +99,9 @@ def test_hostile_names_stay_text_and_a_dancers_takes_can_be_deleted(start_server
     )
     coach("takes", "delete", "--dancer", name, "--yes")
     assert [take["id"] for take in coach("takes", "--json")] == ids[2:]
-    assert b"DROP TABLE" not in (data / "index.sqlite3").read_bytes()
+    assert traces(data, "DROP TABLE") == []
     server.json("/api/takes?dancer=Bo", method="DELETE")
-    assert stored(data) == []
+    assert stored(data) == ["motions", "dances"]
 
 
 def test_data_from_a_newer_version_is_refused_and_left_untouched(start_server, waltz, student, coach, data):
@@ -111,18 +109,20 @@ def test_data_from_a_newer_version_is_refused_and_left_untouched(start_server, w
     server = start_server()
     take_id = server.dance("Ana", student[:60], reference="waltz")[0]["id"]
     server.stop()
-    journal, (manifest,) = data / f"takes/{take_id}.jsonl", (data / "references").iterdir()
-    journal.write_text(journal.read_text().replace('"version":1', '"version":2', 1))
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
-    with sqlite3.connect(data / "index.sqlite3") as database:
-        database.execute("PRAGMA user_version = 2")
+    journal = data / f"takes/{take_id}.jsonl"
+    for path in (journal, *data.glob("*/*.json")):
+        path.write_text(path.read_text().replace('"version":1', '"version":2', 1))
+    (dance,) = data.glob("dances/*")
     before = {path: path.read_bytes() for path in data.rglob("*") if path.is_file()}
     for command in (
         ["score", take_id],
         ["inspect", journal],
-        ["takes"],
         ["takes", "delete", take_id],
-        ["references", "remove", "waltz"],
+        ["references", "remove", dance.stem],
     ):
         assert "newer coach" in coach(*command, status=1)
+    assert "newer coach" in coach("takes")
+    (data / "library.json").write_text('{"version": 3}')
+    assert "newer coach" in coach("takes", status=1)
+    before[data / "library.json"] = b'{"version": 3}'
     assert before == {path: path.read_bytes() for path in data.rglob("*") if path.is_file()}

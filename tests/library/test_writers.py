@@ -6,12 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from coach.api.dances import ReferenceEdit
 from coach.errors import NotFoundError
-from coach.formats.capture import Recording
 from coach.library.library import Library
-from coach.messages import Beat
 from tests.conftest import save, stored
+from tests.libraries import add
 from tests.rig import COACH, receive, send, send_frames, until
 
 PATH = "/api/references/waltz"
@@ -36,10 +34,10 @@ def test_adds_under_one_name_all_survive(data, teacher, start_program, tmp_path)
         start_program(*COACH, "references", "add", save(tmp_path / f"{n}.jsonl", part), "--name", "waltz")
         for n, part in enumerate(parts[:2])
     ]
-    at_once(lambda part: library.references.add(Recording(part), "waltz"), parts[2:])
+    at_once(lambda part: add(library, part), parts[2:])
     assert [command.process.wait(120) for command in commands] == [0, 0]
-    manifests = library.references.manifests()[0]
-    assert sorted(library.references.motions.load(manifest.motion).times[0] for manifest in manifests) == list(
+    manifests = library.dances.listing().manifests
+    assert sorted(library.dances.motions.load(manifest.tracking.motion).times[0] for manifest in manifests) == list(
         range(0, 20, 2)
     )
 
@@ -59,15 +57,13 @@ def test_edits_at_once_from_two_servers_are_all_kept(add_waltz, start_server):
         assert servers[1].request(PATH, edit | {"revision": seen}, "PATCH")[0] == status
 
 
-@pytest.mark.parametrize("unstored", [False, True])
-def test_an_edit_in_flight_does_not_bring_a_deleted_dance_back(data, teacher, unstored):
-    library, motion = Library(data), teacher[:60]
-    before = library.references.add(Recording(motion), "waltz")
-    library.remove_reference("waltz")
+def test_an_edit_in_flight_does_not_bring_a_deleted_dance_back(data, teacher):
+    library = Library(data)
+    before = add(library, teacher[:60])
+    library.remove_dance("waltz")
     with pytest.raises(NotFoundError, match="deleted"):
-        library.references.edit(before, ReferenceEdit(beat=Beat(90, 0)), motion if unstored else None)
+        library.retrack(before.id, teacher[:70], ())
     assert stored(data) == []
-    assert not library.references.is_deleted(library.references.add(Recording(motion), "waltz"))
 
 
 def test_a_take_keeps_its_dance_and_music_from_its_start_until_it_is_deleted(
@@ -91,9 +87,8 @@ def test_a_take_keeps_its_dance_and_music_from_its_start_until_it_is_deleted(
 @pytest.mark.parametrize("journal", [b"", b'{"type": "sta', b'\0\0\0\n{"t": 0, "joints": {}}\n'])
 def test_a_broken_journal_can_be_deleted_and_keeps_no_other_files(add_waltz, coach, data, journal):
     add_waltz()
-    (data / "takes").mkdir()
     (data / f"takes/{CRASHED}.jsonl").write_bytes(journal)
-    assert ("is damaged" in coach("takes")) == (b"joints" in journal)
+    assert f"`coach takes delete {CRASHED}`" in coach("takes")
     coach("references", "remove", "waltz")
     assert stored(data) == ["takes"]
     coach("takes", "delete", CRASHED)
@@ -102,12 +97,12 @@ def test_a_broken_journal_can_be_deleted_and_keeps_no_other_files(add_waltz, coa
 
 def test_a_damaged_manifest_keeps_only_its_own_files_and_can_be_deleted(add_waltz, coach, data, waltz):
     add_waltz()
-    (manifest,) = (data / "references").iterdir()
+    (manifest,) = (data / "dances").iterdir()
     manifest.write_bytes(manifest.read_bytes()[:-3])
     coach("references", "add", waltz, "--name", "other")
     coach("references", "remove", "other")
-    assert stored(data) == ["media", "motions", "references"]
-    coach("references", "remove", manifest.name)
+    assert stored(data) == ["media", "motions", "dances"]
+    coach("references", "remove", manifest.stem)
     assert stored(data) == []
 
 
@@ -118,12 +113,12 @@ def test_a_take_with_no_frames_is_never_listed_and_leaves_nothing(add_waltz, sta
         for sender in (ana, bo):
             send(sender, type="start", reference="waltz", mode="clock")
             send(sender, type="clock", t=0, position=0)
-        until(lambda: sum(b'"position"' in path.read_bytes() for path in data.glob("takes/*")) == 2)
+        until(lambda: sum(b'"position"' in path.read_bytes() for path in data.glob("takes/*.jsonl")) == 2)
         assert server.json("/api/takes") == []
         send(ana, type="stop")
         until(lambda: stored(data).count("takes") == 1)
         server.kill()
-    os.utime(next(data.glob("takes/*")), (0, 0))
+    os.utime(next(data.glob("takes/*.jsonl")), (0, 0))
     coach("references", "remove", "waltz")
     assert start_server().json("/api/takes") == []
     until(lambda: stored(data) == [])
@@ -140,14 +135,12 @@ def test_every_listed_take_opens_however_little_its_frames_hold(server):
         assert len(server.json(f"/api/takes/{take}")["frames"]) == 1
 
 
-def test_a_killed_servers_uploads_are_removed_and_a_living_ones_stay(start_server, tmp_path, monkeypatch):
-    (temporary := tmp_path / "temporary").mkdir()
-    monkeypatch.setenv("TMPDIR", str(temporary))
+def test_a_killed_servers_uploads_are_removed_and_a_living_ones_stay(start_server, data):
     killed, living = start_server(), start_server()
     for server, name in ((killed, "lost.bvh"), (living, "kept.bvh")):
         assert server.request(f"/api/uploads/0123456789/{name}", b"HIERARCHY", "PUT")[0] == 204
     killed.kill()
     start_server()
-    assert [path.name for path in temporary.rglob("*.bvh")] == ["kept.bvh"]
+    assert [path.name for path in data.rglob("*.bvh")] == ["kept.bvh"]
     living.stop()
-    assert list(temporary.glob("coach-*")) == []
+    assert list(data.glob(".*")) == []

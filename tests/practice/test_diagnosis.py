@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from coach import Motion, Practice, Reference
-from coach.messages import Beat
+from coach.messages import Beat, Clock
 from coach.motion.body import JOINT, LIMBS
 from coach.motion.pose import turned
 from coach.practice.whole_take import practice_for, run_take
+from coach_replay.demo import dance as demo
 from coach_replay.demo import mistakes
 from coach_replay.demo import student as demo
 from tests.bodies import changed, dance
@@ -169,3 +170,14 @@ def test_a_lap_reports_only_the_dancing_since_the_last(reference, student):
     assert [bool(lap.faults) for lap in laps] == [True, False]
     assert laps[0].score < practice.report().score < laps[1].score
     assert laps[1].phrases[0].name == "Lighthouse"
+
+
+@pytest.mark.parametrize("speed", [1, 0.5])
+def test_a_fault_covers_the_same_counts_at_any_speed(teacher, student, speed):
+    reference = Reference(teacher, phrases=demo.PHRASES, beat=demo.BEAT)
+    wrong = mistakes.limb_astray(student, (12.5, 14.5), "left_arm", np.radians([0, 0, -80]))
+    practice = Practice(reference, mode="clock")
+    practice.sync(Clock(0, 10, speed))
+    (fault,) = run_take(practice, mistakes.retimed(wrong, np.arange(10, 18, speed / 30)))[1].faults
+    assert fault.position == pytest.approx(12.5, abs=0.4)
+    assert fault.end_position == pytest.approx(14.5, abs=0.4)

@@ -194,8 +194,8 @@ def test_nothing_is_kept_for_each_frame(reference, student):
 
     def dance_again(rounds):
         for number in rounds:
-            for t, joints in student:
-                practice.step(Frame(t + 33 * number, joints))
+            for frame in student:
+                practice.step(Frame(frame.t + 33 * number, frame.joints))
 
     compile_kernels()
     dance_again([0])

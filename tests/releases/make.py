@@ -145,6 +145,7 @@ def make(coach, folder, scratch):
     run("export", "--all", "-o", folder / "backup.coach")
     run("export", "opening", "-o", folder / "shared.coach")
     run("export", "--dancer", "Zoë", "-o", folder / "homework.coach")
+    (folder / "data" / "token").unlink(missing_ok=True)
     leave_work(coach, folder, scratch, takes[0]["id"])
 
 

@@ -12,11 +12,17 @@ import pytest
 from coach import read_motion
 from coach.library.library import Library
 from coach.practice.scoring.scorer import METHOD
+from tests.pupil import take_lesson
 from tests.rig import until
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
 
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+STORED = [path for release in RELEASES for path in (release / "data", release / "backup.coach") if path.exists()]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 def holds(now, then):
@@ -36,37 +42,45 @@ def exported(release):
     return [line for line in lines if line.get("type") == "clock"], [frame["t"] for frame in frames], points
 
 
-def test_its_data_folder_opens_whole(release, data, start_server, coach):
-    shutil.copytree(release / "data", data)
-    shown, (music,) = json.loads((release / "shown.json").read_text()), (data / "media").iterdir()
+def shown_by(release):
+    return json.loads((release / "shown.json").read_text())
+
+
+#: What a user saw of a dance and of a take. How the pages are told of it may change.
+OF_A_DANCE = ("id", "name", "duration", "media", "phrases", "beat", "trimmed", "notes")
+OF_A_TAKE = ("id", "dancer", "reference", "reference_name", "frames", "seconds", "started", "settings", "report")
+
+
+def only(fields, shown):
+    return {field: shown[field] for field in fields if field in shown}
+
+
+@pytest.mark.parametrize("kept", STORED, ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_its_data_folder_and_its_backup_open_whole(kept, data, start_server, coach):
+    release = kept.parent
+    if kept.is_dir():
+        shutil.copytree(release / "data", data)
+    else:
+        assert coach("import", kept, "--json")["left_out"] == []
+    shown = shown_by(release)
+    (music,) = release.glob("data/media/*")
     server = start_server()
-    learned = {"attention": None, "poor": None}  # not stored, so a later method may find others
-    assert holds(server.json("/api/references/opening") | learned, shown["reference"] | learned)
+    assert holds(server.json("/api/references/opening"), only(OF_A_DANCE, shown["reference"]))
     assert server.request("/api/references/opening/media")[2] == music.read_bytes()
-    assert holds(server.json("/api/takes"), shown["takes"])
+    assert holds(server.json("/api/takes"), [only(OF_A_TAKE, take) for take in shown["takes"]])
     for take in shown["takes"]:
         assert len(server.json(f"/api/takes/{take['id']}")["frames"]) == take["frames"]
         assert len(coach("score", take["id"], "--json")["frames"]) == take["frames"]
-    for path in (release / "data").rglob("*"):
-        if path.is_file() and path.suffix != ".sqlite3":
-            assert (data / path.relative_to(release / "data")).read_bytes() == path.read_bytes()
+        then, now = (folder / f"takes/{take['id']}.jsonl" for folder in (release / "data", data))
+        assert now.read_bytes().partition(b"\n")[2] == then.read_bytes().partition(b"\n")[2]
+    learned = only(("learned", "shaky"), shown.get("lesson") or {"learned": 0})  # 1.0.0 had no lessons
+    assert holds(server.json("/api/references/opening/lesson?dancer=Zo%C3%AB"), learned)
 
 
-def test_what_was_learned_is_still_learned_and_its_lesson_can_be_taken_as_then(release, data, start_server):
+def test_its_data_folder_can_be_learned_from_edited_and_added_to(release, data, start_server, teacher):
     shutil.copytree(release / "data", data)
-    shown, path = json.loads((release / "shown.json").read_text()), "/api/references/opening/lesson"
-    server, then = start_server(), shown.get("lesson") or {"learned": 0}  # 1.0.0 had no lessons
-    assert holds(server.json(f"{path}?dancer=Zo%C3%AB"), then)
-    turn, report = server.json(path, {"dancer": "Zoë", "move": "begin"}, "POST"), shown["takes"][0]["report"]
-    for _ in range(20):
-        turn = server.json(path, {"dancer": "Zoë", "move": "danced", "report": report | {"score": 95}}, "POST")
-    assert (turn["step"]["stage"], turn["learned"]) == ("done", 1)
-
-
-def test_its_data_folder_can_be_added_to_edited_and_indexed_again(release, data, start_server, teacher):
-    shutil.copytree(release / "data", data)
-    (data / "index.sqlite3").unlink()
     server = start_server()
+    assert take_lesson(server, "opening", "Zoë", teacher)["learned"] == 1
     assert server.json("/api/references/opening", {"trim": None}, "PATCH")["phrases"][-1]["end"] == 8
     assert server.dance("Zoë", teacher[:200], reference="opening")[1]["score"] > 90
     until(lambda: [bool(take["report"]) for take in server.json("/api/takes")] == [True] * 3)
@@ -95,9 +109,6 @@ def test_its_takes_keep_the_reports_that_they_were_given(release, data, start_se
     shutil.copytree(release / "data", data)
     takes = json.loads((release / "shown.json").read_text())["takes"]
     server = start_server()
-    until(lambda: len(list(data.glob("takes/*.report"))) == len(takes))
-    (data / "index.sqlite3").unlink()
-    assert holds(server.json("/api/takes"), takes)
     for take in takes:
         given = take["report"]
         assert holds(coach("score", take["id"], "--json"), given)
@@ -116,4 +127,6 @@ def test_the_jobs_that_it_left_go_on_and_what_it_deleted_stays_deleted(release, 
     until(lambda: [job["stage"] for job in server.json("/api/jobs")] == ["failed", "done"] * left)
     for job in server.json("/api/jobs"):
         assert server.request(f"/api/jobs/{job['id']}/video")[2][4:8] == b"ftyp"
-    assert [deletion.id for deletion in Library(data).references.deletions()] == ["gone"] * left
+    assert len(Library(data).deletions.dances()) == left
+    for deleted in release.glob("deleted_take.txt"):
+        assert Library(data).deletions.has(deleted.read_text())

@@ -6,10 +6,10 @@ from coach.server.jobs.workers import Workers
 
 @pytest.fixture
 def library(data):
-    return Library(data)
+    return Library.open(data, create=True)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def workers():
     workers = Workers()
     yield workers

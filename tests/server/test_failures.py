@@ -7,10 +7,11 @@ from websockets.asyncio.client import connect
 
 from coach import Practice
 from coach.formats.writers.jsonl import encode_event
+from coach.library.details import take_summaries
 from coach.library.library import Library
-from coach.library.manifests import manifest_for
 from coach.library.takes import Takes
 from coach.server.serve import Settings, serving
+from tests.libraries import offered
 
 pytestmark = pytest.mark.asyncio
 
@@ -36,7 +37,7 @@ async def begin(port, dancer, motion, **start):
 
 @pytest.fixture
 def settings(data, teacher):
-    return Settings(data, references=[(manifest_for(teacher[:300], "waltz"), teacher[:300])])
+    return Settings(data, references=[offered(teacher[:300])])
 
 
 def plant(monkeypatch, method, *, after=0.0):
@@ -69,7 +70,7 @@ async def test_a_take_that_raises_frees_its_name_keeps_its_journal_and_harms_nob
         for frame in student[30:90]:
             await bo.send(encode_event(frame), text=True)
         assert [(await reply(viewer, "view"))["feedback"]["t"] for _ in range(90)] == student.times[:90].tolist()
-    assert {take.dancer: take.frames for take in Library(data).takes.summaries()} == {"Ana": 60, "Bo": 90}
+    assert {take.dancer: take.frames for take in take_summaries(Library(data))} == {"Ana": 60, "Bo": 90}
 
 
 async def test_stopping_the_server_finishes_the_other_takes_when_one_raises(settings, data, student, monkeypatch):
@@ -81,7 +82,7 @@ async def test_stopping_the_server_finishes_the_other_takes_when_one_raises(sett
             senders.append(await begin(running.port, dancer, student[:90], mode=mode))
             for _ in range(90):
                 await reply(viewer, "view")
-    ana, bo = Library(data).takes.summaries()
+    ana, bo = take_summaries(Library(data))
     assert (ana.frames, ana.report, bo.frames, bo.report.score > 90) == (90, None, 90, True)
 
 
@@ -98,7 +99,11 @@ async def test_a_start_that_raises_is_refused_and_leaves_the_name_free(settings,
 async def test_a_journal_that_raises_stops_no_other(settings, data, student, monkeypatch):
     real = Takes.append
     monkeypatch.setattr(
-        Takes, "append", lambda takes, id, lines: 1 / 0 if takes.header(id).dancer == "Ana" else real(takes, id, lines)
+        Takes,
+        "append",
+        lambda takes, id, lines: (
+            1 / 0 if takes.read(id).dancer in Library(data).dancers.ids_named("Ana") else real(takes, id, lines)
+        ),
     )
     async with serving(settings) as running:
         viewer = await join(running.port, "feedback", "Ana")
@@ -109,4 +114,4 @@ async def test_a_journal_that_raises_stops_no_other(settings, data, student, mon
         await bo.send('{"type": "stop"}')
         await reply(bo, "report")
     assert "ZeroDivisionError" in problem
-    assert [(take.dancer, take.frames) for take in Library(data).takes.summaries()] == [("Bo", 30)]
+    assert [(take.dancer, take.frames) for take in take_summaries(Library(data))] == [("Bo", 30)]

@@ -10,9 +10,9 @@ import pytest
 from coach import Reference
 from coach.formats.writers.jsonl import encode_event
 from coach.library.library import Library
-from coach.library.manifests import manifest_for
 from coach.server.live.studio import Studio
 from coach.server.mqtt.gateway import Gateway
+from tests.libraries import offered
 
 pytestmark = pytest.mark.asyncio
 
@@ -24,8 +24,10 @@ def joined(start_broker, tmp_path, teacher):
 
     @asynccontextmanager
     async def studio(name):
-        studio = Studio(Library(tmp_path / name), recording=False)
-        studio.references.offer(manifest_for(motion, "waltz"), motion, Reference(motion))
+        library = Library(tmp_path / name)
+        library.offer_dance(draft := offered(motion))
+        studio = Studio(library, recording=False)
+        studio.references.hold(draft.manifest, Reference(motion))
         async with studio.running(), Gateway(studio, broker.url).running():
             yield studio
 

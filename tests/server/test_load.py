@@ -5,14 +5,12 @@ import json
 import multiprocessing
 import os
 import sys
-import tempfile
 import threading
 import time
 
 import pytest
 from websockets.asyncio.client import connect
 
-from coach.formats.capture import Recording
 from coach.formats.writers.jsonl import encode_event
 from coach.library import built
 from coach.library.library import Library
@@ -21,7 +19,8 @@ from coach.server.live import studio
 from coach.server.live.load import RULES, Load
 from coach.server.serve import Settings, serving
 from tests.bodies import dance
-from tests.rig import Api
+from tests.libraries import add, record_take
+from tests.rig import Api, until
 
 CROWD = [f"dancer {n}" for n in range(200)]
 
@@ -85,7 +84,7 @@ async def next_of(socket, kind):
 @pytest.fixture
 def library(data, teacher):
     library = Library(data)
-    library.references.add(Recording(teacher[:300]), "waltz")
+    add(library, teacher[:300])
     return library
 
 
@@ -125,15 +124,15 @@ async def test_a_take_that_is_set_aside_is_recorded_whole_and_its_viewers_are_to
         assert sum(feedback["passed_over"] for feedback in heard) == report["passed_over"] == 30
         assert (report["unseen_seconds"], "too busy" in report["practise"][0]["text"]) == (0, True)
         async with asyncio.timeout(60):
-            while not (kept := library.takes.report(status["id"])):  # noqa: ASYNC110
+            while not (kept := library.takes.read(status["id"]).report):  # noqa: ASYNC110
                 await asyncio.sleep(0.1)
     assert kept == dance(library.replay(status["id"])[1], take, mode="clock")[1]
 
 
 @pytest.mark.asyncio
 async def test_a_dance_starts_while_every_worker_is_busy_and_needs_none_after_a_restart(library):
-    manifest = library.references.find("waltz")
-    built.forget(manifest.motion)
+    manifest = library.dances.find("waltz")
+    built.forget(manifest.tracking.motion)
     async with serving(Settings(library.folder)) as running:
         jobs = [asyncio.ensure_future(running.studio.workers.compute(time.sleep, 600)) for _ in range(3)]
         assert (await begun(running, "Ana"))[1]["live"]
@@ -142,16 +141,16 @@ async def test_a_dance_starts_while_every_worker_is_busy_and_needs_none_after_a_
     async with serving(Settings(library.folder, recording=False)) as running:
         assert (await begun(running, "Ana"))[1]["live"]
         assert multiprocessing.active_children() == []
-    library.delete_takes([take.id for take in library.takes.summaries()])
+    library.delete_takes(library.takes.of())
     assert built.load(manifest)
-    library.remove_reference("waltz")
+    library.remove_dance("waltz")
     assert built.load(manifest) is None
 
 
 @pytest.mark.asyncio
 async def test_nothing_touches_the_data_on_the_event_loop(library, student, waltz, monkeypatch):
     touched, loop_thread = [], [None]
-    folders = (str(library.folder), f"{tempfile.gettempdir()}{os.sep}coach-uploads", os.environ["COACH_CACHE"])
+    folders = (str(library.folder), os.environ["COACH_CACHE"])
 
     def note(event, arguments):
         if threading.get_ident() == loop_thread[0] and arguments and str(arguments[0]).startswith(folders):
@@ -161,7 +160,13 @@ async def test_nothing_touches_the_data_on_the_event_loop(library, student, walt
         api.request("/api/uploads/0123456789/a.jsonl", waltz.read_bytes(), "PUT")
         api.json("/api/references", {"name": "a", "upload": "0123456789", "motion": "a.jsonl"})
         take = api.dance("Ana", student[:60], reference="waltz")[0]["id"]
-        for path in ("references", "references/a/lesson", "references/a/motion", "takes", f"takes/{take}/reference"):
+        for path in (
+            "references",
+            "references/a/lesson?dancer=Ana",
+            "references/a/motion",
+            "takes",
+            f"takes/{take}/reference",
+        ):
             assert api.request(f"/api/{path}")[0] == 200
         api.json("/api/references/waltz", {"name": "Valse"}, "PATCH")
         for path in (f"takes/{take}", "references/a"):
@@ -175,9 +180,9 @@ async def test_nothing_touches_the_data_on_the_event_loop(library, student, walt
     async with serving(Settings(library.folder)) as running:
         loop_thread[0] = threading.get_ident()
         try:
-            await asyncio.to_thread(use, Api(running.port))
+            await asyncio.to_thread(use, Api(running.port, running.token))
             assert touched == []
-            library.references.find("waltz")
+            library.dances.find("waltz")
             assert touched
         finally:
             loop_thread[0] = None
@@ -189,7 +194,8 @@ async def test_the_page_opens_while_the_server_is_getting_ready(data, monkeypatc
     monkeypatch.setattr(serve, "compile_kernels", lambda build: compiled.wait(60) and compile_kernels(build))
 
     async def visit():
-        api = Api((await listening.get()).port)
+        running = await listening.get()
+        api = Api(running.port, running.token)
         waiting = asyncio.ensure_future(asyncio.to_thread(api.json, "/api/references"))
         early = [await asyncio.to_thread(api.request, path) for path in ("/healthz", "/")]
         assert (early[0][0], early[1][0], b"getting ready" in early[1][2], waiting.done()) == (503, 200, True, False)
@@ -201,3 +207,25 @@ async def test_the_page_opens_while_the_server_is_getting_ready(data, monkeypatc
     async with serving(Settings(data), listening.put_nowait):
         health, page = await visiting
     assert (health, b"app.js" in page[1]) == ((200, b"ok"), True)
+
+
+@pytest.mark.asyncio
+async def test_reviews_that_nobody_waits_for_are_stopped_and_hold_up_no_list(library, teacher):
+    take = record_take(library, "waltz", "Ana", teacher[:30])
+    journal = library.takes.journal(take)
+    whole = journal.read_bytes()
+    journal.unlink()
+    os.mkfifo(journal)  # reading it never ends
+    async with serving(Settings(library.folder)) as running:
+        api = Api(running.port, running.token)
+        pages = [(await asyncio.open_connection("127.0.0.1", running.port))[1] for _ in range(2)]
+        for page in pages:
+            page.write(f"GET /api/takes/{take}?token={running.token} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        await asyncio.to_thread(until, lambda: len(multiprocessing.active_children()) == 2)
+        assert len(await asyncio.to_thread(api.json, "/api/takes")) == 1
+        for page in pages:
+            page.close()
+        await asyncio.to_thread(until, lambda: not multiprocessing.active_children())
+        journal.unlink()
+        journal.write_bytes(whole)
+        assert len((await asyncio.to_thread(api.json, f"/api/takes/{take}"))["frames"]) == 30

@@ -91,7 +91,7 @@ def test_retained_repeated_and_malformed_messages_do_no_harm(start_broker, start
         server = start_server("--reference", waltz, "--mqtt", broker.url)
         for junk in (
             "coach/servers/x",
-            "coach/library/x/y",
+            "coach/dances/x",
             "coach/v1/Ana/steer",
             "coach/v1/Ana/lobby",
             "coach/v1//frames",

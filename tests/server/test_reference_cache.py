@@ -3,12 +3,11 @@ import asyncio
 import pytest
 
 from coach.api.dances import ReferenceEdit
-from coach.errors import NotFoundError, StorageError
-from coach.formats.capture import Recording
+from coach.errors import StorageError
 from coach.library import built
-from coach.library.manifests import manifest_for
 from coach.server import reference_cache
 from coach.server.reference_cache import ReferenceCache
+from tests.libraries import add
 
 pytestmark = pytest.mark.asyncio
 
@@ -20,7 +19,7 @@ def cache(library, workers):
 
 @pytest.fixture
 def waltz(library, teacher):
-    return library.references.add(Recording(teacher[:90]), "waltz")
+    return add(library, teacher[:90], "waltz")
 
 
 async def test_a_reference_is_built_once_and_again_only_if_an_edit_changes_it(cache, waltz):
@@ -29,33 +28,23 @@ async def test_a_reference_is_built_once_and_again_only_if_an_edit_changes_it(ca
     impatient.cancel()
     first, second = await asyncio.gather(cache.reference(waltz), cache.reference(waltz))
     assert first is second
-    assert await cache.reference(await cache.edit("waltz", ReferenceEdit(name="Valse"))) is first
-    assert (await cache.reference(await cache.edit("waltz", ReferenceEdit(trim=(0, 2))))).duration == 2
+    assert await cache.reference((await cache.edit("waltz", ReferenceEdit(name="Valse"))).manifest) is first
+    assert (await cache.reference((await cache.edit("waltz", ReferenceEdit(trim=(0, 2)))).manifest)).duration == 2
 
 
 async def test_the_least_recently_used_is_dropped(cache, waltz, library, teacher, monkeypatch):
-    monkeypatch.setattr(reference_cache, "MOST_BYTES", (waltz.length + 2) * reference_cache.BYTES_A_SECOND)
-    tango, salsa = (library.references.add(Recording(teacher[:frames]), "other") for frames in (40, 50))
+    monkeypatch.setattr(reference_cache, "MOST_BYTES", (waltz.window.length + 2) * reference_cache.BYTES_A_SECOND)
+    tango, salsa = (add(library, teacher[:frames], "other") for frames in (40, 50))
     found = [await cache.reference(manifest) for manifest in (waltz, tango, waltz, salsa, waltz, tango)]
     assert (found[4] is found[0], found[5] is found[1]) == (True, False)
 
 
 async def test_a_build_that_failed_is_tried_again(cache, waltz, library):
-    path = library.references.motions.path(waltz.motion)
+    path = library.dances.motions.path(waltz.tracking.motion)
     whole = path.read_bytes()
-    built.forget(waltz.motion)
+    built.forget(waltz.tracking.motion)
     path.write_bytes(whole[:100])
     with pytest.raises(StorageError, match="damaged"):
         await cache.reference(waltz)
     path.write_bytes(whole)
     assert (await cache.reference(waltz)).duration == pytest.approx(89 / 30)
-
-
-async def test_a_unstored_reference_enters_the_library_with_its_first_edit(cache, library, teacher):
-    cache.offer(manifest_for(teacher[:60], "unstored"), teacher[:60])
-    assert ((await cache.manifest("unstored")).name, library.references.find("unstored")) == ("unstored", None)
-    await cache.edit("unstored", ReferenceEdit(name="Mine"))
-    assert library.references.open(library.references.find("unstored")).duration == pytest.approx(59 / 30)
-    await cache.remove("unstored")
-    with pytest.raises(NotFoundError, match="none yet"):
-        await cache.manifest("unstored")

@@ -64,7 +64,7 @@ def test_beyond_loopback_a_token_is_made_printed_and_required(start_server, data
     token = (data / "token").read_text()
     assert server.link.endswith(f"/?token={token}")
     server.wait_for("█")
-    assert [server.request(path)[0] for path in ("/healthz", "/", "/api/takes", "/?token=wrong")] == [
+    assert [server.request(path, headers={})[0] for path in ("/healthz", "/", "/api/takes", "/?token=wrong")] == [
         200,
         401,
         401,

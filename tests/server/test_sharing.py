@@ -1,6 +1,9 @@
 """References on the broker."""
 
+import queue
+
 import numpy as np
+import paho.mqtt.client as mqtt
 import pytest
 
 from coach import Motion
@@ -55,6 +58,54 @@ def test_what_changed_without_the_broker_outranks_what_it_retained(
     assert other.json(PATH)["beat"] is None
 
 
+def test_two_dances_with_one_slug_reach_every_server_as_two(
+    start_broker, start_server, coach, short, student, tmp_path
+):
+    coach("references", "add", short)
+    coach(
+        "references",
+        "add",
+        save(tmp_path / "other.jsonl", student[300:400]),
+        "--name",
+        "waltz",
+        "--data",
+        tmp_path / "b",
+    )
+    broker = start_broker()
+    first = start_server("--mqtt", broker.url)
+    second = start_server("--mqtt", broker.url, data=tmp_path / "b")
+    until(lambda: len(offered(first)) == len(offered(second)) == 2)
+    assert first.json(PATH)["dance"] == second.json("/api/references/waltz-2")["dance"]
+    second.stop()
+    assert len(offered(start_server(data=tmp_path / "b"))) == 2
+
+
+def test_a_dancer_has_one_id_on_every_server_until_they_are_deleted(
+    start_broker, start_server, short, student, tmp_path
+):
+    broker = start_broker()
+    first = start_server("--reference", short, "--mqtt", broker.url)
+    first.dance("Ana", student[:30], reference="waltz")
+    until(lambda: first.json("/api/takes") and not first.json("/api/dancers"))
+    second = start_server("--mqtt", broker.url, data=tmp_path / "second")
+    until(lambda: offered(second))
+    second.dance("Ana", student[:30], reference="waltz")
+    second.json("/api/takes")
+    (dancer,) = Library(first.data).dancers.ids_named("Ana")
+    assert Library(second.data).dancers.ids_named("Ana") == {dancer}
+    heard = queue.Queue()
+    listener = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+    listener.on_message = lambda _, __, message: heard.put(message.payload)
+    listener.connect("127.0.0.1", broker.port)
+    listener.subscribe("coach/v1/Ana/id")
+    listener.loop_start()
+    assert heard.get(timeout=60) == dancer.encode()
+    first.json("/api/takes?dancer=Ana", method="DELETE")
+    assert heard.get(timeout=60) == b""
+    listener.disconnect()
+    listener.loop_stop()
+
+
 def test_a_dance_far_over_the_brokers_limit_on_a_packet_is_shared(
     start_broker, start_server, teacher, student, tmp_path
 ):
@@ -105,6 +156,6 @@ def test_lessons_on_another_server_go_with_their_dance_and_not_with_its_motion(
         until(lambda: not lesson.exists())
     else:
         library, before = Library(data), other.request(f"{PATH}/motion")[2]
-        library.retrack(library.references.find("waltz"), student[:150], ())
+        library.retrack(library.dances.id_of("waltz"), student[:150], ())
         until(lambda: (now := other.request(f"{PATH}/motion"))[0] == 200 and now[2] != before)
         assert lesson.exists()

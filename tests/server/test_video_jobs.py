@@ -3,6 +3,8 @@ import json
 import numpy as np
 import pytest
 
+from coach.api.reading import Click
+from coach.library.library import Library
 from coach.media.sound import read_sound
 from coach.video.decoding import Video
 from tests.conftest import stored
@@ -130,8 +132,8 @@ def test_a_mend_whose_server_is_killed_at_every_transition_is_made_once(start_se
     click = {"x": float(x), "y": float(y), "t": 0.0}
     server.json("/api/jobs", {"kind": "mend", "target": "solo", "clicks": [click]})
     killed_at_every_transition(server, start_server, data)
-    (manifest,) = data.glob("references/*.json")
-    assert json.loads(manifest.read_text())["media"]["clicks"] == [click]
+    (manifest,) = Library(data).dances.listing().manifests
+    assert manifest.tracking.clicks == (Click(**click),)
     assert len(list(data.glob("motions/*"))) == 1
 
 

@@ -21,7 +21,7 @@ class Trust(NamedTuple):
 def new_here(sent: Dance, trust: Trust) -> Dance:
     """A dance that the library lacks. From a backup it is as much the user's as it was; but this is another writer."""
     if trust.backup:
-        return replace(sent, writes=None)
+        return replace(sent, own=(), writes=None, inherited=sent.users_layers)
     return Dance(id=sent.id, slug=sent.slug, layers=sent.layers, origin="given")
 
 
@@ -34,8 +34,8 @@ def merged(own: Dance, sent: Dance, trust: Trust) -> Dance:
     trusted = trust.restore or own.origin == "given" or (own.origin == "unknown" and not trust.backup)
     taken = {layer: changes for layer, changes in sent.layers.items() if trusted or layer in own.layers}
     dance = replace(own, layers=layers.union(own.layers, taken))
-    if trust.backup and trusted and not own.own and own.origin == sent.origin:  # the user's work on another machine
-        dance = replace(dance, own=sent.own)
+    if trust.backup and trusted and own.origin == sent.origin:  # it may be the user's work on another machine
+        dance = replace(dance, inherited=tuple(sorted({*own.inherited, *sent.users_layers} - {*own.own})))
     if trust.restore:
         dance = layers.with_values(dance, {part: sent.values[part] for part in _cleared(dance, sent)})
     return dance
@@ -45,7 +45,7 @@ def _cleared(dance: Dance, sent: Dance) -> list[str]:
     """The words and notes that `sent` has, and that this library has cleared."""
     cleared = []
     for part, note in sent.values.items():
-        if layers.is_note(part) and note and any(one.layer in dance.own for one in dance.standing(part)):
+        if layers.is_note(part) and note and any(one.layer in dance.users_layers for one in dance.standing(part)):
             now = dance.values[part]
             if now is None or (note["text"] and not now["text"]):
                 cleared.append(part)
@@ -68,11 +68,13 @@ def what_changed(before: Dance, after: Dance) -> Updated:
 class Introductions:
     """Finds the people of a file among a library's dancers, or a place for them."""
 
-    def __init__(self, own: Roster, trust: Trust) -> None:
+    def __init__(self, own: Roster, *, is_own_backup: bool) -> None:
         self.roster = own
         #: The records that are new or changed.
         self.changed: dict[str, Dancer] = {}
-        self._trust = trust
+        self._is_own_backup = is_own_backup
+        #: Or whoever next dances at this computer would be taken for a pupil who gave no name.
+        self._reserved = [] if is_own_backup else [UNNAMED]
 
     def recognise(self, sent: Dancer, ids: Collection[str], same_takes: Collection[str]) -> Dancer | None:
         """Who has any of these `ids` here. `same_takes` are the ids of those here who have one of the sent takes.
@@ -88,25 +90,21 @@ class Introductions:
         """Someone who is known. A name that was given in this library stays."""
         if not own.named_here and sent.named > own.named:
             others = Roster({one: record for one, record in self.roster.records.items() if one != own.id})
-            name = own.name if sent.name == own.name else others.free_name(sent.name, self._reserved())
+            name = own.name if sent.name == own.name else others.free_name(sent.name, self._reserved)
             own = replace(own, name=name, named=sent.named)
             self._keep(own)
         self._join(own, ids)
 
     def add(self, sent: Dancer, ids: Collection[str], idle: Dancer | None) -> Dancer:
         """Someone new. They take the place of an `idle` dancer, who has their name and has danced nothing."""
-        takes_over = idle is not None and sent.name not in self._reserved()
-        name = sent.name if takes_over else self.roster.free_name(sent.name, self._reserved())
-        dancer = replace(sent, name=name, named_here=sent.named_here and self._trust.backup, same_as=None)
+        takes_over = idle is not None and sent.name not in self._reserved
+        name = sent.name if takes_over else self.roster.free_name(sent.name, self._reserved)
+        dancer = replace(sent, name=name, named_here=sent.named_here and self._is_own_backup, same_as=None)
         if idle and takes_over:
             self._keep(replace(idle, same_as=dancer.id))
         self._keep(dancer)
         self._join(dancer, ids)
         return dancer
-
-    def _reserved(self) -> list[str]:
-        """Or whoever next dances at this computer would be taken for a pupil who gave no name."""
-        return [] if self._trust.backup else [UNNAMED]
 
     def _join(self, person: Dancer, ids: Collection[str]) -> None:
         for dancer_id in set(ids) - self.roster.records.keys():

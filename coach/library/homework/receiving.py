@@ -57,12 +57,13 @@ class _Arrival:
         library = self._library
         was_empty = not (library.dances.labels() or library.takes.keys())
         unsound = {name for name in self._sent.files if not library.dances.has_sound_file(name)}
+        is_own_backup = self._may_be_own_backup()
         self._stage_takes()
         with locked("receive the file", library.folder):
             self._check_takes_unchanged()
             for dance in self._sent.dances:
                 self._stage_dance(dance)
-            self._stage_dancers()
+            self._stage_dancers(is_own_backup)
             for name in self._needed & self._sent.files:
                 if name in unsound or not library.dances.file_path(name).exists():
                     self._sent.library.dances.file_path(name).replace(self._staged.dances.file_path(name))
@@ -79,6 +80,15 @@ class _Arrival:
         self._received.takes = len(self._takes)
         self._received.waiting = sum(self._sent.takes[take_id].dance.id not in dances for take_id in self._takes)
         return self._received
+
+    def _may_be_own_backup(self) -> bool:
+        """One from another library is someone else's if this one has made a dance that that one has not."""
+        if not self._trust.backup:
+            return False
+        dances = self._library.dances
+        made_here = {dance.id for dance in map(dances.sound, dances.labels()) if dance and dance.origin == "made"}
+        made_there = {dance.id for dance in self._sent.dances if dance.writes == dance.id}
+        return self._undeletes or made_here <= made_there
 
     def _own_take(self, take_id: str) -> Take | None:
         """None if it is missing or damaged."""
@@ -161,9 +171,9 @@ class _Arrival:
             self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
         return dance
 
-    def _stage_dancers(self) -> None:
+    def _stage_dancers(self, is_own_backup: bool) -> None:
         sent = self._sent
-        introductions = Introductions(self._library.dancers.roster(), self._trust)
+        introductions = Introductions(self._library.dancers.roster(), is_own_backup=is_own_backup)
         ids_of: dict[Dancer, set[str]] = {}
         for dancer_id in {*(take.dancer for take in sent.takes.values()), *(whose.dancer for whose in sent.lessons)}:
             person = sent.roster.person(dancer_id)

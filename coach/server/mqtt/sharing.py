@@ -67,6 +67,7 @@ def _joined(own: Dance, other: Dance) -> Dance:
         own,
         layers=layers.union(own.layers, other.layers),
         own=tuple(sorted({*own.own, *other.own})),
+        inherited=tuple(sorted({*own.inherited, *other.inherited})),
         added=max(own.added, other.added),
     )
 
