@@ -15,7 +15,7 @@ from benchmarks.figures import show
 from coach import Motion
 from coach.library import built
 from coach.library.library import Library
-from coach.library.records import COARSEST_TIME, write_record
+from coach.library.records import write_record
 from coach.library.takes import id_at
 from coach_replay.demo.dance import demo_dance
 from tests.libraries import add, record_take
@@ -29,7 +29,6 @@ SCREENFUL = 51
 
 def run(bench: Bench) -> None:
     libraries = {count: _with_takes(bench.new_folder(), count) for count in (FEW, MANY)}
-    time.sleep(COARSEST_TIME / 1e9)
     _listing(bench, libraries)
     _importing(bench, libraries[MANY])
     _reviewing(bench, libraries[FEW])
@@ -58,6 +57,7 @@ def _screenful(server: Any, query: str = "") -> float:
 
 def _listing(bench: Bench, libraries: dict[int, Library]) -> None:
     with bench.server(data=libraries[FEW].folder) as few, bench.server(data=libraries[MANY].folder) as many:
+        time.sleep(3)  # each looks for takes that a crash cut short, once
         show(f"a screenful of takes, of {MANY:,}", 1000 * _screenful(many), "ms")
         show(f"that over a screenful of {FEW}", _screenful(many) / _screenful(few), "×", most=1.25)
         one = "&dancer=Dancer%201"

@@ -83,17 +83,17 @@ def _live_meanwhile(bench: Bench, video: Path) -> None:
 def _in_the_page(bench: Bench, video: Path) -> None:
     with sync_playwright() as playwright, chromium(playwright, programs.find("chromium")) as page:
         with bench.server() as server:
-            show("from dropping a 17 s video on the page to Rehearse", _dropped(page, server.http, video), "s")
+            show("from dropping a 17 s video on the page to Rehearse", _dropped(page, server.link, video), "s")
             page.get_by_role("link", name="Dances").click()
             with page.expect_download() as download:
                 page.get_by_role("button", name="Share").click()
             download.value.save_as(shared := bench.new_folder() / download.value.suggested_filename)
         with bench.server() as server:
-            show("the same for the file that Share makes of it", _dropped(page, server.http, shared), "s", most=5)
+            show("the same for the file that Share makes of it", _dropped(page, server.link, shared), "s", most=5)
 
 
 def _dropped(page: Page, url: str, file: Path) -> float:
-    page.goto(f"{url}/#/library")
+    page.goto(f"{url}#/library")
     page.get_by_label("Choose files").set_input_files(file)
     began = time.perf_counter()
     page.get_by_role("link", name="Rehearse").wait_for(timeout=900_000)

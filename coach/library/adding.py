@@ -11,7 +11,7 @@ from coach.errors import CoachError
 from coach.formats.capture import Recording
 from coach.library.dances import Files
 from coach.library.editing import SHORTEST_DANCE, check_offset
-from coach.library.manifests import Manifest, check, slug_for, tracking_of, trimmed, with_music, with_video
+from coach.library.manifests import Manifest, check, dance_in, slug_for, tracking_of, trimmed, with_music, with_video
 from coach.library.media import describe_media
 from coach.library.motions import pack
 from coach.library.records import mint_id
@@ -70,8 +70,9 @@ def offered_id(slug: str, recording_name: str) -> str:
 
 
 def as_offered(draft: Draft, slug: str) -> Draft:
-    """`draft` as `--reference` and the demo have it."""
+    """`draft` as `--reference` and the demo have it. A calibration pose is not trimmed, so positions are the file's."""
     manifest = draft.manifest
     slug = checked_name(slug, "a dance's")
     recording_name = manifest.video.file if manifest.video else manifest.tracking.motion
-    return draft._replace(manifest=replace(manifest, id=offered_id(slug, recording_name), slug=slug))
+    offered = replace(manifest, id=offered_id(slug, recording_name), slug=slug, trim=dance_in(manifest.stretches))
+    return draft._replace(manifest=offered)

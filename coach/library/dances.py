@@ -120,9 +120,12 @@ class Dances:
         return wanted if wanted not in used else next(slug for slug in numbered if slug not in used)
 
     def entering(self, dance: Dance, taken: Collection[str] = ()) -> Dance:
-        """`dance` as it enters this library now, which overrules any earlier deletion of it."""
-        added = next_revision(self._deletions.dances().get(dance.id, 0))
-        return replace(dance, slug=self.free_slug(dance.slug, taken), added=added, changed={})
+        """`dance` under a slug that is free here."""
+        return replace(dance, slug=self.free_slug(dance.slug, taken), changed={})
+
+    def added_now(self, dance: Dance) -> Dance:
+        """`dance` as the user has just asked for it, which overrules any earlier deletion of it."""
+        return replace(dance, added=next_revision(max(dance.added, self._deletions.dances().get(dance.id, 0))))
 
     def add(self, dance: Dance, files: Files) -> Manifest:
         """Keep a dance with its files. If the library has it already, that only mends the files."""

@@ -13,6 +13,7 @@ from coach.library.editing import own_changes
 from coach.library.layers import Dance, fields_of
 from coach.library.library import Library
 from coach.library.manifests import Manifest, beat_of, trimmed
+from coach.library.takes import second_of
 from coach.messages import Start
 from coach.motion.motion import present
 from coach.reference.reference import RATE, Reference
@@ -119,12 +120,13 @@ def take_summaries(
     """
     roster = library.dancers.roster()
     if dancer is None and dance is None:
-        take_ids = list(library.takes.keys())
+        take_ids = library.takes.newest_first()
     else:
-        take_ids = library.takes.of(None if dancer is None else roster.ids_of(roster.named(dancer)), dance)
+        take_ids = reversed(library.takes.of(None if dancer is None else roster.ids_of(roster.named(dancer)), dance))
     summaries: list[TakeSummary] = []
-    for take_id in reversed(take_ids):
-        if len(summaries) == latest:
+    for take_id in take_ids:
+        # Ids give the order only to the second.
+        if latest and len(summaries) >= latest and second_of(take_id) != second_of(summaries[-1].id):
             break
         try:
             summary = take_summary(library, take_id, roster)
@@ -134,7 +136,8 @@ def take_summaries(
             pass  # another writer has just deleted it
         except CoachError as error:
             summaries.append(TakeSummary(id=take_id, settings=Start(), problem=str(error)))
-    return sorted(summaries, key=lambda take: take.started)
+    summaries.sort(key=lambda take: take.started)
+    return summaries[-latest:] if latest else summaries
 
 
 def take_summary(library: Library, take_id: str, roster: Roster | None = None) -> TakeSummary:

@@ -99,7 +99,7 @@ class Library:
     def add_dance(self, draft: Draft) -> Manifest:
         """Keep a new dance, of which this library is the author. Nothing is kept unless all is well."""
         self.create()
-        return self.dances.add(new_dance(draft.manifest, made_here=True), draft.files)
+        return self.dances.add(self.dances.added_now(new_dance(draft.manifest, made_here=True)), draft.files)
 
     def offer_dance(self, draft: Draft) -> Label | None:
         """Have a dance from `as_offered`, under its own slug. Returns the new label of any other that had that slug."""
@@ -110,6 +110,8 @@ class Library:
             self.create()
             self.dances.add(new_dance(manifest, made_here=False), draft.files)
             migration.claim_lessons(self.folder, manifest)
+        with suppress(StorageError):  # a library that cannot be written can still offer what it has
+            self.dances.change(manifest.id, self.dances.added_now)
         return self.dances.give_slug(manifest.id, manifest.slug)
 
     def retrack(self, dance_id: str, motion: Motion, clicks: tuple[Click, ...]) -> Manifest:

@@ -24,7 +24,8 @@ def progress_of(library: Library, dancer: str | None, dance: str | None) -> Prog
     None if no take has a score. A dance that cannot be opened gives way to another.
     """
     roster = library.dancers.roster()
-    scored = {take_id: key for take_id, key in library.takes.keys().items() if key and key.scored}
+    keys = [(take_id, key) for take_id, key in library.takes.keys().items() if key and key.scored]
+    scored = dict(sorted(keys, key=lambda entry: entry[1].started))
     people = list(dict.fromkeys(roster.person(key.dancer) for key in reversed(scored.values())))
     wanted = roster.named(dancer or "")
     for person in sorted(people, key=lambda person: person != wanted):

@@ -3,8 +3,9 @@
 import os
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
@@ -20,10 +21,13 @@ Key = TypeVar("Key")
 #: A minted id, or the digest that a file is named by.
 ID_PATTERN = "[0-9a-f]{32}"
 Id = Annotated[str, Meta(pattern=rf"^{ID_PATTERN}\Z")]
-#: The time of a change, in milliseconds since 1970.
-Revision = Annotated[int, Meta(ge=0, le=2**50)]
-#: Nanoseconds. Some disks give times only to two seconds, so a folder that changed this lately may change unnoticed.
-COARSEST_TIME = 2_100_000_000
+#: A revision is the time of a change, in milliseconds since 1970.
+LAST_REVISION = 2**50
+Revision = Annotated[int, Meta(ge=0, le=LAST_REVISION)]
+#: Nanoseconds. A folder that changed this lately may change again and show the same time: on a disk that gives only
+#: whole seconds, and on any other.
+COARSE_TICK = 2_100_000_000
+FINE_TICK = 50_000_000
 
 
 def mint_id() -> str:
@@ -33,7 +37,7 @@ def mint_id() -> str:
 
 def next_revision(last: int = 0) -> int:
     """That of a change that is made now. It is above the `last` one, whatever the clock says."""
-    return max(time.time_ns() // 1_000_000, last + 1)
+    return min(max(time.time_ns() // 1_000_000, last + 1), LAST_REVISION)
 
 
 class _Versioned(Struct):
@@ -79,6 +83,13 @@ class _Entry(NamedTuple, Generic[Key]):
     key: Key
 
 
+class _Listed(NamedTuple):
+    """The names in a folder, in order, when it had last `changed` at this time."""
+
+    changed: int
+    names: list[str]
+
+
 class Index(Generic[Key]):
     """What is looked up in a folder of records. It is only in memory, so it cannot outlast or contradict them.
 
@@ -90,23 +101,37 @@ class Index(Generic[Key]):
         self._is_id = is_id
         self._key_of = key_of
         self._entries: dict[str, _Entry[Key]] = {}
-        self._settled: tuple[int, dict[str, Key]] | None = None
+        self._listed: _Listed | None = None
+        self._keyed: tuple[_Listed, dict[str, Key]] | None = None
+
+    def newest_first(self) -> Iterator[str]:
+        """Each id that names a file in the folder, from the last in order. No record is read for it."""
+        stems = (name.partition(".")[0] for name in reversed(self._list().names))
+        return (stem for stem, _ in groupby(stems) if self._is_id(stem))
 
     def read(self) -> dict[str, Key]:
         """Each id that names a file in the folder, in order, with its key. Do not change it."""
+        listed = self._list()
+        if (keyed := self._keyed) and keyed[0] is listed:
+            return keyed[1]
+        stems = dict.fromkeys(name.partition(".")[0] for name in listed.names)
+        self._entries = entries = {stem: self._entry(stem) for stem in stems if self._is_id(stem)}
+        keys = {stem: entry.key for stem, entry in entries.items()}
+        self._keyed = listed, keys
+        return keys
+
+    def _list(self) -> _Listed:
         with storing("look through the library", self._folder):
             try:
                 changed = self._folder.stat().st_mtime_ns
             except (FileNotFoundError, NotADirectoryError):
-                return {}
-            if (settled := self._settled) and settled[0] == changed:
-                return settled[1]
-            is_settled = abs(time.time_ns() - changed) > COARSEST_TIME
-            names = {name.partition(".")[0] for name in os.listdir(self._folder)}  # noqa: PTH208
-        self._entries = entries = {name: self._entry(name) for name in sorted(filter(self._is_id, names))}
-        keys = {name: entry.key for name, entry in entries.items()}
-        self._settled = (changed, keys) if is_settled else None
-        return keys
+                return _Listed(0, [])
+            if (listed := self._listed) and listed.changed == changed:
+                return listed
+            is_settled = abs(time.time_ns() - changed) > (FINE_TICK if changed % 10**9 else COARSE_TICK)
+            listed = _Listed(changed, sorted(os.listdir(self._folder)))  # noqa: PTH208
+        self._listed = listed if is_settled else None
+        return listed
 
     def _entry(self, name: str) -> _Entry[Key]:
         signature: tuple[int, ...] = ()

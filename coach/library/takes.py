@@ -3,7 +3,7 @@
 import re
 import secrets
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -60,6 +60,7 @@ class Key(NamedTuple):
 
     dancer: str
     dance: str
+    started: float
     finished: bool
     scored: bool
 
@@ -72,6 +73,11 @@ def new_id() -> str:
 def id_at(seconds: float, token: str) -> str:
     """The id for that many seconds since 1970, and six hexadecimal digits."""
     return f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime(seconds))}-{token}"
+
+
+def second_of(take_id: str) -> str:
+    """The part of an id that is its time."""
+    return take_id.rpartition("-")[0]
 
 
 def is_id(text: str) -> bool:
@@ -122,11 +128,15 @@ class Takes:
         """By id, and so oldest first. A damaged take has none."""
         return self._index.read()
 
+    def newest_first(self) -> Iterator[str]:
+        """Every take's id, sound or not."""
+        return self._index.newest_first()
+
     def _key(self, take_id: str) -> Key | None:
         with suppress(CoachError):
             take = self.read(take_id)
             scored = bool(take.report and take.report.judged and take.report.phrases)
-            return Key(take.dancer, take.dance.id, finished=take.report is not None, scored=scored)
+            return Key(take.dancer, take.dance.id, take.started, finished=take.report is not None, scored=scored)
         return None
 
     def of(self, dancers: Collection[str] | None = None, dance: str | None = None) -> list[str]:

@@ -9,11 +9,13 @@ import zipfile
 
 import filelock
 import pytest
+from msgspec.structs import replace
 
 from coach.errors import StorageError
 from coach.library.details import take_summaries
 from coach.library.library import Library
-from coach.library.takes import Takes
+from coach.library.records import write_record
+from coach.library.takes import Takes, id_at
 from coach_replay.demo.music import write_music
 from tests.conftest import stored
 from tests.libraries import add, edit, learn, learned, record_take, words_of, write_words
@@ -269,9 +271,10 @@ def test_a_mistyped_data_folder_replaces_no_backup(filled, coach, save_file, hom
 
 
 def test_a_screenful_reads_only_its_own_takes(filled, teacher, monkeypatch):
-    for _ in range(20):
-        record_take(filled, "waltz", "Cy", teacher[:5])
-    take_summaries(filled)
+    take = filled.takes.read(record_take(filled, "waltz", "Cy", teacher[:5]))
+    for started in range(2 * 10**9, 2 * 10**9 + 20):
+        write_record(filled.takes.path(id_at(started, "abcdef")), replace(take, started=started))
+    filled.takes.keys()
     read = []
     real = Takes.read
     monkeypatch.setattr(Takes, "read", lambda takes, take_id: read.append(take_id) or real(takes, take_id))

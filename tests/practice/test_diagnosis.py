@@ -10,9 +10,9 @@ from coach.messages import Beat, Clock
 from coach.motion.body import JOINT, LIMBS
 from coach.motion.pose import turned
 from coach.practice.whole_take import practice_for, run_take
-from coach_replay.demo import dance as demo
 from coach_replay.demo import mistakes
 from coach_replay.demo import student as demo
+from coach_replay.demo.dance import BEAT, PHRASES
 from tests.bodies import changed, dance
 
 SPAN = (12.2, 15.8)
@@ -174,7 +174,7 @@ def test_a_lap_reports_only_the_dancing_since_the_last(reference, student):
 
 @pytest.mark.parametrize("speed", [1, 0.5])
 def test_a_fault_covers_the_same_counts_at_any_speed(teacher, student, speed):
-    reference = Reference(teacher, phrases=demo.PHRASES, beat=demo.BEAT)
+    reference = Reference(teacher, phrases=PHRASES, beat=BEAT)
     wrong = mistakes.limb_astray(student, (12.5, 14.5), "left_arm", np.radians([0, 0, -80]))
     practice = Practice(reference, mode="clock")
     practice.sync(Clock(0, 10, speed))

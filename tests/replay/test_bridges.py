@@ -15,7 +15,7 @@ from pythonosc.osc_message_builder import build_msg
 
 from coach import Client, CoachError
 from coach.errors import MessageError
-from coach.motion.body import JOINT
+from coach.motion.body import JOINT, JOINTS
 from coach_replay.bridges import make_device
 from tests.bodies import bones
 from tests.formats.test_any_input import EDITS, spoil
@@ -71,7 +71,7 @@ def mocopi(motion):
 
 
 def rokoko(motion):
-    for n, (t, joints) in enumerate(motion):
+    for n, (t, joints) in enumerate(zip(motion.times.tolist(), motion.joints, strict=True)):
         body = {
             name: {"position": {"x": -x, "y": y, "z": z}}
             for name, (x, y, z, _) in zip(ROKOKO, joints.tolist(), strict=True)
@@ -142,7 +142,7 @@ def test_real_mocopi_datagrams_give_a_standing_body(real):
     device = make_device("mocopi")
     assert device.feed((real / "packets/sample_skdf.bin").read_bytes()) == []
     joints = device.feed((real / "packets/sample_fram.bin").read_bytes())[0].named()
-    assert len(joints) == 15
+    assert joints.keys() >= set(JOINTS)
     assert np.linalg.norm(np.subtract(joints["left_elbow"], joints["left_shoulder"])) == pytest.approx(0.29, abs=0.03)
     assert joints["head"][1] > joints["pelvis"][1] > joints["left_ankle"][1]
 

@@ -29,7 +29,7 @@ def is_open(port):
 def test_a_code_works_once_and_lets_a_phone_send_frames_and_nothing_else(start_server):
     server = start_server("--phone-host", "127.0.0.1")
     assert "Listening" not in server.output
-    with connect(f"{server.ws}/ws/phone", proxy=None) as page:
+    with connect(f"{server.ws}/ws/phone?token={server.token}", proxy=None) as page:
         link = urlsplit(receive(page)["link"])
         assert f"Listening for a phone at https://{link.netloc}/" in server.output
         trusting = ssl.create_default_context(cafile=cache_folder() / "phone.pem")

@@ -109,9 +109,8 @@ def test_limits_on_dancers_connections_and_uploads_are_refused_by_name(data):
         async with serving(Settings(data, limits=Limits(dancers=1, connections=2, upload_bytes=1000))) as running:
             replies = [await first_reply(running.port, name) for name in "abc"]
             reader, writer = await asyncio.open_connection("127.0.0.1", running.port)
-            writer.write(
-                b"PUT /api/uploads/0123456789/a.bvh HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2000\r\n\r\n"
-            )
+            path = f"/api/uploads/0123456789/a.bvh?token={running.token}"
+            writer.write(f"PUT {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2000\r\n\r\n".encode())
             status = await reader.readline()
             writer.close()
             return [reply.get("message") for _, reply in replies], status

@@ -163,7 +163,13 @@ def test_a_lesson_that_is_skipped_through_ends_with_what_was_skipped(start_serve
     expect(lesson).to_contain_text("Count by count")
     page.reload()
     expect(lesson).to_contain_text("Count by count")
-    until(lambda: page.keyboard.press("ArrowRight") or lesson.get_attribute("data-stage") == "done")
+
+    def skip():
+        with page.expect_response("**/lesson") as answered:
+            page.keyboard.press("ArrowRight")
+        return answered.value.json()["step"]["stage"]
+
+    until(lambda: skip() == "done")
     expect(lesson).to_contain_text(re.compile("Nothing is learned yet.*Skipped"))
     assert (unlabelled(page), overflows(page)) == ([], False)
     button(page, "Go on").click()

@@ -38,7 +38,7 @@ def test_the_picture_goes_to_the_server_only_once_the_offer_is_taken(start_serve
     assert followed.value.ok
     expect(page.get_by_text("Press Start when you're ready")).to_be_visible()
     assert all("/api/track?" in url for url in posted)
-    assert not list(data.rglob("*.*"))
+    assert [path.parent.name for path in sorted(data.glob("*/*"))] == ["dances", "motions"]
 
 
 def test_an_empty_room_is_never_told_to_start(server, browse):

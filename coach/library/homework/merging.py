@@ -47,7 +47,7 @@ def _cleared(dance: Dance, sent: Dance) -> list[str]:
     for part, note in sent.values.items():
         if layers.is_note(part) and note and any(one.layer in dance.users_layers for one in dance.standing(part)):
             now = dance.values[part]
-            if now is None or (note["text"] and not now["text"]):
+            if now is None or (note.get("text") and not now.get("text")):
                 cleared.append(part)
     return cleared
 

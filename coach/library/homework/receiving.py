@@ -147,7 +147,7 @@ class _Arrival:
             self._received.restorable.append(f"the dance {name}, which was deleted here")
             return
         if own is None:
-            dance = dances.entering(merging.new_here(sent, self._trust), self._slugs)
+            dance = dances.entering(dances.added_now(merging.new_here(sent, self._trust)), self._slugs)
             self._slugs.append(dance.slug)
             self._received.added.append(dance.slug)
         else:
