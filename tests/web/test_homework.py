@@ -117,7 +117,7 @@ def test_a_pupil_ticks_what_to_send_and_a_teacher_is_asked_what_a_file_cannot_te
     page.locator(".card", has_text="Private").get_by_role("button", name="Delete").click()
     expect(page.get_by_role("dialog")).to_contain_text("The lessons of Ana go with it.")
 
-    drop_on(page, studio, homework, "Its Ana is listed here as Ana (2).")
+    drop_on(page, studio, homework, "The file's Ana is listed here as Ana (2).")
     button(page, "That is the same person as Ana").click()
     until(lambda: studio.json("/api/takes/dancers") == ["Ana"])
     _, sent = studio.json("/api/takes")

@@ -170,4 +170,4 @@ def _check_entries(entries: list[zipfile.ZipInfo], folder: Path) -> None:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FormatError(DAMAGED)
     if total > shutil.disk_usage(folder).free:
-        raise FormatError(f"it needs {total / 1024**3:.1f} GB, and this disk has less")
+        raise FormatError(f"it needs {total / 1024**2:,.0f} MB, and this disk has less")

@@ -2,7 +2,7 @@
 
 import { useState } from "preact/hooks";
 import { send } from "../api";
-import { tr } from "../catalogue";
+import { language, tr } from "../catalogue";
 import { useDancers } from "../dashboard/AskDancers";
 import type { Namesake, Received } from "../messages";
 import { useAttempt } from "../ui/hooks";
@@ -23,7 +23,7 @@ const FIELDS: Record<string, string> = {
 
 /** Fields of a dance, as a user would call them. */
 export const fieldsInWords = (fields: string[]): string =>
-  [...new Set(fields.map((field) => FIELDS[field] ?? field))].join(", ");
+  new Intl.ListFormat(language).format(new Set(fields.map((field) => FIELDS[field] ?? field)));
 
 function summaryOf({ added, changes, takes, waiting, lessons, left_out, restorable }: Received): string {
   const said = [
@@ -60,7 +60,7 @@ export function Arrival({ file, first, onChange }: { file: File; first: Received
       </p>
       {received.namesakes.map((namesake) => (
         <p key={namesake.listed_as}>
-          {tr("Its {name} is listed here as {listed}.", { name: namesake.name, listed: namesake.listed_as })}{" "}
+          {tr("The file's {name} is listed here as {listed}.", { name: namesake.name, listed: namesake.listed_as })}{" "}
           {dancers.includes(namesake.name) && (
             <button type="button" class="plain" onClick={() => attempt(() => join(namesake))}>
               {tr("That is the same person as {name}", { name: namesake.name })}
