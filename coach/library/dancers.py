@@ -1,6 +1,7 @@
 """Dancers. Each has one small record, and takes and lessons name them by its id."""
 
 import re
+import threading
 import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -93,6 +94,7 @@ class Dancers:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._meeting = threading.Lock()
         self._index = Index(folder / "dancers", re.compile(ID_PATTERN).fullmatch, self._read)
 
     def path(self, dancer_id: str) -> Path:
@@ -117,14 +119,14 @@ class Dancers:
     def meet(self, name: str, known_as: str | None = None) -> str:
         """The id of the dancer with this name. A new one gets the id that they are `known_as` elsewhere, if any.
 
-        It takes no lock, since a live take waits for it.
+        It does not take the folder's lock, since a live take waits for it.
         """
         name = checked_name(name, "a dancer's")
-        roster = self.roster()
-        if dancer := roster.named(name):
-            return dancer.id
-        dancer_id = known_as if known_as and known_as not in roster.records else mint_id()
-        with storing("keep the dancer's name", self._folder):
+        with self._meeting, storing("keep the dancer's name", self._folder):
+            roster = self.roster()
+            if dancer := roster.named(name):
+                return dancer.id
+            dancer_id = known_as if known_as and known_as not in roster.records else mint_id()
             write_record(self.path(dancer_id), Dancer(id=dancer_id, name=name, named=next_revision()))
         return dancer_id
 
@@ -135,6 +137,9 @@ class Dancers:
             roster = self.roster()
             if (dancer := roster.named(name)) is None:
                 raise NotFoundError(f"there is no dancer {name!r:.130}")
+            for twin in map(roster.records.__getitem__, roster.ids_of(dancer) - {dancer.id}):
+                if twin.same_as is None:  # only the name has held them together
+                    write_record(self.path(twin.id), replace(twin, same_as=dancer.id))
             other = roster.named(new_name)
             same_as = other.id if other and other != dancer else None
             renamed = replace(dancer, name=new_name, named=next_revision(dancer.named), named_here=True)

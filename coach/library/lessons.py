@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
@@ -98,11 +99,14 @@ class Lessons:
 
     def of(self, dancers: Collection[str], dance: str) -> Learning:
         """All that is known of one person in one dance."""
-        learning = Learning()
+        records = []
         for dancer in sorted(dancers):
             with suppress(CoachError):
-                learning = union(learning, self.read(Whose(dancer, dance)))
-        return learning
+                records.append(self.read(Whose(dancer, dance)))
+        learning = reduce(union, records, Learning())
+        # `keep` writes under the first id, so any other's sitting is an old one.
+        latest = next((record for record in records if record.sitting), learning)
+        return replace(learning, sitting=latest.sitting, edition=latest.edition)
 
     def open(self, dancers: Collection[str], manifest: Manifest) -> tuple[list[Mark], Sitting | None]:
         """In positions. Moving a dance's parts ends its sitting."""

@@ -1,11 +1,14 @@
 """Dances, dancers and takes are known by their ids, so files that pass between libraries lose nobody's work."""
 
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from coach.library.dancers import Dancer
 from coach.library.details import take_summaries
 from coach.library.library import Library
+from coach.library.records import write_record
 from coach_replay.demo.music import write_music
 from tests.conftest import save
 from tests.libraries import add, edit, learn, learned, record_take, words_of, write_words
@@ -297,3 +300,22 @@ def test_homework_that_comes_before_its_dance_is_in_the_class_once_that_has(
     assert server.json(f"{PATH}/class")["pupils"] == []
     (ana,) = server.json("/api/references/waltz-2/class")["pupils"]
     assert all(one["learned"] and one["score"] > 90 for one in ana["phrases"])
+
+
+def test_a_newcomer_whose_take_and_lesson_begin_at_once_gets_one_id(studio_library):
+    with ThreadPoolExecutor(8) as threads:
+        assert len(set(threads.map(studio_library.dancers.meet, ["Ana"] * 8))) == 1
+
+
+def test_someone_whom_two_servers_gave_an_id_goes_on_with_one_lesson_and_is_renamed_whole(
+    studio_library, short, start_server
+):
+    add(studio_library, short)
+    server = start_server()
+    stages = []
+    for dancer_id, moves in (("f" * 32, ["begin"]), ("0" * 32, ["skip"] * 3)):
+        write_record(studio_library.dancers.path(dancer_id), Dancer(id=dancer_id, name="Ana"))
+        stages += [server.json(f"{PATH}/lesson", {"dancer": "Ana", "move": move})["step"]["stage"] for move in moves]
+    assert stages == ["watch", "walk", "mark", "drill"]
+    studio_library.dancers.rename("Ana", "Anna")
+    assert studio_library.dancer_names() == ["Anna"]

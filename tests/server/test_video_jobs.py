@@ -50,7 +50,7 @@ def test_a_group_video_outlives_its_server_and_is_added_mended_and_compared(star
     assert server.request(f"/api/jobs/{job['id']}/video")[2] == server.request("/api/references/Trio/media")[2]
     for done in server.json("/api/jobs"):
         server.json(f"/api/jobs/{done['id']}", method="DELETE")
-    assert (list(data.glob("jobs/*")), stored(data)) == ([], ["media", "motions", "references"])
+    assert (list(data.glob("jobs/*")), stored(data)) == ([], ["media", "motions", "dances"])
 
 
 @pytest.mark.installed
