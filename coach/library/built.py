@@ -71,6 +71,13 @@ def keep(manifest: Manifest, reference: Reference) -> bool:
     return _keep(_path(manifest.tracking.motion, essence(manifest)), reference)
 
 
+def load_or(manifest: Manifest, build: Callable[[], Reference]) -> Reference:
+    """The kept reference, or else a new one, which is kept."""
+    if (reference := load(manifest)) is None:
+        keep(manifest, reference := build())
+    return reference
+
+
 def clip(owner: str, manifest: Manifest | None, make: Callable[[], Clip]) -> Clip:
     """What a search needs of the motion with this digest, or of the take with this id: as it was kept, or else new."""
     path = _path(owner, ("clip", manifest and essence(manifest)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from coach.errors import CoachError, NewerVersionError, NotFoundError, naming
+from coach.errors import CoachError, NotFoundError, naming
 from coach.library import built, layers
 from coach.library.deletions import Deletions
 from coach.library.folder import flush_to_disk, locked, scratch_beside, storing
@@ -19,7 +19,15 @@ from coach.library.layers import Dance
 from coach.library.manifests import Manifest, build
 from coach.library.media import is_sound_copy
 from coach.library.motions import Motions
-from coach.library.records import ID_PATTERN, Index, delete_record, next_revision, read_record, write_record
+from coach.library.records import (
+    ID_PATTERN,
+    Index,
+    delete_record,
+    next_revision,
+    read_record,
+    unless_damaged,
+    write_record,
+)
 from coach.reference.reference import Reference
 
 #: Motions and media to keep with a change, by their names: each as its bytes, or a file to copy.
@@ -138,12 +146,7 @@ class Dances:
 
     def sound(self, dance_id: str) -> Dance | None:
         """The record with this id, unless it is missing or damaged. One that a newer coach wrote raises."""
-        try:
-            return self.read(dance_id)
-        except NewerVersionError:
-            raise
-        except CoachError:
-            return None
+        return unless_damaged(lambda: self.read(dance_id))
 
     def change(self, dance_id: str, change: Callable[[Dance], Dance], files: Files | None = None) -> Dance:
         """Keep what `change` makes of a dance as it is now, with the `files` that it then needs."""
@@ -213,16 +216,15 @@ class Dances:
 
     def open(self, manifest: Manifest) -> Reference:
         """The reference that `manifest` describes, which is built only if the cache lacks it."""
-        reference = built.load(manifest)
-        if reference is None:
-            reference = build(manifest, self.motions.load(manifest.tracking.motion))
-            built.keep(manifest, reference)
-        return reference
+        return built.load_or(manifest, lambda: self._build(manifest))
 
     def prepare(self, manifest: Manifest) -> Reference | None:
         """Build a reference, and leave it for `built.load` if that can be done: a pipe is slow for a long one."""
-        reference = build(manifest, self.motions.load(manifest.tracking.motion))
+        reference = self._build(manifest)
         return None if built.keep(manifest, reference) else reference
+
+    def _build(self, manifest: Manifest) -> Reference:
+        return build(manifest, self.motions.load(manifest.tracking.motion))
 
 
 def stamped(before: Dance, after: Dance) -> Dance:

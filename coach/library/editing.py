@@ -14,7 +14,7 @@ from coach.library.manifests import ROUNDING, Manifest, check, dance_in, with_st
 from coach.library.phrasing import SHORTEST_PHRASE, spliced
 from coach.messages import Phrase
 from coach.protocol.names import checked_name
-from coach.reference.window import Window, later
+from coach.reference.window import later
 
 #: Seconds.
 SHORTEST_DANCE = 1.0
@@ -97,13 +97,9 @@ def check_offset(offset: float, dance_seconds: float, music_seconds: float | Non
 
 
 def _with_trim(manifest: Manifest, trim: tuple[float, float] | None) -> Manifest:
-    if trim and _whole(manifest).overlap(*trim) < SHORTEST_DANCE:
+    if trim and manifest.tracking.whole.overlap(*trim) < SHORTEST_DANCE:
         raise CoachError("trimming must leave at least a second")
     return replace(manifest, trim=trim)
-
-
-def _whole(manifest: Manifest) -> Window:
-    return replace(manifest, trim=None).window
 
 
 def _with_offset(manifest: Manifest, offset: float) -> Manifest:
@@ -124,7 +120,7 @@ def _checked_stretches(manifest: Manifest, stretches: tuple[Stretch, ...]) -> tu
     dance = [one for one in stretches if one.kind == "dance"]
     if any(one.video for one in dance):
         raise CoachError("the dance itself must be in its own video; add the other video as a dance")
-    if stretches and sum(_whole(manifest).overlap(one.start, one.end) for one in dance) < SHORTEST_DANCE:
+    if stretches and sum(manifest.tracking.whole.overlap(one.start, one.end) for one in dance) < SHORTEST_DANCE:
         raise CoachError("at least a second of the video must be the dance")
     return tuple(sorted(stretches, key=lambda one: (one.video or "", one.start)))
 
@@ -132,7 +128,7 @@ def _checked_stretches(manifest: Manifest, stretches: tuple[Stretch, ...]) -> tu
 def _with_phrases(manifest: Manifest, phrases: list[Phrase]) -> tuple[Phrase, ...]:
     """All of its phrases, with these in place of those that show."""
     window = manifest.window
-    whole = _whole(manifest)
+    whole = manifest.tracking.whole
     covered = phrases[0].start < window.start + ROUNDING and phrases[-1].end > window.end - ROUNDING
     within = phrases[0].start > whole.start - ROUNDING and phrases[-1].end < whole.end + ROUNDING
     joined = all(abs(second.start - first.end) < ROUNDING / 2 for first, second in pairwise(phrases))

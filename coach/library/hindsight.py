@@ -9,7 +9,7 @@ from coach.formats.capture import Recording
 from coach.library.library import Library
 from coach.messages import Clock, Cue, Fault, FaultKind, Feedback, Report
 from coach.motion.motion import Floats
-from coach.motion.timeline import SURE_STEP
+from coach.motion.resample import is_steady
 from coach.practice.practice import Practice
 from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
@@ -87,7 +87,7 @@ def _timed(practice: Practice, recording: Recording) -> tuple[Floats, dict[float
     A sender's clock may leap, so that is not the same all through a take. Only then is the take danced to find out.
     """
     stamps = recording.motion.times
-    if np.isfinite(stamps[0]) and ((np.diff(stamps) > 0) & (np.diff(stamps) <= SURE_STEP)).all():
+    if is_steady(stamps):
         return stamps - stamps[0], {None: float(stamps[0])}
     times: list[float] = []
     origins: dict[float | None, float] = {}

@@ -11,13 +11,13 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from coach.errors import CoachError, NewerVersionError
+from coach.errors import CoachError
 from coach.lesson.memory import Mark
 from coach.lesson.plan import Sitting
 from coach.library.adding import derived_id
 from coach.library.folder import locked
 from coach.library.manifests import Manifest
-from coach.library.records import ID_PATTERN, delete_record, next_revision, read_record, write_record
+from coach.library.records import ID_PATTERN, delete_record, next_revision, read_record, unless_damaged, write_record
 
 VERSION = 3
 
@@ -90,12 +90,7 @@ class Lessons:
 
     def sound(self, whose: Whose) -> Learning:
         """A damaged record counts as nothing learned. One that a newer coach wrote raises."""
-        try:
-            return self.read(whose)
-        except NewerVersionError:
-            raise
-        except CoachError:
-            return Learning()
+        return unless_damaged(lambda: self.read(whose)) or Learning()
 
     def of(self, dancers: Collection[str], dance: str) -> Learning:
         """All that is known of one person in one dance."""
@@ -122,7 +117,7 @@ class Lessons:
         """Add new `marks`, which are in positions, and replace the sitting. Beginning `afresh` forgets the old."""
         first = Whose(min(dancers), manifest.id)
         with locked("keep what was learned", self._folder):
-            self.sound(first)
+            self.sound(first)  # so that a newer coach's record is refused, and not replaced
             learning = self.of(dancers, manifest.id)
             if afresh:
                 learning = union(learning, Learning(forgotten=learning.marks))

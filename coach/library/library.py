@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from coach.api.reading import Click
-from coach.errors import CoachError, NewerVersionError, NotFoundError, StorageError
+from coach.errors import CoachError, NotFoundError, StorageError
 from coach.formats.capture import Recording
 from coach.library import built, migration
 from coach.library.adding import Draft
@@ -24,7 +24,7 @@ from coach.library.layers import new_dance
 from coach.library.lessons import Lessons
 from coach.library.manifests import Manifest, tracking_of
 from coach.library.motions import pack
-from coach.library.records import Id, mint_id, read_record, write_record
+from coach.library.records import Id, mint_id, read_record, unless_damaged, write_record
 from coach.library.sweeping import sweep
 from coach.library.takes import Take, Takes
 from coach.motion.motion import Motion
@@ -62,26 +62,21 @@ class Library:
     def open(cls, folder: Path, *, create: bool = False) -> "Library":
         """The library in `folder`, brought up to date. If there is none, it is empty, and made only if asked."""
         library = cls(folder)
-        if library.id is None and (create or migration.is_needed(folder)):
-            library.create()
-        elif library.id:
+        if library.id:
             with suppress(OSError):  # one that cannot be written can still be read
                 make_private(folder)
             clear_scratch(folder)
             if (folder / COMMITTED).exists():
                 with locked("finish an import", folder):
                     pass
+        elif create or migration.is_needed(folder):
+            library.create()
         return library
 
     @property
     def id(self) -> str | None:
         """None until the library has been made."""
-        try:
-            identity = read_record(self.folder / "library.json", Identity, VERSION)
-        except NewerVersionError:
-            raise
-        except CoachError:
-            return None
+        identity = unless_damaged(lambda: read_record(self.folder / "library.json", Identity, VERSION))
         return identity.id if identity else None
 
     def create(self) -> None:
@@ -105,7 +100,7 @@ class Library:
         """Have a dance from `as_offered`, under its own slug. Returns the new label of any other that had that slug."""
         manifest = draft.manifest
         own = self.dances.sound(manifest.id)
-        needed = [own.manifest.tracking.motion, *own.manifest.media_files] if own else []
+        needed = own.manifest.files if own else []
         if own is None or not all(self.dances.file_path(name).exists() for name in needed):
             self.create()
             self.dances.add(new_dance(manifest, made_here=False), draft.files)

@@ -58,6 +58,11 @@ class Tracking(Struct, frozen=True):
     #: Whom the user has pointed out in the video as the teacher.
     clicks: tuple[Click, ...] = ()
 
+    @property
+    def whole(self) -> Window:
+        """The stretch that there is motion for."""
+        return Window(self.start, self.end)
+
 
 class Manifest(Struct, frozen=True, kw_only=True):
     """For a dance from a video, the time line is that of the video as it was added."""
@@ -80,7 +85,7 @@ class Manifest(Struct, frozen=True, kw_only=True):
     @property
     def window(self) -> Window:
         """The stretch that is danced. A trim counts only as far as there is motion for it."""
-        whole = Window(self.tracking.start, self.tracking.end)
+        whole = self.tracking.whole
         if self.trim is None or whole.overlap(*self.trim) < SHORTEST_REFERENCE:
             return whole
         return Window(max(self.trim[0], whole.start), min(self.trim[1], whole.end))
@@ -96,10 +101,11 @@ class Manifest(Struct, frozen=True, kw_only=True):
         return self.window.start + (self.media.offset if self.media else 0.0)
 
     @property
-    def media_files(self) -> list[str]:
-        """The names of its music, videos and pictures."""
+    def files(self) -> list[str]:
+        """The names of its motion, music, videos and pictures."""
         own = (self.media.file, self.media.picture) if self.media else ()
-        return [name for name in dict.fromkeys([*own, *(one.video for one in self.stretches)]) if name]
+        names = [self.tracking.motion, *own, *(one.video for one in self.stretches)]
+        return [name for name in dict.fromkeys(names) if name]
 
 
 def check(manifest: Manifest) -> None:

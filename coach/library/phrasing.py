@@ -20,13 +20,8 @@ Span = tuple[float, float]
 _UNNAMED = re.compile("[A-Z]{1,2}")
 
 
-def overlap(phrase: Phrase, span: Span) -> float:
-    """The seconds of `phrase` that are within `span`."""
-    return max(min(phrase.end, span[1]) - max(phrase.start, span[0]), 0.0)
-
-
 def _showing(stored: Sequence[Phrase], kept: Span) -> list[Phrase]:
-    return [phrase for phrase in stored if overlap(phrase, kept) >= SHORTEST_PHRASE - 1e-6]
+    return [phrase for phrase in stored if Window(*kept).overlap(phrase.start, phrase.end) >= SHORTEST_PHRASE - 1e-6]
 
 
 def shown(stored: Sequence[Phrase], kept: Window, find: Callable[[], Sequence[Phrase]]) -> list[Phrase] | None:
@@ -80,7 +75,7 @@ def with_typed_names(phrases: Sequence[Phrase], old: Sequence[Phrase]) -> list[P
     """Each name that was typed for an `old` phrase goes to the one that has most of it. Two that meet are joined."""
     typed: dict[Phrase, list[str]] = defaultdict(list)
     for one in old:
-        heir = max(phrases, key=lambda phrase: overlap(phrase, (one.start, one.end)))
+        heir = max(phrases, key=lambda phrase: Window(one.start, one.end).overlap(phrase.start, phrase.end))
         if not _UNNAMED.fullmatch(one.name) and one.name not in typed[heir]:
             typed[heir].append(one.name)
     return [replace(phrase, name=" + ".join(typed[phrase])[:LONGEST_NAME] or phrase.name) for phrase in phrases]

@@ -7,10 +7,10 @@ from contextlib import suppress
 from coach.api.takes import Danced, Marks, Progress, Series, TakeKind
 from coach.errors import CoachError
 from coach.library.library import Library
-from coach.library.phrasing import overlap
 from coach.library.takes import Take
 from coach.messages import Phrase, PhraseScores, Report, Start
 from coach.reference.reference import RATE, Reference
+from coach.reference.window import Window
 
 #: The share of a dance that counts as all of it, and the share of a phrase that counts as having danced it.
 WHOLE, MOST_OF_A_PHRASE = 0.85, 0.5
@@ -66,7 +66,8 @@ def _series(library: Library, take_ids: list[str]) -> tuple[list[Phrase], list[S
 
 def _shares(phrase: Phrase, scores: Sequence[PhraseScores]) -> list[float]:
     """The share of `phrase` that each of a report's phrases covers."""
-    return [overlap(phrase, (one.start, one.end)) / (phrase.end - phrase.start) for one in scores]
+    span = Window(phrase.start, phrase.end)
+    return [span.overlap(one.start, one.end) / span.length for one in scores]
 
 
 def score_in(take: Take, phrase: Phrase) -> float | None:

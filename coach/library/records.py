@@ -12,7 +12,7 @@ from typing import Annotated, Generic, NamedTuple, TypeVar
 import msgspec
 from msgspec import Meta, Struct
 
-from coach.errors import StorageError, check_version, naming
+from coach.errors import CoachError, NewerVersionError, StorageError, check_version, naming
 from coach.library.folder import mark_changed, replacing, storing
 
 Record = TypeVar("Record", bound=Struct)
@@ -62,6 +62,16 @@ def read_record(path: Path, kind: type[Record], version: int) -> Record | None:
             return None
     with naming(path):
         return decode_record(data, kind, version)
+
+
+def unless_damaged(read: Callable[[], Record | None]) -> Record | None:
+    """What `read` gives, or None if that is missing or damaged. A record that a newer coach wrote still raises."""
+    try:
+        return read()
+    except NewerVersionError:
+        raise
+    except CoachError:
+        return None
 
 
 def write_record(path: Path, record: Struct) -> None:

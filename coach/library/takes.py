@@ -12,14 +12,14 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from coach.api.reading import ReadOptions
-from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundError, StorageError, naming
+from coach.errors import CoachError, ConflictError, NotFoundError, StorageError, naming
 from coach.formats import read_recording
 from coach.formats.capture import Recording
 from coach.library import journals
 from coach.library.folder import flush_to_disk, locked, storing
 from coach.library.journals import Extent
 from coach.library.manifests import Manifest, StoredMedia, check
-from coach.library.records import Id, Index, delete_record, read_record, write_record
+from coach.library.records import Id, Index, delete_record, read_record, unless_damaged, write_record
 from coach.messages import Report, Start
 
 VERSION = 1
@@ -52,7 +52,7 @@ class Take(Struct, frozen=True, kw_only=True):
     def files(self) -> list[str]:
         """The motion and media that it keeps from being deleted."""
         film = [self.film.file] if self.film else []
-        return [self.dance.tracking.motion, *self.dance.media_files, *film]
+        return [*self.dance.files, *film]
 
 
 class Key(NamedTuple):
@@ -123,6 +123,10 @@ class Takes:
         with naming(self.path(take_id)):
             check(take.dance)
         return take
+
+    def sound(self, take_id: str) -> Take | None:
+        """A take's record, unless it is missing or damaged. One that a newer coach wrote raises."""
+        return unless_damaged(lambda: self.read(take_id))
 
     def keys(self) -> dict[str, Key | None]:
         """By id, and so oldest first. A damaged take has none."""
@@ -203,12 +207,7 @@ class Takes:
     def check_deletable(self, take_id: str) -> None:
         """Any take can be deleted, however damaged, but for one that a newer coach wrote."""
         self.check_exists(take_id)
-        try:
-            self.read(take_id)
-        except NewerVersionError:
-            raise
-        except CoachError:
-            return
+        self.sound(take_id)
 
     def delete(self, take_id: str) -> None:
         """Its frames go first, so that they are never left without a record that says whose they are."""

@@ -12,10 +12,15 @@ from coach.motion.timeline import SURE_STEP, Timeline
 LONGEST_BRIDGE = 0.3
 
 
+def is_steady(stamps: Floats) -> bool:
+    """Whether there are stamps, and each can be believed as it is."""
+    steps = np.diff(stamps)
+    return bool(len(stamps) and np.isfinite(stamps[0]) and ((steps > 0) & (steps < SURE_STEP)).all())
+
+
 def in_order(motion: Motion) -> Motion:
     """The frames whose stamps can be believed, timed from 0 and strictly rising."""
-    steps = np.diff(motion.times)
-    if len(motion) and np.isfinite(motion.times[0]) and ((steps > 0) & (steps < SURE_STEP)).all():
+    if is_steady(motion.times):
         return replace(motion, times=motion.times - motion.times[0])
     timeline = Timeline()
     times = np.array([timeline.place(stamp) for stamp in motion.times.tolist()], dtype=np.float64)

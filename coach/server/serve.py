@@ -170,9 +170,7 @@ def _opened(library: Library, manifest: Manifest) -> Reference:
 def _warm_up(motion: Motion) -> Reference:
     """A reference for compiling the kernels with, which is built only on the first start."""
     manifest = Manifest(id="", slug="", name="", tracking=tracking_of(motion))
-    if (reference := built.load(manifest)) is None:
-        built.keep(manifest, reference := build(manifest, motion))
-    return reference
+    return built.load_or(manifest, lambda: build(manifest, motion))
 
 
 def _through_broker(studio: Studio, url: str | None) -> AbstractAsyncContextManager[object]:

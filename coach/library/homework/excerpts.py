@@ -22,6 +22,7 @@ from coach.library.library import Library
 from coach.library.manifests import Manifest, StoredMedia, Tracking, beat_of, on_time_line, tracking_of
 from coach.library.media import PICTURE_FRAME_BYTES, PICTURE_SUFFIX, describe_media, stored_name
 from coach.library.motions import pack
+from coach.library.phrasing import Span
 from coach.library.records import mint_id
 from coach.messages import Phrase
 from coach.practice.whole_take import run_take
@@ -150,12 +151,10 @@ class Excerpts:
         dancing = _without(manifest.window, holes)
         played = [Window(one.start, one.end) for one in stretches if one.video is None and _is_clip(one, stretches)]
         counted_in = [Window(_count_in(manifest, start), end) for start, end in dancing]
-        seen = [Window(*later(list(span), media.offset)) for span in (*dancing, *played)]
-        heard = [Window(*later(list(span), media.offset)) for span in (*counted_in, *played)]
+        seen: Sequence[Span] = later([*dancing, *played], media.offset) if media.kind == "video" else []
+        heard: Sequence[Span] = later([*counted_in, *played], media.offset)
         path = self._library.dances.file_path(media.file)
-        written = self._write(
-            f"the {media.kind} of {manifest.name}", path, seen if media.kind == "video" else [], heard
-        )
+        written = self._write(f"the {media.kind} of {manifest.name}", path, seen, heard)
         if written is None:
             return None
         picture = media.picture and self._picture(media.picture, manifest.tracking, tracking)
@@ -180,7 +179,7 @@ class Excerpts:
             if written := self._write(f"a slow showing of {manifest.name}", path, spans, spans):
                 yield from (replace(later(one, -written.head), video=written.media.file) for one in own)
 
-    def _write(self, what: str, source: Path, seen: Sequence[Window], heard: Sequence[Window]) -> _Written | None:
+    def _write(self, what: str, source: Path, seen: Sequence[Span], heard: Sequence[Span]) -> _Written | None:
         from coach.video.excerpt import write_excerpt
 
         target = self._scratch / f"{mint_id()}.{'mp4' if seen else 'm4a'}"

@@ -12,7 +12,7 @@ import msgspec
 from msgspec.structs import replace
 
 from coach.api.homework import Namesake, Received
-from coach.errors import CoachError, NewerVersionError, naming
+from coach.errors import CoachError, naming
 from coach.library import built, lessons
 from coach.library.dancers import Dancer
 from coach.library.dances import stamped
@@ -90,19 +90,10 @@ class _Arrival:
         made_there = {dance.id for dance in self._sent.dances if dance.writes == dance.id}
         return self._undeletes or made_here <= made_there
 
-    def _own_take(self, take_id: str) -> Take | None:
-        """None if it is missing or damaged."""
-        try:
-            return self._library.takes.read(take_id)
-        except NewerVersionError:
-            raise
-        except CoachError:
-            return None
-
     def _stage_takes(self) -> None:
         deleted = 0
         for take_id, sent in self._sent.takes.items():
-            own = self._own_take(take_id)
+            own = self._library.takes.sound(take_id)
             if own is None and self._library.deletions.has(take_id):
                 if not self._undeletes:
                     deleted += 1
@@ -135,7 +126,7 @@ class _Arrival:
     def _check_takes_unchanged(self) -> None:
         """One that was moved or deleted while the file was being read stays so."""
         for take_id, before in list(self._takes.items()):
-            if before and self._own_take(take_id) != before:
+            if before and self._library.takes.sound(take_id) != before:
                 self._staged.takes.delete(take_id)
                 del self._takes[take_id]
 
@@ -166,9 +157,10 @@ class _Arrival:
         if update.changed or update.kept:
             self._received.updated.append(dance.slug)
             self._received.changes.append(update)
-        restored = merging.merged(own, sent, self._trust._replace(restore=True))
-        if not self._trust.restore and (others := merging.what_changed(dance, restored).changed):
-            self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
+        if not self._trust.restore:
+            restored = merging.merged(own, sent, self._trust._replace(restore=True))
+            if others := merging.what_changed(dance, restored).changed:
+                self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
         return dance
 
     def _stage_dancers(self, is_own_backup: bool) -> None:

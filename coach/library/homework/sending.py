@@ -129,12 +129,11 @@ class _Backup(_Packing):
             with self.leaving_out(f"the dance {label.name if label else dance_id}"):
                 if dance := library.dances.read(dance_id):
                     encoded = self.add_record(library.dances.path(dance_id), dance)
-                    shown = [dance.manifest.tracking.motion, *dance.manifest.media_files]
                     for name in files_named_in(encoded):
-                        if name in shown or library.dances.file_path(name).exists():
+                        if name in dance.manifest.files or library.dances.file_path(name).exists():
                             needed_by[name] = f"the dance {dance.manifest.name}"
                     self.sent.dances += 1
-        for take_id in library.takes.keys():  # noqa: SIM118
+        for take_id in sorted(library.takes.newest_first()):
             with self.leaving_out(f"the take {take_id}"):
                 if take := self.whole_take(take_id):
                     self.add_take(take_id, take)

@@ -71,7 +71,7 @@ class _Checking:
                 if dance := sent.dances.read(dance_id):
                     self._check_danceable(dance.manifest)
                     unpacked.dances.append(dance)
-        for take_id in sent.takes.keys():  # noqa: SIM118
+        for take_id in sorted(sent.takes.newest_first()):
             with self._leaving_out(f"the take {take_id}"):
                 unpacked.takes[take_id] = self._checked_take(take_id)
         for whose in sent.lessons.all():
