@@ -152,6 +152,21 @@ def test_trouble_with_the_camera_is_explained(server, browse, flags, script, say
     expect(page.get_by_text(says)).to_be_visible()
 
 
+def test_no_picture_that_waited_for_the_pose_model_to_load_is_sent(server, browse):
+    page = browse(server, "library", *fake_camera(), size=(800, 600), trackOnServer=True)
+    sent = []
+    held = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda text: sent.append(json.loads(text))))
+    page.route("**/api/track?*", lambda route: held.append(route), times=1)
+    page.get_by_role("link", name="Rehearse").first.click()
+    until(lambda: page.wait_for_timeout(20) or held)
+    loading_at = page.evaluate("() => performance.now() / 1000")
+    page.wait_for_timeout(3000)
+    held[0].continue_()
+    frames = until(lambda: page.wait_for_timeout(20) or [message for message in sent if "points" in message])
+    assert frames[0]["t"] > loading_at + 1
+
+
 @pytest.mark.slow
 def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_camera(
     start_server, browse, ffmpeg, real, data, coach
@@ -172,8 +187,6 @@ def test_the_real_pose_model_learns_a_video_and_then_follows_it_through_the_came
     page.on("request", lambda request: request.method == "GET" or uploads.append(request.url))
     page.reload()
     expect(page.get_by_role("img", name="The teacher's video")).to_be_visible()
-    # The first picture waits a second or more for the model to load. In the take, it would precede the film by that.
-    until(lambda: page.wait_for_timeout(100) or sum("points" in message for message in sent) > 5)
     with server.socket("feedback", "Me") as viewer:
         button(page, "Start").click()
         first = until(lambda: next((frame for frame in [receive(viewer)] if frame["state"] == "following"), None))

@@ -77,6 +77,14 @@ FILMS = """async () => {
     database.close();
     return takes;
 }"""
+#: A recorder that is stopped before its first picture leaves no film, and nothing on the page says when that has come.
+NOTE_FILMING = """() => {
+    const { start } = MediaRecorder.prototype;
+    MediaRecorder.prototype.start = function (slice) {
+        this.addEventListener('dataavailable', ({ data }) => { window.hasFilmed ||= data.size > 0; });
+        start.call(this, slice);
+    };
+}"""
 
 
 def test_the_browsers_film_of_a_take_goes_when_a_command_deletes_that_take(
@@ -86,8 +94,10 @@ def test_the_browsers_film_of_a_take_goes_when_a_command_deletes_that_take(
     server = start_server("--reference", waltz)
     settings = {"mode": "free", "handsFree": False, "film": True, "trackOnServer": True}
     page = browse(server, "rehearse/waltz", *fake_camera(camera), size=(640, 480), **settings)
+    page.evaluate(NOTE_FILMING)
     button(page, "Start").click()
-    (take,) = until(lambda: [take for take in server.json("/api/takes") if take["seconds"] > 2])
+    until(lambda: page.evaluate("() => window.hasFilmed"))
+    (take,) = until(lambda: [take for take in server.json("/api/takes") if take["frames"]])
     button(page, "Stop").click()
     page.get_by_role("link", name="Takes").click()
     until(lambda: page.evaluate(FILMS) == [take["id"]])

@@ -89,7 +89,10 @@ export class Camera extends CameraView {
     const tracker = this.onServer ? new ServerTracker() : new PageTracker();
     [this.tracker, this.state] = [tracker, "loading"];
     this.notify();
-    await this.follow(tracker);
+    // The first picture waits for the model to load, which can take seconds. By then it is too old to be in a take.
+    const { image, t } = await this.picture(0);
+    await tracker.track(image, t);
+    if (!this.closed) await this.follow(tracker);
   }
 
   /** Each picture is taken while the last is being tracked, and as late as it can be. */
