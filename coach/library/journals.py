@@ -12,7 +12,7 @@ from coach.formats.capture import JSONL_VERSION
 from coach.formats.readers.jsonl import MOST_BAD_LINES
 from coach.library.folder import storing
 from coach.messages import PoseFrame, Start, decode, encode
-from coach.motion.timeline import LONGEST_LEAP
+from coach.motion.timeline import Timeline
 
 
 class Extent(NamedTuple):
@@ -44,8 +44,7 @@ def append(journal: Path, lines: list[str]) -> None:
 def extent_of(journal: Path) -> Extent:
     """It raises unless the journal can be read as a take. A torn last line is no damage."""
     frames = bad_lines = 0
-    seconds = 0.0
-    last = None
+    timeline = Timeline()
     with storing("read the take", journal.parent), journal.open("rb") as file:
         if not isinstance(_message_in(file.readline()), Start):
             raise CoachError("its frames are damaged")
@@ -56,12 +55,10 @@ def extent_of(journal: Path) -> Extent:
             elif isinstance(message, PoseFrame):
                 frames += 1
                 if message.t is not None:
-                    if last is not None and 0 < message.t - last < LONGEST_LEAP:
-                        seconds += message.t - last
-                    last = message.t
+                    timeline.place(message.t)
     if bad_lines > max(1, MOST_BAD_LINES * frames):
         raise CoachError("its frames are damaged")
-    return Extent(frames, round(seconds, 3))
+    return Extent(frames, round(timeline.now, 3))
 
 
 def _message_in(line: bytes) -> object:

@@ -59,6 +59,18 @@ def test_a_killed_server_leaves_a_take_that_opens_and_is_scored_after_a_restart(
     assert until(lambda: restarted.json("/api/takes")[0]["report"])["score"] > 90
 
 
+@pytest.mark.parametrize("stamps", [[0, 4], [0, 0.5, 30, 1, 1.5], [0, 0.5, 0, 0.5, 1]])
+def test_a_take_is_as_long_while_it_is_live_as_when_it_has_ended(start_server, waltz, stamps):
+    server = start_server("--reference", waltz)
+    with server.socket("capture", "Ana") as sender:
+        send(sender, type="start", reference="waltz")
+        for stamp in stamps:
+            send(sender, t=stamp, joints={})
+        (live,) = until(lambda: [take for take in server.json("/api/takes") if take["frames"] == len(stamps)])
+    (ended,) = until(lambda: [take for take in server.json("/api/takes") if take["report"]])
+    assert live["seconds"] == ended["seconds"]
+
+
 @pytest.mark.parametrize("trouble", ["unwritable", "full"])
 def test_a_disk_that_refuses_is_reported_while_coaching_goes_on(start_server, waltz, student, tmp_path, trouble):
     (tmp_path / "file").touch()
