@@ -153,12 +153,18 @@ class VideoJobs:
             self._references.on_change()
 
     async def _apply(self, job_id: str, event: Event) -> None:
+        """The change is written before it is shown, so that a restart never takes back what a page was told."""
         if (before := self._jobs.get(job_id)) is None:
             return
-        self._jobs[job_id] = job = after(before, event)
-        if job != before and not isinstance(event, Progressed):
-            with suppress(CoachError):  # on a full disk the page can still be told why
-                await asyncio.shield(self._workers.disk(self._library.jobs.write, job))
+        if (job := after(before, event)) == before:
+            return
+        try:
+            if not isinstance(event, Progressed):
+                with suppress(CoachError):  # on a full disk the page can still be told why
+                    await asyncio.shield(self._workers.disk(self._library.jobs.write, job))
+        finally:  # the write goes on even if this is cancelled
+            if job_id in self._jobs:
+                self._jobs[job_id] = job
 
     async def _discard(self, job_id: str) -> None:
         self._jobs.pop(job_id, None)

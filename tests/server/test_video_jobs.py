@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -94,12 +95,30 @@ def test_a_bad_video_and_a_cancelled_one_leave_nothing(start_server, ffmpeg, tmp
     assert (server.json("/api/jobs"), list(data.glob("jobs/*")), stored(data)) == ([], [], [])
 
 
+#: Runs coach with a disk that takes a second over each record of a job.
+SLOW_DISK = """
+import time, coach.cli
+from coach.library.jobs import Jobs
+write = Jobs.write
+Jobs.write = lambda jobs, job: time.sleep(1) or write(jobs, job)
+coach.cli.main()
+"""
+
+
+def test_a_job_is_not_shown_as_done_before_its_record_says_so(start_server, waltz, teacher, data):
+    server = start_server("--reference", waltz, program=[sys.executable, "-c", SLOW_DISK])
+    take, _ = server.dance("Ana", teacher[:30], reference="waltz")
+    server.json("/api/jobs", {"kind": "export", "target": take["id"]})
+    job = job_at(server, "done")
+    assert Library(data).jobs.read(job["id"]).stage == "done"
+
+
 def killed_at_every_transition(server, start_server, data):
     """Kills the server whenever its one job changes anything on disk. Gives the one under which the job ended."""
 
     def on_disk():
         (record,) = (json.loads(path.read_text()) for path in data.glob("jobs/*/job.json"))
-        made = [path.read_bytes()[:999] for path in (*data.glob("references/*.json"), *data.glob("takes/*.report"))]
+        made = [path.read_bytes() for path in (*data.glob("dances/*.json"), *data.glob("takes/*.json"))]
         return record["stage"], record["duration"], sorted(made), list(data.glob("jobs/*/take.mp4"))
 
     while (seen := on_disk())[0] not in ("done", "failed"):
