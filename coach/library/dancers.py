@@ -95,16 +95,21 @@ class Dancers:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._meeting = threading.Lock()
-        self._index = Index(folder / "dancers", re.compile(ID_PATTERN).fullmatch, self._read)
+        self._index = Index(folder / "dancers", re.compile(ID_PATTERN).fullmatch, self._read_or_nameless)
 
     def path(self, dancer_id: str) -> Path:
         """Where a dancer's record is kept."""
         return self._folder / "dancers" / f"{dancer_id}.json"
 
-    def _read(self, dancer_id: str) -> Dancer:
+    def read(self, dancer_id: str) -> Dancer:
+        """A dancer's record. It raises if that is damaged."""
+        if (dancer := read_record(self.path(dancer_id), Dancer, VERSION)) is None:
+            return nameless(dancer_id)
+        return replace(dancer, id=dancer_id, name=checked_name(dancer.name, "a dancer's"))
+
+    def _read_or_nameless(self, dancer_id: str) -> Dancer:
         with suppress(CoachError):
-            if dancer := read_record(self.path(dancer_id), Dancer, VERSION):
-                return replace(dancer, id=dancer_id, name=checked_name(dancer.name, "a dancer's"))
+            return self.read(dancer_id)
         return nameless(dancer_id)
 
     def roster(self) -> Roster:

@@ -131,7 +131,29 @@ def test_bad_records_in_the_folder_break_no_page_and_no_backup(filled, teacher, 
         assert server.request(f"/api/{page}")[0] == 200
     assert len([take for take in server.json("/api/takes") if take["problem"]]) == 3
     assert "Ana" in coach("takes")
-    assert coach("export", "--all", "-o", tmp_path / "all.coach").count("left out") == len(BAD_RECORDS)
+    said = coach("export", "--all", "-o", tmp_path / "all.coach")
+    assert said.count("left out") == len(BAD_RECORDS) + 1  # and Bo's name
+
+
+def test_a_backup_says_that_a_damaged_name_is_lost_and_keeps_that_dancers_work(filled, home, coach, tmp_path):
+    dancer = filled.dancers.meet("Bo")
+    filled.dancers.path(dancer).write_text("{")
+    stand_in = f"Dancer {dancer[:6]}"
+    assert f"left out the name of {stand_in}" in coach("export", "--all", "-o", tmp_path / "all.coach")
+    coach("import", tmp_path / "all.coach", "--data", home.folder)
+    assert sorted(take.dancer for take in take_summaries(home)) == ["Ana", stand_in]
+    assert "left out" not in coach("export", "--all", "-o", tmp_path / "again.coach", "--data", home.folder)
+
+
+def test_homework_says_what_is_too_damaged_to_send(filled, teacher, coach, tmp_path):
+    spoilt = record_take(filled, "waltz", "Ana", teacher[:30])
+    filled.takes.path(spoilt).write_text("{")
+    for whose in filled.lessons.all():
+        filled.lessons.path(whose).write_text("{")
+    said = coach("export", "--dancer", "Ana", "-o", tmp_path / "ana.coach")
+    assert f"left out the take {spoilt}" in said
+    assert "left out what Ana has learned" in said
+    assert said.count("left out") == 2
 
 
 def test_a_socket_is_held_to_the_same_bounds(filled, teacher, start_server):

@@ -156,6 +156,8 @@ class _Backup(_Packing):
         roster = library.dancers.roster()
         for dancer in roster.records.values():
             self.add_record(library.dancers.path(dancer.id), dancer)
+            with self.leaving_out(f"the name of {dancer.name}"):
+                library.dancers.read(dancer.id)  # the roster has a stand-in for a damaged record
         for whose in library.lessons.all():
             with self.leaving_out(f"what {roster.person(whose.dancer).name} has learned of a dance"):
                 self.add_record(library.lessons.path(whose), library.lessons.read(whose))
@@ -202,7 +204,21 @@ class _Parcel(_Packing):
         for take_id in (take_id for own in chosen for take_id in own.takes if take_id not in self._selection.takes):
             with self.leaving_out(f"the take {take_id}"):
                 self._add_take(take_id)
+        self._name_damaged_work(person)
         return {Whose(person.id, own.dance) for own in chosen}
+
+    def _name_damaged_work(self, person: Dancer) -> None:
+        """`work_of` cannot offer it, so it is never among what was chosen."""
+        library = self.library
+        for take_id, key in library.takes.keys().items():
+            if key is None:
+                with self.leaving_out(f"the take {take_id}, which may be {person.name}'s"):
+                    library.takes.read(take_id)
+        ids = self._roster.ids_of(person)
+        for whose in library.lessons.all():
+            if whose.dancer in ids:
+                with self.leaving_out(f"what {person.name} has learned of a dance"):
+                    library.lessons.read(whose)
 
     def _dance_id(self, handle: str) -> str:
         """A dance that has been deleted is known only by its id."""
