@@ -138,10 +138,21 @@ class Dances:
     def add(self, dance: Dance, files: Files) -> Manifest:
         """Keep a dance with its files. If the library has it already, that only mends the files."""
         with self._keeping(files):
-            if own := self.sound(dance.id):
-                return own.manifest
-            dance = self.entering(dance)
-            write_record(self.path(dance.id), dance)
+            return self._enter(dance)
+
+    def add_unless_deleted(self, dance: Dance, files: Files) -> None:
+        """As `add`, for another server's copy. A deletion may be under way, so that is checked under the lock."""
+        with suppress(NotFoundError), self._keeping(files):
+            if dance.revision <= self._deletions.dances().get(dance.id, -1):
+                raise NotFoundError("the dance has been deleted")  # and so its files go again
+            self.motions.check_present(dance.manifest.tracking.motion)
+            self._enter(dance)
+
+    def _enter(self, dance: Dance) -> Manifest:
+        if own := self.sound(dance.id):
+            return own.manifest
+        dance = self.entering(dance)
+        write_record(self.path(dance.id), dance)
         return dance.manifest
 
     def sound(self, dance_id: str) -> Dance | None:

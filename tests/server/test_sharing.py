@@ -1,6 +1,7 @@
 """References on the broker."""
 
 import queue
+import sys
 
 import numpy as np
 import paho.mqtt.client as mqtt
@@ -159,3 +160,32 @@ def test_lessons_on_another_server_go_with_their_dance_and_not_with_its_motion(
         library.retrack(library.dances.id_of("waltz"), student[:150], ())
         until(lambda: (now := other.request(f"{PATH}/motion"))[0] == 200 and now[2] != before)
         assert lesson.exists()
+
+
+#: Runs coach so that its list of deleted dances is a second old whenever it has been read.
+SLOW_DELETIONS = """
+import time, coach.cli
+from coach.library.deletions import Deletions
+read = Deletions.dances
+def read_slowly(deletions):
+    deleted = read(deletions)
+    time.sleep(1)
+    return deleted
+Deletions.dances = read_slowly
+coach.cli.main()
+"""
+
+
+def test_a_dance_that_is_deleted_while_its_server_looks_over_the_broker_stays_deleted(
+    start_broker, start_server, coach, short, tmp_path
+):
+    coach("references", "add", short)
+    broker = start_broker()
+    server = start_server("--mqtt", broker.url, program=[sys.executable, "-c", SLOW_DELETIONS])
+    other = start_server("--mqtt", broker.url, data=tmp_path / "other")
+    until(lambda: offered(other))
+    server.json(PATH, {"name": "Renamed"}, "PATCH")  # which makes it look
+    server.json(PATH, method="DELETE")
+    until(lambda: not offered(other))
+    assert list(server.data.glob("dances/*")) == []
+    assert list(server.data.glob("motions/*")) == []

@@ -149,7 +149,8 @@ class Sharing:
                 await self._workers.disk(self._library.apply_deletion, dance_id, entry.revision)
         elif own is None:
             if entry.dance.revision > deleted_at:
-                await self._workers.disk(dances.add, entry.dance, await self._motion_for(entry.dance, entry))
+                files = await self._motion_for(entry.dance, entry)
+                await self._workers.disk(dances.add_unless_deleted, entry.dance, files)
         elif (joined := _joined(own, entry.dance)) != own:
             files = await self._motion_for(joined, entry)
             await self._workers.disk(dances.change, dance_id, partial(_joined, other=entry.dance), files)
