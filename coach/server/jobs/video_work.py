@@ -213,7 +213,9 @@ class _Work:
             raise CoachError("only a dance from a video can be tracked again, from a click on the dancer")
         motion = self._motion_in_video(manifest, media)
         clicks = tuple(Click(one.x, one.y, max(one.t - media.offset, 0)) for one in self._asked.clicks)
-        if manifest.tracking.clicks[-len(clicks) :] != clicks:  # or else an earlier run got this far
+        if manifest.tracking.clicks[-len(clicks) :] == clicks:
+            self._library.sweep()  # an earlier run kept the new motion, and may have died before it deleted the old
+        else:
             gap = _gap_at(motion, media, self._asked.clicks[0].t)
             earlier = manifest.tracking.clicks if gap != _whole(motion) else ()
             motion = self._track_again(media, motion, gap)
