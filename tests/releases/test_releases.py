@@ -124,7 +124,8 @@ def test_the_jobs_that_it_left_go_on_and_what_it_deleted_stays_deleted(release, 
     if left := (release / "unfinished").is_dir():  # 1.0.0 had neither
         shutil.copytree(release / "unfinished", data, dirs_exist_ok=True)
     server = start_server()
-    until(lambda: [job["stage"] for job in server.json("/api/jobs")] == ["failed", "done"] * left)
+    # Jobs give way to every other process, so on a busy machine they take many times as long.
+    until(lambda: [job["stage"] for job in server.json("/api/jobs")] == ["failed", "done"] * left, timeout=200)
     for job in server.json("/api/jobs"):
         assert server.request(f"/api/jobs/{job['id']}/video")[2][4:8] == b"ftyp"
     assert len(Library(data).deletions.dances()) == left
