@@ -48,6 +48,10 @@ def run(bench: Bench) -> None:
         return
     pairs = dancers.filmed_pairs(bench.recordings)
     _places(pairs)
+    in_groups: dict[str, list[float]] = defaultdict(list)
+    for pair in dancers.group_pairs(bench.recordings):
+        in_groups[pair.dance] += [_placed(way, Settings()) for way in _ways(pair)]
+    show_share("placed among members of a group, who keep time less well", in_groups)
     _sides(pairs)
     folder = bench.recordings / "people"
     for row in dancers.rows(folder / "learners.csv"):

@@ -8,16 +8,15 @@ from benchmarks.bench import Bench
 from benchmarks.figures import show_share
 from benchmarks.judging import changes, dancers
 from benchmarks.judging.dancers import Pair
-from benchmarks.judging.examples import evenly
 from coach import Practice, Reference
 from coach.messages import Correction
-from coach.motion.body import JOINT, Limb
+from coach.motion.body import JOINT, Limb, opposite
 from coach.motion.motion import Floats, Motion
 from coach.practice.diagnosis.meter import Meter
 from coach.practice.whole_take import run_take
 from coach.reference.places import places_of
 from coach.reference.reference import RATE
-from coach.words import Saying
+from coach.words import Saying, say
 
 ARMS: tuple[Limb, ...] = ("left_arm", "right_arm")
 #: Seconds of a fault; and the degrees from hanging that both dancers must have the arm at, on average.
@@ -36,7 +35,10 @@ HEIGHTS = {
     "at_the_waist": (-0.9, -0.2),
     "on_the_hip": (-1.1, -0.3),
     "down_and_out": (-1.1, -0.3),
+    "down": (-1.4, -0.5),
 }
+#: Trunks over the other foot, for one that is said to be up.
+LIFTED = 0.1
 
 Tally = dict[str, dict[str, list[float]]]
 
@@ -52,21 +54,34 @@ def _raised(motion: Motion, arm: Limb, start: float) -> float:
     return float(np.nan_to_num(np.degrees(abs(np.arctan2(bones[..., 0], -bones[..., 1])))).mean())
 
 
-def _is_right(correction: Correction | None, arm: Limb, teacher: Motion) -> bool:
-    """It names the arm, and a place that is not hanging and is as high as the picture has the teacher's hand."""
-    if correction is None or correction.limb != arm:
-        return False
-    wanted = correction.saying.args["wanted"]
-    assert isinstance(wanted, Saying)
-    points = _in_picture(teacher, "pelvis", "neck", arm.replace("arm", "shoulder"), arm.replace("arm", "wrist"))
-    trunk = np.nanmedian(np.linalg.norm(points[:, 1] - points[:, 0], axis=1))
-    _, _, shoulder, wrist = points[round(correction.position * RATE), :, 1]
-    low, high = HEIGHTS.get(wanted.key.removeprefix("place."), (0, 0))
-    return bool(low < (wrist - shoulder) / trunk < high)
+def fits_the_picture(correction: Correction, teacher: Motion) -> bool:
+    """Whether the picture has the teacher's hand as high as its words say, or their foot off the floor if they do."""
+    wanted = correction.saying.args.get("wanted")
+    place = wanted.key.removeprefix("place.") if isinstance(wanted, Saying) else None
+    ends = _in_picture(teacher, "pelvis", "neck")
+    trunk = np.nanmedian(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+
+    def height(joint: str, over: str) -> float:
+        upper, lower = _in_picture(teacher, joint, over)[round(correction.position * RATE), :, 1]
+        return float((upper - lower) / trunk)
+
+    side, _, kind = correction.limb.partition("_")
+    if kind == "arm" and place:
+        low, high = HEIGHTS[place]
+        return low < height(f"{side}_wrist", f"{side}_shoulder") < high
+    if place in ("knee_up", "heel_up"):
+        return height(f"{side}_ankle", opposite(f"{side}_ankle")) > LIFTED
+    return True
+
+
+def _is_right(correction: Correction, arm: Limb, teacher: Motion) -> bool:
+    """It names the arm, and a place that is not hanging and fits the picture."""
+    hanging = correction.saying.args.get("wanted") == say("place.down")
+    return correction.limb == arm and not hanging and fits_the_picture(correction, teacher)
 
 
 def _corrections(pair: Pair, tally: Tally) -> None:
-    take = evenly(pair.student)
+    take = changes.evenly(pair.student)
     for arm in ARMS:
         for start in np.arange(1.5, take.times[-1] - FAULT - 0.3, 1.0):
             if min(_raised(one, arm, start) for one in (take, pair.teacher.motion)) > RAISED:

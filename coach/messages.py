@@ -17,6 +17,8 @@ Mode = Literal["free", "clock"]
 Level = Literal["beginner", "normal", "strict"]
 State = Literal["waiting", "following", "paused", "lost", "finished"]
 FaultKind = Literal["wrong_move", "wrong_limb", "incomplete", "timing", "facing"]
+#: What a piece of advice is about: a kind of fault, or a field of `Quality`.
+About = Literal[FaultKind, "energy", "sharpness", "depth", "travel", "pace", "lag"]
 NoticeKind = Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy", "sensors"]
 
 #: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
@@ -56,6 +58,8 @@ class Start(Struct, tag="start", omit_defaults=True, frozen=True):
     either_side: bool = False
     #: The take is a lesson's, so its score is not to be compared with a rehearsal's.
     lesson: bool = False
+    #: The frames were tracked from a film, so no lag in them is a camera's or a speaker's delay.
+    filmed: bool = False
 
 
 class PoseFrame(Struct, omit_defaults=True):
@@ -173,7 +177,7 @@ class Fault(Struct, frozen=True):
     offset_ms: int | None = None
     #: For `incomplete`: the size of the movement as a share of the teacher's.
     reach: float | None = None
-    #: Something finer than a limb, or beside the limbs: such as "left_foot", "head", "level" or "travel".
+    #: "legs", if it is about both and `limb` only shows it more. Earlier releases' reports name other parts too.
     part: str | None = None
     #: What `cue` is the English for. The reports of earlier releases have none.
     saying: Saying | None = None
@@ -181,6 +185,9 @@ class Fault(Struct, frozen=True):
     correction: Correction | None = None
     #: Where in the reference it ended.
     end_position: Seconds = 0.0
+    #: The limb's mean share of d* and of d#, or the whole body's if there is no limb. Null for timing and turns.
+    d_star: float | None = None
+    d_sharp: float | None = None
 
 
 class Cue(Struct, frozen=True):
@@ -246,6 +253,21 @@ class Scores(Struct, kw_only=True):
     reach: Score | None
 
 
+class Quality(Struct, frozen=True):
+    """How it was danced. All but `lag` are the dancer's over the teacher's, and one that cannot be seen is null."""
+
+    #: How fast the hands and feet move, and how abruptly they start and stop.
+    energy: float | None = None
+    sharpness: float | None = None
+    #: How far the hips rise and fall, and how far they go sideways.
+    depth: float | None = None
+    travel: float | None = None
+    #: The tempo.
+    pace: float | None = None
+    #: Seconds behind the music.
+    lag: float | None = None
+
+
 class PhraseScores(Scores, kw_only=True):
     """The marks of one phrase, over every time that it was danced in the take."""
 
@@ -255,6 +277,21 @@ class PhraseScores(Scores, kw_only=True):
     end: Seconds
     #: Seconds of dancing that were judged.
     danced: Seconds
+    quality: Quality = Quality()
+
+
+class Moment(Struct):
+    """What shows a piece of advice."""
+
+    #: The stretch of the take, and the time in it that shows it best: all on the take's clock.
+    start: float
+    end: float
+    t: float
+    #: The place in the reference to show beside that, and the stretch of the reference to drill.
+    position: Seconds
+    stretch: tuple[Seconds, Seconds]
+    #: The limb to look at.
+    limb: Limb | None = None
 
 
 class Advice(Struct):
@@ -266,11 +303,14 @@ class Advice(Struct):
     limb: Limb | None
     part: str | None = None
     saying: Saying | None = None
+    #: Both are null for advice that is not about the dancing, such as how to be seen.
+    about: About | None = None
+    moment: Moment | None = None
 
 
-def advice_on(saying: Saying, phrase: int | None = None, kind: FaultKind | None = None) -> Advice:
-    """Advice that is about no one part of the body."""
-    return Advice(saying.text, phrase, kind, None, saying=saying)
+def advice_on(saying: Saying, phrase: int | None = None) -> Advice:
+    """Advice that is not about the dancing."""
+    return Advice(saying.text, phrase, None, None, saying=saying)
 
 
 class Report(Scores, tag="report", kw_only=True):
@@ -314,6 +354,9 @@ class Report(Scores, tag="report", kw_only=True):
     problem_saying: Saying | None = None
     #: With `music_offset`: the reference's music is at that + this × the film's time.
     music_rate: float | None = None
+    quality: Quality = Quality()
+    #: Seconds in which the dancer was in view but badly tracked. They are not judged, and cost nothing.
+    unclear_seconds: float = 0.0
 
 
 class TakeStatus(Struct, tag="take"):

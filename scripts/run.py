@@ -5,7 +5,7 @@
 ./run lowest        tests the built wheel with the lowest dependencies that it allows
 ./run wheels        checks that the dependencies have wheels for every system and Python that we name
 ./run bench         runs the benchmarks; see ./run bench --help
-./run fit FOLDER    fits the judge's weights to the real recordings in FOLDER
+./run fit FOLDER    trains the judge on the movement in FOLDER
 ./run train FOLDER  trains the labeller of bare sensors on the movement in FOLDER
 ./run build         regenerates the TypeScript types and rebuilds the pages
 ./run COMMAND       runs `coach COMMAND`
@@ -165,9 +165,12 @@ def main(arguments: list[str]) -> None:
         os.chdir(ROOT)
         hand_over("python", "-m", "benchmarks", *rest)
     elif command == "fit":
-        install("dev")
+        install("dev,fit")
         os.chdir(ROOT)
-        hand_over("python", "-m", "benchmarks.judging.fitting", *rest)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # it runs a process on each core
+        for name in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):  # glibc then reuses the tensors' memory
+            os.environ.setdefault(name, str(10**9))
+        hand_over("python", "-m", "benchmarks.fitting", *rest)
     elif command == "train":
         install("dev,bench")
         os.chdir(ROOT)

@@ -1,1 +1,6 @@
-"""Real dancers, the faults that are planted in their takes, and the fitting of the decision."""
+"""Real people, and known changes to their takes: what the judge is measured on."""
+
+from pathlib import Path
+
+#: The judge as it is when it is trained without d* and d#. `./run fit` writes it, to show what they add.
+BLIND_WEIGHTS_FILE = Path(__file__).with_name("without_eigenspaces.npz")

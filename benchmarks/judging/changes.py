@@ -12,6 +12,7 @@ from coach.motion.motion import NO_EXTRA, Floats
 from coach.motion.pose import poses, turned
 from coach.motion.resample import bridge, smooth
 from coach.motion.rows import ROWS
+from coach.reference.reference import RATE
 from coach.reference.turns import find_heading
 
 #: Seconds over which a change sets in and wears off.
@@ -37,6 +38,12 @@ def showing(take: Motion, moments: Floats, times: Floats) -> Motion:
     """The frames nearest to `moments`, at `times`."""
     nearest = np.searchsorted((take.times[1:] + take.times[:-1]) / 2, moments)
     return replace(take[nearest], times=times)
+
+
+def evenly(take: Motion) -> Motion:
+    """At the coach's own rate, with no frame made up."""
+    times = np.arange(0, take.times[-1], 1 / RATE)
+    return showing(take, times, times)
 
 
 def at_rate(take: Motion, fps: float) -> Motion:
@@ -95,6 +102,36 @@ def swung(take: Motion, part: str, swing: Floats) -> Motion:
     return _reshaped(take, [part], turn)
 
 
+def circling(take: Motion, limb: str, trunks: float) -> Motion:
+    """With the end of a limb also going round a circle of that radius, once a second."""
+    points, angle = _points(take), 2 * np.pi * take.times[:, None, None]
+    sizes = np.repeat([_trunk(points[..., :3]), _trunk(points[..., PICTURE])], [3, 2])
+    circle = trunks * sizes * (np.cos(angle) * [1, 0, 0, 1, 0] + np.sin(angle) * [0, 1, 0, 0, 1])
+    return _reshaped(take, [limb], lambda reach: reach + np.array([0.5, 1, 1])[:, None] * circle)
+
+
+def level(take: Motion, limb: str) -> Motion:
+    """With a limb that goes only from side to side, at its mean height."""
+    return _reshaped(take, [limb], lambda reach: reach + (_mean(reach, take, np.inf) - reach) * [0, 1, 0, 0, 1])
+
+
+def upright(take: Motion) -> Motion:
+    """With the legs always as they are when the hips are at their highest, and the feet on the same floor."""
+    legs, ankles = ["left_leg", "right_leg"], [JOINT["left_ankle"], JOINT["right_ankle"]]
+    before = _points(take)
+    heights = np.nan_to_num(before[:, _PELVIS, 1] - before[:, ankles, 1].max(axis=1))
+    tall = heights >= np.percentile(heights, 85)
+    after = _points(_reshaped(take, legs, lambda reach: 0 * reach + np.nanmean(reach[tall], axis=0)))
+    sunk = before[:, ankles].mean(axis=1, keepdims=True) - after[:, ankles].mean(axis=1, keepdims=True)
+    return _with_points(take, after + np.nan_to_num(sunk) * [0, 1, 0, 0, 1])
+
+
+def softened(take: Motion, seconds: float) -> Motion:
+    """With every hit and stop rounded off. The jitter stays."""
+    points = _points(take)
+    return _with_points(take, points + _mean(points, take, seconds) - _mean(points, take, JITTER))
+
+
 def hanging(take: Motion, arm: str) -> Motion:
     """With one arm down."""
     points, drops = _points(take), np.array([0.5, 0.95, 1.06])[:, None]
@@ -104,11 +141,11 @@ def hanging(take: Motion, arm: str) -> Motion:
     return _reshaped(take, [arm], lambda _: drops * (down + 0.2 * outward))
 
 
-def rooted(take: Motion, size: float) -> Motion:
-    """With the body's travel and bounce at `size`."""
+def on_the_spot(take: Motion, size: float) -> Motion:
+    """With the body's travel from side to side at `size`."""
     points = _points(take)
     hips = points[:, [_PELVIS]]
-    return _with_points(take, points + (size - 1) * (hips - _mean(hips, take, np.inf)))
+    return _with_points(take, points + (size - 1) * (hips - _mean(hips, take, np.inf)) * [1, 0, 0, 1, 0])
 
 
 def built(take: Motion, arms: float, legs: float) -> Motion:
@@ -156,7 +193,7 @@ def from_the_waist(take: Motion) -> Motion:
 
 def _carried(part: str) -> tuple[int, list[int]]:
     """The joint that a part turns about, and the joints that it carries."""
-    root, first = next(row.ends for row in ROWS if row.part == part and row.ends)
+    root, first = next(row.ends for row in ROWS if row.limb == part and row.ends)
     names = [first]
     for name in names:
         names += [child for child, parent in _PARENT.items() if parent == name]

@@ -9,34 +9,20 @@ from benchmarks.judging import changes
 from benchmarks.judging.changes import Span
 from benchmarks.judging.dancers import Pair
 from coach import Motion
-from coach.messages import FaultKind
-from coach.motion.body import LIMBS, N_LIMBS
+from coach.messages import Fault, FaultKind
+from coach.motion.body import LIMBS, Limb, segments_of
 from coach.motion.motion import Floats
 from coach.motion.pose import TRUST
-from coach.motion.rows import PART, PARTS, ROW_PART
 from coach.motion.sensors import rougher
 from coach.motion.tracking import outlines
-from coach.practice.diagnosis.decision import CANDIDATES
-from coach.practice.diagnosis.evidence import LEAST_SEEN
+from coach.reference.places import LEAST_SEEN
 from coach.reference.reference import RATE
 
 ARMS_AND_LEGS = [str(limb) for limb in LIMBS[1:]]
-SMALL_BONES = ["head", "face", *(part.name for part in PARTS if part.name.endswith(("hand", "foot")))]
+#: (limbs,) a spread: how far apart two good dancers in suits have each limb's bones. 0.2 is about 11°.
+SPREADS = np.array([0.14, 0.25, 0.25, 0.17, 0.17])
 #: Places that are tried for a fault, until it shows.
 TRIES = 6
-
-
-class Planted(NamedTuple):
-    """A take, and what is wrong with it."""
-
-    #: What was done, in a few words.
-    name: str
-    take: Motion
-    span: Span
-    #: The indices of `CANDIDATES` that are a right answer.
-    answers: list[int]
-    #: For each frame, how far the change has taken the part from where it was, as a multiple of what surely shows.
-    showing: Floats
 
 
 class Recipe(NamedTuple):
@@ -45,10 +31,21 @@ class Recipe(NamedTuple):
     name: str
     spoil: Callable[[Motion, Span], Motion]
     kinds: tuple[FaultKind, ...]
-    part: str | None = None
-    #: Spreads by which it must move the part, or the limbs on average, to be worth naming.
+    limb: Limb | None = None
+    #: Spreads by which it must move the limb, or the limbs on average, to be worth naming.
     least: float = 1.5
     throughout: bool = False
+
+    def is_named_by(self, fault: Fault) -> bool:
+        return fault.kind in self.kinds and self.limb in (None, fault.limb)
+
+
+class Planted(NamedTuple):
+    """A take, and what is wrong with it."""
+
+    recipe: Recipe
+    take: Motion
+    span: Span
 
 
 def varieties(pair: Pair, rng: np.random.Generator) -> dict[str, Motion]:
@@ -88,8 +85,7 @@ def recipes(pair: Pair, rng: np.random.Generator) -> Iterator[Recipe]:
         way = rng.choice([-1, 1])
         return lambda take, span: changes.late(take, span, way * seconds)
 
-    arm, leg, bone = (str(rng.choice(parts)) for parts in (ARMS_AND_LEGS[:2], ARMS_AND_LEGS[2:], SMALL_BONES))
-    limb = str(rng.choice(LIMBS))
+    arm, leg, limb = LIMBS[rng.integers(1, 3)], LIMBS[rng.integers(3, 5)], LIMBS[rng.integers(len(LIMBS))]
     either: tuple[FaultKind, ...] = ("wrong_limb", "incomplete")
     down = during(lambda take: changes.hanging(take, arm))
     for _ in range(5):
@@ -107,21 +103,17 @@ def recipes(pair: Pair, rng: np.random.Generator) -> Iterator[Recipe]:
     yield Recipe(
         "a limb off throughout", swing(limb, 70 if "arm" in limb else 40), ("wrong_limb",), limb, throughout=True
     )
-    for either_leg in ARMS_AND_LEGS[2:]:
+    for either_leg in LIMBS[3:]:
         yield Recipe("a leg stops", shrink([either_leg], 0), either, either_leg, least=1.0)
     yield Recipe("an arm stops", shrink([arm], 0), either, arm)
     for _ in range(2):
         yield Recipe("half size", shrink(ARMS_AND_LEGS, 0.48), ("incomplete",), least=0.6)
     yield Recipe("half size throughout", shrink(ARMS_AND_LEGS, 0.48), ("incomplete",), least=0.5, throughout=True)
     yield Recipe("a quarter size", shrink(ARMS_AND_LEGS, 0.25), ("incomplete",), least=0.8)
-    yield Recipe("head, hand or foot off", swing(bone, 50 if bone == "head" else 90), ("wrong_limb",), bone)
-    yield Recipe("head, hand or foot stops", shrink([bone], 0), either, bone, least=1.2)
-    for part in rng.choice(SMALL_BONES, 2).tolist():
-        yield Recipe("head, hand or foot is never used", shrink([part], 0), either, part, least=1.2, throughout=True)
-    yield Recipe(
-        "no bounce throughout", during(lambda take: changes.rooted(take, 0.05)), either, "bounce", throughout=True
-    )
-    yield Recipe("no bounce", during(lambda take: changes.rooted(take, 0.1)), ("incomplete",), "bounce")
+    yield Recipe("the trunk 25° off", swing("torso", 25), ("wrong_limb",), "torso")
+    # No fault like these two is trained on.
+    yield Recipe("an arm also circles", during(lambda take: changes.circling(take, arm, 0.7)), either, arm)
+    yield Recipe("an arm keeps one height", during(lambda take: changes.level(take, arm)), either, arm)
 
 
 def planted(pair: Pair, take: Motion, rng: np.random.Generator) -> Iterator[Planted]:
@@ -137,28 +129,17 @@ def planted(pair: Pair, take: Motion, rng: np.random.Generator) -> Iterator[Plan
             if agreed[during].mean() < 0.7 and not recipe.throughout:
                 continue
             spoilt = recipe.spoil(take, span)
-            showing = _moved(pair, clean, outlines(spoilt, RATE), recipe.part) / recipe.least
-            if showing[during].mean() >= 1:
-                yield Planted(recipe.name, spoilt, span, _answers(recipe), showing)
+            if _moved(pair, clean, outlines(spoilt, RATE), recipe.limb)[during].mean() >= recipe.least:
+                yield Planted(recipe, spoilt, span)
                 break
 
 
-def _answers(recipe: Recipe) -> list[int]:
-    wanted = PART[recipe.part] if recipe.part else None
-    barred = ("astray", "wrong_move") if recipe.throughout else ("always_astray", "other_dance")
-    return [
-        at
-        for at, (suspicion, part) in enumerate(CANDIDATES)
-        if part == wanted and suspicion.kind in recipe.kinds and suspicion.name not in barred
-    ]
-
-
-def _moved(pair: Pair, before: Floats, after: Floats, part: str | None) -> Floats:
-    """For each frame, the spreads between two outlines of a part that both people show, or of the limbs on average."""
+def _moved(pair: Pair, before: Floats, after: Floats, limb: Limb | None) -> Floats:
+    """For each frame, the spreads between two outlines of a limb that both people show, or of the limbs on average."""
     sensor, teacher = rougher(pair.student.profile, pair.teacher.motion.profile), pair.teacher.teacher.front
-    spread = 1.0 if pair.dance.startswith("studio") else 1.5
+    spreads = SPREADS * (1.0 if pair.dance.startswith("studio") else 1.5)
     squares = (((after - before)[..., :3] * [1, 1, sensor.depth_weight]) ** 2).sum(axis=2)
     seen = np.minimum(before, teacher[np.minimum(np.arange(len(before)), len(teacher) - 1)])[..., TRUST] >= LEAST_SEEN
-    parts = [PART[part]] if part else range(N_LIMBS)
-    moved = sum((squares * seen)[:, n == ROW_PART].mean(axis=1) / (PARTS[n].spread * spread) ** 2 for n in parts)
-    return np.asarray(np.sqrt(moved / np.maximum(sum(seen[:, n == ROW_PART].mean(axis=1) for n in parts), 1)))
+    bones = {LIMBS.index(one): list(segments_of(one)) for one in ([limb] if limb else LIMBS)}
+    moved = sum((squares * seen)[:, rows].mean(axis=1) / spreads[index] ** 2 for index, rows in bones.items())
+    return np.asarray(np.sqrt(moved / np.maximum(sum(seen[:, rows].mean(axis=1) for rows in bones.values()), 1)))

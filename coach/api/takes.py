@@ -12,6 +12,7 @@ from coach.messages import (
     Mode,
     Phrase,
     PoseFrame,
+    Quality,
     Report,
     Scores,
     Seconds,
@@ -81,6 +82,7 @@ class Marks(Scores, kw_only=True):
     started: float
     #: For each of the dance's phrases as they are now; null for one that was not danced.
     phrases: list[float | None]
+    quality: Quality
 
 
 class Series(Struct):

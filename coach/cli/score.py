@@ -18,7 +18,7 @@ from coach.cli.output import clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
     from coach.api.reading import Click
-    from coach.messages import Fault, Report
+    from coach.messages import Fault, Quality, Report
 
 
 @click.command("score")
@@ -104,6 +104,8 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
     say(f"{name}: {scored}, {report.coverage:.0%} of the dance")
     if how:
         say(how)
+    if report.judged and (quality := _beside_the_teacher(report.quality)):
+        say(f"Beside the teacher: {quality}.")
     if report.mirrored:
         say("Judged as the teacher's mirror image.")
     if report.phrases:
@@ -129,6 +131,14 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
     for number, advice in enumerate(report.practise, 1):
         say(f"  {number}. {advice.text}")
     say()
+
+
+def _beside_the_teacher(quality: "Quality") -> str:
+    names = ("energy", "sharpness", "depth", "travel", "pace")
+    said = [f"{name} {share:.0%}" for name in names if (share := getattr(quality, name)) is not None]
+    if quality.lag is not None:
+        said.append(f"lag {1000 * quality.lag:.0f} ms")
+    return ", ".join(said)
 
 
 def _said(fault: "Fault") -> str:

@@ -86,10 +86,11 @@ class VideoImport:
             raise FormatError("I couldn't find a dancer in it. Use a video that shows a whole person")
         self._warn_of_gaps(track, cure)
         size = self._tracker.size
-        start = Start(layout=MODEL.layout, aspect=round(size[0] / size[1], 4))
+        start = Start(layout=MODEL.layout, aspect=round(size[0] / size[1], 4), filmed=True)
         reader = FrameReader(start)
         motion = Motion.of_frames([reader.read(frame) for frame in track.messages(size)], "camera")
-        capture = live_capture(motion, Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION), {})
+        settings = Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION, filmed=True)
+        capture = live_capture(motion, settings, {})
         capture.origin = 0.0
         capture.quarter_turns = self.video.quarter_turns
         capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], track.messages(size))

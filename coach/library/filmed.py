@@ -121,7 +121,7 @@ def add_take(
     music = music_of(library, manifest)
     sent, *frames = take.as_sent()
     assert isinstance(sent, Start)
-    take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect))
+    take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect, filmed=True))
     take, alignment, how = lined_up(take, heard, reference, music)
     practice = practice_for(reference, take.start, "camera")
     report = run_take(practice, take.events())[1]

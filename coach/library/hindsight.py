@@ -7,13 +7,19 @@ from msgspec.structs import replace
 
 from coach.formats.capture import Recording
 from coach.library.library import Library
-from coach.messages import Clock, Cue, Fault, FaultKind, Feedback, Report
+from coach.messages import Advice, Clock, Cue, Fault, FaultKind, Feedback, Moment, Report
 from coach.motion.motion import Floats
 from coach.motion.resample import is_steady
+from coach.practice.diagnosis.corrections import Danced
+from coach.practice.diagnosis.cues import KEEP_GOING, WATCH_THE_TEACHER
 from coach.practice.practice import Practice
+from coach.practice.scoring.advice import moment_of
 from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
+
+#: Seconds. A frame that the live follower had further than this from the best path was misplaced.
+ELSEWHERE = 0.5
 
 
 class Hindsight(NamedTuple):
@@ -37,6 +43,9 @@ def look_back(library: Library, take_id: str) -> Hindsight:
     if report is None:  # it is still being danced
         report = run_take(practice_for(reference, recording.start, recording.motion.sensor), recording.events())[1]
     report.mirrored |= recording.start.mirror and not recording.start.either_side  # the first method's did not say
+    for advice in report.practise:
+        if moment := advice.moment or _moment_among(report.faults, advice):
+            advice.moment = _moment_sooner(moment, origins.get(moment.start, origins[None]))
     report.faults = [_sooner(fault, origins.get(fault.start, origins[None])) for fault in report.faults]
     faults: list[Fault | None] = [None] * len(times)
     for fault in report.faults:
@@ -57,7 +66,32 @@ def look_back(library: Library, take_id: str) -> Hindsight:
         if report.method != METHOD:
             told.score = None
         angles.append(practice.limb_angles)
+    if recording.start.mode == "free":
+        _keep_to_best_path(feedback, practice.retrace())
     return Hindsight(recording, reference, report, times, feedback, np.array(angles))
+
+
+def _keep_to_best_path(feedback: list[Feedback], danced: Danced) -> None:
+    """Move the frames that the live follower had somewhere else."""
+    if not len(danced.stamps) or (np.diff(danced.stamps) <= 0).any():
+        return
+    for told in feedback:
+        tick = min(int(np.searchsorted(danced.stamps, told.t or 0)), len(danced.stamps) - 1)
+        position = danced.position(tick)
+        judged = abs(danced.stamps[tick] - (told.t or 0)) < ELSEWHERE / 2
+        if judged and told.position is not None and abs(position - told.position) > ELSEWHERE:
+            told.position, told.phrase, told.arrow = position, danced.teacher.phrase_at(position), None
+
+
+def _moment_among(faults: list[Fault], advice: Advice) -> Moment | None:
+    """The advice of earlier methods has none of its own."""
+    same = [fault for fault in faults if (fault.kind, fault.limb) == (advice.kind, advice.limb)]
+    return moment_of(max(same, key=lambda fault: fault.end - fault.start)) if same else None
+
+
+def _moment_sooner(moment: Moment, seconds: float) -> Moment:
+    start, end, t = (round(time - seconds, 3) for time in (moment.start, moment.end, moment.t))
+    return replace(moment, start=start, end=end, t=t)
 
 
 def as_given(feedback: Feedback, report: Report) -> Feedback:
@@ -70,8 +104,17 @@ def as_given(feedback: Feedback, report: Report) -> Feedback:
 def telling_of(feedback: Feedback, fault: Fault | None) -> Feedback:
     """`feedback` that tells of this fault, or of none, whatever it told of before. A notice stays."""
     notice = feedback.cue if feedback.cue and feedback.cue.kind not in get_args(FaultKind) else None
-    cue = Cue(fault.cue, fault.kind, fault.limb, part=fault.part, saying=fault.saying) if fault else notice
-    return replace(feedback, fault=fault, cue=cue, arrow=None)
+    return replace(feedback, fault=fault, cue=_caption(fault, feedback) if fault else notice, arrow=None)
+
+
+def _caption(fault: Fault, feedback: Feedback) -> Cue:
+    """Its limb is the one that is lit. A wrong move's words hold only while the teacher is doing what they say."""
+    if fault.kind != "wrong_move" or fault.saying in (None, KEEP_GOING):
+        return Cue(fault.cue, fault.kind, fault.limb, part=fault.part, saying=fault.saying)
+    correction, shown = fault.correction, feedback.position if feedback.due is None else feedback.due
+    if correction and shown is not None and correction.start <= shown <= correction.end:
+        return Cue(correction.text, fault.kind, correction.limb, saying=correction.saying)
+    return Cue(WATCH_THE_TEACHER.text, fault.kind, saying=WATCH_THE_TEACHER)
 
 
 def _sooner(fault: Fault, seconds: float) -> Fault:

@@ -87,6 +87,7 @@ def _marks(take_id: str, take: Take, report: Report, phrases: list[Phrase]) -> M
         timing=report.timing,
         reach=report.reach,
         phrases=[score_in(take, phrase) for phrase in phrases],
+        quality=report.quality,
     )
 
 

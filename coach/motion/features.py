@@ -17,6 +17,8 @@ from coach.runtime.kernel import kernel
 #: A row's movement is the difference between two running means of it, which take these shares of each tick. It shows
 #: where the row has gone in the last tenth of a second, with jitter removed.
 QUICK_SHARE, SLOW_SHARE = 0.8, 0.34
+#: Its drift is the same for about the last half second. It steers the movement without lengthening it.
+QUICK_DRIFT_SHARE, SLOW_DRIFT_SHARE = 0.4, 0.08
 #: Trunk lengths. One row's movement counts for at most this, so that no glitch or quick hand outvotes the rest.
 MOST_MOVEMENT = 0.15
 #: The frames were cut if the segments step this far on average, in their own lengths,
@@ -60,6 +62,8 @@ class Features:
     across_z: float
     quick: Annotated[Floats, N_FOLLOWED, 3]
     slow: Annotated[Floats, N_FOLLOWED, 3]
+    quick_drift: Annotated[Floats, N_FOLLOWED, 3]
+    slow_drift: Annotated[Floats, N_FOLLOWED, 3]
     known: Annotated[Floats, N_FOLLOWED]
     usual_step: float
     #: A sudden stop ends the movement at once. One tick without a step may be only a repeated frame.
@@ -67,7 +71,21 @@ class Features:
 
 
 @kernel
-def describe(outline: Floats, depth_weight: float, turning: float, body: Features) -> None:
+def _steer(drift: float, body: Features) -> None:
+    """Add that share of the `drift` to the movement, and bring the whole back to the length that it had."""
+    before = after = 1e-18
+    for row, axis in np.ndindex(N_FOLLOWED, 3):
+        trust = body.front[row, TRUST]
+        before += (trust * body.movement[row, axis]) ** 2
+        body.movement[row, axis] += drift * (body.quick_drift[row, axis] - body.slow_drift[row, axis])
+        after += (trust * body.movement[row, axis]) ** 2
+    scale = np.sqrt(before / after)
+    for row, axis in np.ndindex(N_FOLLOWED, 3):
+        body.movement[row, axis] *= scale
+
+
+@kernel
+def describe(outline: Floats, depth_weight: float, turning: float, drift: float, body: Features) -> None:
     """Move `body` on by a tick, to the (rows, 4) `outline`. The numbers are as in `SensorProfile`."""
     x, z = (1 - turning) * body.across_x, (1 - turning) * body.across_z
     for row in (HIP_LINE, SHOULDER_LINE):
@@ -107,22 +125,27 @@ def describe(outline: Floats, depth_weight: float, turning: float, body: Feature
             place = FOLLOWED_WEIGHTS[row] * body.front[row, axis] * (depth_weight if axis == Z else 1.0)
             if body.cut or body.ticks_halted > 1 or not body.known[row] * body.front[row, TRUST]:
                 body.quick[row, axis] = body.slow[row, axis] = place
+                body.quick_drift[row, axis] = body.slow_drift[row, axis] = place
+            body.quick_drift[row, axis] += QUICK_DRIFT_SHARE * (place - body.quick_drift[row, axis])
+            body.slow_drift[row, axis] += SLOW_DRIFT_SHARE * (place - body.slow_drift[row, axis])
             body.quick[row, axis] += QUICK_SHARE * (place - body.quick[row, axis])
             body.slow[row, axis] += SLOW_SHARE * (place - body.slow[row, axis])
             square += (body.quick[row, axis] - body.slow[row, axis]) ** 2
         body.known[row], capped = body.front[row, TRUST], 1 / np.sqrt(1 + square / MOST_MOVEMENT**2)
         for axis in range(3):
             body.movement[row, axis] = capped * (body.quick[row, axis] - body.slow[row, axis])
+    if drift:
+        _steer(drift, body)
 
 
 @kernel
 def describe_all(
-    outlines: Floats, depth_weight: float, turning: float, bodies: Sequence[Features], movement: Floats
+    outlines: Floats, depth_weight: float, turning: float, drift: float, bodies: Sequence[Features], movement: Floats
 ) -> None:
     """Turn (frames, rows, 4) `outlines` to the front in place, and write their (frames, followed, 3) `movement`."""
     body = bodies[0]
     for frame in range(len(outlines)):
-        describe(outlines[frame], depth_weight, turning, body)
+        describe(outlines[frame], depth_weight, turning, drift, body)
         for row in range(N_ROWS):
             for axis in range(3):
                 outlines[frame, row, axis] = body.front[row, axis]

@@ -17,6 +17,9 @@ class SensorProfile(NamedTuple):
     depth_weight: float = 1.0
     #: The share of each tick in the heading that limbs are measured from. A camera's own wavers.
     turning: float = 1.0
+    #: The share of the drift in the movement that is followed, as `features.py` has them. Through a camera's noise,
+    #: slow dancing shows its direction only over a longer time.
+    drift: float = 0.0
     #: Trunk lengths of movement, as `features.py` measures it, that someone who stands still can seem to make.
     jitter: float = 0.004
     #: How far apart two good dancers seem through it, as a multiple of what suits show.
@@ -35,6 +38,7 @@ CAMERA = SensorProfile(
     guesses_joints=True,
     depth_weight=0.6,
     turning=0.07,
+    drift=0.15,
     jitter=0.035,
     spread=1.8,
     likeness=0.4,

@@ -30,6 +30,8 @@ class Checks(NamedTuple):
     #: A bone that is this share longer or shorter than usual has been guessed.
     stretch: float = 0.35
     length_time: float = 3.0
+    #: It is often only the depth that was guessed, and the picture is right. So that counts for this share of a guess.
+    stretched: float = 0.55
     #: So has one that leaps and comes back, each time by this many of its lengths.
     jolt: float = 0.3
     #: For which a guess casts doubt on its bone.
@@ -131,10 +133,11 @@ def _doubt(outline: Floats, before: Floats, joints: Floats, step: float, history
     history.frames += 1
     doubted = seen = 0.0
     for row in range(N_SEGMENTS):
-        bone, guessed = length(joints, LINE_ENDS[row, 0], LINE_ENDS[row, 1], 3), False
+        bone = length(joints, LINE_ENDS[row, 0], LINE_ENDS[row, 1], 3)
+        guessed = 0.0
         if outline[row, TRUST] > 0 and bone > 0 and joints[LINE_ENDS[row, 1], 2] != 0:  # with no depth, bones shorten
             usual = history.lengths[row] or bone
-            guessed = abs(bone - usual) > CHECKS.stretch * usual
+            guessed = CHECKS.stretched if abs(bone - usual) > CHECKS.stretch * usual else 0.0
             share = min(max(step / CHECKS.length_time, 1 / history.frames), 1.0)
             history.lengths[row] = usual + share * (bone - usual)
         returned = 0.0
@@ -142,7 +145,8 @@ def _doubt(outline: Floats, before: Floats, joints: Floats, step: float, history
             stride = (outline[row, axis] - before[row, axis]) * (min(outline[row, TRUST], before[row, TRUST]) > 0)
             returned -= stride * history.strides[row, axis]
             history.strides[row, axis] = stride
-        guessed = guessed or returned > (CHECKS.jolt * max(30 * step, 1.0)) ** 2
+        if returned > (CHECKS.jolt * max(30 * step, 1.0)) ** 2:
+            guessed = 1.0
         history.doubts[row] += min(step / CHECKS.doubt_time, 1.0) * (guessed - history.doubts[row])
         doubted, seen = doubted + outline[row, TRUST] * history.doubts[row], seen + outline[row, TRUST]
         outline[row, TRUST] *= 1 - history.doubts[row] ** 2

@@ -1,6 +1,7 @@
 """One tick's work: find the dancer's place and side, judge them there, and pass that on as faults and a score."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from coach.motion.pose import TRUST
 from coach.motion.rows import ROWS_OF_LIMB
 from coach.motion.sensors import SensorProfile, rougher
 from coach.practice.diagnosis import cues
-from coach.practice.diagnosis.corrections import Trail
 from coach.practice.diagnosis.judge import Judge
 from coach.practice.diagnosis.meter import Meter
 from coach.practice.diagnosis.remarks import Remarks
@@ -20,6 +20,7 @@ from coach.practice.following.follower import WITH_MUSIC, Follower, Match
 from coach.practice.following.place import Place
 from coach.practice.scoring.scorer import Scorer
 from coach.practice.side import Side
+from coach.practice.trail import Earned, Trail
 from coach.reference.notes import FREE
 from coach.reference.reference import RATE, Reference
 from coach.words import Saying
@@ -28,12 +29,22 @@ from coach.words import Saying
 OFF_MUSIC = 2.0
 
 
+class Sight(NamedTuple):
+    """How well the dancer is being seen."""
+
+    #: Whether they have had time to begin. No fault is found before that.
+    settled: bool
+    #: Whether frames come too slowly to show movement, and whether the tracker is mostly guessing.
+    too_slow: bool
+    unclear: bool
+
+
 class Comparison:
     """A dancer beside a reference, through one sensor."""
 
     def __init__(
         self, reference: Reference, sensor: SensorProfile, level: Level, remarks: Remarks, scorer: Scorer, *,
-        mirrored: bool, either_side: bool,
+        mirrored: bool, either_side: bool, filmed: bool,
     ) -> None:  # fmt: skip
         self.side, self.place = Side(mirrored=mirrored, either=either_side), Place(reference)
         self.steady_lag = SteadyLag()
@@ -55,11 +66,12 @@ class Comparison:
         for turn in () if rougher(sensor, reference.motion.profile).depth_weight else reference.turns:
             judged[turn.start : turn.end + 1] = False  # with no depth, a body that is side on shows nothing
         self._shown, self._judged = reference.shown.tobytes(), judged.tobytes()
-        self._frame = 0.0
+        #: The frame that the dancer is being shown.
+        self._shown_frame = 0.0
         self._has_free_limbs = bool((reference.marks == FREE).any())
         self._front: Floats = np.asarray(self._follower.body)[0]["front"]
-        self.trail = Trail(sensor)
-        remarks.faults.correct = lambda fault: self.trail.of_fault(self.watched, fault)
+        self.trail = Trail()
+        self._filmed = filmed
 
     def asked_of(self, outline: Floats, frame: float) -> Floats:
         """`outline`, in which the limbs that the teacher has left free at `frame` are not seen."""
@@ -70,8 +82,8 @@ class Comparison:
         outline[ROWS_OF_LIMB[marks == FREE].any(axis=0), TRUST] = 0
         return outline
 
-    def tick(self, outline: Floats, due: float, pace: float, stamp: float, *, settled: bool, too_slow: bool) -> None:
-        """The music is at frame `due` and going at `pace`, or both are NaN. No fault is found until `settled`."""
+    def tick(self, outline: Floats, due: float, pace: float, stamp: float, sight: Sight) -> None:
+        """The music is at frame `due` and going at `pace`, or both are NaN."""
         place, clocked = self.place, not math.isnan(due)
         if clocked and not self._shown[min(int(due), self._last)]:
             self.start_afresh(due)  # there is no teacher, and the dancer could only be mistaken for being elsewhere
@@ -84,35 +96,47 @@ class Comparison:
         self._weigh_sides(match)
         following = place.state == "following"
         elsewhere = abs(match.frame - due) > (OFF_MUSIC * RATE if following else WITH_MUSIC)
-        self._frame = frame = min(due, float(self._last)) if elsewhere else match.frame
-        if not too_slow and (self._judged[int(frame)] or not clocked):
+        frame = min(due, float(self._last)) if elsewhere else match.frame
+        self._shown_frame = min(due, float(self._last)) if clocked else frame
+        asked = self._judged[int(frame)] or not clocked
+        if asked and sight.unclear:
+            self._scorer.skip_unclear()
+        elif asked and not sight.too_slow:
             self._scorer.see()
         if place.jumped and not clocked:
             self.rest()
         if not self._judged[int(frame)] or not (following or (clocked and place.state != "finished")):
             self.rest()
-            if not (too_slow or clocked or place.placed):
+            if not (sight.too_slow or sight.unclear or clocked or place.placed):
                 self._scorer.miss(None, place.stirring)
+            self.trail.add(stamp, frame if place.placed else math.nan, due, self._front, None)
             return
-        verdict = self.judge.add(
-            outline, frame, due, pace, 0.0 if elsewhere else match.likeness, following=following and not elsewhere
-        )
-        phrase = self.watched.phrase_at(frame / RATE)
-        self.trail.add(stamp, frame, due, self._front, phrase, self.judge.reading.off * settled)
-        if too_slow:
+
+        in_step = following and not elsewhere
+        verdict = self.judge.add(outline, frame, due, pace, 0.0 if elsewhere else match.likeness, following=in_step)
+        if sight.unclear:
+            self.judge.drop_suspicions()
+            verdict = None
+            self.trail.add(stamp, frame, due, self._front, None)
+        elif sight.too_slow:
             self._scorer.skip_slow()
             verdict = verdict if verdict and verdict.kind == "wrong_limb" else None
+            self.trail.add(stamp, frame, due, self._front, Earned())
         else:
-            reading = self.judge.reading
-            if following or place.state == "waiting":
-                late = reading.late - self.steady_lag.excused if clocked else None
-                self._scorer.add(frame, reading, late, self.judge.ticks, following=following and not elsewhere)
-            else:
-                self._scorer.miss(frame, self._activity[int(frame)] * settled)
-            if clocked and following and self.steady_lag.add(reading.late):
-                self._remarks.notice(cues.DELAY_NOTICE if reading.late > 0 else cues.EARLY_NOTICE)
-        verdict = self._sayable(verdict, clocked=clocked) if verdict and settled else None
+            earned = self._score(frame, clocked=clocked, in_step=in_step, settled=sight.settled)
+            self.trail.add(stamp, frame, due, self._front, earned)
+        verdict = self._sayable(verdict, clocked=clocked) if verdict and sight.settled else None
         self._remarks.faults.update(verdict, stamp, frame / RATE, self.words)
+
+    def _score(self, frame: float, *, clocked: bool, in_step: bool, settled: bool) -> Earned:
+        reading, state = self.judge.reading, self.place.state
+        if state not in ("following", "waiting"):
+            self._scorer.miss(frame, self._activity[int(frame)] * settled)
+            return Earned()
+        late = reading.late - self.steady_lag.excused if clocked else None
+        if clocked and state == "following" and self.steady_lag.add(reading.late):
+            self._remarks.notice(cues.lag_notice(reading.late, filmed=self._filmed))
+        return self._scorer.add(frame, reading, late, self.judge.ticks, following=in_step)
 
     def _weigh_sides(self, match: Match) -> None:
         side = self.side
@@ -126,8 +150,8 @@ class Comparison:
 
     def _sayable(self, verdict: Verdict, *, clocked: bool) -> Verdict | None:
         """`verdict`, as far as it holds whatever the dancer's side and state."""
-        if self.place.state != "following":
-            return Verdict("wrong_move", suspected=verdict.suspected)
+        if self.place.state in ("lost", "paused") and not (verdict.kind == "wrong_limb" and self.place.stirring):
+            return verdict._replace(kind="wrong_move", limb=None, part=None)
         stopping = self.place.just_jumped or (not self.place.stirring and verdict.kind != "wrong_limb")
         if stopping and not clocked:
             return None
@@ -143,7 +167,7 @@ class Comparison:
             return cues.KEEP_GOING
         if verdict.kind == "wrong_move" and not self.side.known:
             return cues.WATCH_THE_TEACHER
-        return self.judge.words(verdict, self._frame)
+        return self.judge.words(verdict, self._shown_frame)
 
     def rest(self) -> None:
         """There is nothing to judge, or what went before no longer bears on what comes next."""

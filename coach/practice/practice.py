@@ -1,7 +1,6 @@
 """A take in progress: frames in, feedback out."""
 
 import math
-from functools import partial
 
 from msgspec.structs import replace
 
@@ -12,14 +11,16 @@ from coach.motion.pose import TRUST
 from coach.motion.sensors import PROFILES, Sensor, SensorProfile
 from coach.motion.timeline import Timeline
 from coach.motion.tracking import LONGEST_UNSEEN
-from coach.practice.comparison import Comparison
+from coach.practice.clarity import Clarity
+from coach.practice.comparison import Comparison, Sight
 from coach.practice.diagnosis import cues
+from coach.practice.diagnosis.corrections import Danced, in_hindsight
 from coach.practice.diagnosis.remarks import Remarks
 from coach.practice.frame_rate import FrameRate
 from coach.practice.music_clock import MusicClock
 from coach.practice.presence import Presence
 from coach.practice.resampler import Resampler
-from coach.practice.scoring.advice import advise, praise
+from coach.practice.scoring.reporting import complete, retraced
 from coach.practice.scoring.scorer import Scorer
 from coach.practice.way_up import WayUp
 from coach.reference.reference import RATE, Reference
@@ -51,13 +52,16 @@ class Practice:
         sensor: Sensor = "mocap",
         level: Level = "normal",
         either_side: bool = False,
+        filmed: bool = False,
     ) -> None:
         """In `clock` mode the music starts with the first frame, unless `sync` says otherwise.
 
         With `either_side` the coach works out whether the dancer mirrors the teacher, and `mirror` is its first guess.
+        A dancer who was `filmed` is never asked to measure their equipment's delay.
         """
         self._reference, self._level = reference, level
         self._mirror, self._either_side = mirror, either_side
+        self._filmed = filmed
         #: What the sender called its sensor, until the first frame with a body shows what that can really see.
         self._sensor: Sensor | None = sensor
         self._timeline, self._rate = Timeline(), FrameRate()
@@ -66,6 +70,7 @@ class Practice:
         self._equip(PROFILES[sensor])
         self._last = Feedback(t=None, state="waiting")
         self._presence, self._settled_at = Presence(self._music, self._scorer), -math.inf
+        self._clarity = Clarity()
         self._faults_at_lap = 0
         self._way_up = WayUp(reference.motion.joints)
         self._warning: Saying | None = None
@@ -75,7 +80,7 @@ class Practice:
         self._profile, self._resampler = profile, Resampler(profile)
         self._comparison = Comparison(
             self._reference, profile, self._level, self._remarks, self._scorer,
-            mirrored=self._mirror, either_side=self._either_side,
+            mirrored=self._mirror, either_side=self._either_side, filmed=self._filmed,
         )  # fmt: skip
 
     @property
@@ -153,15 +158,21 @@ class Practice:
         self._comparison.side.lap()
         return report
 
+    def retrace(self, *, lap: bool = False) -> Danced:
+        """The take so far, or since the last lap, on the side and the path that it turned out to have."""
+        ticks, teacher = self._comparison.trail.ticks(lap=lap), self._comparison.judge.reference
+        return retraced(ticks, teacher, self._profile, clocked=self._music is not None)
+
     def _report(self, scorer: Scorer, faults: list[Fault], *, lap: bool) -> Report:
-        comparison, side = self._comparison, self._comparison.side
+        side, ticks, danced = self._comparison.side, self._comparison.trail.ticks(lap=lap), self.retrace(lap=lap)
+        scorer.move(ticks[ticks["judged"]], danced.frames)
+        faults = [in_hindsight(fault, danced) for fault in faults]
         report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=side.mostly_other(lap=lap))
-        worst_of = partial(comparison.trail.of_phrase, comparison.watched, lap=lap)
-        advice = advise(self._reference, report, comparison.steady_lag.of_the_take, worst_of)
+        report.lap = lap
+        complete(report, danced, filmed=self._filmed)
         if self._warning:
-            advice = [advice_on(say("advice.plain", advice=self._warning))]
-        good = praise(report)
-        return replace(report, practise=advice, praise=good, went_well=[saying.text for saying in good], lap=lap)
+            report.practise = [advice_on(say("advice.plain", advice=self._warning))]
+        return report
 
     def _learn_sensor(self, profile: SensorProfile) -> None:
         self._sensor = None
@@ -179,7 +190,10 @@ class Practice:
 
     def _tick(self, outline: Floats, time: float) -> None:
         comparison, remarks, doubt = self._comparison, self._remarks, self._resampler.tracking.doubt
-        remarks.watch(outline[:N_SEGMENTS, TRUST].tolist(), doubt)
+        trust = outline[:N_SEGMENTS, TRUST].tolist()
+        remarks.watch(trust, doubt)
+        if self._profile.guesses_joints:
+            self._clarity.add(sum(trust), doubt)
         if self._rate.too_slow and not self._said_slow:
             self._said_slow = True
             remarks.notice(cues.slow_notice(self._rate.per_second))
@@ -187,8 +201,8 @@ class Practice:
             comparison.rest()
             return
         due, pace = (self._music.at(time) * RATE, float(self._music.rate)) if self._music else (math.nan, math.nan)
-        stamp, settled = time + self._timeline.origin, time >= self._settled_at
-        comparison.tick(outline, due, pace, stamp, settled=settled, too_slow=self._rate.too_slow)
+        sight = Sight(time >= self._settled_at, self._rate.too_slow, self._clarity.unclear)
+        comparison.tick(outline, due, pace, time + self._timeline.origin, sight)
 
     def _feedback(self, frame: Frame, time: float) -> Feedback:
         comparison, remarks, newest = self._comparison, self._remarks, self._resampler.tracking.newest

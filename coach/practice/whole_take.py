@@ -9,6 +9,7 @@ from coach.messages import Clock, Feedback, Report, Start
 from coach.motion.body import JOINTS
 from coach.motion.motion import Frame, Motion
 from coach.motion.sensors import PROFILES, Sensor
+from coach.practice.following.best_path import best_frames
 from coach.practice.practice import Practice
 from coach.reference.reference import Reference
 
@@ -16,7 +17,13 @@ from coach.reference.reference import Reference
 def practice_for(reference: Reference, start: Start, sensor: Sensor) -> Practice:
     """A practice with the settings in a `start` message."""
     return Practice(
-        reference, mode=start.mode, mirror=start.mirror, sensor=sensor, level=start.level, either_side=start.either_side
+        reference,
+        mode=start.mode,
+        mirror=start.mirror,
+        sensor=sensor,
+        level=start.level,
+        either_side=start.either_side,
+        filmed=start.filmed,
     )
 
 
@@ -39,6 +46,8 @@ def compile_kernels(build: Callable[[Motion], Reference] = Reference) -> float:
     references = {sensor: build(Motion(motion.times, motion.joints, sensor)) for sensor in PROFILES}
     for sensor, reference in references.items():
         run_take(Practice(reference, mode="clock", sensor=sensor), motion[np.r_[0:5, 6:30]])
+    leaping = np.r_[0.0:15, 40.0:55]
+    best_frames(references["mocap"].teacher.front[:30], leaping, references["mocap"], PROFILES["mocap"])
     frames, seconds = list(references["mocap"].motion), []
     for _ in range(8):
         practice = Practice(references["mocap"])

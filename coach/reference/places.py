@@ -4,6 +4,7 @@ import numpy as np
 
 from coach.motion.body import LINE_LENGTHS, Limb, segments_of
 from coach.motion.motion import Floats, unit
+from coach.motion.pose import Y
 from coach.motion.sensors import SensorProfile
 
 #: The directions of a limb's bones, from the trunk outward: (outward, up, forward). For the torso, left is outward.
@@ -58,8 +59,12 @@ _TORSO: Typical = [
 ]
 #: What the elbow or knee counts for, beside the hand or foot.
 HINGE_WEIGHT = 0.7
+#: Trunks over the other foot, for one to be off the floor.
+LIFTED = 0.25
 #: What a camera's guess of depth counts for. Its picture shows a limb that points at it as short, which says more.
 GUESSED_DEPTH = 0.3
+#: A limb that is trusted less than this is not judged.
+LEAST_SEEN = 0.55
 
 
 def axes_for(sensor: SensorProfile) -> Floats:
@@ -88,6 +93,10 @@ def places_of(outlines: Floats, limb: Limb, sensor: SensorProfile) -> list[str]:
     outward = [-1 if limb.startswith("right") else 1, 1, 1]
     squares = (((reach_of(outlines, limb)[:, None] * outward - wanted) * axes_for(sensor)) ** 2).sum(axis=-1)
     apart = squares[..., -1] + HINGE_WEIGHT * squares[..., :-1].sum(axis=-1)
+    if limb.endswith("leg"):  # a deep squat raises the knees too, but not a foot
+        other: Limb = "right_leg" if limb == "left_leg" else "left_leg"
+        lifted = reach_of(outlines, limb)[:, -1, Y] - reach_of(outlines, other)[:, -1, Y] > LIFTED
+        apart[np.ix_(~lifted, [name in ("knee_up", "heel_up") for name, _ in typical])] = np.inf
     return [typical[index][0] for index in apart.argmin(axis=1)]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from coach.motion.body import N_SEGMENTS
 from coach.motion.features import Features, describe_all
 from coach.motion.motion import Floats, Motion
+from coach.motion.parts import END, parts_of
 from coach.motion.pose import TRUST
 from coach.motion.resample import bridge, smooth
 from coach.motion.rows import FOLLOWED_WEIGHTS, N_FOLLOWED
@@ -61,10 +62,12 @@ class Teacher:
         #: (frames, rows, 4) outlines that face +Z, with gaps bridged.
         self.front = outlines(motion, rate)
         movement = np.empty((len(motion), N_FOLLOWED, 3))
-        describe_all(self.front, motion.profile.depth_weight, motion.profile.turning, records(Features), movement)
+        sensor = motion.profile
+        describe_all(self.front, sensor.depth_weight, sensor.turning, sensor.drift, records(Features), movement)
         self.front[..., :3] = bridge(self.front[..., :3], self.front[..., TRUST] > 0)
-        #: (frames, rows, 3) the centres that the teacher reaches from.
-        self.centres = smooth(np.ascontiguousarray(self.front[..., :3]), CENTRE_SPAN * rate)
+        #: (frames, parts, points, 4) the same as the judge sees it, and (frames, parts, 3) where each end reaches from.
+        self.parts = parts_of(self.front)
+        self.centres = smooth(np.ascontiguousarray(self.parts[:, :, END, :3]), CENTRE_SPAN * rate)
         #: (frames,) whether the teacher is in view. Nothing is asked of the dancer during a title card or a gap.
         self.shown: NDArray[np.bool_] = self.front[..., TRUST].any(axis=1).reshape(-1)
 

@@ -81,30 +81,9 @@ def packed(constants: Fields) -> Sequence[Fields]:
     return records(type(constants), **cast(Any, constants)._asdict())
 
 
-def fields_of(kind: type) -> tuple[str, ...]:
-    """The names of a record's fields, in order."""
-    return _layout(kind).names or ()
-
-
 def numbers(floats: Sequence[Fields]) -> NDArray[np.float64]:
     """Records whose fields are all floats, as a (records, fields) array that shares their memory."""
     return cast(NDArray[np.void], floats).view(np.float64).reshape(len(floats), -1)
-
-
-class Rows(Sequence[Fields]):
-    """Records of floats as Python reads them: each becomes an instance of its `kind` only when it is asked for."""
-
-    def __init__(self, kind: type[Fields], count: int) -> None:
-        #: For kernels to write and read.
-        self.records = records(kind, count)
-        self._kind: Any = kind
-        self._numbers = numbers(self.records)
-
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._kind(*self._numbers[index].tolist())
 
 
 def bound(loop: Callable[..., Result], *fixed: object) -> Callable[..., Result]:

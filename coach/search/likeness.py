@@ -37,7 +37,7 @@ class Trace:
         """Of any motion, from its first frame."""
         even, sensor = resample(motion, RATE), motion.profile
         front, movement = outlines(even, RATE), np.empty((len(even), N_FOLLOWED, 3))
-        describe_all(front, sensor.depth_weight, sensor.turning, records(Features), movement)
+        describe_all(front, sensor.depth_weight, sensor.turning, 0.0, records(Features), movement)
         trust, places = front[:, :N_FOLLOWED, TRUST:], front[:, :N_FOLLOWED, :3] * FOLLOWED_WEIGHTS[:, None]
         mean = (places * trust).sum(axis=0) / np.maximum(trust.sum(axis=0), 1e-9)
         usual = np.sqrt(((movement * trust) ** 2).sum(axis=(1, 2))).sum() / max(trust.any(axis=(1, 2)).sum(), 1)

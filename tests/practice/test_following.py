@@ -1,5 +1,3 @@
-import tracemalloc
-
 import msgspec
 import numpy as np
 import pytest
@@ -11,7 +9,8 @@ from coach import Feedback, Frame, Motion, Practice, Reference, read_motion
 from coach.messages import Clock, encode
 from coach.motion.body import JOINT, JOINTS, opposite
 from coach.motion.resample import sample
-from coach.practice.whole_take import compile_kernels, run_take
+from coach.practice import trail
+from coach.practice.whole_take import run_take
 from coach_replay.demo import mistakes
 from tests.bodies import changed, dance, positions
 
@@ -189,23 +188,23 @@ def test_feedback_never_looks_ahead(reference, student):
     assert dance(reference, take[:220], mode="clock")[0] == dance(reference, take, mode="clock")[0][:220]
 
 
-def test_nothing_is_kept_for_each_frame(reference, student):
-    practice = Practice(reference)
+def test_a_take_that_outlasts_its_trail_keeps_no_more_and_loses_no_score_or_fault(reference, student, monkeypatch):
+    wrong = mistakes.limb_astray(student, (12.2, 15.8), "left_arm", np.radians([0, 0, -70]))
 
-    def dance_again(rounds):
-        for number in rounds:
-            for frame in student:
+    def report_and_ticks():
+        practice = Practice(reference)
+        for number, take in enumerate([wrong, student, student]):
+            for frame in take:
                 practice.step(Frame(frame.t + 33 * number, frame.joints))
+        return practice.report(), len(practice.retrace().stamps)
 
-    compile_kernels()
-    dance_again([0])
-    tracemalloc.start()
-    dance_again([1])
-    before = tracemalloc.get_traced_memory()[0]
-    dance_again([2, 3, 4])
-    kept = tracemalloc.get_traced_memory()[0] - before
-    tracemalloc.stop()
-    assert kept < 8 * 3 * len(student)  # less than one number a frame
+    whole, all_ticks = report_and_ticks()
+    monkeypatch.setattr(trail, "MOST_TICKS", 1024)
+    short, ticks = report_and_ticks()
+    assert ticks <= 1024 < all_ticks / 2
+    assert [phrase.score for phrase in short.phrases] == pytest.approx([one.score for one in whole.phrases], abs=1)
+    assert [(fault.start, fault.limb) for fault in short.faults] == [(one.start, one.limb) for one in whole.faults]
+    assert short.practise[0].limb == "left_arm"
 
 
 @given(

@@ -1,6 +1,5 @@
 """The fast kernels against a plain NumPy statement of the same thing."""
 
-import json
 import sys
 from itertools import product
 
@@ -9,17 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba.extending import is_jitted
 
-from benchmarks.judging import fitting
-from benchmarks.judging.examples import Examples
 from coach import Motion
 from coach.motion.body import N_LIMBS
-from coach.motion.rows import N_PARTS
-from coach.practice.diagnosis.decision import N_CANDIDATES, WEIGHTS, WEIGHTS_FILE, decide
-from coach.practice.diagnosis.evidence import BodyEvidence, PartEvidence
+from coach.motion.parts import HIPS, N_PARTS, TWIN
+from coach.practice.diagnosis import network
 from coach.practice.following.lattice import DANCING, HALO, N_TEMPOS, PAUSED, STEPS, Block, Odds, advance
 from coach.practice.whole_take import compile_kernels
 from coach.reference.teacher import BLOCK
-from coach.runtime.kernel import fields_of, records
+from coach.runtime.kernel import records
 from coach_replay.demo import mistakes
 from tests.bodies import dance, filmed
 
@@ -42,23 +38,37 @@ def test_the_forward_step_equals_its_plain_twin(seed, blocks):
     np.testing.assert_allclose(np.hstack(side["cells"]), expected, rtol=1e-4)
 
 
-@given(st.integers(0, 10_000))
-def test_the_decision_is_the_model_that_is_fitted(seed):
-    rng, chances = np.random.default_rng(seed), np.empty(N_CANDIDATES)
-    body, parts = rng.random(len(fields_of(BodyEvidence))), 2 * rng.random((N_PARTS, len(fields_of(PartEvidence))))
-    body[fields_of(BodyEvidence).index("free")] = seed % 2
-    parts[N_LIMBS:] = 0  # the fit leaves out the cap on the finer parts
-    chance = decide(body, parts, np.zeros(N_LIMBS, bool), WEIGHTS, chances)
-    plain = fitting.chances(Examples(body[None], parts[None], None, None), WEIGHTS)[0]
-    np.testing.assert_allclose([*chances, 1 - chance], plain, atol=1e-9)
+def plain_network(weights, parts, whole):
+    """(looks, outputs) from (looks, parts, inputs) and (looks, inputs)."""
+
+    def pooled(now):
+        return np.hstack([now.mean(axis=1), now.max(axis=1)])
+
+    hidden = parts @ weights["of_part"] + (whole @ weights["of_whole"] + weights["hidden_bias"])[:, None]
+    state = hidden.clip(0) @ weights["to_state"] + weights["state_bias"]
+    for block, gap in enumerate(network.GAPS):
+        looks = [np.pad(state.clip(0), [(back, 0), (0, 0), (0, 0)])[: len(state)] for back in (0, gap, 2 * gap)]
+        state = state + np.dstack(looks) @ weights["over_time"][block] + weights["time_bias"][block]
+        now = state.clip(0)
+        state = state + np.dstack([now, now[:, TWIN]]) @ weights["over_twins"][block]
+        state = state + (pooled(now) @ weights["over_all"][block] + weights["all_bias"][block])[:, None]
+    now = state.clip(0)
+    body = np.hstack([pooled(now), now[:, HIPS]]) @ weights["to_body_odds"] + weights["body_bias"]
+    limbs = now[:, :N_LIMBS] @ weights["to_limb_odds"] + weights["limb_bias"]
+    return np.hstack([body, limbs[..., 0], limbs[..., 1]])
 
 
-def test_the_weights_are_those_of_the_terms_that_are_fitted():
-    kept = json.loads(WEIGHTS_FILE.read_text())
-    assert {name: set(terms) for name, terms in kept.items()} == {name: set(fitting.TERMS[name]) for name in kept}
-    used = {term for terms in kept.values() for term in terms} | {"body.free", "part.seen"}
-    known = [("body", BodyEvidence), ("part", PartEvidence)]
-    assert used == {f"{owner}.{field}" for owner, kind in known for field in fields_of(kind)}
+@given(st.integers(0, 10_000), st.lists(st.integers(1, 70), min_size=1, max_size=2))
+def test_the_network_equals_its_plain_twin_and_remembers_nothing_from_before_a_rest(seed, runs):
+    rng, weights, net = np.random.default_rng(seed), network.shipped_weights(), records(network.Activity)
+    for looks in runs:
+        parts, whole = rng.random((looks, N_PARTS, network.PART_INPUTS)), rng.random((looks, network.WHOLE_INPUTS))
+        said = []
+        for look in range(looks):
+            net["parts"], net["whole"] = parts[look], whole[look]
+            network.run(look, weights[0], net[0])
+            said.append(np.r_[net["odds"][0], net["only_small"][0]])
+        np.testing.assert_allclose(said, plain_network(weights[0], parts, whole), rtol=1e-3, atol=1e-2)
 
 
 def test_no_take_needs_a_kernel_that_was_not_compiled_at_the_start(reference, student):

@@ -14,7 +14,6 @@ from coach import Motion, Practice, Reference, read_motion
 from coach.api.notes import Notes, OwnWords, PhraseNote
 from coach.messages import Beat, Clock
 from coach.motion.body import JOINT, LIMBS
-from coach.motion.rows import PARTS
 from coach.practice.diagnosis import cues
 from coach.practice.whole_take import run_take
 from coach.words import CATALOGUES, catalogue
@@ -167,14 +166,12 @@ def test_every_key_in_the_source_is_in_the_catalogue():
     assert keys - set(catalogue("en")) == set()
 
 
-@pytest.mark.parametrize("part", PARTS, ids=lambda part: part.name)
-def test_every_part_has_words_for_every_way_of_being_wrong(part, reference):
-    outline = reference.teacher.front[0, :, :3]
-    said = {cues.small_words(part.name).text}
-    for way in [*np.eye(3), *-np.eye(3)] if part.placed else ():
-        said.add(cues.place_words(part.name, outline, outline, np.tile(way, (len(outline), 1))).text)
-    assert len(said) >= (3 if part.placed else 1)
-    assert part.name not in LIMBS or len(said) >= 6
+@pytest.mark.parametrize("limb", LIMBS)
+def test_every_limb_has_words_for_every_way_of_being_wrong(limb, reference):
+    outline = reference.teacher.front[0]
+    said = {cues.small_words(limb, outline, outline).text}
+    said |= {cues.place_words(limb, outline, outline, way).text for way in [*np.eye(3), *-np.eye(3)]}
+    assert len(said) >= 6
 
 
 def lines_of_the_pages():

@@ -14,6 +14,7 @@ export interface Start {
   aspect?: number | null;
   either_side?: boolean;
   lesson?: boolean;
+  filmed?: boolean;
 }
 
 export interface PoseFrame {
@@ -95,6 +96,8 @@ export interface Fault {
   saying: Saying | null;
   correction: Correction | null;
   end_position: number;
+  d_star: number | null;
+  d_sharp: number | null;
 }
 
 export interface Cue {
@@ -138,6 +141,15 @@ export interface Scores {
   reach: number | null;
 }
 
+export interface Quality {
+  energy: number | null;
+  sharpness: number | null;
+  depth: number | null;
+  travel: number | null;
+  pace: number | null;
+  lag: number | null;
+}
+
 export interface PhraseScores {
   score: number;
   shape: number | null;
@@ -148,6 +160,16 @@ export interface PhraseScores {
   start: number;
   end: number;
   danced: number;
+  quality: Quality;
+}
+
+export interface Moment {
+  start: number;
+  end: number;
+  t: number;
+  position: number;
+  stretch: [number, number];
+  limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
 }
 
 export interface Advice {
@@ -157,6 +179,8 @@ export interface Advice {
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   part: string | null;
   saying: Saying | null;
+  about: "depth" | "energy" | "facing" | "incomplete" | "lag" | "pace" | "sharpness" | "timing" | "travel" | "wrong_limb" | "wrong_move" | null;
+  moment: Moment | null;
 }
 
 export interface Report {
@@ -187,6 +211,8 @@ export interface Report {
   praise: Array<Saying>;
   problem_saying: Saying | null;
   music_rate: number | null;
+  quality: Quality;
+  unclear_seconds: number;
 }
 
 export interface TakeStatus {
@@ -659,6 +685,7 @@ export interface Marks {
   id: string;
   started: number;
   phrases: Array<number | null>;
+  quality: Quality;
 }
 
 export interface Series {

@@ -47,6 +47,20 @@ export function measureOf(fault: Fault): string {
     : tr("{reach}% of the movement", { reach: Math.round(fault.reach * 20) * 5 });
 }
 
+/** The distance that has more of a fault, if it is a fault of the pose. */
+export function explainedBy({ d_star, d_sharp }: Fault): "d_star" | "d_sharp" | null {
+  if (d_star === null || d_sharp === null || d_star === d_sharp) return null;
+  return d_sharp > d_star ? "d_sharp" : "d_star";
+}
+
+/** What that says of it. */
+export function explanationOf(fault: Fault): string {
+  const measure = explainedBy(fault);
+  if (measure === "d_sharp") return tr("d#: a shape not in this phrase");
+  if (!measure) return "";
+  return fault.kind === "incomplete" ? tr("d*: the right move, too small") : tr("d*: a shape from another count");
+}
+
 /** Such as "40% of the dance". */
 export const shareDanced = ({ coverage }: Report): string =>
   tr("{coverage}% of the dance", { coverage: Math.round(100 * coverage) });

@@ -1,94 +1,105 @@
-"""From a chance of each fault on every tick to one fault that is believed, or none."""
+"""From the network's odds at every look to one fault that is believed, or none."""
 
-from typing import Annotated, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from coach.motion.body import N_LIMBS
+from coach.messages import Level
 from coach.motion.motion import Floats
-from coach.practice.diagnosis.decision import N_CANDIDATES, PART_OF, SAME_AS
-from coach.practice.diagnosis.differences import REMEMBERING
+from coach.motion.sensors import Sensor
+from coach.practice.diagnosis.network import CANDIDATES, N_CANDIDATES, Candidate
 from coach.runtime.kernel import kernel
 
 
-class Convincing(NamedTuple):
-    """A tick's weight is how far its log odds of a fault are above the level's."""
+class Rule(NamedTuple):
+    """When one of CANDIDATES is believed. The numbers are log odds, and were chosen on real people."""
 
-    #: The weight that ticks must add up to. Without music, stopping or going back looks like a fault for a moment.
-    needed: float = 3.0
-    more_free: float = 6.0
-    #: Rigs and trackers disagree for a moment about a toe or a head, so a finer part needs this much more.
-    more_detail: float = 14.0
-    #: And this much more for each unit of `Conviction.wary`.
-    more_wary: float = 6.0
-    #: One tick counts for at most this much.
-    most: float = 1.5
-    #: A fault has ended after this many ticks that are this far below the level.
-    dismiss: int = 3
-    release: float = 0.5
-    #: What is kept over a tick of each fault's summed chance, and how many times that must be for one to take over.
-    kept: float = 0.8
-    takeover: float = 2.0
-    #: A dancer whose mean chance of a fault is above this needs that many times the odds. So someone who is always
-    #: a little unlike the teacher hears only of what stands out.
-    ordinary: float = 0.06
-    #: That mean begins as if this many ticks had been ordinary, and takes at most this.
-    first_ticks: float = 70
-    most_chance: float = 0.3
-    #: Ticks into a fault before it counts against itself.
-    spared_ticks: int = 80
+    #: A look speaks for it above this.
+    threshold: float
+    #: What it is given when two faults are believed at once. The steps come before their timing.
+    precedence: float = 0.0
+
+
+RULES = {
+    Candidate("wrong_move"): Rule(-0.5),
+    Candidate("timing"): Rule(-0.5, precedence=-1.0),
+    Candidate("incomplete"): Rule(-1.3),
+    Candidate("incomplete", part="legs"): Rule(1.0, precedence=-1.0),
+    Candidate("wrong_limb", "torso"): Rule(0.0),
+    Candidate("wrong_limb", "left_arm"): Rule(-0.6),
+    Candidate("wrong_limb", "right_arm"): Rule(-0.6),
+    Candidate("wrong_limb", "left_leg"): Rule(-1.0),
+    Candidate("wrong_limb", "right_leg"): Rule(-1.0),
+}
+THRESHOLDS = np.array([RULES[candidate].threshold for candidate in CANDIDATES])
+PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
+
+#: What each level adds to the thresholds. The network's odds grow with a fault's size as well as with its certainty,
+#: so a level is how large a fault must be. A camera cannot be as strict as suits: it would only find its own noise.
+LENIENCY: dict[Sensor, dict[Level, float]] = {
+    "mocap": {"beginner": 1.5, "normal": -0.6, "strict": -3.5},
+    "camera": {"beginner": 1.5, "normal": 0.0, "strict": -1.0},
+}
+
+
+class Convincing(NamedTuple):
+    """A look's weight is how far its log odds of a fault are above the threshold."""
+
+    #: The weight that looks must add up to. Without music, stopping or going back looks like a fault for a moment.
+    needed: float = 4.5
+    more_free: float = 2.0
+    #: One look counts for at most this much.
+    most: float = 2.0
+    #: A fault has ended after this many looks that are below the threshold.
+    dismiss: int = 2
+    #: The share of a look in a fault's running mean weight, and the lead in that with which it takes over from another.
+    share: float = 0.3
+    takeover: float = 0.7
 
 
 CONVINCING = Convincing()
 
 
-class Conviction:
-    """What is carried from one tick to the next."""
+class Suspicion:
+    """What is carried from one look to the next, for one of CANDIDATES."""
 
-    #: The index of the one of CANDIDATES that is believed, or −1.
-    believed: int
-    #: Ticks since the chance rose, and since it last was high.
-    suspected: int
+    #: Looks since its odds rose, and since they last were high.
+    looks: int
     absent: int
+    #: The sum of those looks' weights, and their running mean.
     weight: float
-    chances: Annotated[Floats, N_CANDIDATES]
-    #: The mean chance of a fault in this take, the ticks in that, and the log odds that it adds to the level's.
-    usual: float
-    ticks: float
-    wary: float
+    mean: float
+    #: Whether the weight has been enough, and whether this is the fault that is being said.
+    convinced: bool
+    said: bool
 
 
 @kernel
-def forget(mind: Conviction) -> None:
-    """Drop the fault and any suspicion."""
-    mind.believed, mind.suspected, mind.absent, mind.weight = -1, 0, 0, 0.0
+def _forget(suspicion: Suspicion) -> None:
+    suspicion.looks = suspicion.absent = 0
+    suspicion.weight = suspicion.mean = 0.0
+    suspicion.convinced = suspicion.said = False
 
 
 @kernel
-def consider(chance: float, chances: Floats, level: float, free: bool, mind: Conviction) -> None:
-    """Take a tick's `chance` of any fault and its (candidates,) `chances`. The coach speaks above `level`."""
-    rules, likeliest = CONVINCING, 0
-    if mind.believed < 0 or mind.suspected > rules.spared_ticks:
-        mind.wary = np.log(max(mind.usual / rules.ordinary, 1.0))
-    mind.ticks = min(mind.ticks + 1, REMEMBERING.most_ticks)
-    mind.usual += (min(chance, rules.most_chance) - mind.usual) / (mind.ticks + rules.first_ticks)
-    weight = np.log((chance + 1e-9) * (1 - level) / ((1 - chance + 1e-9) * level)) - mind.wary
+def consider(odds: Floats, free: bool, rules: Convincing, suspicions: Sequence[Suspicion]) -> int:
+    """Take a look's (candidates,) log `odds`. Returns the index of the fault to say, or −1."""
+    chosen, highest = -1, -np.inf
     for at in range(N_CANDIDATES):
-        mind.chances[at] *= rules.kept
+        suspicion, weight = suspicions[at], odds[at] - THRESHOLDS[at]
+        suspicion.absent = 0 if weight > 0 else suspicion.absent + 1
+        if suspicion.absent >= rules.dismiss or (suspicion.absent and not suspicion.looks):
+            _forget(suspicion)
+            continue
+        suspicion.looks += 1
+        suspicion.weight = max(suspicion.weight + min(weight, rules.most), 0.0)
+        suspicion.mean += rules.share * (max(weight, -rules.most) - suspicion.mean)
+        if suspicion.weight > rules.needed + (rules.more_free if free else 0.0):
+            suspicion.convinced = True
+        standing = suspicion.mean + PRECEDENCE[at] + (rules.takeover if suspicion.said else 0.0)
+        if suspicion.convinced and standing > highest:
+            chosen, highest = at, standing
     for at in range(N_CANDIDATES):
-        mind.chances[SAME_AS[at]] += chances[at]
-    for at in range(N_CANDIDATES):
-        likeliest = at if mind.chances[at] > mind.chances[likeliest] else likeliest
-
-    mind.absent = 0 if weight > -rules.release else mind.absent + 1
-    if mind.absent >= rules.dismiss or (mind.absent and not mind.suspected):
-        forget(mind)
-        return
-    mind.suspected += 1
-    mind.weight = max(mind.weight + min(weight, rules.most), 0.0)
-    if mind.believed < 0:
-        needed = rules.needed + free * rules.more_free + mind.wary * rules.more_wary
-        needed += rules.more_detail * (PART_OF[likeliest] >= N_LIMBS)
-        mind.believed = likeliest if mind.weight > needed else -1
-    elif weight > 0 and mind.chances[likeliest] > rules.takeover * mind.chances[mind.believed]:
-        mind.believed = likeliest
+        suspicions[at].said = at == chosen
+    return chosen

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coach.messages import Cue, notice
-from coach.motion.body import LIMB_TABLE, LIMBS, SIDES, Limb
+from coach.motion.body import LIMB_TABLE, LIMBS, Limb, segments_of
 from coach.motion.motion import Floats, unit
-from coach.motion.rows import PART, ROW_LENGTHS, ROW_PART
+from coach.motion.pose import Y
+from coach.motion.rows import ROW
 from coach.reference.reference import Reference
 from coach.words import Saying, say
 
@@ -22,6 +23,8 @@ class Wording(NamedTuple):
     height: float = 1.25
     #: A torso's height changes little as it leans, so it counts this many times.
     torso_height: float = 2.5
+    #: Legs. Hips that are this much higher than the teacher's call for bent knees.
+    level: float = 0.05
     #: A turn of which less than this share was made went the other way,
     wrong_way: float = -0.35
     #: and one with less than this was hardly begun.
@@ -33,26 +36,25 @@ class Wording(NamedTuple):
 WORDING = Wording()
 
 MIRROR_NOTICE = notice("mirror", say("notice.mirror"))
-DELAY_NOTICE = notice("delay", say("notice.late"))
-EARLY_NOTICE = notice("delay", say("notice.early"))
 POOR_TRACKING_NOTICE = notice("unseen", say("notice.poor_tracking"))
 KEEP_GOING = say("cue.keep_going")
 WATCH_THE_TEACHER = say("cue.watch")
 
-#: The ways in which each finer part, and the torso, can be told to go.
-_WAYS = {
-    "torso": ("up", "left", "right", "forward", "back"),
-    "head": ("up", "down", "left", "right", "forward", "back"),
-    "face": ("up", "down", "left", "right"),
-    "level": ("up", "down"),
-    "foot": ("up", "down", "out", "in"),
-}
+#: The ways in which the torso, and an arm or a leg, can be told to go.
+_TORSO_WAYS = ("up", "left", "right", "forward", "back")
 _LIMB_WAYS = ("up", "down", "out", "in", "forward", "back")
 
 
 def side_notice(*, mirrored: bool) -> Cue:
     """Says which side the coach has chosen."""
     return notice("side", say("notice.mirrored" if mirrored else "notice.same_sides"))
+
+
+def lag_notice(late: float, *, filmed: bool) -> Cue:
+    """Says that the dancer is steadily off the music. Live, that may be their equipment's delay."""
+    if filmed:
+        return notice("delay", timing_words(late))
+    return notice("delay", say("notice.late" if late > 0 else "notice.early"))
 
 
 def slow_notice(rate: float) -> Cue:
@@ -66,19 +68,23 @@ def unseen_notice(limbs: Sequence[Limb]) -> Cue:
     return notice("unseen", say("notice.unseen", part=say(f"part.{pair or limbs[-1]}")))
 
 
-def small_words(part: str) -> Saying:
-    """The cue for a limb or a finer part that moves too little."""
-    if not part.startswith(SIDES):
-        return say(f"cue.small.{part}")
-    return say("cue.small.limb" if part in LIMBS else "cue.small.detail", part=say(f"part.{part}"))
+def small_words(part: str | None, own: Floats, teacher: Floats) -> Saying:
+    """The cue for a limb, both legs or the whole body that moves too little, from two (rows, 4) outlines."""
+    if part is None:
+        return say("cue.small.all")
+    if part == "legs":
+        higher = own[ROW["level"], Y] - teacher[ROW["level"], Y]
+        return say("cue.small.knees" if higher > WORDING.level else "cue.small.legs")
+    if part == "torso":
+        return say("cue.small.torso")
+    return say("cue.small.limb" if part.endswith("arm") else "cue.small.detail", part=say(f"part.{part}"))
 
 
-def way_to_go(part: str, by: Floats) -> str:
-    """The chief direction of the (3,) move `by`, of those that can be said of a part."""
-    side, _, kind = part.rpartition("_")
+def way_to_go(limb: Limb, by: Floats) -> str:
+    """The chief direction of the (3,) move `by`, of those that can be said of a limb."""
     left, up, forward = by.tolist()
-    up *= {"torso": WORDING.torso_height, "head": WORDING.torso_height, "face": 1, "foot": 1}.get(kind, WORDING.height)
-    out = left if side == "left" else -left
+    up *= WORDING.torso_height if limb == "torso" else WORDING.height
+    out = left if limb.startswith("left") else -left
     ways = {
         "up": up,
         "down": -up,
@@ -89,21 +95,18 @@ def way_to_go(part: str, by: Floats) -> str:
         "forward": forward,
         "back": -forward,
     }
-    return max(_WAYS.get(kind, _LIMB_WAYS), key=ways.__getitem__)
+    return max(_TORSO_WAYS if limb == "torso" else _LIMB_WAYS, key=ways.__getitem__)
 
 
-def place_words(part: str, own: Floats, teacher: Floats, offset: Floats) -> Saying:
-    """The cue for a part that is out of place, from (rows, 3) outlines and the `offset` between them lately."""
-    side, _, kind = part.rpartition("_")
-    rows = PART[part] == ROW_PART
-    if part in LIMBS and (bend := _bend_words(LIMBS.index(part), own[rows], teacher[rows])):
+def place_words(limb: Limb, own: Floats, teacher: Floats, offset: Floats) -> Saying:
+    """The cue for a limb that is out of place, from (rows, 4) outlines and the (3,) `offset` of its end lately."""
+    bones = list(segments_of(limb))
+    if bend := _bend_words(LIMBS.index(limb), own[bones, :3], teacher[bones, :3]):
         return bend
-    way = way_to_go(part, -ROW_LENGTHS[rows] @ offset[rows])
-    if not side:
-        return say(f"cue.{kind}.{way}")
-    if kind == "foot":
-        return say(f"cue.foot.{way}", part=say(f"part.{part}"))
-    return say("cue.way", part=say(f"part.{part}"), way=say(f"way.{way}"))
+    way = way_to_go(limb, -offset)
+    if limb == "torso":
+        return say(f"cue.torso.{way}")
+    return say("cue.way", part=say(f"part.{limb}"), way=say(f"way.{way}"))
 
 
 def _bend_words(limb: int, own: Floats, teacher: Floats) -> Saying | None:

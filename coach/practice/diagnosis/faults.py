@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from coach.messages import Correction, Fault
-from coach.motion.body import LIMBS
+from coach.messages import Fault
 from coach.practice.diagnosis.verdict import Verdict
 from coach.words import Saying
 
@@ -38,9 +37,9 @@ class Faults:
         #: The fault that is going on, and the latest verdict that bears it out.
         self.present: Fault | None = None
         self.verdict: Verdict | None = None
-        #: Says how to mend a fault that has just ended.
-        self.correct: Callable[[Fault], Correction | None] = lambda _: None
-        self._amounts, self._ticks = 0.0, 0
+        #: Over the present fault's ticks.
+        self._ticks = 0
+        self._amounts = self._d_stars = self._d_sharps = 0.0
         self._path: deque[Placed] = deque(maxlen=REMEMBERED)
 
     def update(
@@ -54,26 +53,29 @@ class Faults:
         fault = self.present
         if not (fault and self.verdict and self.verdict.identity == verdict.identity):
             fault = self._begin(verdict, stamp, words(verdict))
-        self._amounts, self._ticks, self.verdict = self._amounts + verdict.amount, self._ticks + 1, verdict
-        amount = self._amounts / self._ticks
+        self.verdict = verdict
+        self._ticks += 1
+        self._amounts += verdict.amount
+        self._d_stars += verdict.d_star
+        self._d_sharps += verdict.d_sharp
+        amount, of_the_pose = self._amounts / self._ticks, fault.kind not in ("timing", "facing")
         self.present = replace(
             self._ending_at(fault, stamp - DELAY),
             offset_ms=round(1000 * amount) if fault.kind == "timing" else None,
             reach=round(amount, 2) if fault.kind == "incomplete" else None,
+            d_star=round(self._d_stars / self._ticks, 2) if of_the_pose else None,
+            d_sharp=round(self._d_sharps / self._ticks, 2) if of_the_pose else None,
         )
 
     def interrupt(self) -> None:
         """End the present fault."""
         if self.present:
-            self.ended.append(self._corrected(self.present))
+            self.ended.append(self.present)
             self.present = self.verdict = None
 
     def all(self) -> list[Fault]:
         """Every fault so far."""
-        return [*self.ended, self._corrected(self.present)] if self.present else list(self.ended)
-
-    def _corrected(self, fault: Fault) -> Fault:
-        return replace(fault, correction=self.correct(fault))
+        return [*self.ended, self.present] if self.present else list(self.ended)
 
     def _follow(self, now: Placed) -> None:
         if self._path:
@@ -100,7 +102,9 @@ class Faults:
             self.interrupt()
         if self.ended and start < self.ended[-1].end <= stamp:
             start = self.ended[-1].end
-        self._amounts, self._ticks = 0.0, 0
-        limb = None if verdict.limb is None else LIMBS[verdict.limb]
+        self._ticks = 0
+        self._amounts = self._d_stars = self._d_sharps = 0.0
         position = self._position_at(start)
-        return Fault(round(start, 3), stamp, verdict.kind, limb, position, cue.text, part=verdict.part, saying=cue)
+        return Fault(
+            round(start, 3), stamp, verdict.kind, verdict.limb, position, cue.text, part=verdict.part, saying=cue
+        )

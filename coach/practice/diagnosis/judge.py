@@ -1,99 +1,100 @@
-"""Judges a dancer tick by tick, at the place that the follower gives."""
+"""Judges a dancer at the place that the follower gives: inputs, the network, and a verdict."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import Annotated, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.messages import Level
-from coach.motion.body import LIMBS, N_LIMBS
+from coach.motion.body import LIMBS, N_LIMBS, TORSO, Limb
 from coach.motion.features import Features
 from coach.motion.motion import Floats
-from coach.motion.rows import N_PARTS, PART, PARTS
+from coach.motion.parts import N_PARTS, OUTWARD, PARTS
 from coach.motion.sensors import SensorProfile, rougher
-from coach.practice.diagnosis import cues, decision
-from coach.practice.diagnosis.conviction import CONVINCING, Conviction, consider, forget
-from coach.practice.diagnosis.decision import (
-    CANDIDATES,
-    LEVELS,
-    N_CANDIDATES,
-    OTHER_DANCE,
-    SMALL,
-    WRONG_MOVE,
-    Weights,
-    decide,
-)
-from coach.practice.diagnosis.differences import (
-    LEAST_SQUARE,
-    MOMENT,
-    REMEMBERING,
-    SPELL,
-    SPREADS,
-    Lately,
-    RowMemory,
-    Standard,
-    Usually,
-    compare,
-    distance,
-    learn,
-)
-from coach.practice.diagnosis.evidence import (
-    LATE_UNIT,
-    LEAST_SEEN,
-    LEAST_SWING,
-    BodyEvidence,
-    PartEvidence,
-    weigh_body,
-    weigh_parts,
-)
+from coach.practice.diagnosis import cues, network
+from coach.practice.diagnosis.conviction import CONVINCING, LENIENCY, Convincing, Suspicion, consider
 from coach.practice.diagnosis.facing import Facing
-from coach.practice.diagnosis.lags import Lags, weigh_lags
+from coach.practice.diagnosis.inputs import (
+    LATELY,
+    LEAST_SWING,
+    SPAN_SHARES,
+    TICKS_A_LOOK,
+    Context,
+    Measures,
+    Memory,
+    Standard,
+    Whole,
+    measure_parts,
+    measure_whole,
+)
+from coach.practice.diagnosis.network import (
+    CANDIDATES,
+    N_CANDIDATES,
+    N_OF_THE_BODY,
+    SMALL,
+    SMALL_LEGS,
+    TIMING,
+    WRONG_MOVE,
+    Activity,
+    Weights,
+    run,
+)
 from coach.practice.diagnosis.verdict import Verdict
 from coach.reference.notes import IMPORTANT
+from coach.reference.places import LEAST_SEEN
 from coach.reference.reference import RATE, Reference
-from coach.runtime.kernel import Rows, bound, fields_of, kernel, numbers, records
+from coach.runtime.kernel import bound, kernel, numbers, packed, records
 from coach.words import Saying
 
-#: Ticks of evidence before any verdict.
-FIRST_TICKS = 7
-#: The share of a tick in the running mean of lateness.
-LATE_SHARE = 0.2
-#: Seconds. Being later than this is no surer a sign.
-MOST_LATE = 0.5
-#: What a limb that the teacher has marked as important counts for in the score.
-IMPORTANT_WEIGHT = 3.0
-#: The whole body's entry, after those of PARTS.
-BODY = N_PARTS
-#: A torso also tilts when the hips sway, and a body bounces when it jumps. If both are too still, the second is named.
-FINER: dict[int | None, int] = {PART["torso"]: PART["hips"], PART["bounce"]: PART["jump"]}
-_SEEN, _ERROR = (fields_of(Lately).index(field) for field in ("seen", "error"))
+#: Looks before any verdict.
+FIRST_LOOKS = 4
+#: The log odds of a fault that cannot be.
+IMPOSSIBLE = -50.0
+#: For a limb that the teacher has marked as important: the log odds that are added, which is about one level
+#: stricter, and what it counts for in the score.
+IMPORTANT_ODDS, IMPORTANT_WEIGHT = 2.0, 3.0
+#: (limbs,) the trunks from the root of each to its end, as `parts.py` has them.
+_LENGTHS = np.array([1.5, 1.07, 1.07, 1.72, 1.72])
+_LEGS: tuple[Limb, ...] = ("left_leg", "right_leg")
+_LEFT_LEG, _RIGHT_LEG = map(LIMBS.index, _LEGS)
 
 
 class Reading(NamedTuple):
-    """What one tick comes to."""
+    """What one look comes to."""
 
-    #: The chances of any fault, of a wrong move and of dancing small.
-    chance: float
-    wrong_move: float
-    small: float
-    #: The index of the one of CANDIDATES that is believed, or −1; and the ticks since suspicion arose.
-    believed: int
-    suspected: int
+    #: The chances of a wrong move, of a wrong limb, and of dancing small.
+    wrong_move: float = 0.0
+    wrong_limb: float = 0.0
+    small: float = 0.0
+    #: The index of the one of CANDIDATES that is believed, or −1; and the looks since suspicion arose.
+    believed: int = -1
+    suspected: int = 0
+    #: If that is a limb, whether it only moves too little.
+    only_small: bool = False
     #: Seconds behind the music.
-    late: float
-    #: How far off the limbs are, in spreads, with the worst counting most.
-    off: float
+    late: float = 0.0
+    #: How far off the limbs have lately been, as a share of their lengths, with the worst counting most.
+    off: float = 0.0
     #: The size of the dancer's movement as a share of the teacher's.
-    size: float
-    #: The follower's likeness of movement, for the last spell.
-    likeness: float
+    size: float = 1.0
+    #: The follower's likeness of movement, lately.
+    likeness: float = 0.0
 
 
-class Timing:
-    """Seconds behind the music, as the follower has had the dancer lately."""
+class Deciding:
+    """What turns the network's odds into a reading."""
 
-    late: float
+    #: The log odds that the level adds to every threshold.
+    leniency: float
+    #: How many times as far apart the sensors show two good dancers as suits do.
+    spread: float
+    #: For each of CANDIDATES: its log odds, less the leniency; and its chance, which the score goes by.
+    odds: Annotated[Floats, N_CANDIDATES]
+    chances: Annotated[Floats, N_CANDIDATES]
+    #: For each limb, the running mean of the log odds that it only moves too little.
+    only_small: Annotated[Floats, N_LIMBS]
 
 
 class Judge:
@@ -103,138 +104,205 @@ class Judge:
         self, reference: Reference, sensor: SensorProfile, level: Level, body: Sequence[Features], near_music: Floats
     ) -> None:
         """`body` and `near_music` are where the follower keeps the dancer's features, and this side's likenesses."""
-        self.reference, self._pair = reference, rougher(sensor, reference.motion.profile)
-        self.reading = Reading(0.0, 0.0, 0.0, -1, 0, 0.0, 0.0, 1.0, 0.0)
+        pair, teacher = rougher(sensor, reference.motion.profile), reference.teacher
+        self.reference = reference
+        self.reading = Reading()
         #: Ticks since it last rested.
         self.ticks = 0
-        self.parts, self.body = Rows(PartEvidence, N_PARTS), Rows(BodyEvidence, 1)
-        self._facing, self._rows = Facing(reference, self._pair.spread), records(RowMemory)
-        teacher, pair, lately = reference.teacher, self._pair, records(Lately, 3 * (N_PARTS + 1))
-        standard = Standard(
-            teacher.front, teacher.centres, reference.eigenspaces, pair.depth_weight, pair.spread, reference.marks
+        #: The network's inputs and odds at the last look.
+        self.activity = records(Activity)
+        self._pair = pair
+        self._facing = Facing(reference, pair.spread)
+        self._front: Floats = np.asarray(body)[0]["front"]
+        measures = records(Measures, len(SPAN_SHARES) * N_PARTS)
+        arms, legs, hips = ([part.endswith(name) for part in PARTS] for name in ("arm", "leg", "hips"))
+        contexts = records(Context, N_PARTS, is_arm=arms, is_leg=legs, is_hips=hips)
+        whole = records(Whole, depth_weight=pair.depth_weight, camera=sensor.guesses_depth)
+        self._lately = np.asarray(measures)[LATELY * N_PARTS :][:N_LIMBS]
+        self._contexts = np.asarray(contexts)[:N_LIMBS]
+        self._suspicions = records(Suspicion, N_CANDIDATES)
+        self._verdict: Verdict | None = None
+        self._look = bound(
+            _look,
+            body,
+            near_music,
+            Standard(teacher.front, teacher.parts, teacher.centres, reference.eigenspaces, pair.depth_weight),
+            reference.marks,
+            records(Memory),
+            measures,
+            numbers(measures).reshape(len(SPAN_SHARES), N_PARTS, -1),
+            contexts,
+            numbers(contexts),
+            whole,
+            numbers(whole),
+            network.shipped_weights(),
+            self.activity,
+            records(
+                Deciding, leniency=LENIENCY["camera" if pair.guesses_depth else "mocap"][level], spread=pair.spread
+            ),
+            packed(CONVINCING),
+            self._suspicions,
         )
-        usually = records(Usually, N_PARTS + 1, error=distance(pair.spread**2), calm=distance(pair.spread**2))
-        self._lags = records(Lags, calm=pair.likeness)
-        memory = self._rows, usually, lately, numbers(lately).reshape(3, N_PARTS + 1, -1), records(Timing), self._lags
-        evidence = self.parts.records, numbers(self.parts.records), self.body.records, numbers(self.body.records)[0]
-        deciding = decision.WEIGHTS, LEVELS[level], records(Conviction, usual=CONVINCING.ordinary)
-        self._judge = bound(_judge, body, near_music, standard, *memory, *evidence, *deciding)
 
     def add(
         self, outline: Floats, frame: float, due: float, pace: float, likeness: float, *, following: bool
     ) -> Verdict | None:
         """Judge a tick at `frame`, while the music is at frame `due` and going at `pace`, or both are NaN."""
+        looks, between = divmod(self.ticks, TICKS_A_LOOK)
         self.ticks += 1
-        self.reading = Reading(*self._judge(self.ticks, frame, due, pace, likeness, following))
+        if not between:
+            self.reading = self._look(looks, frame, due, pace, likeness, following)
+            self._verdict = self._believed(self.reading) if self.reading.believed >= 0 else None
         turn = self._facing.update(outline, frame) if following else None
-        return turn or (self._verdict(self.reading) if self.reading.believed >= 0 else None)
+        return turn or self._verdict
 
-    def _verdict(self, reading: Reading) -> Verdict:
-        suspicion, index = CANDIDATES[reading.believed]
-        verdict = Verdict(suspicion.kind, suspected=reading.suspected / RATE)
-        if suspicion.kind == "incomplete" and index in FINER and self.parts[FINER[index]].spell_size < math.log(1 / 2):
-            index = FINER[index]
-        if index is not None:
-            part, size = PARTS[index], math.exp(min(self.parts[index].size, 0))
-            limb = LIMBS.index(part.limb) if part.limb else None
-            return verdict._replace(limb=limb, amount=size, part=None if index < N_LIMBS else part.name)
-        if suspicion.kind == "incomplete":
-            lacking = [part.spell_asked * part.spell_size for part in map(self.parts.__getitem__, range(N_LIMBS))]
-            return verdict._replace(limb=lacking.index(min(lacking)), amount=reading.size, general=True)
-        return verdict._replace(amount=max(reading.late, float(np.asarray(self._lags)[0]["late"]), key=abs))
+    def _believed(self, reading: Reading) -> Verdict:
+        kind, limb, part = CANDIDATES[reading.believed]
+        if part:
+            limb = min(_LEGS, key=self._size)
+        if reading.only_small:
+            kind = "incomplete"
+        amount = self._size(limb) if limb else reading.size
+        if kind == "timing":
+            amount = reading.late
+        at_fault = _LEGS if part else (limb,) if limb else LIMBS
+        measures = [self._lately[LIMBS.index(one)] for one in at_fault]
+        d_star, d_sharp = (math.hypot(*(one[name] for one in measures)) for name in ("d_star", "d_sharp"))
+        return Verdict(kind, limb, amount, part, reading.suspected * TICKS_A_LOOK / RATE, d_star, d_sharp)
+
+    def _size(self, limb: Limb) -> float:
+        """A limb's swing lately, as a share of the teacher's."""
+        return math.exp(min(self._contexts["size"][LIMBS.index(limb), 0], 0))
 
     def rest(self) -> None:
-        """What went before no longer bears on what comes next. What was learned of the dancer is kept."""
+        """What went before no longer bears on what comes next. What is usual for the dancer is kept."""
+        if self.ticks:
+            self.drop_suspicions()
         self.ticks = 0
+
+    def drop_suspicions(self) -> None:
+        """What was just seen cannot be held against the dancer."""
+        np.asarray(self._suspicions)[:] = 0
+        self._verdict = None
         self._facing.clear()
 
     def limb_angles(self) -> list[float]:
-        """The degrees that each of LIMBS is off; NaN for one that is not being judged."""
-        limbs = [self.parts[limb] for limb in range(N_LIMBS)]
-        chords = np.sqrt(LEAST_SQUARE * np.expm1([limb.error for limb in limbs])) * SPREADS[:N_LIMBS]
-        angles = np.degrees(2 * np.arcsin(np.minimum(chords / 2, 1)))
-        judged = [self.ticks > 0 and limb.seen >= LEAST_SEEN for limb in limbs]
+        """The degrees that each of LIMBS has lately been off; NaN for one that is not being judged."""
+        angles = np.degrees(2 * np.arcsin(np.minimum(self._lately["apart"] / _LENGTHS / 2, 1)))
+        judged = (self._contexts["trust_lately"] >= LEAST_SEEN) & (self.ticks > 0)
         return cast(list[float], np.where(judged, angles, np.nan).tolist())
 
     def words(self, verdict: Verdict, frame: float) -> Saying:
-        """The cue for the latest verdict, which was at `frame`."""
+        """The cue for the latest verdict, while the dancer is shown the teacher at `frame`."""
         if verdict.kind == "timing":
             return cues.timing_words(verdict.amount)
         if verdict.kind == "facing":
             return cues.turn_words(verdict.amount, to_the_left=self._facing.to_the_left)
-        part = verdict.part or (None if verdict.limb is None else LIMBS[verdict.limb])
-        if part is None:
+        if verdict.kind == "wrong_move":
             return cues.wrong_move_words(self.reference, frame / RATE)
-        if verdict.kind == "incomplete" and part != "level":
-            return cues.small_words(part)
-        rows = np.asarray(self._rows)[0]
-        own, teacher = rows["quick"]
-        offset = rows["offset"] / [1, 1, self._pair.depth_weight or 1]
-        return cues.place_words(part, own - rows["build"], teacher, offset * [1, 1, not self._pair.guesses_depth])
+        teacher = self.reference.teacher.front[int(frame)]
+        if verdict.kind == "incomplete" or verdict.limb is None:
+            return cues.small_words(verdict.part or verdict.limb, self._front, teacher)
+        index = LIMBS.index(verdict.limb)
+        offset = self._lately["offset"][index] * [OUTWARD[index], 1, not self._pair.guesses_depth]
+        return cues.place_words(verdict.limb, self._front, teacher, offset)
 
 
 @kernel
-def _remember(sums: Floats, ticks: int) -> None:
-    """Take the tick in (3, parts + 1, fields) `sums[-1]` into the two running means before it, and clear it."""
-    now = sums[-1]
-    seen = now[:N_LIMBS, _SEEN].sum()
-    for field in range(now.shape[1]):
-        now[BODY, field] = now[:N_LIMBS, field].sum() / (max(seen, 1.0) if field != _SEEN else N_LIMBS)
-    for part in range(N_PARTS + 1):
-        mended = sums[MOMENT, part, _ERROR] < REMEMBERING.mended * sums[SPELL, part, _ERROR]
-        for span, share in ((MOMENT, REMEMBERING.moment), (SPELL, REMEMBERING.moment if mended else REMEMBERING.spell)):
-            taken = max(share, 1 / ticks)
-            for field in range(now.shape[1]):
-                sums[span, part, field] += taken * (now[part, field] - sums[span, part, field])
-    now[:] = 0
+def _show(spans: Floats, contexts: Floats, whole: Floats, net: Activity) -> None:
+    """Give the network its inputs: for each part its measures, span after span, and then its context."""
+    fields = spans.shape[2]
+    for part in range(N_PARTS):
+        for span in range(len(spans)):
+            for field in range(fields):
+                net.parts[part, span * fields + field] = spans[span, part, field]
+        for field in range(contexts.shape[1]):
+            net.parts[part, len(spans) * fields + field] = contexts[part, field]
+    for field in range(whole.shape[1]):
+        net.whole[0, field] = whole[0, field]
 
 
 @kernel
-def _weigh_following(
-    ticks: int, late: float, likeness: float, following: bool, timing: Timing, body: BodyEvidence
-) -> None:
-    """Write in `body` what the follower tells: a tick that was `late` by that many seconds, and its `likeness`."""
-    timing.late += max(LATE_SHARE, 1 / ticks) * (late - timing.late)
-    body.late = np.log1p((min(abs(timing.late), MOST_LATE) / LATE_UNIT) ** 2)
-    body.likeness += max(REMEMBERING.moment, 1 / ticks) * (likeness - body.likeness)
-    body.spell_likeness += max(REMEMBERING.spell, 1 / ticks) * (likeness - body.spell_likeness)
-    body.constant, body.unplaced, body.fresh = 1.0, not following, 1 / np.sqrt(ticks)
+def _chance(log_odds: float) -> float:
+    return float(1 / (1 + np.exp(min(-log_odds, 50.0))))
 
 
 @kernel
-def _judge(
-    ticks: int, frame: float, due: float, pace: float, likeness: float, following: bool,
-    bodies: Sequence[Features], near_music: Floats, standard: Standard, rows: Sequence[RowMemory],
-    usually: Sequence[Usually], lately: Sequence[Lately], sums: Floats, timings: Sequence[Timing], lags: Sequence[Lags],
-    parts: Sequence[PartEvidence], part_numbers: Floats, wholes: Sequence[BodyEvidence], body_numbers: Floats,
-    weights: Weights, level: float, minds: Sequence[Conviction],
-) -> tuple[float, float, float, int, int, float, float, float, float]:  # fmt: skip
-    """A `Reading`. `sums` is `lately` as numbers, and the other numbers are the evidence."""
-    moments, spells, now = lately[: BODY + 1], lately[BODY + 1 : 2 * BODY + 2], lately[2 * BODY + 2 :]
-    body, mind, clocked = wholes[0], minds[0], pace > 0
-    body.free, rows[0].ticks = not clocked, ticks
-    music = int(min(due + 0.5, len(standard.front) - 1)) if clocked else -1
-    compare(bodies[0].front, frame, music, following, standard, rows[0], usually, now)
-    _remember(sums, ticks)
-    for part in range(N_PARTS + 1) if following else range(0):
-        learn(moments[part], usually[part])
-    weigh_parts(moments, spells, usually, rows[0], parts)
-    weigh_body(moments[BODY], spells, usually[BODY], parts, body)
-    late = (due - frame) / pace / RATE if clocked else 0.0
-    _weigh_following(ticks, late, likeness, following, timings[0], body)
-    weigh_lags(near_music, ticks, pace, following / (REMEMBERING.first_ticks + usually[BODY].ticks), lags[0], body)
+def _weigh(net: Activity, marks: NDArray[np.int8], contexts: Sequence[Context], clocked: bool, out: Deciding) -> None:
+    """Write the odds and chances in `out`. What cannot be seen has none, and nor has timing without music."""
+    for at in range(N_CANDIDATES):
+        limb, added = at - N_OF_THE_BODY, 0.0
+        if limb >= 0:
+            possible = contexts[limb].trust_lately >= LEAST_SEEN
+            added = IMPORTANT_ODDS if marks[limb] == IMPORTANT else 0.0
+        elif at == SMALL_LEGS:
+            possible = min(contexts[_LEFT_LEG].trust_lately, contexts[_RIGHT_LEG].trust_lately) >= LEAST_SEEN
+        else:
+            possible = clocked or at != TIMING
+        out.odds[at] = net.odds[at] + added - out.leniency if possible else IMPOSSIBLE
+        out.chances[at] = _chance(net.odds[at] + added) if possible else 0.0
 
-    chances, off, own, theirs = np.empty(N_CANDIDATES), 0.0, LEAST_SWING, LEAST_SWING
-    important = standard.marks[int(frame)] == IMPORTANT
-    chance = decide(body_numbers, part_numbers, important, weights, chances)
-    wrong_move, small = chances[WRONG_MOVE] + chances[OTHER_DANCE], chances[SMALL]
-    if ticks < FIRST_TICKS:
-        forget(mind)
-    else:
-        consider(chance, chances, level, not clocked, mind)
+
+@kernel
+def _off_and_size(
+    lately: Sequence[Measures], contexts: Sequence[Context], marks: NDArray[np.int8]
+) -> tuple[float, float]:
+    """As in `Reading`, from the limbs that are seen."""
+    fourth_powers = seen = 0.0
+    own_swing = their_swing = LEAST_SWING
     for limb in range(N_LIMBS):
-        weight = IMPORTANT_WEIGHT if important[limb] else 1.0
-        off += weight * moments[limb].error ** 2 / max(N_LIMBS * moments[BODY].seen, 1.0)
-        own, theirs = own + spells[limb].own_swing * (limb > 0), theirs + spells[limb].their_swing * (limb > 0)
-    off, size = off**0.25 / standard.spread, np.sqrt(min(own / theirs, 1.0))
-    return chance, wrong_move, small, mind.believed, mind.suspected, timings[0].late, off, size, body.spell_likeness
+        trust = contexts[limb].trust_lately
+        weight = IMPORTANT_WEIGHT if marks[limb] == IMPORTANT else 1.0
+        fourth_powers += trust * weight * (lately[limb].apart / _LENGTHS[limb]) ** 4
+        seen += trust
+        if limb != TORSO:
+            own_swing += trust * lately[limb].own_swing
+            their_swing += trust * lately[limb].their_swing
+    return (fourth_powers / max(seen, 1.0)) ** 0.25, min(own_swing / their_swing, 1.0)
+
+
+@kernel
+def _look(
+    look: int, frame: float, due: float, pace: float, likeness: float, following: bool,
+    bodies: Sequence[Features], near_music: Floats, standard: Standard, all_marks: NDArray[np.int8],
+    memories: Sequence[Memory], measures: Sequence[Measures], spans: Floats,
+    contexts: Sequence[Context], context_numbers: Floats, wholes: Sequence[Whole], whole_numbers: Floats,
+    weights: Sequence[Weights], nets: Sequence[Activity], decidings: Sequence[Deciding], rules: Sequence[Convincing],
+    suspicions: Sequence[Suspicion],
+) -> Reading:  # fmt: skip
+    """Looks are numbered from the last rest. `spans` and the other numbers are the records before them."""
+    memory, whole, net, deciding = memories[0], wholes[0], nets[0], decidings[0]
+    memory.looks += 1
+    memory.looks_since_rest = look + 1
+    clocked = pace > 0
+    music = int(min(due if clocked else frame, len(standard.front) - 1) + 0.5)
+    measure_parts(bodies[0].front, frame, music, standard, memory, measures, spans, contexts)
+    measure_whole(frame, due, pace, likeness, near_music, memory, whole)
+    whole.following = following
+    _show(spans, context_numbers, whole_numbers, net)
+    run(look, weights[0], net)
+
+    marks, chances = all_marks[int(frame)], deciding.chances
+    _weigh(net, marks, contexts, clocked, deciding)
+    believed = -1
+    if look >= FIRST_LOOKS:
+        believed = consider(deciding.odds, not clocked, rules[0], suspicions)
+    wrong_limb, small = 0.0, max(chances[SMALL], chances[SMALL_LEGS])
+    for limb in range(N_LIMBS):
+        suspicion, chance = suspicions[N_OF_THE_BODY + limb], chances[N_OF_THE_BODY + limb]
+        deciding.only_small[limb] += (net.only_small[limb] - deciding.only_small[limb]) / max(suspicion.looks, 1)
+        small = max(small, chance * _chance(net.only_small[limb]))
+        wrong_limb = max(wrong_limb, chance * _chance(-net.only_small[limb]))
+    off, size = _off_and_size(measures[LATELY * N_PARTS :], contexts, marks)
+    return Reading(
+        wrong_move=chances[WRONG_MOVE],
+        wrong_limb=wrong_limb,
+        small=small,
+        believed=believed,
+        suspected=suspicions[believed].looks,
+        only_small=believed >= N_OF_THE_BODY and deciding.only_small[believed - N_OF_THE_BODY] > 0,
+        late=whole.late[0],
+        off=off / deciding.spread,
+        size=size,
+        likeness=whole.likeness[LATELY],
+    )

@@ -9,9 +9,8 @@ from coach.motion.body import JOINT, LIMBS, N_LINES, N_SEGMENTS, SEGMENTS, Limb,
 from coach.motion.motion import Floats
 from coach.motion.pose import TRUST, X, Y, Z
 from coach.motion.sensors import SensorProfile, rougher
-from coach.practice.diagnosis.evidence import LEAST_SEEN
 from coach.reference.eigenspaces import DIMENSIONS, Eigenspaces, split
-from coach.reference.places import axes_for, reach_of, trust_in
+from coach.reference.places import LEAST_SEEN, axes_for, reach_of, trust_in
 from coach.reference.reference import Reference
 from coach.runtime.kernel import bound, kernel
 

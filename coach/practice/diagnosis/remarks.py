@@ -6,9 +6,9 @@ from typing import NamedTuple
 from coach.messages import Cue, Fault
 from coach.motion.body import LIMBS, Limb, segments_of
 from coach.practice.diagnosis import cues
-from coach.practice.diagnosis.evidence import LEAST_SEEN
 from coach.practice.diagnosis.faults import Faults
 from coach.practice.diagnosis.verdict import Verdict
+from coach.reference.places import LEAST_SEEN
 from coach.reference.reference import Reference
 from coach.words import Saying
 
@@ -98,7 +98,7 @@ class Remarks:
 
     def _cue_for(self, fault: Fault, verdict: Verdict, words: Callable[[Verdict], Saying], time: float) -> Cue | None:
         fresh = self._cue is None or self._cue.kind != fault.kind
-        limb = fault.limb if fresh else None if verdict.limb is None else LIMBS[verdict.limb]
+        limb = fault.limb if fresh else verdict.limb
         shown, last = self._shown.get((fault.kind, limb, fault.part), (0.0, time))
         if shown >= MANNERS.enough and time - last < MANNERS.rest:
             self._shown[fault.kind, limb, fault.part] = shown, time

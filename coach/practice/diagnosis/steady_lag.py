@@ -62,12 +62,6 @@ class SteadyLag:
         return (bisect_left(counts, counts[-1] / 2) - _MIDDLE) * STEP
 
     @property
-    def of_the_take(self) -> float:
-        """The median lag in seconds, if that was steady; or else 0."""
-        median = self._median() if self._said else 0.0
-        return median if abs(median) > STEADY.mended * STEADY.tolerance else 0.0
-
-    @property
     def excused(self) -> float:
         """The seconds of lateness that the score leaves out."""
         return STEADY.excused * self.seconds

@@ -3,24 +3,26 @@
 from typing import NamedTuple
 
 from coach.messages import FaultKind
+from coach.motion.body import Limb
 
-Identity = tuple[FaultKind, str | None, int | None, bool]
+Identity = tuple[FaultKind, str | None, bool]
 
 
 class Verdict(NamedTuple):
-    """A kind of fault, an index into LIMBS, and its measure: seconds late, share of reach, or share of turn."""
+    """A kind of fault, its limb, and its measure: seconds late, share of reach, or share of turn."""
 
     kind: FaultKind
-    limb: int | None = None
+    limb: Limb | None = None
     amount: float = 0.0
-    #: The name of one of `rows.PARTS`, if it is about something finer than a limb.
+    #: "legs" if it is about both, and `limb` is only the one that shows it more.
     part: str | None = None
     #: Seconds for which it has been suspected.
     suspected: float = 0.0
-    #: Whether it is about the whole body, and `limb` is only the one that shows it most.
-    general: bool = False
+    #: The limb's share of d* and of d# lately, or the whole body's.
+    d_star: float = 0.0
+    d_sharp: float = 0.0
 
     @property
     def identity(self) -> Identity:
         """The same for two verdicts that are one fault."""
-        return self.kind, self.part, None if self.general else self.limb, self.kind == "timing" and self.amount > 0
+        return self.kind, self.part or self.limb, self.kind == "timing" and self.amount > 0

@@ -92,6 +92,15 @@ class Match(NamedTuple):
     moving: float
 
 
+def query_for(reference: Reference, sensor: SensorProfile, likening: Likening = LIKENING) -> Sequence[Query]:
+    """As a lone record, for a dancer who is seen by `sensor`."""
+    jitter = rougher(sensor, reference.motion.profile).jitter
+    half = (likening.half_movement * reference.teacher.table.usual_movement) ** 2 + jitter**2
+    # The dancer's heading and movement are smoothed as the teacher's were, so that the two lag alike.
+    theirs = reference.motion.profile
+    return records(Query, half=half, depth_weight=sensor.depth_weight, turning=theirs.turning, drift=theirs.drift)
+
+
 class Follower:
     """Give it every tick."""
 
@@ -101,6 +110,8 @@ class Follower:
     ) -> None:  # fmt: skip
         """`mirrored` is the chance, before any dancing, that the dancer mirrors the teacher."""
         table, pair = reference.teacher.table, rougher(sensor, reference.motion.profile)
+        if sensor.guesses_joints and reference.motion.profile.guesses_joints:
+            habits = habits._replace(sharpness=habits.filmed_sharpness, odd=habits.filmed_odd)
         #: The dancer at the last tick.
         self.body = records(Features)
         self._lattice = new_lattice(len(table.blocks))
@@ -111,9 +122,7 @@ class Follower:
         self._track = np.asarray(tracks)[0]
         #: As in `Track`.
         self.near_music: Floats = np.asarray(tracks)["near_music"][0]
-        half = (likening.half_movement * table.usual_movement) ** 2 + pair.jitter**2
-        # The dancer's heading is smoothed as the teacher's was, so that the two lag alike in a turn.
-        query = records(Query, half=half, depth_weight=sensor.depth_weight, turning=reference.motion.profile.turning)
+        query = query_for(reference, sensor, likening)
         room = records(Likeness), records(Odds, 2)
         state = self.body, query, tracks, *room, self._lattice, np.eye(1, len(table.blocks))[0]
         self._step = bound(_step, *state, table, len(reference.shown) - 1, packed(habits), packed(likening))
@@ -288,7 +297,7 @@ def _step(
 ) -> tuple[float, float, float, float, float, float, float]:  # fmt: skip
     """As `Follower.step`. `danced` (blocks,) is 1 for those that the dancer has been in, and for the top."""
     body, query, track, habits, likening = bodies[0], queries[0], tracks[0], all_habits[0], likenings[0]
-    describe(outline, query.depth_weight, query.turning, body)
+    describe(outline, query.depth_weight, query.turning, query.drift, body)
     ask(body, table.mean, query)
     moving, still = _sense(body, query, placed, habits, track)
     clocked = pace > 0

@@ -10,6 +10,9 @@ class Habits(NamedTuple):
     sharpness: float = 0.45
     #: The chance that a tick is unlike the teacher's for no reason.
     odd: float = 0.1
+    #: The same two between two cameras, where more is noise.
+    filmed_sharpness: float = 0.38
+    filmed_odd: float = 0.2
     #: Of changing to each other tempo, and of pausing when the dancer is quite still.
     change: float = 0.001
     stop: float = 0.1

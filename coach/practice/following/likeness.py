@@ -26,6 +26,7 @@ class Query:
     half: float
     depth_weight: float
     turning: float
+    drift: float
     #: (side, row) the dancer's stance; and how it usually differs from the teacher's, by build, style or camera.
     stance: Annotated[Floats, 2, N_FOLLOWED, 3]
     habit: Annotated[Floats, 2, N_FOLLOWED, 3]

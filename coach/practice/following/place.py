@@ -15,7 +15,7 @@ class Believing(NamedTuple):
     """Evidence is counted in ticks of this dancer's usual dancing."""
 
     #: Movement that is this share as alike as usual is no evidence either way.
-    neutral: float = 0.45
+    neutral: float = 0.35
     #: What it takes to be placed where the dancer was expected, and anywhere else; and the most that is saved up.
     expected: float = 6.0
     elsewhere: float = 10.0

@@ -1,11 +1,19 @@
-"""What went well, and the three things to practise next."""
+"""What went well, and the three things to practise next: habits, in order of how much of the dance each would mend."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from coach.messages import Advice, Correction, Fault, FaultKind, PhraseScores, Report, advice_on, encode
+import numpy as np
+
+from coach.messages import About, Advice, Correction, Fault, FaultKind, Moment, PhraseScores, Report, advice_on
+from coach.motion.motion import Floats
+from coach.motion.pose import X, Y
+from coach.motion.rows import ROW
+from coach.practice.diagnosis.corrections import Danced, Indices, correction_for
 from coach.practice.diagnosis.cues import KEEP_GOING
-from coach.reference.reference import Reference
+from coach.practice.scoring.quality import Qualities
+from coach.reference.reference import RATE, Reference
 from coach.words import Saying, clock_time, phrase_called, say
 
 #: A phrase with a higher score needs no practice.
@@ -15,63 +23,106 @@ PRAISED_PHRASE, LEAST_PRAISED = 60.0, 50.0
 #: Seconds. A stretch that ends this soon after a count does not include it.
 LAST_COUNT = 0.3
 MOST_ADVICE = 3
-#: A fault belongs to the phrase at its middle, or this many seconds into it if that is sooner.
-HEART_OF_FAULT = 1.0
-#: Seconds out of view that are worth a remark. Trackers lose anyone for a moment.
-LEAST_UNSEEN = 1.5
+#: Seconds out of view, or badly tracked, that are worth a remark. Trackers lose anyone for a moment.
+LEAST_UNSEEN, LEAST_UNCLEAR = 1.5, 1.0
+#: Seconds at either end of a take that are for getting into position and for walking off. A wrong move that reaches
+#: into them may last up to WALKING, if that is under a third of the take.
+EDGE, WALKING = 1.0, 4.0
+#: Seconds behind or ahead of the music, over a whole take, that are worth a remark. Professionals differ by 0.1.
+STEADY_LAG = 0.15
+#: Trunks. A teacher whose feet are this far off the floor is jumping.
+JUMP = 0.15
+#: Seconds of the dance that show a habit.
+SHOWING = 3.0
 
-# Learn the steps first, then their shape, then their size and timing.
-_URGENCY: dict[FaultKind, float] = {"wrong_move": 2, "facing": 2, "wrong_limb": 1.5, "incomplete": 1, "timing": 1}
+#: What a second of each fault costs. Learn the steps first, then their shape, then their size and timing.
+_COSTS: dict[FaultKind, float] = {"wrong_move": 1.5, "facing": 1.5, "wrong_limb": 1, "incomplete": 0.8, "timing": 0.7}
 
 
-def advise(
-    reference: Reference, report: Report, steady_lag: float, worst_of: Callable[[int], Correction | None]
-) -> list[Advice]:
-    """What kept the coach from seeing; then the faults that cost most, a habit once; then the weakest phrases.
+class Lack(NamedTuple):
+    """How a quality that falls short of the teacher's is weighed."""
 
-    `worst_of` gives the correction for a phrase in which no fault was found.
-    """
+    #: The share of the teacher's below which it is said. Skilled dancers differ least in sharpness, and most in travel.
+    said_below: float
+    #: What a second with none of it costs.
+    cost: float
+
+
+_LACKS: dict[About, Lack] = {
+    "sharpness": Lack(0.72, 2.5),
+    "energy": Lack(0.7, 1.0),
+    "depth": Lack(0.68, 1.2),
+    "travel": Lack(0.65, 0.9),
+}
+#: Shares, and the words for them.
+_SHARES = {
+    "a_fraction": 0.1,
+    "a_quarter": 0.25,
+    "a_third": 0.33,
+    "half": 0.5,
+    "two_thirds": 0.67,
+    "three_quarters": 0.78,
+}
+
+
+class Remark(NamedTuple):
+    """One habit."""
+
+    #: Seconds of the dance that mending it would win, weighted by what each costs.
+    gain: float
+    advice: Advice
+
+
+def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filmed: bool) -> list[Advice]:
+    """What kept the coach from seeing; then the habits that cost most; then the weakest phrase."""
     if report.mirror_noticed:
         return [advice_on(say("advice.mirror"))]
     advice = list(_about_the_view(report))
     if report.problem_saying:
         return advice or [advice_on(say("advice.not_judged", problem=report.problem_saying))]
-    if not report.phrases:
+    if not report.phrases or not qualities:
         return advice or [advice_on(say("advice.not_found"))]
-    if steady_lag:
-        key = "advice.steadily_late" if steady_lag > 0 else "advice.steadily_early"
-        advice.append(advice_on(say(key, ms=round(abs(steady_lag) * 1000)), kind="timing"))
+    faults = [fault for fault in report.faults if report.lap or not _at_an_edge(fault, danced)]
+    remarks = _of_the_qualities(report, danced, qualities, filmed=filmed)
     habits: dict[object, list[Fault]] = defaultdict(list)
-    for fault in report.faults:
-        if not (fault.offset_ms and fault.offset_ms * steady_lag > 0):
-            habits[_habit_of(reference, fault)].append(fault)
-    advice += [_mending(reference, habit) for habit in sorted(habits.values(), key=lambda one: -sum(map(_cost, one)))]
-    covered = {entry.phrase for entry in advice} | {_phrase_of(reference, fault) for fault in report.faults}
-    for weak in sorted(report.phrases, key=lambda scores: scores.score):
-        wanted = len(advice) < MOST_ADVICE and weak.phrase not in covered and not steady_lag
-        if wanted and weak.score < GOOD_ENOUGH and weak.shape is not None:
-            advice.append(_polishing(reference, weak, worst_of))
+    for fault in faults:
+        habits[_habit_of(fault, faults)].append(fault)
+    for key, habit in habits.items():
+        remark = _of_faults(habit, danced)
+        if key in remarks:  # they are one habit, which the quality words for the whole dance
+            remark = remarks[key]._replace(gain=max(remark.gain, remarks[key].gain))
+        remarks[key] = remark
+    advice += [remark.advice for remark in sorted(remarks.values(), key=lambda remark: -remark.gain)]
+    covered = {danced.teacher.phrase_at(position) for fault in report.faults for position in _span(fault)}
+    weak = [one for one in report.phrases if one.danced and one.score < GOOD_ENOUGH and one.phrase not in covered]
+    if weak and "lag" not in {one.about for one in advice}:
+        advice += _polishing(min(weak, key=lambda scores: scores.score), danced)
     return advice[:MOST_ADVICE]
 
 
 def praise(report: Report) -> list[Saying]:
-    """What went well: the best phrase, and each respect in which the whole was good."""
+    """What went well: the best phrase, and each respect in which the whole was good and nothing is to be mended."""
     said: list[Saying] = []
     if not report.judged:
         return said
     best = max(report.phrases, key=lambda scores: scores.score, default=None)
-    if len(report.phrases) > 1 and all(scores.score >= GOOD_ENOUGH for scores in report.phrases):
+    if (
+        len(report.phrases) > 1
+        and all(scores.score >= GOOD_ENOUGH for scores in report.phrases)
+        and not report.practise
+    ):
         said.append(say("praise.every_phrase"))
     elif best and best.score >= PRAISED_PHRASE:
         said.append(say("praise.best", phrase=phrase_called(best.name), score=round(best.score)))
+    wrong = {fault.kind for fault in report.faults} | {advice.about for advice in report.practise}
+    wrong |= {name for name, lack in _LACKS.items() if (getattr(report.quality, name) or 1) < (1 + lack.said_below) / 2}
     respects = (
-        (report.timing, "timing", say("praise.timing")),
-        (report.reach, "incomplete", say("praise.reach")),
-        (report.shape, "wrong_move", say("praise.shape")),
+        (report.timing, {"timing", "lag"}, say("praise.timing")),
+        (report.reach, {"incomplete", "energy", "depth", "travel"}, say("praise.reach")),
+        (report.shape, {"wrong_move"}, say("praise.shape")),
     )
-    kinds = {fault.kind for fault in report.faults}
     if report.score >= LEAST_PRAISED:
-        said += [saying for score, kind, saying in respects if (score or 0) >= GOOD_ENOUGH and kind not in kinds]
+        said += [saying for mark, against, saying in respects if (mark or 0) >= GOOD_ENOUGH and not against & wrong]
     return said[:MOST_ADVICE]
 
 
@@ -81,63 +132,159 @@ def _about_the_view(report: Report) -> Iterator[Advice]:
     if report.unseen_seconds >= LEAST_UNSEEN:
         missed = next((scores.phrase for scores in report.phrases if not scores.danced), None)
         yield advice_on(say("advice.unseen", seconds=round(report.unseen_seconds)), missed)
+    if report.unclear_seconds >= LEAST_UNCLEAR:
+        yield advice_on(say("advice.unclear", seconds=max(round(report.unclear_seconds), 1)))
 
 
-def _habit_of(reference: Reference, fault: Fault) -> object:
-    """The same for faults that one piece of advice mends. A wrong move has to be learned in each phrase."""
-    if fault.kind in ("wrong_move", "facing"):
-        return fault.kind, reference.phrases[_phrase_of(reference, fault)].name
-    if fault.part or fault.kind == "timing":
-        return fault.kind, encode(fault.saying)
-    return fault.kind, fault.limb if fault.kind == "wrong_limb" else None
+def _at_an_edge(fault: Fault, danced: Danced) -> bool:
+    first, last = danced.stamps[[0, -1]]
+    length = fault.end - fault.start
+    if fault.kind == "wrong_move" and (fault.start < first + EDGE or fault.end > last - EDGE):
+        return bool(length < min(WALKING, (last - first) / 3))
+    middle = (fault.start + fault.end) / 2
+    return bool(length < (last - first) / 3 and not first + EDGE < middle < last - EDGE)
 
 
-def _cost(fault: Fault) -> float:
-    return _URGENCY[fault.kind] * (fault.end - fault.start)
+def _habit_of(fault: Fault, faults: list[Fault]) -> object:
+    """The same for faults that one piece of advice mends, and for the quality that they show a lack of."""
+    if fault.kind == "timing":
+        return "late" if (fault.offset_ms or 0) > 0 else "early"
+    if fault.kind != "incomplete":
+        return fault.kind, fault.limb
+    small = {one.limb for one in faults if one.kind == "incomplete"}
+    if fault.limb and fault.limb.endswith("leg") and (fault.part or {"left_leg", "right_leg"} <= small):
+        return "depth"
+    return fault.limb or "energy"
 
 
-def _phrase_of(reference: Reference, fault: Fault) -> int:
-    if fault.correction:
-        return reference.phrase_at(fault.correction.position)
-    return reference.phrase_at(fault.position + min((fault.end_position - fault.position) / 2, HEART_OF_FAULT))
+def _span(fault: Fault) -> tuple[float, float]:
+    return fault.position, max(fault.end_position - LAST_COUNT, fault.position)
 
 
-def _mending(reference: Reference, habit: list[Fault]) -> Advice:
-    fault = max(habit, key=_cost)
-    phrase = _phrase_of(reference, fault)
-    if fault.correction:
+def _of_faults(habit: list[Fault], danced: Danced) -> Remark:
+    """The longest shows it."""
+    reference, fault = danced.teacher, max(habit, key=lambda fault: fault.end - fault.start)
+    moment = moment_of(fault)
+    ticks = danced.during(moment.t - 1 / RATE, moment.t + 1 / RATE)
+    if not fault.correction and len(ticks):
+        moment = _moment(danced, danced.during(fault.start, fault.end), ticks[0])
+    phrase = reference.phrase_at(moment.position)
+    if fault.correction and fault.kind == "wrong_limb":
         where = _eight(reference, phrase, fault.correction.start)
     else:
-        where = _counts(reference, phrase, fault.position, fault.end_position)
-    others = len({_phrase_of(reference, fault) for fault in habit}) - 1
-    if others > 1:
-        saying = say("advice.also", where=where, remedy=_remedy(fault), others=others)
-    else:
-        saying = say("advice.also_once" if others else "advice.at", where=where, remedy=_remedy(fault))
-    return Advice(saying.text, phrase, fault.kind, fault.limb, fault.part, saying)
+        where = _counts(reference, reference.phrase_at(sum(_span(fault)) / 2), fault.position, fault.end_position)
+    others = len({reference.phrase_at(moment_of(one).position) for one in habit} - {phrase})
+    key = ("advice.at", "advice.also_once", "advice.also")[min(others, 2)]
+    saying = say(key, where=where, remedy=_remedy(fault, habit), **({"others": others} if others > 1 else {}))
+    advice = Advice(saying.text, phrase, fault.kind, fault.limb, fault.part, saying, fault.kind, moment)
+    return Remark(sum(_COSTS[one.kind] * (one.end - one.start) for one in habit), advice)
 
 
-def _remedy(fault: Fault) -> Saying:
-    if fault.offset_ms is not None:
-        return say("remedy.late" if fault.offset_ms > 0 else "remedy.early", ms=abs(fault.offset_ms))
-    if fault.reach is not None and fault.limb and not fault.part:
-        reach = say("remedy.reach", part=say(f"part.{fault.limb}"), percent=round(100 * fault.reach))
-        return say("remedy.both", first=fault.correction.saying, second=reach) if fault.correction else reach
+def moment_of(fault: Fault) -> Moment:
+    """What shows a fault: its correction, or else its middle."""
+    t, position, limb = (fault.start + fault.end) / 2, (fault.position + fault.end_position) / 2, fault.limb
     if fault.correction:
-        return fault.correction.saying
+        t, position, limb = fault.correction.t, fault.correction.position, fault.correction.limb
+    lit = limb if fault.kind != "incomplete" else fault.limb
+    return Moment(fault.start, fault.end, round(t, 3), round(position, 3), (fault.position, fault.end_position), lit)
+
+
+def _moment(danced: Danced, ticks: Indices, best: np.intp) -> Moment:
+    start, end = danced.stamps[ticks[[0, -1]]].round(3).tolist()
+    stretch = danced.position(ticks[danced.shown[ticks].argmin()]), danced.position(ticks[danced.shown[ticks].argmax()])
+    return Moment(start, end, round(float(danced.stamps[best]), 3), danced.position(best), stretch)
+
+
+def _remedy(fault: Fault, habit: list[Fault]) -> Saying:
+    if fault.offset_ms is not None:
+        return say("remedy.late" if fault.offset_ms > 0 else "remedy.early", ms=abs(round(fault.offset_ms, -1)))
+    if fault.kind == "incomplete":
+        share = _share(fault.reach or 0)
+        if fault.part or len({one.limb for one in habit}) > 1:
+            sinking = fault.correction and fault.correction.saying.key == "correction.sink"
+            return say("cue.small.knees") if sinking else say("remedy.legs", share=share)
+        if fault.limb:
+            return say("remedy.limb", part=say(f"part.{fault.limb}"), share=share)
+        return say("remedy.all", share=share)
     if fault.saying == KEEP_GOING:
         return say("remedy.keep_going")
-    return fault.saying if fault.saying and fault.kind != "wrong_move" else say("remedy.learn")
+    if fault.kind == "wrong_move":
+        return say("remedy.other_move", how=fault.correction.saying if fault.correction else say("remedy.learn"))
+    return fault.correction.saying if fault.correction else fault.saying or say("remedy.learn")
 
 
-def _polishing(reference: Reference, scores: PhraseScores, worst_of: Callable[[int], Correction | None]) -> Advice:
+def _share(share: float) -> Saying:
+    return say(f"share.{min(_SHARES, key=lambda name: abs(_SHARES[name] - share))}")
+
+
+def _of_the_qualities(report: Report, danced: Danced, qualities: Qualities, *, filmed: bool) -> dict[object, Remark]:
+    """By the habit that each is."""
+    seconds, own, theirs = len(danced.stamps) / RATE, qualities.own, qualities.theirs
+    shortfalls = {
+        "sharpness": (theirs.acceleration - own.acceleration).sum(axis=1),
+        "energy": (theirs.speed - own.speed).sum(axis=1),
+        "depth": (abs(theirs.hips[:, Y]) - abs(own.hips[:, Y])) * qualities.hips_seen,
+        "travel": (abs(theirs.hips[:, X]) - abs(own.hips[:, X])) * qualities.hips_seen,
+    }
+    remarks: dict[object, Remark] = {}
+    for name, lack in _LACKS.items():
+        share = getattr(report.quality, name)
+        if share is None or share >= lack.said_below or (name == "energy" and "sharpness" in remarks):
+            continue
+        ticks, best = _worst_stretch(danced, shortfalls[name])
+        jumping = name == "depth" and danced.theirs(danced.shown[[best]])[0, ROW["lift"], Y] > JUMP
+        saying = say("habit.jump" if jumping else f"habit.{name}", share=_share(share))
+        remarks[name] = Remark(lack.cost * (1 - share) * seconds, _habit(saying, name, danced, ticks, best))
+    lag = report.quality.lag
+    if lag is not None and abs(lag) >= STEADY_LAG:
+        way = "late" if lag > 0 else "early"
+        saying = say(f"habit.{way}" if filmed else f"advice.steadily_{way}", ms=10 * round(abs(lag) * 100))
+        ticks, best = _worst_stretch(danced, np.minimum(own.speed, theirs.speed).sum(axis=1))
+        gain = _COSTS["timing"] * min(abs(lag) / (2 * STEADY_LAG), 1) * seconds
+        remarks[way] = Remark(gain, _habit(saying, "lag", danced, ticks, best, "timing"))
+    return remarks
+
+
+def _worst_stretch(danced: Danced, shortfall: Floats) -> tuple[Indices, np.intp]:
+    """The unbroken few seconds with the most of a (ticks,) `shortfall`, and their worst tick."""
+    length = min(round(SHOWING * RATE), len(shortfall))
+    ticks = np.convolve(shortfall, np.ones(length), "valid").argmax() + np.arange(length)
+    best = ticks[shortfall[ticks].argmax()]
+    return ticks[abs(danced.shown[ticks] - danced.shown[best]) <= 2 * length], best
+
+
+def _habit(
+    saying: Saying, about: About, danced: Danced, ticks: Indices, best: np.intp, kind: FaultKind | None = None
+) -> Advice:
+    phrase = danced.teacher.phrase_at(danced.position(best))
+    return Advice(saying.text, phrase, kind, None, None, saying, about, _moment(danced, ticks, best))
+
+
+def _polishing(scores: PhraseScores, danced: Danced) -> list[Advice]:
     """For whichever of a phrase's marks is lowest."""
-    marks = {"remedy.learn": scores.shape, "remedy.beat": scores.timing, "remedy.bigger": scores.reach}
-    lowest, key = min((mark, key) for key, mark in marks.items() if mark is not None)
-    where, remedy = _counts(reference, scores.phrase, scores.start, scores.end), say(key)
-    if lowest == scores.shape and (correction := worst_of(scores.phrase)):
-        where, remedy = _eight(reference, scores.phrase, correction.start), correction.saying
-    return advice_on(say("advice.at", where=where, remedy=remedy), scores.phrase)
+    ticks = np.flatnonzero((scores.start * RATE <= danced.shown) & (danced.shown < scores.end * RATE))
+    ticks = ticks[(danced.stamps[0] + EDGE < danced.stamps[ticks]) & (danced.stamps[ticks] < danced.stamps[-1] - EDGE)]
+    marks: dict[FaultKind, float | None] = {
+        "wrong_limb": scores.shape,
+        "timing": scores.timing,
+        "incomplete": scores.reach,
+    }
+    if not len(ticks) or scores.shape is None:
+        return []
+    _, about = min((mark, kind) for kind, mark in marks.items() if mark is not None)
+    correction: Correction | None = correction_for(danced, ticks, None, steps_known=True)
+    if not correction:
+        return []
+    best = ticks[abs(danced.stamps[ticks] - correction.t).argmin()]
+    moment = _moment(danced, ticks[abs(danced.stamps[ticks] - correction.t) < SHOWING], best)
+    if about == "wrong_limb":
+        where, remedy = _eight(danced.teacher, scores.phrase, correction.start), correction.saying
+        moment.limb = correction.limb
+    else:
+        where = _counts(danced.teacher, scores.phrase, scores.start, scores.end)
+        remedy = say("remedy.beat" if about == "timing" else "remedy.bigger")
+    saying = say("advice.at", where=where, remedy=remedy)
+    return [Advice(saying.text, scores.phrase, None, None, None, saying, about, moment)]
 
 
 def _eight(reference: Reference, phrase: int, position: float) -> Saying:

@@ -18,10 +18,11 @@ class Attendance:
     #: Of music within the dance, and of that in which the teacher can be judged by.
     played: float = 0.0
     asked: float = 0.0
-    #: In which the dancer was judged; was out of view; and was tracked too slowly.
+    #: In which the dancer was judged; was out of view; was tracked too slowly; and was tracked badly.
     seen: float = 0.0
     unseen: float = 0.0
     slow: float = 0.0
+    unclear: float = 0.0
     #: Whether the server passed frames over.
     busy: bool = False
     #: The first and last of the dance that was played, and the music's lowest speed.
@@ -31,7 +32,7 @@ class Attendance:
 
     def share(self, *, clocked: bool) -> float:
         """Of what was asked of the dancer, that which could be judged."""
-        asked = self.asked if clocked else self.seen + self.slow
+        asked = self.asked if clocked else self.seen + self.slow + self.unclear
         return min(self.seen / asked, 1.0) if asked else 0.0
 
     def problem(self, *, clocked: bool) -> Saying | None:
@@ -42,6 +43,8 @@ class Attendance:
             return say("problem.no_teacher")
         if self.share(clocked=clocked) >= LEAST_SEEN:
             return None
+        if self.unclear > max(self.slow, self.unseen):
+            return say("problem.unclear")
         if self.slow > self.unseen:
             return TOO_SLOW
         return say("problem.busy") if self.busy and self.unseen < self.asked / 2 else UNSEEN

@@ -9,10 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coach.messages import Fault, PhraseScores, Report, Scores
+from coach.motion.motion import Floats
 from coach.practice.diagnosis.judge import Reading
 from coach.practice.music_clock import Played
 from coach.practice.scoring.attendance import Attendance
+from coach.practice.trail import Earned, Ticks
 from coach.reference.reference import RATE, Reference
+from coach.reference.teacher import STRIDE
 
 
 class Scoring(NamedTuple):
@@ -28,11 +31,12 @@ class Scoring(NamedTuple):
     settled_ticks: int = 40
     #: A fault's chance costs only above this.
     doubt: float = 0.05
-    #: Shape earns half with the limbs this many spreads off, and reach with this share of the movement missing.
-    off: float = 2.7
+    #: Shape earns half with the limbs off by this share of their length; reach, with this share of movement missing.
+    off: float = 0.45
     missing: float = 0.5
-    #: The share of reach that is lost when the dancer is surely dancing small.
-    small: float = 0.6
+    #: The share of shape that is lost to a limb that is surely wrong, and of reach to dancing that is surely small.
+    wrong_limb: float = 0.5
+    small: float = 0.7
     #: Timing earns half at this many seconds, beyond the frame by which the alignment wavers.
     #: Two professionals in unison differ by up to 0.1.
     late: float = 0.22
@@ -49,8 +53,9 @@ class Scoring(NamedTuple):
 
 
 SCORING = Scoring()
-#: Rises whenever a change makes scores incomparable with earlier ones. 1 is release 1.0.0's, and 2 is 1.1.0's.
-METHOD = 3
+#: Rises whenever a change makes scores incomparable with earlier ones. 1 is release 1.0.0's, 2 is 1.1.0's, and
+#: 3 is 1.2.0's.
+METHOD = 4
 
 _EARLIER_LAP, _THIS_LAP = 1, 2
 
@@ -72,6 +77,7 @@ class _Sums:
     unseen_seconds: float = 0.0
     unseen_weight: float = 0.0
     slow_seconds: float = 0.0
+    unclear_seconds: float = 0.0
 
     def __sub__(self, earlier: "_Sums") -> "_Sums":
         return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
@@ -125,7 +131,7 @@ class Scorer:
         #: For the whole take, and since the last lap.
         self._attended = [Attendance(), Attendance()]
 
-    def add(self, frame: float, reading: Reading, late: float | None, ticks: int, *, following: bool) -> None:
+    def add(self, frame: float, reading: Reading, late: float | None, ticks: int, *, following: bool) -> Earned:
         """Score a tick danced at `frame`, `late` by that many seconds if there is music, on `ticks` of evidence."""
         at = int(frame)
         self._danced[at] = self._danced[at - 1 if at else 0] = _THIS_LAP
@@ -133,10 +139,11 @@ class Scorer:
         weight = (activity + SCORING.hold_weight) * min(ticks / SCORING.settled_ticks, 1)
         self._total.unsettled += activity + SCORING.hold_weight - weight
         alike = min(max(reading.likeness / SCORING.least_likeness + max(1 - activity / SCORING.holding, 0), 0), 1)
-        shape = weight * alike * (1 - _beyond_doubt(reading.wrong_move)) ** 3 * _grade(reading.off / SCORING.off)
-        reach = (
-            weight * _grade((1 - reading.size) / SCORING.missing) * (1 - SCORING.small * _beyond_doubt(reading.small))
-        )
+        shape = weight * alike * _grade(reading.off / SCORING.off)
+        shape *= (1 - _beyond_doubt(reading.wrong_move)) ** 2
+        shape *= 1 - SCORING.wrong_limb * _beyond_doubt(reading.wrong_limb)
+        reach = weight * _grade((1 - reading.size) / SCORING.missing)
+        reach *= 1 - SCORING.small * _beyond_doubt(reading.small)
         timing = 0.0 if late is None else _grade(max(abs(late) - 1 / RATE, 0) / SCORING.late)
         for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
             sums.ticks += 1
@@ -148,6 +155,28 @@ class Scorer:
             if late is not None:
                 sums.timing_weight += weight
                 sums.timing += weight * timing
+        return Earned(weight, shape, reach)
+
+    def move(self, ticks: Ticks, frames: Floats) -> None:
+        """Credit judged `ticks` to the `frames` that they turned out to be danced at. Only a copy is changed so."""
+        moved = ticks["frame"] != frames
+        if not moved.any():
+            return
+        for frames_of, sign in ((ticks["frame"], -1), (frames, 1)):
+            for frame, (weight, shape, reach) in zip(frames_of[moved], sign * ticks["earned"][moved], strict=True):
+                sums = self._phrases[self._reference.phrase_at(frame / RATE)]
+                sums.ticks += sign
+                sums.weight += float(weight)
+                sums.followed += float(weight)
+                sums.reach_weight += float(weight)
+                sums.shape += float(shape)
+                sums.reach += float(reach)
+        danced = np.array(self._danced)
+        for behind in range(2):
+            danced[np.maximum(ticks["frame"][moved].astype(int) - behind, 0)] = 0
+        for behind in range(STRIDE):
+            danced[np.maximum(frames.astype(int) - behind, 0)] = _THIS_LAP
+        self._danced = bytearray(danced)
 
     def miss(self, frame: float | None, weight: float) -> None:
         """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""
@@ -165,6 +194,12 @@ class Scorer:
         self._total.slow_seconds += 1 / RATE
         for attendance in self._attended:
             attendance.slow += 1 / RATE
+
+    def skip_unclear(self) -> None:
+        """Leave a tick unscored, because the tracker did not see the dancer well."""
+        self._total.unclear_seconds += 1 / RATE
+        for attendance in self._attended:
+            attendance.unclear += 1 / RATE
 
     def skip_busy(self) -> None:
         """Note that a frame was not looked at."""
@@ -260,6 +295,7 @@ class Scorer:
             coverage=round(int(np.count_nonzero(np.array(self._danced)[judged])) / max(int(judged.sum()), 1), 3),
             unseen_seconds=round(self._total.unseen_seconds, 1),
             slow_seconds=round(self._total.slow_seconds, 1),
+            unclear_seconds=round(self._total.unclear_seconds, 1),
             mirror_noticed=mirror_noticed,
             mirrored=mirrored,
             method=METHOD,

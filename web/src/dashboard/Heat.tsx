@@ -1,16 +1,20 @@
 import type { ComponentChildren } from "preact";
 
-interface HeatProps {
-  label: string;
-  columns: ComponentChildren[];
-  rows: Array<{ key: string; name: ComponentChildren; values: Array<number | null> }>;
+interface Scale {
   /** How bad a value is, from 0 to 1. */
   badness(value: number): number;
   unit?: string;
 }
 
+interface HeatProps extends Scale {
+  label: string;
+  columns: ComponentChildren[];
+  /** A row may have a scale of its own. */
+  rows: Array<{ key: string; name: ComponentChildren; values: Array<number | null> } & Partial<Scale>>;
+}
+
 /** A table of numbers, each also shaded by how much it needs work. */
-export function Heat({ label, columns, rows, badness, unit = "" }: HeatProps) {
+export function Heat({ label, columns, rows, ...scale }: HeatProps) {
   return (
     <div class="scroll">
       <table class="heat" aria-label={label}>
@@ -25,7 +29,7 @@ export function Heat({ label, columns, rows, badness, unit = "" }: HeatProps) {
           </tr>
         </thead>
         <tbody>
-          {rows.map(({ key, name, values }) => (
+          {rows.map(({ key, name, values, badness = scale.badness, unit = scale.unit ?? "" }) => (
             <tr key={key}>
               <th scope="row">{name}</th>
               {values.map((value, n) => (

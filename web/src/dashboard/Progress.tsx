@@ -10,9 +10,10 @@ import { Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
 import { clockTime, LEVELS, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
+import { QualityOfTakes } from "./Quality";
 import { NoTakes } from "./Takes";
 
-/** Takes in the table of phrases. */
+/** Takes in the tables. */
 const RECENT = 12;
 
 const LINES = [
@@ -63,6 +64,7 @@ export function Progress({ query }: { query: URLSearchParams }) {
   const { dancers, dancer, dances, dance, phrases, series } = kept.current;
   const { kind, takes } = series.find((one) => keyOf(one.kind) === query.get("kind")) ?? series[0];
   const scores = takes.map(({ score }) => Math.round(score));
+  const recent = takes.slice(-RECENT);
   const method = Math.max(...series.map((one) => one.kind.method));
   const others = series.reduce((sum, one) => sum + one.takes.length, -takes.length);
   return (
@@ -124,8 +126,9 @@ export function Progress({ query }: { query: URLSearchParams }) {
       </section>
       <section class="panel stack">
         <h2>{tr("Each phrase, take by take")}</h2>
-        <PhraseProgress takes={takes.slice(-RECENT)} phrases={phrases} reference={dance.reference} />
+        <PhraseProgress takes={recent} phrases={phrases} reference={dance.reference} />
       </section>
+      <QualityOfTakes columns={recent.map(headingOf)} qualities={recent.map(({ quality }) => quality)} />
     </section>
   );
 }
@@ -175,20 +178,23 @@ function PhraseProgress({
     );
     return { key: String(start), name: drill ?? title, values: takes.map((take) => take.phrases[index]) };
   });
-  const columns = takes.map((take) => (
-    <a key={take.id} href={link("takes", take.id)} title={tr("Review this take")}>
-      {dayOf(take)} <small>{hourOf(take)}</small>
-    </a>
-  ));
   return (
     <>
       <Heat
         label={tr("Score of each phrase in each take")}
-        columns={columns}
+        columns={takes.map(headingOf)}
         rows={rows.filter(({ values }) => values.some((value) => value !== null))}
         badness={(score) => (95 - score) / 70}
       />
       {reference && <p class="quiet">{tr("Choose a phrase to drill it.")}</p>}
     </>
+  );
+}
+
+function headingOf(take: Marks) {
+  return (
+    <a key={take.id} href={link("takes", take.id)} title={tr("Review this take")}>
+      {dayOf(take)} <small>{hourOf(take)}</small>
+    </a>
   );
 }

@@ -1,10 +1,10 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { send } from "../api";
+import { get, referencePath, send } from "../api";
 import { tr } from "../catalogue";
 import { deleteFilms } from "../films/films";
 import { Advice, ScoreBars } from "../hud/Summary";
 import { type Range, Timeline } from "../hud/Timeline";
-import { type Found, LIMBS, type TakeSummary } from "../messages";
+import { type Found, LIMBS, type ReferenceDetail, type TakeSummary } from "../messages";
 import { FRONT } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
@@ -16,8 +16,9 @@ import { useFootage } from "./footage";
 import { Heat } from "./Heat";
 import { Matches } from "./Matches";
 import { Matrix } from "./Matrix";
-import { Moments } from "./Moments";
+import { MomentCard } from "./MomentCard";
 import { People } from "./People";
+import { QualityOfTake } from "./Quality";
 import { Playback, Replay } from "./replay";
 import { useTakes } from "./Takes";
 
@@ -58,6 +59,7 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
     otherId,
   );
   const siblings = useTakes({ dance: take.dance, latest: `${MOST_OTHERS}` }).value ?? [];
+  const dance = useLoaded(() => get<ReferenceDetail>(referencePath(take.dance)), replay).value;
   const at = Number(query.get("at"));
   const [fault, position] = [query.get("fault"), query.get("position")];
   useEffect(() => {
@@ -101,15 +103,20 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
         </p>
       </header>
       <section class="panel verdict" aria-label={tr("Score and advice")}>
-        <ScoreBars scores={report} />
-        <Advice report={report} />
+        <div class="stack">
+          <ScoreBars scores={report} />
+          {report.judged && <QualityOfTake quality={report.quality} />}
+        </div>
+        <Advice
+          report={report}
+          pictured={(advice, moment) => <MomentCard {...{ advice, moment, replay, footage, playback, dance }} />}
+        />
       </section>
       {report.method !== review.method && (
         <p class="note">
           {tr("This is the report that an earlier version of coach gave. The charts are measured by today's.")}
         </p>
       )}
-      <Moments replay={replay} footage={footage} playback={playback} />
       <Problem>{unopened ?? error}</Problem>
       <People {...{ replay, footage, other, playback, figures, orbit, turn }} />
       <div class="row">

@@ -1,9 +1,10 @@
 import { get } from "../api";
-import { decodeJoints, type Joints, STRIDE, seen } from "../body/joints";
+import { across, decodeJoints, type Joints, STRIDE, seen } from "../body/joints";
 import { Teacher } from "../body/teacher";
 import type { Range } from "../hud/Timeline";
-import type { Review, ReviewFrame } from "../messages";
+import { JOINTS, type Review, type ReviewFrame } from "../messages";
 import { KnownCrops } from "../stage/crop";
+import type { Ghost } from "../stage/overlay";
 import { Observable } from "../ui/hooks";
 
 /** Seconds. A dancer who came no nearer than this to a place did not dance it. */
@@ -82,6 +83,18 @@ export class Replay {
     const moved = (after.due ?? after.position ?? Number.NaN) - (before.due ?? before.position ?? Number.NaN);
     const pace = Math.round((20 * moved) / (after.time - before.time)) / 20;
     return pace > 0 && pace < 2.5 ? pace : 0;
+  }
+
+  /** The dancer, as the teacher's `ghost` is: in metres across and down. */
+  fromTheFront(index: number): Ghost {
+    const joints = this.body(index);
+    const [x, z] = this.camera ? [1, 0] : across(joints);
+    const turn = Math.atan2(z, x);
+    return JOINTS.map((_, n) =>
+      seen(joints, n)
+        ? [joints[4 * n] * Math.cos(turn) + joints[4 * n + 2] * Math.sin(turn), -joints[4 * n + 1]]
+        : null,
+    );
   }
 
   body(index: number): Joints {

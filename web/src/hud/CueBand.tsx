@@ -1,6 +1,6 @@
 import { tr, worded } from "../catalogue";
 import type { Feedback } from "../messages";
-import { faultName, isFault, measureOf } from "../words";
+import { explanationOf, faultName, isFault, measureOf } from "../words";
 
 /** What leads the dancer on while there is nothing to correct. */
 export interface Guide {
@@ -18,9 +18,11 @@ const LONG = 24;
 export function CueBand({ feedback, headline, guide }: { feedback?: Feedback; headline: string; guide?: Guide }) {
   const cue = feedback?.cue;
   const fault = cue && isFault(cue.kind) ? cue.kind : null;
+  const present = fault && feedback?.fault?.kind === fault ? feedback.fault : null;
   const detail = [
     fault && faultName({ kind: fault, part: cue?.part ?? null }),
-    fault && feedback?.fault?.kind === fault && measureOf(feedback.fault),
+    present && measureOf(present),
+    present && explanationOf(present),
     cue?.count && tr("from count {count}", { count: cue.count }),
   ];
   const said = worded(cue?.saying, cue?.text ?? headline);

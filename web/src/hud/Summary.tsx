@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { tr, worded } from "../catalogue";
-import type { Report } from "../messages";
+import type { Moment, Advice as Piece, Report } from "../messages";
 import { shareDanced } from "../words";
 
 /** The share of a dance that counts as all of it. */
@@ -42,7 +42,14 @@ export function ScoreBars({ scores }: { scores: Report }) {
   );
 }
 
-export function Advice({ report }: { report: Report }) {
+/** A piece of advice that has a moment is shown as it is `pictured`, where there is room for that. */
+export function Advice({
+  report,
+  pictured,
+}: {
+  report: Report;
+  pictured?(advice: Piece, moment: Moment): ComponentChildren;
+}) {
   const clean =
     report.coverage < MOST_OF_IT
       ? tr("Nothing to mend in the part that you danced.")
@@ -59,8 +66,10 @@ export function Advice({ report }: { report: Report }) {
         <>
           <h3>{tr("Practise next")}</h3>
           <ol>
-            {report.practise.map(({ text, saying }) => (
-              <li key={text}>{worded(saying, text)}</li>
+            {report.practise.map((advice) => (
+              <li key={advice.text}>
+                {advice.moment && pictured ? pictured(advice, advice.moment) : worded(advice.saying, advice.text)}
+              </li>
             ))}
           </ol>
         </>

@@ -2,6 +2,7 @@ import { useMemo } from "preact/hooks";
 import { tr } from "../catalogue";
 import { COLOURS } from "../stage/colours";
 import { Plot } from "../ui/Plot";
+import { explainedBy, sentence, spoken } from "../words";
 import { HISTORY, type Moment } from "./feed";
 
 export const MEASURES = {
@@ -21,7 +22,7 @@ export const MEASURES = {
   },
 };
 
-/** The last few seconds of d* or d#. Low is good. */
+/** The last few seconds of d* or d#. Low is good. While there is a cue, it also gives the share of the limb at fault. */
 export function Trace({ measure, history }: { measure: keyof typeof MEASURES; history: Moment[] }) {
   const { symbol, words, colour, top } = MEASURES[measure];
   const latest = history.at(-1);
@@ -37,12 +38,19 @@ export function Trace({ measure, history }: { measure: keyof typeof MEASURES; hi
     }
     return [times, values] as [number[], Array<number | null>];
   }, [history, latest, measure, top]);
+  const fault = latest?.feedback.cue && latest.feedback.fault;
+  const share = fault?.[measure] ?? null;
   return (
-    <section class="panel trace">
+    <section class="panel trace" data-explains={Boolean(fault && explainedBy(fault) === measure)}>
       <header>
         <h3>
           <em style={{ color: colour }}>{symbol}</em> {words}
         </h3>
+        {fault && share !== null && (
+          <small class="share">
+            {sentence(spoken(fault.part ?? fault.limb ?? "whole"))} {share.toFixed(1)}
+          </small>
+        )}
         <b data-measure={measure}>{latest?.feedback[measure]?.toFixed(1) ?? "–"}</b>
       </header>
       <Plot

@@ -1,0 +1,44 @@
+"""Whether the tracker sees the dancer well enough for them to be judged."""
+
+from typing import NamedTuple
+
+from coach.reference.reference import RATE
+
+
+class Seeing(NamedTuple):
+    """Shares are of one tick in a running mean."""
+
+    #: For the last moment; and for what is usual, which is quick to rise and slow to fall.
+    moment: float = 0.2
+    rising: float = 0.05
+    falling: float = 0.006
+    #: The view is unclear while the limbs are trusted less than this share of the usual, as when something passes in
+    #: front; or while this share of them seems guessed, as in poor light.
+    least_trust: float = 0.68
+    most_doubt: float = 0.2
+    #: Ticks for which it stays so afterwards. A tracker takes a moment to settle on the body again.
+    settling: int = round(0.4 * RATE)
+
+
+SEEING = Seeing()
+
+
+class Clarity:
+    """Give it every tick."""
+
+    def __init__(self) -> None:
+        self.unclear = False
+        self._trust = self._usual_trust = self._doubt = 0.0
+        self._ticks_left = 0
+
+    def add(self, trust: float, doubt: float) -> None:
+        """Take the summed `trust` in the dancer's segments, and the share of them that is in `doubt`."""
+        self._trust += SEEING.moment * (trust - self._trust)
+        self._doubt += SEEING.moment * (doubt - self._doubt)
+        rise = self._trust - self._usual_trust
+        self._usual_trust += (SEEING.rising if rise > 0 else SEEING.falling) * rise
+        if self._trust < SEEING.least_trust * self._usual_trust or self._doubt > SEEING.most_doubt:
+            self._ticks_left = SEEING.settling
+        elif self._ticks_left:
+            self._ticks_left -= 1
+        self.unclear = self._ticks_left > 0
