@@ -119,10 +119,10 @@ def upright(take: Motion) -> Motion:
     """With the legs always as they are when the hips are at their highest, and the feet on the same floor."""
     legs, ankles = ["left_leg", "right_leg"], [JOINT["left_ankle"], JOINT["right_ankle"]]
     before = _points(take)
-    heights = np.nan_to_num(before[:, _PELVIS, 1] - before[:, ankles, 1].max(axis=1))
+    heights = np.nan_to_num(before[:, _PELVIS, 1] - before[:, ankles, 1].min(axis=1))
     tall = heights >= np.percentile(heights, 85)
     after = _points(_reshaped(take, legs, lambda reach: 0 * reach + np.nanmean(reach[tall], axis=0)))
-    sunk = before[:, ankles].mean(axis=1, keepdims=True) - after[:, ankles].mean(axis=1, keepdims=True)
+    sunk = before[:, ankles].min(axis=1, keepdims=True) - after[:, ankles].min(axis=1, keepdims=True)
     return _with_points(take, after + np.nan_to_num(sunk) * [0, 1, 0, 0, 1])
 
 
@@ -141,11 +141,11 @@ def hanging(take: Motion, arm: str) -> Motion:
     return _reshaped(take, [arm], lambda _: drops * (down + 0.2 * outward))
 
 
-def on_the_spot(take: Motion, size: float) -> Motion:
-    """With the body's travel from side to side at `size`."""
+def rooted(take: Motion, axis: int, size: float) -> Motion:
+    """With the body's travel from side to side (`axis` 0), or its rise and fall (1), at `size`."""
     points = _points(take)
     hips = points[:, [_PELVIS]]
-    return _with_points(take, points + (size - 1) * (hips - _mean(hips, take, np.inf)) * [1, 0, 0, 1, 0])
+    return _with_points(take, points + (size - 1) * (hips - _mean(hips, take, np.inf)) * (np.arange(5) % 3 == axis))
 
 
 def built(take: Motion, arms: float, legs: float) -> Motion:

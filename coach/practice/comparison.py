@@ -73,6 +73,11 @@ class Comparison:
         self.trail = Trail()
         self._filmed = filmed
 
+    @property
+    def teachers_clearness(self) -> float:
+        """As `Teacher.clearness`, at the frame that the dancer was last shown."""
+        return float(self.watched.teacher.clearness[int(self._shown_frame)])
+
     def asked_of(self, outline: Floats, frame: float) -> Floats:
         """`outline`, in which the limbs that the teacher has left free at `frame` are not seen."""
         if not self._has_free_limbs:
@@ -105,7 +110,7 @@ class Comparison:
             self._scorer.see()
         if place.jumped and not clocked:
             self.rest()
-        if not self._judged[int(frame)] or not (following or (clocked and place.state != "finished")):
+        if sight.unclear or not self._judged[int(frame)] or not (following or (clocked and place.state != "finished")):
             self.rest()
             if not (sight.too_slow or sight.unclear or clocked or place.placed):
                 self._scorer.miss(None, place.stirring)
@@ -114,11 +119,7 @@ class Comparison:
 
         in_step = following and not elsewhere
         verdict = self.judge.add(outline, frame, due, pace, 0.0 if elsewhere else match.likeness, following=in_step)
-        if sight.unclear:
-            self.judge.drop_suspicions()
-            verdict = None
-            self.trail.add(stamp, frame, due, self._front, None)
-        elif sight.too_slow:
+        if sight.too_slow:
             self._scorer.skip_slow()
             verdict = verdict if verdict and verdict.kind == "wrong_limb" else None
             self.trail.add(stamp, frame, due, self._front, Earned())

@@ -119,6 +119,7 @@ class Practice:
             returned = self._music is not None and self._presence.seen_at > -math.inf
             self._settled_at = time + SETTLING * (leapt or returned)
         if not seen:
+            self._clarity.lose_sight()
             if time - self._presence.seen_at > LONGEST_UNSEEN:
                 self._comparison.rest()
                 state: State = "finished" if self._last.state == "finished" else "waiting"
@@ -193,7 +194,7 @@ class Practice:
         trust = outline[:N_SEGMENTS, TRUST].tolist()
         remarks.watch(trust, doubt)
         if self._profile.guesses_joints:
-            self._clarity.add(sum(trust), doubt)
+            self._clarity.add(trust, doubt, comparison.teachers_clearness)
         if self._rate.too_slow and not self._said_slow:
             self._said_slow = True
             remarks.notice(cues.slow_notice(self._rate.per_second))

@@ -89,8 +89,10 @@ class Teacher:
         self.activity: Floats = speed**2 / (speed**2 + max(usual_speed / 2, LEAST_SPEED) ** 2)
         limbs = smooth(trust[:, :N_SEGMENTS, 0].sum(axis=1), SPEED_SMOOTHING * rate)
         usual_limbs = np.percentile(limbs[self.shown], 75) if self.shown.any() else 0
+        #: (frames,) the trust in the teacher's limbs, as a share of the usual. Anyone who turns side on hides some.
+        self.clearness: Floats = np.clip(limbs / max(usual_limbs, 1e-9), 0, 1)
         #: (frames,) whether the teacher was tracked well enough to judge a dancer by.
-        self.judged: NDArray[np.bool_] = self.shown & (limbs >= BADLY_TRACKED * usual_limbs)
+        self.judged: NDArray[np.bool_] = self.shown & (self.clearness >= BADLY_TRACKED)
 
 
 def _in_blocks(movement: Floats, stance: Floats) -> Sequence[Frames]:

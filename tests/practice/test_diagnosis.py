@@ -4,6 +4,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from coach import Motion, Practice, Reference
 from coach.messages import Beat, Clock
@@ -17,6 +18,7 @@ from tests.bodies import changed, dance
 
 SPAN = (12.2, 15.8)
 LEGS = [JOINT[f"{side}_{joint}"] for side in ("left", "right") for joint in ("hip", "knee", "ankle")]
+LOWER = ["pelvis", *(name for name in JOINT if JOINT[name] in LEGS)]
 
 
 def astray(motion, limb, *degrees, span=SPAN):
@@ -51,7 +53,7 @@ def test_timing_and_reach_are_measured(reference, student):
     assert late.offset_ms == pytest.approx(250, abs=25)
     small = longest(dance(reference, mistakes.danced_small(student, (-1, 99), 0.5), mode="clock")[1])
     assert (small.kind, small.reach) == ("incomplete", pytest.approx(0.5, abs=0.12))
-    assert small.cue == f"Reach further with the {small.limb.replace('_', ' ')}"
+    assert (small.cue, small.limb) == ("Dance it bigger", None)
 
 
 def test_the_arrow_leads_from_the_hand_to_where_it_should_be(reference, teacher):
@@ -91,16 +93,37 @@ def test_levels_differ_in_what_they_let_pass(reference, student):
         take = astray(student, "left_arm", 0, 0, degrees)
         return [bool(dance(reference, take, level=level)[1].faults) for level in ("beginner", "normal", "strict")]
 
-    assert (faults(-22), faults(-36), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
+    assert (faults(-14), faults(-24), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
 
 
-def test_a_bodys_constant_difference_is_learned(reference, teacher):
-    splayed = astray(teacher, "left_leg", 0, 0, 12, span=(-1, 99))
-    practice, angles = Practice(reference, mode="clock"), []
-    for part in (splayed[:15], splayed[15:600]):
-        report = run_take(practice, part)[1]
-        angles.append(practice.limb_angles[LIMBS.index("left_leg")])
-    assert (angles[0] > 9, angles[1] < 5, report.faults) == (True, True, [])
+def test_a_slight_lasting_difference_is_measured_and_is_no_fault(reference, teacher):
+    practice = Practice(reference, mode="clock")
+    report = run_take(practice, astray(teacher, "left_leg", 0, 0, 9, span=(-1, 99))[:600])[1]
+    assert practice.limb_angles[LIMBS.index("left_leg")] == pytest.approx(9, abs=2)
+    assert report.faults == []
+
+
+@pytest.mark.parametrize(
+    ("spoil", "larger"),
+    [
+        (lambda take: astray(take, "left_leg", 0, 0, 35), "d_sharp"),
+        (lambda take: mistakes.danced_small(take, SPAN, 0.4), "d_star"),
+    ],
+)
+def test_a_fault_is_explained_by_its_share_of_d_star_and_d_sharp(reference, student, spoil, larger):
+    fault = longest(dance(reference, spoil(student), mode="clock")[1])
+    assert getattr(fault, larger) > 1.5 * min(fault.d_star, fault.d_sharp)
+
+
+@pytest.mark.parametrize(("degrees", "words"), [((0, 0, 25), "Lean to your left"), ((25, 0, 0), "Lean back")])
+def test_a_trunk_that_leans_is_named(reference, student, degrees, words):
+    take, upper = changed(student, lambda _: None), [JOINT[name] for name in JOINT if name not in LOWER]
+    ease = np.clip(np.minimum(take.times - SPAN[0], SPAN[1] - take.times) / 0.3, 0, 1)
+    lean = Rotation.from_rotvec(ease[:, None] * np.radians(degrees)).as_matrix()
+    hips = take.points[:, [JOINT["pelvis"]]]
+    take.joints[:, upper, :3] = hips + (take.points[:, upper] - hips) @ lean.swapaxes(1, 2)
+    fault = longest(dance(reference, take, mode="clock")[1])
+    assert (fault.limb, fault.cue) == ("torso", words)
 
 
 def test_what_cannot_be_seen_is_not_a_fault(reference, student):

@@ -45,9 +45,9 @@ def test_the_teacher_is_level_with_herself_in_every_phrase_and_has_nothing_to_me
 @pytest.mark.parametrize(
     ("about", "spoil", "words"),
     [
-        ("depth", changes.upright, "Bend your knees more: you go"),
+        ("depth", lambda take: changes.rooted(take, 1, 0.3), "Bend your knees more: you go"),
         ("sharpness", lambda take: changes.softened(take, 0.12), "Hit each move"),
-        ("travel", lambda take: changes.on_the_spot(take, 0.3), "Travel further: you go"),
+        ("travel", lambda take: changes.rooted(take, 0, 0.3), "Travel further: you go"),
         ("energy", lambda take: changes.smaller(take, ["left_arm", "right_arm", "left_leg", "right_leg"], 0.5), "half"),
     ],
 )
@@ -61,11 +61,11 @@ def test_a_habit_is_measured_said_first_and_not_praised(squats, about, spoil, wo
 
 
 def test_staying_upright_through_a_classs_squats_costs_much_of_the_score(squats, real):
-    other = changes.between(read_motion(real / "people/class_2.jsonl"), 2, 18.5).mirrored()
+    other = changes.between(read_motion(real / "people/class_2.jsonl"), 2, 18.5)
     as_danced, upright = (dance(squats, take, mode="clock")[1] for take in (other, changes.upright(other)))
     assert upright.score < min(as_danced.score - 12, 68)
-    assert "left leg" not in said(upright)
-    assert "right leg" not in said(upright)
+    assert upright.practise[0].text.startswith("Bend your knees more")
+    assert "leg " not in said(upright)
 
 
 def test_pace_is_the_dancers_tempo_and_going_slowly_is_no_lack(squats):
@@ -83,11 +83,10 @@ def test_what_cannot_be_seen_is_null(squats):
 
 
 def test_cover_1_is_told_of_her_legs_and_her_other_move_and_not_of_getting_into_position(real):
-    teacher, take = (read_motion(real / f"people/cover_{number}.jsonl") for number in (3, 1))
-    take = changes.between(take, teacher.times[0], 14.8)
+    teacher, take = (changes.between(read_motion(real / f"people/cover_{n}.jsonl"), 0.2, 14.8) for n in (3, 1))
     report = dance(Reference(teacher), take, mode="clock", either_side=True)[1]
     by_subject = {advice.about: advice for advice in report.practise}
-    assert by_subject.keys() & {"travel", "depth"}
+    assert report.practise[0].text.startswith("Use your legs")
     assert 7.5 < by_subject["wrong_move"].moment.t < 10.5
     assert all(advice.moment.t > 1 for advice in report.practise)
     assert "full size" not in said(report)

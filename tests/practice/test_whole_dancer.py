@@ -1,6 +1,5 @@
-"""The parts beside the limbs, and what the eigenspaces add. All of the dancing is simulated."""
+"""What is beside the limbs: the hips, the head, the hands and the feet. All of the dancing is simulated."""
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import pytest
 
 from coach import Motion, Reference
 from coach.motion.body import ALL_JOINTS, JOINT, JOINTS
-from coach_replay.demo import mistakes
 from tests.bodies import dance, filmed, positions, with_ends
 
 TIMES = np.arange(600) / 30
@@ -36,41 +34,31 @@ def arms(teacher):
 
 LATER = np.clip(TIMES - 10, 0, 1)
 CHANGES = {
-    "jump": (lambda take: moved(take, ALL_JOINTS, 1, 0.25 * PULSE**3), "Jump higher"),
-    "travel": (lambda take: moved(take, ALL_JOINTS, 0, 1.6 * np.sin(TIMES)), "Travel further"),
-    "head": (lambda take: moved(take, ["head", "nose"], 0, 0.15 * LATER), "Tilt your head to your left"),
-    "face": (lambda take: moved(take, ["nose"], 0, -0.12 * LATER), "Look to your right"),
-    "left_hand": (lambda take: moved(take, ["left_fingers"], 1, 0.12 * LATER), "Left hand higher"),
-    "right_foot": (lambda take: moved(take, ["right_toe"], 0, -0.18 * LATER), "Turn your right foot out"),
-    "hips": (
-        lambda take: moved(take, ["pelvis", "left_hip", "right_hip"], 0, 0.18 * (PULSE - 0.5)),
-        "Move your hips more",
-    ),
-    "bounce": (lambda take: moved(take, UPPER, 1, -0.13 * PULSE), "Bounce more"),
-    "level": (lambda take: moved(take, UPPER, 1, -0.16 * LATER), "Bend lower"),
+    "jumping": (lambda take: moved(take, ALL_JOINTS, 1, 0.25 * PULSE**3), "Get off the floor"),
+    "travelling": (lambda take: moved(take, ALL_JOINTS, 0, 1.6 * np.sin(TIMES)), "Travel further"),
+    "bouncing": (lambda take: moved(take, UPPER, 1, -0.13 * PULSE), "Bend your knees more"),
+    "staying low": (lambda take: moved(take, UPPER, 1, -0.16 * LATER), "bend your knees more"),
 }
 
 
-@pytest.mark.parametrize("part", CHANGES)
-def test_leaving_out_what_the_teacher_does_with_a_part_is_named(arms, part):
-    change, words = CHANGES[part]
+@pytest.mark.parametrize("what", CHANGES)
+def test_leaving_out_what_the_teacher_does_with_the_whole_body_is_the_first_advice(arms, what):
+    change, words = CHANGES[what]
     teacher = Reference(change(arms))
-    assert dance(teacher, change(arms), mode="clock")[1].faults == []
-    report = dance(teacher, arms, mode="clock")[1]
-    fault = max(report.faults, key=lambda fault: fault.end - fault.start)
-    assert (fault.part, fault.cue) == (part, words)
-    assert words.lower() in report.practise[0].text
+    assert dance(teacher, change(arms), mode="clock")[1].practise == []
+    assert words.lower() in dance(teacher, arms, mode="clock")[1].practise[0].text.lower()
 
 
-def test_a_sender_of_fifteen_joints_is_judged_on_those(arms):
-    teacher = Reference(CHANGES["left_hand"][0](arms))
-    report = dance(teacher, replace(arms, extra=None), mode="clock")[1]
+@pytest.mark.parametrize("ends", [True, False])
+def test_a_head_a_hand_or_a_foot_is_never_a_fault(arms, ends):
+    teacher = Reference(moved(arms, ["head", "nose", "left_fingers", "right_toe"], 0, 0.12 * LATER))
+    report = dance(teacher, arms if ends else replace(arms, extra=None), mode="clock")[1]
     assert (report.faults, report.score > 95) == ([], True)
 
 
 @pytest.mark.parametrize("see", [lambda take, _: take, filmed], ids=["suit", "camera"])
 @pytest.mark.parametrize("end", ["fingers", "toe"])
-def test_a_dance_of_only_hands_or_only_feet_is_followed_and_coached(teacher, end, see):
+def test_a_dance_of_only_hands_or_only_feet_is_followed_and_scored(teacher, end, see):
     standing = with_ends(Motion(TIMES, np.repeat(teacher.joints[:1], 600, axis=0)))
     left = moved(standing, [f"left_{end}"], 0, 0.22 * (PULSE - 0.5))
     both = moved(left, [f"right_{end}"], 0, 0.22 * (OTHER_PULSE - 0.5))
@@ -79,15 +67,3 @@ def test_a_dance_of_only_hands_or_only_feet_is_followed_and_coached(teacher, end
     assert np.mean(abs(positions(feedback) - TIMES) <= 0.3) > 0.85
     assert (report.faults, report.score > 70) == ([], True)
     assert dance(reference, see(standing, 1), mode="clock")[1].score < 20
-    if see is not filmed:  # a camera's noise hides one small part that is never used
-        part = {"fingers": "right_hand", "toe": "right_foot"}[end]
-        assert part in {fault.part for fault in dance(reference, left, mode="clock", level="strict")[1].faults}
-
-
-def test_a_difference_off_the_phrases_space_is_a_fault_sooner_than_one_within_it(reference, teacher):
-    take = mistakes.limb_astray(teacher, (4.2, 7.8), "left_leg", np.radians([0, 0, 17]))
-    everything = copy(reference)
-    spaces = reference.eigenspaces
-    everything.eigenspaces = spaces._replace(axes=np.eye(27) + 0 * spaces.axes, sizes=0 * spaces.sizes + 27)
-    faults = [dance(one, take)[1].faults for one in (reference, everything)]
-    assert [[fault.limb for fault in found] for found in faults] == [["left_leg"], []]

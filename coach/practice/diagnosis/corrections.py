@@ -103,7 +103,7 @@ def correction_for(danced: Danced, ticks: Indices, limb: Limb | None, *, steps_k
 
     by = (reach_of(theirs[best], limb) - reach_of(own[best], limb))[-1] * [1, 1, not sensor.guesses_depth]
     positions = [danced.position(tick) for tick in ticks[run]]
-    moment = when(teacher, min(positions), max(positions))
+    moment = when(teacher, min(positions), max(positions), danced.position(ticks[best]))
     saying = _words(danced, own[best], theirs[best], limb, by, moment)
     x, y, z = (by * LINE_LENGTHS[0] * LEG_LENGTH).round(3).tolist()
     _, tip = list(SEGMENTS.values())[segments_of(limb)[-1]]
@@ -147,11 +147,11 @@ def _words(danced: Danced, own: Floats, theirs: Floats, limb: Limb, by: Floats, 
     return say("correction.place", **words, made=say(f"place.{made}"))
 
 
-def when(reference: Reference, start: float, end: float) -> Saying:
-    """Such as "on 1 to 4"; or where there are no counts, "at 0:12"."""
+def when(reference: Reference, start: float, end: float, best: float) -> Saying:
+    """Such as "on 1 to 4"; or where there are no counts, "at 0:12" for the `best` moment."""
     first, last = reference.count_at(start), reference.count_at(end)
     if not first or not last:
-        return say("when.time", time=clock_time(start))
+        return say("when.time", time=clock_time(best))
     if first[1] == last[1]:
         return say("when.count", first=first[1])
     return say("when.counts", first=first[1], last=last[1])

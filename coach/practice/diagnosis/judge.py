@@ -50,6 +50,8 @@ from coach.words import Saying
 
 #: Looks before any verdict.
 FIRST_LOOKS = 4
+#: A limb is said to move too little only above these log odds. Otherwise, where it should go is more help.
+SURELY_SMALL = 1.5
 #: The log odds of a fault that cannot be.
 IMPOSSIBLE = -50.0
 #: For a limb that the teacher has marked as important: the log odds that are added, which is about one level
@@ -73,8 +75,9 @@ class Reading(NamedTuple):
     suspected: int = 0
     #: If that is a limb, whether it only moves too little.
     only_small: bool = False
-    #: Seconds behind the music.
+    #: Seconds behind the music: at the follower's place, and at the fixed lag that fits best.
     late: float = 0.0
+    lag: float = 0.0
     #: How far off the limbs have lately been, as a share of their lengths, with the worst counting most.
     off: float = 0.0
     #: The size of the dancer's movement as a share of the teacher's.
@@ -164,7 +167,7 @@ class Judge:
             kind = "incomplete"
         amount = self._size(limb) if limb else reading.size
         if kind == "timing":
-            amount = reading.late
+            amount = max(reading.late, reading.lag, key=abs)
         at_fault = _LEGS if part else (limb,) if limb else LIMBS
         measures = [self._lately[LIMBS.index(one)] for one in at_fault]
         d_star, d_sharp = (math.hypot(*(one[name] for one in measures)) for name in ("d_star", "d_sharp"))
@@ -177,13 +180,8 @@ class Judge:
     def rest(self) -> None:
         """What went before no longer bears on what comes next. What is usual for the dancer is kept."""
         if self.ticks:
-            self.drop_suspicions()
+            np.asarray(self._suspicions)[:] = 0
         self.ticks = 0
-
-    def drop_suspicions(self) -> None:
-        """What was just seen cannot be held against the dancer."""
-        np.asarray(self._suspicions)[:] = 0
-        self._verdict = None
         self._facing.clear()
 
     def limb_angles(self) -> list[float]:
@@ -300,8 +298,9 @@ def _look(
         small=small,
         believed=believed,
         suspected=suspicions[believed].looks,
-        only_small=believed >= N_OF_THE_BODY and deciding.only_small[believed - N_OF_THE_BODY] > 0,
+        only_small=believed >= N_OF_THE_BODY and deciding.only_small[believed - N_OF_THE_BODY] > SURELY_SMALL,
         late=whole.late[0],
+        lag=whole.lag[0],
         off=off / deciding.spread,
         size=size,
         likeness=whole.likeness[LATELY],

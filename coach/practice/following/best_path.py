@@ -18,10 +18,12 @@ from coach.reference.reference import RATE, Reference
 from coach.reference.teacher import BLOCK, MOVEMENT, STRIDE, Table
 from coach.runtime.kernel import kernel, records
 
-#: What a jump costs, in seconds of perfect likeness: back, ahead, and either way within READY seconds after a stop or
-#: a cut. People often go back without stopping, and seldom skip ahead so.
-BACK, AHEAD, WHEN_READY = 0.35, 1.6, 0.2
-READY = 0.5
+#: What a jump costs, in seconds of perfect likeness: back and ahead. People often go back, and seldom skip ahead.
+BACK, AHEAD = 0.35, 1.6
+#: It costs this share of that for this many seconds after a stop or a cut.
+READY_SHARE, READY = 0.55, 0.5
+#: What it costs to begin anywhere but at the start.
+MIDWAY = 0.2
 #: The likeness that it costs to go at twice the teacher's pace.
 HURRY = 0.15
 #: Ticks that are worked on together, which bounds the time and memory: two minutes.
@@ -64,7 +66,7 @@ def _search(
     body, query, likeness = bodies[0], queries[0], likenesses[0]
     came_from = np.zeros((len(out), len(frames)), np.int32)
     totals, before = np.zeros(len(frames)), np.zeros(len(frames))
-    totals[1:] = -WHEN_READY * RATE / STRIDE  # people start at the start
+    totals[1:] = -MIDWAY * RATE / STRIDE
     ready_until = 0.0
     for tick in range(len(fronts)):
         describe(fronts[tick], query.depth_weight, query.turning, query.drift, body)
@@ -79,7 +81,7 @@ def _search(
             compare(query, 0, table.sparse[blocks[index]], LIKENING, likeness)
             for at in range(BLOCK):
                 cell = index * BLOCK + at
-                price = WHEN_READY if tick <= ready_until else BACK if cell < leader else AHEAD
+                price = (BACK if cell < leader else AHEAD) * (READY_SHARE if tick <= ready_until else 1.0)
                 source, total = leader, before[leader] - price * RATE / STRIDE + likeness.dancing[at]
                 for step in range(min(cell + 1, 3)):
                     fit = max(likeness.stopped[at], likeness.dancing[at]) if step == 0 else likeness.dancing[at]

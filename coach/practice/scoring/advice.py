@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coach.messages import About, Advice, Correction, Fault, FaultKind, Moment, PhraseScores, Report, advice_on
+from coach.motion.body import Limb
 from coach.motion.motion import Floats
 from coach.motion.pose import X, Y
 from coach.motion.rows import ROW
@@ -32,6 +33,8 @@ EDGE, WALKING = 1.0, 4.0
 STEADY_LAG = 0.15
 #: Trunks. A teacher whose feet are this far off the floor is jumping.
 JUMP = 0.15
+#: A habit with no more gain than this is not worth a remark.
+TRIFLE = 0.3
 #: Seconds of the dance that show a habit.
 SHOWING = 3.0
 
@@ -74,7 +77,7 @@ class Remark(NamedTuple):
 
 
 def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filmed: bool) -> list[Advice]:
-    """What kept the coach from seeing; then the habits that cost most; then the weakest phrase."""
+    """What kept the coach from seeing; then the habits that cost most, or if there are none the weakest phrase."""
     if report.mirror_noticed:
         return [advice_on(say("advice.mirror"))]
     advice = list(_about_the_view(report))
@@ -92,10 +95,12 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
         if key in remarks:  # they are one habit, which the quality words for the whole dance
             remark = remarks[key]._replace(gain=max(remark.gain, remarks[key].gain))
         remarks[key] = remark
-    advice += [remark.advice for remark in sorted(remarks.values(), key=lambda remark: -remark.gain)]
+    if "energy" not in habits and any(fault.kind == "incomplete" for fault in faults):
+        remarks.pop("energy", None)  # the limbs that lack it have been named
+    advice += [remark.advice for remark in sorted(remarks.values(), key=lambda one: -one.gain) if remark.gain > TRIFLE]
     covered = {danced.teacher.phrase_at(position) for fault in report.faults for position in _span(fault)}
     weak = [one for one in report.phrases if one.danced and one.score < GOOD_ENOUGH and one.phrase not in covered]
-    if weak and "lag" not in {one.about for one in advice}:
+    if weak and not any(one.about for one in advice):
         advice += _polishing(min(weak, key=lambda scores: scores.score), danced)
     return advice[:MOST_ADVICE]
 
@@ -106,16 +111,13 @@ def praise(report: Report) -> list[Saying]:
     if not report.judged:
         return said
     best = max(report.phrases, key=lambda scores: scores.score, default=None)
-    if (
-        len(report.phrases) > 1
-        and all(scores.score >= GOOD_ENOUGH for scores in report.phrases)
-        and not report.practise
-    ):
+    all_good = all(scores.score >= GOOD_ENOUGH for scores in report.phrases)
+    if len(report.phrases) > 1 and all_good and not any(advice.about for advice in report.practise):
         said.append(say("praise.every_phrase"))
     elif best and best.score >= PRAISED_PHRASE:
         said.append(say("praise.best", phrase=phrase_called(best.name), score=round(best.score)))
     wrong = {fault.kind for fault in report.faults} | {advice.about for advice in report.practise}
-    wrong |= {name for name, lack in _LACKS.items() if (getattr(report.quality, name) or 1) < (1 + lack.said_below) / 2}
+    wrong |= {name for name in _LACKS if _falls_short(report, name)}
     respects = (
         (report.timing, {"timing", "lag"}, say("praise.timing")),
         (report.reach, {"incomplete", "energy", "depth", "travel"}, say("praise.reach")),
@@ -124,6 +126,12 @@ def praise(report: Report) -> list[Saying]:
     if report.score >= LEAST_PRAISED:
         said += [saying for mark, against, saying in respects if (mark or 0) >= GOOD_ENOUGH and not against & wrong]
     return said[:MOST_ADVICE]
+
+
+def _falls_short(report: Report, name: About) -> bool:
+    """Whether a quality is at least half way to being said."""
+    share: float | None = getattr(report.quality, name)
+    return share is not None and share < (1 + _LACKS[name].said_below) / 2
 
 
 def _about_the_view(report: Report) -> Iterator[Advice]:
@@ -138,6 +146,8 @@ def _about_the_view(report: Report) -> Iterator[Advice]:
 
 def _at_an_edge(fault: Fault, danced: Danced) -> bool:
     first, last = danced.stamps[[0, -1]]
+    if fault.end < first:  # the trail has forgotten it
+        return False
     length = fault.end - fault.start
     if fault.kind == "wrong_move" and (fault.start < first + EDGE or fault.end > last - EDGE):
         return bool(length < min(WALKING, (last - first) / 3))
@@ -165,34 +175,42 @@ def _of_faults(habit: list[Fault], danced: Danced) -> Remark:
     """The longest shows it."""
     reference, fault = danced.teacher, max(habit, key=lambda fault: fault.end - fault.start)
     moment = moment_of(fault)
-    ticks = danced.during(moment.t - 1 / RATE, moment.t + 1 / RATE)
-    if not fault.correction and len(ticks):
-        moment = _moment(danced, danced.during(fault.start, fault.end), ticks[0])
-    phrase = reference.phrase_at(moment.position)
+    ticks = danced.during(max(fault.start, moment.t - SHOWING), min(fault.end, moment.t + SHOWING))
+    if len(ticks):
+        moment = _moment(danced, ticks, ticks[abs(danced.stamps[ticks] - moment.t).argmin()], moment.limb)
+    phrase, remedy = reference.phrase_at(moment.position), _remedy(fault, habit)
     if fault.correction and fault.kind == "wrong_limb":
         where = _eight(reference, phrase, fault.correction.start)
     else:
-        where = _counts(reference, reference.phrase_at(sum(_span(fault)) / 2), fault.position, fault.end_position)
+        where = _counts(reference, reference.phrase_at(sum(moment.stretch) / 2), *moment.stretch)
     others = len({reference.phrase_at(moment_of(one).position) for one in habit} - {phrase})
-    key = ("advice.at", "advice.also_once", "advice.also")[min(others, 2)]
-    saying = say(key, where=where, remedy=_remedy(fault, habit), **({"others": others} if others > 1 else {}))
+    seconds = sum(one.end - one.start for one in habit)
+    if fault.kind == "incomplete" and seconds > max(len(danced.stamps) / RATE / 2, 2 * SHOWING):
+        saying = say("advice.plain", advice=remedy)
+    elif others > 1:
+        saying = say("advice.also", where=where, remedy=remedy, others=others)
+    else:
+        saying = say("advice.also_once" if others else "advice.at", where=where, remedy=remedy)
     advice = Advice(saying.text, phrase, fault.kind, fault.limb, fault.part, saying, fault.kind, moment)
-    return Remark(sum(_COSTS[one.kind] * (one.end - one.start) for one in habit), advice)
+    return Remark(_COSTS[fault.kind] * seconds, advice)
 
 
 def moment_of(fault: Fault) -> Moment:
     """What shows a fault: its correction, or else its middle."""
-    t, position, limb = (fault.start + fault.end) / 2, (fault.position + fault.end_position) / 2, fault.limb
-    if fault.correction:
-        t, position, limb = fault.correction.t, fault.correction.position, fault.correction.limb
-    lit = limb if fault.kind != "incomplete" else fault.limb
-    return Moment(fault.start, fault.end, round(t, 3), round(position, 3), (fault.position, fault.end_position), lit)
+    stretch = fault.position, fault.end_position
+    if correction := fault.correction:
+        limb = fault.limb if fault.kind == "incomplete" else correction.limb
+        return Moment(fault.start, fault.end, correction.t, correction.position, stretch, limb)
+    middle = round((fault.start + fault.end) / 2, 3)
+    return Moment(fault.start, fault.end, middle, round(sum(stretch) / 2, 3), stretch, fault.limb)
 
 
-def _moment(danced: Danced, ticks: Indices, best: np.intp) -> Moment:
-    start, end = danced.stamps[ticks[[0, -1]]].round(3).tolist()
-    stretch = danced.position(ticks[danced.shown[ticks].argmin()]), danced.position(ticks[danced.shown[ticks].argmax()])
-    return Moment(start, end, round(float(danced.stamps[best]), 3), danced.position(best), stretch)
+def _moment(danced: Danced, ticks: Indices, best: np.intp, limb: Limb | None = None) -> Moment:
+    """Of those `ticks` that are in the same part of the dance as the `best`."""
+    ticks = ticks[abs(danced.shown[ticks] - danced.shown[best]) <= 2 * SHOWING * RATE]
+    start, end, t = danced.stamps[[ticks[0], ticks[-1], best]].round(3).tolist()
+    positions = [danced.position(tick) for tick in ticks]
+    return Moment(start, end, t, danced.position(best), (min(positions), max(positions)), limb)
 
 
 def _remedy(fault: Fault, habit: list[Fault]) -> Saying:
@@ -209,7 +227,9 @@ def _remedy(fault: Fault, habit: list[Fault]) -> Saying:
     if fault.saying == KEEP_GOING:
         return say("remedy.keep_going")
     if fault.kind == "wrong_move":
-        return say("remedy.other_move", how=fault.correction.saying if fault.correction else say("remedy.learn"))
+        how = fault.correction.saying if fault.correction else say("remedy.learn")
+        there = {"when": say("when.there")} if fault.correction else {}
+        return say("remedy.other_move", how=Saying(how.key, how.args | there))
     return fault.correction.saying if fault.correction else fault.saying or say("remedy.learn")
 
 
@@ -231,26 +251,28 @@ def _of_the_qualities(report: Report, danced: Danced, qualities: Qualities, *, f
         share = getattr(report.quality, name)
         if share is None or share >= lack.said_below or (name == "energy" and "sharpness" in remarks):
             continue
-        ticks, best = _worst_stretch(danced, shortfalls[name])
+        ticks, best = _worst_stretch(shortfalls[name])
         jumping = name == "depth" and danced.theirs(danced.shown[[best]])[0, ROW["lift"], Y] > JUMP
-        saying = say("habit.jump" if jumping else f"habit.{name}", share=_share(share))
+        key = "habit.jump" if jumping else f"habit.{name}"
+        if name == "travel" and "depth" not in remarks and _falls_short(report, "depth"):
+            key = "habit.travel_and_depth"
+        saying = say(key, share=_share(share))
         remarks[name] = Remark(lack.cost * (1 - share) * seconds, _habit(saying, name, danced, ticks, best))
     lag = report.quality.lag
     if lag is not None and abs(lag) >= STEADY_LAG:
         way = "late" if lag > 0 else "early"
         saying = say(f"habit.{way}" if filmed else f"advice.steadily_{way}", ms=10 * round(abs(lag) * 100))
-        ticks, best = _worst_stretch(danced, np.minimum(own.speed, theirs.speed).sum(axis=1))
+        ticks, best = _worst_stretch(np.minimum(own.speed, theirs.speed).sum(axis=1))
         gain = _COSTS["timing"] * min(abs(lag) / (2 * STEADY_LAG), 1) * seconds
         remarks[way] = Remark(gain, _habit(saying, "lag", danced, ticks, best, "timing"))
     return remarks
 
 
-def _worst_stretch(danced: Danced, shortfall: Floats) -> tuple[Indices, np.intp]:
-    """The unbroken few seconds with the most of a (ticks,) `shortfall`, and their worst tick."""
+def _worst_stretch(shortfall: Floats) -> tuple[Indices, np.intp]:
+    """The few seconds with the most of a (ticks,) `shortfall`, and their worst tick."""
     length = min(round(SHOWING * RATE), len(shortfall))
     ticks = np.convolve(shortfall, np.ones(length), "valid").argmax() + np.arange(length)
-    best = ticks[shortfall[ticks].argmax()]
-    return ticks[abs(danced.shown[ticks] - danced.shown[best]) <= 2 * length], best
+    return ticks, ticks[shortfall[ticks].argmax()]
 
 
 def _habit(
