@@ -21,6 +21,7 @@ from coach.motion.body import LIMBS, Limb
 from coach.motion.motion import Floats
 from coach.motion.parts import N_PARTS
 from coach.motion.pose import Y
+from coach.practice.clarity import Clarity
 from coach.practice.diagnosis.inputs import TICKS_A_LOOK
 from coach.practice.diagnosis.judge import Judge
 from coach.practice.diagnosis.network import N_CANDIDATES, N_OF_THE_BODY, PART_INPUTS, WHOLE_INPUTS, WRONG_MOVE
@@ -258,7 +259,11 @@ def _looked_at(reference: Reference, take: Motion, clock: Clock | None, answers:
             ages.append(age)
 
     silence = Feedback(None, "waiting")
-    with mock.patch.object(Judge, "add", add_and_keep), mock.patch.object(Practice, "_feedback", lambda *_: silence):
+    with (
+        mock.patch.object(Judge, "add", add_and_keep),
+        mock.patch.object(Practice, "_feedback", lambda *_: silence),
+        mock.patch.object(Clarity, "unclear", False),  # the network learns from bad tracking too
+    ):
         for index, frame in enumerate(take):
             practice.step(frame)
             frames += [index] * (len(ages) - len(frames))

@@ -31,9 +31,13 @@ class Clarity:
     """Give it every tick."""
 
     def __init__(self) -> None:
-        self.unclear = False
         self._trust = self._usual_trust = self._doubt = 0.0
         self._ticks_left = 0
+
+    @property
+    def unclear(self) -> bool:
+        """Whether nothing should be judged."""
+        return self._ticks_left > 0
 
     def lose_sight(self) -> None:
         """A frame showed nobody, so those around it are not to be believed either."""
@@ -55,4 +59,3 @@ class Clarity:
             self._ticks_left = SEEING.settling
         elif self._ticks_left:
             self._ticks_left -= 1
-        self.unclear = self._ticks_left > 0

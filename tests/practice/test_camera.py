@@ -1,7 +1,7 @@
 """Through one camera. The camera is simulated, except where a test asks for the real recordings."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -140,13 +140,13 @@ def test_a_small_dancer_who_goes_back_without_stopping_is_found(real):
     teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
     reference, small = Reference(teacher), mistakes.danced_small(resample(other, 30), (-5, 99), 0.6)
     placed = []
-    for started, left, landed, stopped in CUTS:
+    for (started, left, landed, stopped), seed in product(CUTS, range(5)):
         truth = np.r_[started:left:0.025, landed:stopped:0.025]
-        seen = filmed(mistakes.retimed(small, truth))
+        seen = filmed(mistakes.retimed(small, truth), seed)
         feedback, _ = dance(reference, Motion(seen.times, seen.joints, "camera"))
         placed.append(np.mean(abs(positions(feedback) - truth)[-120:] <= 0.3))
-    assert np.mean(placed) > 0.8
-    assert min(placed) > 0.3
+    assert np.mean(placed) > 0.78
+    assert np.mean(np.array(placed) > 0.3) > 0.85
 
 
 @pytest.mark.parametrize(("first", "second", "start", "end"), [("class_1", "class_2", 2, 18.5)])

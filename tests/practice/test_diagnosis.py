@@ -93,13 +93,13 @@ def test_levels_differ_in_what_they_let_pass(reference, student):
         take = astray(student, "left_arm", 0, 0, degrees)
         return [bool(dance(reference, take, level=level)[1].faults) for level in ("beginner", "normal", "strict")]
 
-    assert (faults(-14), faults(-24), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
+    assert (faults(-14), faults(-27), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
 
 
 def test_a_slight_lasting_difference_is_measured_and_is_no_fault(reference, teacher):
     practice = Practice(reference, mode="clock")
-    report = run_take(practice, astray(teacher, "left_leg", 0, 0, 9, span=(-1, 99))[:600])[1]
-    assert practice.limb_angles[LIMBS.index("left_leg")] == pytest.approx(9, abs=2)
+    report = run_take(practice, astray(teacher, "left_leg", 0, 0, 7, span=(-1, 99))[:600])[1]
+    assert practice.limb_angles[LIMBS.index("left_leg")] == pytest.approx(7, abs=1.5)
     assert report.faults == []
 
 

@@ -145,7 +145,7 @@ def test_nothing_is_reported_of_a_part_that_was_never_danced(real):
     assert report.coverage < 32 / teacher.times[-1]
 
 
-@pytest.mark.parametrize("course", [[(0, 20), (8, 20)], [(0, 8), (40, 46)], [(30, 36), (32, 36), (32, 38)]])
+@pytest.mark.parametrize("course", [[(0, 20), (8, 20)], [(0, 8), (44, 50)], [(30, 36), (32, 36), (32, 38)]])
 def test_a_real_jump_stands_in_hindsight(real, course):
     teacher, other = (read_motion(real / f"unison/{name}.bvh") for name in ("aachan", "nocchi"))
     truth = np.concatenate([np.arange(start, end, 1 / 30) for start, end in course])

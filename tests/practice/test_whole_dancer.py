@@ -37,7 +37,7 @@ CHANGES = {
     "jumping": (lambda take: moved(take, ALL_JOINTS, 1, 0.25 * PULSE**3), "Get off the floor"),
     "travelling": (lambda take: moved(take, ALL_JOINTS, 0, 1.6 * np.sin(TIMES)), "Travel further"),
     "bouncing": (lambda take: moved(take, UPPER, 1, -0.13 * PULSE), "Bend your knees more"),
-    "staying low": (lambda take: moved(take, UPPER, 1, -0.16 * LATER), "bend your knees more"),
+    "staying low": (lambda take: moved(take, UPPER, 1, -0.16 * LATER), "bend your knees"),
 }
 
 

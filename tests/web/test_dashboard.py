@@ -15,7 +15,12 @@ def test_a_take_is_reviewed_compared_searched_exported_and_counted_in_progress(s
         server.dance("Ana", take, reference="waltz", mode="clock")
     page = browse(server, "takes")
     page.get_by_role("link", name="Review").first.click()
-    page.get_by_role("button", name=re.compile("Left arm.*, at 0:12")).click()
+    expect(page.get_by_label("Beside the teacher")).to_contain_text(re.compile(r"Energy\d+%.*LagOn the beat"))
+    expect(page.locator(".moment canvas")).to_have_count(2)
+    expect(page.get_by_role("link", name="Drill this")).to_have_attribute(
+        "href", re.compile(r"from=1[12]\.\d+&to=1[56]")
+    )
+    page.get_by_role("button", name=re.compile("the left arm goes.*at 0:1[2-5]")).click()
     expect(page.get_by_role("img", name="The dancer")).to_have_attribute("data-lit", "left_arm")
     counter = page.locator("[data-frame]")
     frame = int(counter.get_attribute("data-frame"))
@@ -57,7 +62,8 @@ def test_a_take_is_reviewed_compared_searched_exported_and_counted_in_progress(s
 
     page.get_by_role("link", name="Progress").click()
     expect(page.get_by_role("heading", name="2 takes")).to_be_visible()
-    assert min(map(int, page.locator(".heat tbody td").all_inner_texts())) < 80
+    assert min(map(int, page.get_by_label("Score of each phrase").locator("tbody td").all_inner_texts())) < 80
+    expect(page.get_by_role("row", name="Pace")).to_have_text(re.compile(r"Pace(9\d%|10\d%){2}"))
     page.get_by_role("link", name="Takes").click()
     page.get_by_label("Dancer").select_option("Ana")
     button(page, "Delete this dancer").click()

@@ -38,7 +38,7 @@ PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
 #: What each level adds to the thresholds. The network's odds grow with a fault's size as well as with its certainty,
 #: so a level is how large a fault must be. A camera cannot be as strict as suits: it would only find its own noise.
 LENIENCY: dict[Sensor, dict[Level, float]] = {
-    "mocap": {"beginner": 1.5, "normal": 0.0, "strict": -3.5},
+    "mocap": {"beginner": 2.0, "normal": 0.5, "strict": -3.8},
     "camera": {"beginner": 1.5, "normal": 0.0, "strict": -1.0},
 }
 

@@ -299,7 +299,7 @@ def _polishing(scores: PhraseScores, danced: Danced) -> list[Advice]:
         return []
     best = ticks[abs(danced.stamps[ticks] - correction.t).argmin()]
     moment = _moment(danced, ticks[abs(danced.stamps[ticks] - correction.t) < SHOWING], best)
-    if about == "wrong_limb":
+    if about == "wrong_limb" or (about == "incomplete" and correction.saying.key == "correction.sink"):
         where, remedy = _eight(danced.teacher, scores.phrase, correction.start), correction.saying
         moment.limb = correction.limb
     else:

@@ -59,7 +59,8 @@ class Movement(NamedTuple):
     def of(cls, fronts: Floats, axes: list[float]) -> "Movement":
         ends = smooth(parts_of(fronts)[:, 1:N_LIMBS, END, :3] * axes, MEASURING.smoothing * RATE)
         velocity = np.gradient(ends, axis=0)
-        speed, acceleration = (np.linalg.norm(one, axis=2) for one in (velocity, np.gradient(velocity, axis=0)))
+        speed = np.linalg.norm(velocity, axis=2)
+        acceleration = np.linalg.norm(np.diff(ends, 2, axis=0, prepend=ends[:1], append=ends[-1:]), axis=2)
         middle = fronts[:, ROW["travel"], :3] + fronts[:, ROW["bounce"], :3]
         hips = (middle - fronts[:, ROW["torso"], :3] / 2)[:, [X, Y]]
         hips = smooth(hips, MEASURING.smoothing * RATE) - smooth(hips, MEASURING.centre * RATE)

@@ -30,9 +30,9 @@ class Scoring(NamedTuple):
     #: A tick counts in full once the judge has had this many.
     settled_ticks: int = 40
     #: A fault's chance costs only above this.
-    doubt: float = 0.05
+    doubt: float = 0.12
     #: Shape earns half with the limbs off by this share of their length; reach, with this share of movement missing.
-    off: float = 0.45
+    off: float = 0.48
     missing: float = 0.5
     #: The share of shape that is lost to a limb that is surely wrong, and of reach to dancing that is surely small.
     wrong_limb: float = 0.5
