@@ -13,7 +13,7 @@ from coach.motion.resample import is_steady
 from coach.practice.diagnosis.corrections import Danced
 from coach.practice.diagnosis.cues import KEEP_GOING, WATCH_THE_TEACHER
 from coach.practice.practice import Practice
-from coach.practice.scoring.advice import moment_of
+from coach.practice.scoring.moments import moment_of
 from coach.practice.scoring.scorer import METHOD
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference

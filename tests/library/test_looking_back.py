@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -27,10 +29,25 @@ def test_every_fault_of_a_real_take_is_shown_where_it_happened(start_server, rea
     assert len(faults) > 5
     for fault in faults:
         middle = np.searchsorted(times, (fault["start"] + fault["end"]) / 2, "right") - 1
-        assert review["frames"][middle]["cue"]["text"] == rows[middle]["cue"] == fault["cue"]
+        assert review["frames"][middle]["cue"]["text"] == rows[middle]["cue"]
+        assert rows[middle]["cue"].startswith(("Wrong move", "At ") if fault["kind"] == "wrong_move" else fault["cue"])
+    for frame in review["frames"]:
+        named = re.findall(r"(left|right) (arm|leg)", frame.get("cue", {}).get("text", "").lower())
+        assert {f"{side}_{limb}" for side, limb in named} <= {frame.get("lit")}
     marked = np.array([bool(row["fault"]) for row in rows])
     within = np.array([any(fault["start"] - 0.03 <= time <= fault["end"] for fault in faults) for time in times])
     assert np.mean(marked != within) < 0.005
+
+
+def test_a_review_shows_the_teacher_where_the_dancer_really_was(start_server, real):
+    server = start_server("--reference", real / "unison/aachan.bvh")
+    danced = read_motion(real / "unison/nocchi.bvh")
+    take, _ = server.dance("Nocchi", replace(danced, times=danced.times + 500)[: 30 * 40], reference="aachan")
+    review = server.json(f"/api/takes/{take['id']}")
+    assert max(frame.get("position", 0) for frame in review["frames"]) < 32
+    moment = review["report"]["practise"][0]["moment"]
+    assert 24 < moment["start"] <= moment["t"] <= moment["end"] < 30
+    assert moment["position"] == pytest.approx(moment["t"], abs=1)
 
 
 def test_a_take_of_another_dance_has_no_marks_for_timing_or_reach(reference, real):

@@ -93,7 +93,7 @@ def test_levels_differ_in_what_they_let_pass(reference, student):
         take = astray(student, "left_arm", 0, 0, degrees)
         return [bool(dance(reference, take, level=level)[1].faults) for level in ("beginner", "normal", "strict")]
 
-    assert (faults(-14), faults(-27), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
+    assert (faults(-14), faults(-24), faults(-80)) == ([False, False, True], [False, True, True], [True] * 3)
 
 
 def test_a_slight_lasting_difference_is_measured_and_is_no_fault(reference, teacher):

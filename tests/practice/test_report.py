@@ -1,5 +1,6 @@
 """What a report says, looking back: quality, habits, and words that agree with the picture. On real people."""
 
+import re
 from dataclasses import replace
 
 import msgspec
@@ -172,3 +173,23 @@ def test_a_limb_that_the_tracker_guessed_is_not_corrected(squats):
     assert [fault.limb for fault in dance(squats, take, mode="clock")[1].faults] == ["left_arm"]
     take.joints[150:270, JOINT["left_wrist"], 3] = take.joints[150:270, JOINT["left_elbow"], 3] = 0.3
     assert dance(squats, take, mode="clock")[1].faults == []
+
+
+#: What hides the dancer, as FFmpeg filters.
+HIDING = {
+    "someone passes": "color=0x463228:160x600[box];[0:v]scale=360:-2[v];[v][box]overlay=(t-4)*240-160:90:shortest=1",
+    "half hidden": "[0:v]scale=360:-2,drawbox=w=iw/2:c=0x463228:t=fill:enable='between(t,4,7)'",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("how", HIDING)
+def test_a_dancer_who_is_hidden_for_a_moment_gets_no_correction_and_is_told_the_cure(real, ffmpeg, how):
+    source = ["-t", 9, "-i", real / "tutorials/outdoors.mp4", "-an"]
+    clear = read_motion(ffmpeg("clear.mp4", *source, "-vf", "scale=360:-2"))
+    hidden = read_recording(ffmpeg("hidden.mp4", *source, "-filter_complex", HIDING[how])).motion
+    report = dance(Reference(clear), hidden, mode="clock")[1]
+    assert report.faults == []
+    assert report.shape > 90
+    assert [advice.about for advice in report.practise] == [None]
+    assert re.search("keep the view clear|Stay in view", report.practise[0].text)

@@ -51,6 +51,8 @@ def test_the_hud_shows_the_place_the_fault_and_the_summary_at_any_size(server, b
             expect(page.locator(".cue strong")).to_have_text("Left arm higher")
             expect(dancer).to_have_attribute("data-lit", "left_arm")
             expect(page.locator("[data-measure=d_sharp]")).to_have_text(re.compile(r"0\.[4-9]|1\.\d"))
+            expect(page.locator(".cue small")).to_contain_text(re.compile("d[*#]: a shape"))
+            expect(page.locator(".trace[data-explains=true] .share")).to_have_text(re.compile(r"Left arm [01]\.\d"))
             expect(page.get_by_text("Simulated")).to_be_visible()
             until(lambda: int(teacher.get_attribute("data-leads")) > 0)
             until(lambda: page.evaluate(FAULT_RED, list(dancer.screenshot())) > 200)

@@ -15,32 +15,37 @@ from coach.runtime.kernel import kernel
 class Rule(NamedTuple):
     """When one of CANDIDATES is believed. The numbers are log odds, and were chosen on real people."""
 
-    #: A look speaks for it above this.
-    threshold: float
+    #: A look speaks for it above this: through a camera, and between suits.
+    camera: float
+    mocap: float
     #: What it is given when two faults are believed at once. The steps come before their timing.
     precedence: float = 0.0
 
 
 RULES = {
-    Candidate("wrong_move"): Rule(-0.5),
-    Candidate("timing"): Rule(-0.5, precedence=-1.0),
-    Candidate("incomplete"): Rule(-1.3),
-    Candidate("incomplete", part="legs"): Rule(1.0, precedence=-1.0),
-    Candidate("wrong_limb", "torso"): Rule(0.0),
-    Candidate("wrong_limb", "left_arm"): Rule(-0.6),
-    Candidate("wrong_limb", "right_arm"): Rule(-0.6),
-    Candidate("wrong_limb", "left_leg"): Rule(-1.0),
-    Candidate("wrong_limb", "right_leg"): Rule(-1.0),
+    Candidate("wrong_move"): Rule(-0.5, -0.5),
+    Candidate("timing"): Rule(-0.5, -0.5, precedence=-1.0),
+    Candidate("incomplete"): Rule(-1.3, -1.0),
+    Candidate("incomplete", part="legs"): Rule(1.0, 0.0, precedence=-1.0),
+    Candidate("wrong_limb", "torso"): Rule(0.0, 0.0),
+    Candidate("wrong_limb", "left_arm"): Rule(-0.6, -0.6),
+    Candidate("wrong_limb", "right_arm"): Rule(-0.6, -0.6),
+    Candidate("wrong_limb", "left_leg"): Rule(-1.0, 0.0),
+    Candidate("wrong_limb", "right_leg"): Rule(-1.0, 0.0),
 }
-THRESHOLDS = np.array([RULES[candidate].threshold for candidate in CANDIDATES])
 PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
 
 #: What each level adds to the thresholds. The network's odds grow with a fault's size as well as with its certainty,
 #: so a level is how large a fault must be. A camera cannot be as strict as suits: it would only find its own noise.
 LENIENCY: dict[Sensor, dict[Level, float]] = {
-    "mocap": {"beginner": 2.0, "normal": 0.5, "strict": -3.8},
+    "mocap": {"beginner": 2.0, "normal": 0.0, "strict": -3.6},
     "camera": {"beginner": 1.5, "normal": 0.0, "strict": -1.0},
 }
+
+
+def thresholds(sensor: Sensor, level: Level) -> Floats:
+    """(candidates,) log odds."""
+    return np.array([getattr(RULES[candidate], sensor) + LENIENCY[sensor][level] for candidate in CANDIDATES])
 
 
 class Convincing(NamedTuple):
@@ -83,11 +88,11 @@ def _forget(suspicion: Suspicion) -> None:
 
 
 @kernel
-def consider(odds: Floats, free: bool, rules: Convincing, suspicions: Sequence[Suspicion]) -> int:
-    """Take a look's (candidates,) log `odds`. Returns the index of the fault to say, or −1."""
+def consider(weights: Floats, free: bool, rules: Convincing, suspicions: Sequence[Suspicion]) -> int:
+    """Take a look's (candidates,) `weights`. Returns the index of the fault to say, or −1."""
     chosen, highest = -1, -np.inf
     for at in range(N_CANDIDATES):
-        suspicion, weight = suspicions[at], odds[at] - THRESHOLDS[at]
+        suspicion, weight = suspicions[at], weights[at]
         suspicion.absent = 0 if weight > 0 else suspicion.absent + 1
         if suspicion.absent >= rules.dismiss or (suspicion.absent and not suspicion.looks):
             _forget(suspicion)

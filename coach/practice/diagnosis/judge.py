@@ -14,7 +14,7 @@ from coach.motion.motion import Floats
 from coach.motion.parts import N_PARTS, OUTWARD, PARTS
 from coach.motion.sensors import SensorProfile, rougher
 from coach.practice.diagnosis import cues, network
-from coach.practice.diagnosis.conviction import CONVINCING, LENIENCY, Convincing, Suspicion, consider
+from coach.practice.diagnosis.conviction import CONVINCING, Convincing, Suspicion, consider, thresholds
 from coach.practice.diagnosis.facing import Facing
 from coach.practice.diagnosis.inputs import (
     LATELY,
@@ -89,12 +89,12 @@ class Reading(NamedTuple):
 class Deciding:
     """What turns the network's odds into a reading."""
 
-    #: The log odds that the level adds to every threshold.
-    leniency: float
+    #: The log odds above which each of CANDIDATES is suspected.
+    thresholds: Annotated[Floats, N_CANDIDATES]
     #: How many times as far apart the sensors show two good dancers as suits do.
     spread: float
-    #: For each of CANDIDATES: its log odds, less the leniency; and its chance, which the score goes by.
-    odds: Annotated[Floats, N_CANDIDATES]
+    #: For each of CANDIDATES: its log odds over its threshold; and its chance, which the score goes by.
+    weights: Annotated[Floats, N_CANDIDATES]
     chances: Annotated[Floats, N_CANDIDATES]
     #: For each limb, the running mean of the log odds that it only moves too little.
     only_small: Annotated[Floats, N_LIMBS]
@@ -125,6 +125,7 @@ class Judge:
         self._contexts = np.asarray(contexts)[:N_LIMBS]
         self._suspicions = records(Suspicion, N_CANDIDATES)
         self._verdict: Verdict | None = None
+        of_the_level = thresholds("camera" if pair.guesses_depth else "mocap", level)
         self._look = bound(
             _look,
             body,
@@ -140,9 +141,7 @@ class Judge:
             numbers(whole),
             network.shipped_weights(),
             self.activity,
-            records(
-                Deciding, leniency=LENIENCY["camera" if pair.guesses_depth else "mocap"][level], spread=pair.spread
-            ),
+            records(Deciding, thresholds=of_the_level, spread=pair.spread),
             packed(CONVINCING),
             self._suspicions,
         )
@@ -168,7 +167,9 @@ class Judge:
         amount = self._size(limb) if limb else reading.size
         if kind == "timing":
             amount = max(reading.late, reading.lag, key=abs)
-        at_fault = _LEGS if part else (limb,) if limb else LIMBS
+        at_fault = LIMBS
+        if limb:
+            at_fault = _LEGS if part else (limb,)
         measures = [self._lately[LIMBS.index(one)] for one in at_fault]
         d_star, d_sharp = (math.hypot(*(one[name] for one in measures)) for name in ("d_star", "d_sharp"))
         return Verdict(kind, limb, amount, part, reading.suspected * TICKS_A_LOOK / RATE, d_star, d_sharp)
@@ -227,7 +228,7 @@ def _chance(log_odds: float) -> float:
 
 @kernel
 def _weigh(net: Activity, marks: NDArray[np.int8], contexts: Sequence[Context], clocked: bool, out: Deciding) -> None:
-    """Write the odds and chances in `out`. What cannot be seen has none, and nor has timing without music."""
+    """Write the weights and chances in `out`. What cannot be seen has none, and nor has timing without music."""
     for at in range(N_CANDIDATES):
         limb, added = at - N_OF_THE_BODY, 0.0
         if limb >= 0:
@@ -237,7 +238,7 @@ def _weigh(net: Activity, marks: NDArray[np.int8], contexts: Sequence[Context], 
             possible = min(contexts[_LEFT_LEG].trust_lately, contexts[_RIGHT_LEG].trust_lately) >= LEAST_SEEN
         else:
             possible = clocked or at != TIMING
-        out.odds[at] = net.odds[at] + added - out.leniency if possible else IMPOSSIBLE
+        out.weights[at] = net.odds[at] + added - out.thresholds[at] if possible else IMPOSSIBLE
         out.chances[at] = _chance(net.odds[at] + added) if possible else 0.0
 
 
@@ -284,7 +285,7 @@ def _look(
     _weigh(net, marks, contexts, clocked, deciding)
     believed = -1
     if look >= FIRST_LOOKS:
-        believed = consider(deciding.odds, not clocked, rules[0], suspicions)
+        believed = consider(deciding.weights, not clocked, rules[0], suspicions)
     wrong_limb, small = 0.0, max(chances[SMALL], chances[SMALL_LEGS])
     for limb in range(N_LIMBS):
         suspicion, chance = suspicions[N_OF_THE_BODY + limb], chances[N_OF_THE_BODY + limb]

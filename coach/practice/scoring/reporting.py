@@ -6,7 +6,8 @@ from coach.messages import Report
 from coach.motion.sensors import SensorProfile
 from coach.practice.diagnosis.corrections import Danced
 from coach.practice.following.best_path import best_frames
-from coach.practice.scoring.advice import advise, praise
+from coach.practice.scoring.advice import advise
+from coach.practice.scoring.praise import praise
 from coach.practice.scoring.quality import Qualities
 from coach.practice.trail import Ticks
 from coach.reference.reference import RATE, Reference

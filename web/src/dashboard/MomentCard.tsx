@@ -116,7 +116,7 @@ function Still({ caption, figure, lit, src, time, crop, mirror = false }: StillP
     return () => Object.assign(video, { onseeked: null, src: "" }).load();
   }, [src, time]);
   return (
-    <span class="still">
+    <span class="thumbnail">
       <canvas ref={canvas} />
       <span class="caption">{caption}</span>
     </span>

@@ -1,0 +1,32 @@
+"""What went well. Nothing is praised that the report also faults."""
+
+from coach.messages import Report
+from coach.practice.scoring.advice import GOOD_ENOUGH, MOST_ADVICE
+from coach.practice.scoring.habits import LACKS, falls_short
+from coach.words import Saying, phrase_called, say
+
+#: The scores that a phrase, and a whole take, need before anything in them is praised.
+PRAISED_PHRASE, LEAST_PRAISED = 60.0, 50.0
+
+
+def praise(report: Report) -> list[Saying]:
+    """What went well: the best phrase, and each respect in which the whole was good and nothing is to be mended."""
+    said: list[Saying] = []
+    if not report.judged:
+        return said
+    best = max(report.phrases, key=lambda scores: scores.score, default=None)
+    all_good = all(scores.score >= GOOD_ENOUGH for scores in report.phrases)
+    if len(report.phrases) > 1 and all_good and not any(advice.about for advice in report.practise):
+        said.append(say("praise.every_phrase"))
+    elif best and best.score >= PRAISED_PHRASE:
+        said.append(say("praise.best", phrase=phrase_called(best.name), score=round(best.score)))
+    wrong = {fault.kind for fault in report.faults} | {advice.about for advice in report.practise}
+    wrong |= {name for name in LACKS if falls_short(report, name)}
+    respects = (
+        (report.timing, {"timing", "lag"}, say("praise.timing")),
+        (report.reach, {"incomplete", "energy", "depth", "travel"}, say("praise.reach")),
+        (report.shape, {"wrong_move"}, say("praise.shape")),
+    )
+    if report.score >= LEAST_PRAISED:
+        said += [saying for mark, against, saying in respects if (mark or 0) >= GOOD_ENOUGH and not against & wrong]
+    return said[:MOST_ADVICE]
