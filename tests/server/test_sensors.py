@@ -38,7 +38,8 @@ def test_streamed_sensors_are_labelled_and_then_coached(start_server, coach, wal
     assert not report["mirrored"]
     server.stop()
     replayed = coach("score", waltz, data / "takes" / f"{take}.jsonl", "--json")
-    assert replayed["score"] == report["score"] > 50
+    assert replayed["score"] == report["score"] > 75
+    assert "torso" not in [fault["limb"] for fault in report["faults"]]
 
 
 def test_labels_outlast_the_take_and_a_lost_sensor(server, teacher):

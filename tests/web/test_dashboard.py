@@ -20,7 +20,7 @@ def test_a_take_is_reviewed_compared_searched_exported_and_counted_in_progress(s
     expect(page.get_by_role("link", name="Drill this")).to_have_attribute(
         "href", re.compile(r"from=1[12]\.\d+&to=1[56]")
     )
-    page.get_by_role("button", name=re.compile("the left arm goes.*at 0:1[2-5]")).click()
+    page.get_by_role("button", name=re.compile("at 0:1[2-5] the left arm goes")).click()
     button(page, "Pause").click()
     page.get_by_role("button", name=re.compile("Left arm.*, at 0:12")).first.click()
     expect(page.get_by_role("img", name="The dancer")).to_have_attribute("data-lit", "left_arm")

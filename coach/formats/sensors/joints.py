@@ -12,6 +12,8 @@ from coach.motion.motion import Floats, present, unit
 SHOULDER, HIP = (0.17, 0.13), (0.09, -0.06)
 #: Metres: a limb's two bones, and from its last joint to the sensor beyond.
 ARM, LEG = (0.28, 0.25, 0.06), (0.42, 0.42, 0.05)
+#: Metres from a sensor on the back to one on the front.
+TRUNK_DEPTH = 0.25
 #: How much a first guess counts against the movement's own evidence, which a still joint gives none of.
 GUESS_WEIGHT = 0.02
 #: Metres. If two sensors' rotations place their joint further apart than this, the rotations are not used.
@@ -43,9 +45,11 @@ class Rig:
         self._parts, self._size = parts, size
         self._roots: dict[str, Floats] = {}
         at = self._by_part(sensors)
-        for girdle, axes in zip(_GIRDLES, _trunk_axes(at), strict=True):
+        trunk_axes = _trunk_axes(at)
+        ahead = _chest_ahead_of_hips(at, trunk_axes[1])
+        for girdle, axes, forward in zip(_GIRDLES, trunk_axes, (-ahead / 2, ahead / 2), strict=True):
             for side, sign in zip(SIDES, (1, -1), strict=True):
-                root = size * np.array([sign * girdle.root[0], girdle.root[1], 0])
+                root = np.array([sign * size * girdle.root[0], size * girdle.root[1], forward])
                 if (upper := f"{side}_{girdle.parts[0]}") in at:
                     root = _pivot(at[upper] - at[girdle.trunk], axes, root)
                 self._roots[f"{side}_{girdle.joints[0]}"] = root
@@ -83,6 +87,13 @@ def _trunk_axes(at: dict[str, Floats]) -> list[Floats]:
     up = unit(unit(at["chest"] - at["hips"]) + unit(at["head"] - at["hips"]))
     forwards = [unit(np.cross(2 * own + other, up)) for own, other in (across, across[::-1])]
     return [np.stack([np.cross(up, forward), up, forward], axis=2) for forward in forwards]
+
+
+def _chest_ahead_of_hips(at: dict[str, Floats], axes: Floats) -> float:
+    """The usual metres. One sensor is often on the front and the other on the back, which is not a lean of the trunk."""
+    ahead = np.einsum("ti,ti->t", at["chest"] - at["hips"], unit(axes[..., 2] * [1, 0, 1]))
+    ahead = ahead[np.isfinite(ahead)]
+    return float(np.clip(np.median(ahead), -TRUNK_DEPTH, TRUNK_DEPTH)) if len(ahead) else 0.0
 
 
 def _pivot(offsets: Floats, axes: Floats, guess: Floats) -> Floats:

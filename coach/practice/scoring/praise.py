@@ -7,6 +7,8 @@ from coach.words import Saying, phrase_called, say
 
 #: The scores that a phrase, and a whole take, need before anything in them is praised.
 PRAISED_PHRASE, LEAST_PRAISED = 60.0, 50.0
+#: Seconds of lag within which the dancer kept with the music. The review words it the same.
+ON_THE_BEAT = 0.08
 
 
 def praise(report: Report) -> list[Saying]:
@@ -22,6 +24,8 @@ def praise(report: Report) -> list[Saying]:
         said.append(say("praise.best", phrase=phrase_called(best.name), score=round(best.score)))
     wrong = {fault.kind for fault in report.faults} | {advice.about for advice in report.practise}
     wrong |= {name for name in LACKS if falls_short(report, name)}
+    if abs(report.quality.lag or 0) > ON_THE_BEAT:
+        wrong.add("lag")
     respects = (
         (report.timing, {"timing", "lag"}, say("praise.timing")),
         (report.reach, {"incomplete", "energy", "depth", "travel"}, say("praise.reach")),

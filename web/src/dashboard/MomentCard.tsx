@@ -6,7 +6,6 @@ import type { Advice, Limb, Moment, ReferenceDetail } from "../messages";
 import { type Crop, placed } from "../stage/crop";
 import { drawOverlay, type Ghost, type Point } from "../stage/overlay";
 import { link } from "../ui/route";
-import { clockTime } from "../words";
 import type { Footage } from "./footage";
 import type { Playback, Replay } from "./replay";
 
@@ -56,10 +55,7 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
           time={moment.t + (footage?.start ?? 0)}
           crop={replay.crops?.at(moment.t)}
         />
-        <span>
-          <b>{worded(advice.saying, advice.text)}</b>{" "}
-          <small class="quiet">{tr("at {start}", { start: clockTime(moment.t) })}</small>
-        </span>
+        <b>{worded(advice.saying, advice.text)}</b>
       </button>
       {drill && (
         <a class="button" href={drill}>

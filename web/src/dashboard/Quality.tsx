@@ -14,11 +14,11 @@ const SHARES = [
 ] as const;
 
 /** Milliseconds within which a dancer is with the music. */
-const ON_TIME = 50;
+const ON_TIME = 80;
 
 /** From 0 to 1, for a percentage of the teacher's and for milliseconds off the music. */
 const shortfall = (percent: number): number => (90 - percent) / 50;
-const lateness = (ms: number): number => (Math.abs(ms) - 2 * ON_TIME) / 200;
+const lateness = (ms: number): number => (Math.abs(ms) - ON_TIME) / 200;
 
 const times = (factor: number, value: number | null): number | null => (value === null ? null : factor * value);
 
