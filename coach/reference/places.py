@@ -96,7 +96,7 @@ def places_of(outlines: Floats, limb: Limb, sensor: SensorProfile) -> list[str]:
     if limb.endswith("leg"):  # a deep squat raises the knees too, but not a foot
         other: Limb = "right_leg" if limb == "left_leg" else "left_leg"
         lifted = reach_of(outlines, limb)[:, -1, Y] - reach_of(outlines, other)[:, -1, Y] > LIFTED
-        apart[np.ix_(~lifted, [name in ("knee_up", "heel_up") for name, _ in typical])] = np.inf
+        apart[np.outer(~lifted, [name in ("knee_up", "heel_up") for name, _ in typical])] = np.inf
     return [typical[index][0] for index in apart.argmin(axis=1)]
 
 

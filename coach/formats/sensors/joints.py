@@ -90,7 +90,7 @@ def _trunk_axes(at: dict[str, Floats]) -> list[Floats]:
 
 
 def _chest_ahead_of_hips(at: dict[str, Floats], axes: Floats) -> float:
-    """The usual metres. One sensor is often on the front and the other on the back, which is not a lean of the trunk."""
+    """The usual metres. One sensor is often on the front and the other on the back, which is not a lean."""
     ahead = np.einsum("ti,ti->t", at["chest"] - at["hips"], unit(axes[..., 2] * [1, 0, 1]))
     ahead = ahead[np.isfinite(ahead)]
     return float(np.clip(np.median(ahead), -TRUNK_DEPTH, TRUNK_DEPTH)) if len(ahead) else 0.0
