@@ -48,7 +48,10 @@ def run(bench: Bench) -> None:
     if not (bench.real("people") and bench.recordings):
         return
     folder = bench.recordings
+    tuning = dancers.filmed_pairs(folder, [TUNING])
     others = dancers.filmed_pairs(folder, [KEPT_APART]) + dancers.group_pairs(folder)
+    for pair in others:
+        pair.strangers.extend(other.student for other in tuning)
     studio = list(dancers.studio_pairs(folder))
     exercises = list(dancers.exercises(folder))
     other_exercises = [one for one in exercises if not one.tuned_on]
@@ -59,8 +62,7 @@ def run(bench: Bench) -> None:
         show_share(name, tally[name], least=least, most=most, detail=name.startswith("good dancing flagged, "))
     for dance, shares in tally["good dancing flagged"].items():
         show(f"good dancing flagged in `{dance}`", 100 * float(np.mean(shares)), "%", detail=True)
-    tuned_on = dancers.filmed_pairs(folder, [TUNING]), [one for one in exercises if one.tuned_on]
-    _show_headlines("the people who were tuned on", _tally(*tuned_on))
+    _show_headlines("the people who were tuned on", _tally(tuning, [one for one in exercises if one.tuned_on]))
     for name in dict.fromkeys(pair.dance for pair in studio):
         _show_headlines(name, _tally([pair for pair in studio if pair.dance == name], []))
     with mock.patch.object(network, "shipped_weights", lambda: network.read_weights(BLIND_WEIGHTS_FILE)):

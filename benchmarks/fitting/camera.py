@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.fitting import puppet as puppets
 from benchmarks.fitting.puppet import HIPS, LEG_ROWS, N_JOINTS, PARENT, ROWS, wander
-from benchmarks.judging.dancers import TUNING, rows
+from benchmarks.judging.dancers import TUNING, rows, shows_feet
 from coach import Motion, read_motion
 from coach.motion.body import JOINT, JOINTS, LIMBS, opposite
 from coach.motion.motion import Floats, body_size
@@ -61,7 +61,7 @@ def measure_errors(recordings: Path) -> Errors:
 
     names = sorted({row[key] for row in rows(recordings / "people" / TUNING) for key in "ab"})
     tracks = [read_motion(recordings / f"people/{name}.jsonl") for name in names]
-    doubted = np.concatenate([track.joints[:, ends, 3] < DOUBTED for track in tracks if _shows_feet(track)])
+    doubted = np.concatenate([track.joints[:, ends, 3] < DOUBTED for track in tracks if shows_feet(track)])
     return Errors(
         drift=np.concatenate([drift, 1.2 * drift[PARENT[len(JOINTS) :]]]),
         drift_seconds=float(lag / np.sqrt(-4 * np.log(correlation)) / RATE),
@@ -75,10 +75,6 @@ def measure_errors(recordings: Path) -> Errors:
 
 def _spells(flags: NDArray[np.bool_]) -> int:
     return int((flags[1:] & ~flags[:-1]).sum())
-
-
-def _shows_feet(track: Motion) -> bool:
-    return bool(np.median(track.joints[:, JOINT["left_ankle"], 3]) > DOUBTED)
 
 
 def _jitter(track: Motion) -> float:

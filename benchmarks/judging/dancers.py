@@ -14,7 +14,7 @@ from benchmarks.judging.changes import between
 from coach import Motion, Reference, read_motion
 from coach.api.reading import Click, ReadOptions
 from coach.formats import read_recording
-from coach.motion.body import N_SEGMENTS
+from coach.motion.body import JOINT, N_SEGMENTS
 from coach.motion.resample import resample
 from coach.reference.reference import RATE
 from tests.bodies import filmed
@@ -61,6 +61,10 @@ class Pair(NamedTuple):
 
 def rows(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def shows_feet(take: Motion) -> bool:
+    return bool(np.median(take.joints[:, JOINT["left_ankle"], 3]) > 0.6)
 
 
 def filmed_pairs(recordings: Path, tables: Sequence[str] = (TUNING, KEPT_APART)) -> list[Pair]:

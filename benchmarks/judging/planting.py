@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.judging import changes
 from benchmarks.judging.changes import Span
-from benchmarks.judging.dancers import Pair
+from benchmarks.judging.dancers import Pair, shows_feet
 from coach import Motion
 from coach.messages import Fault, FaultKind
 from coach.motion.body import LIMBS, Limb, segments_of
@@ -78,7 +78,8 @@ def recipes(pair: Pair, rng: np.random.Generator) -> Iterator[Recipe]:
         return during(lambda take: changes.smaller(take, parts, size, seconds))
 
     def other_steps(since: float) -> Callable[[Motion, Span], Motion]:
-        stranger = pair.strangers[rng.integers(len(pair.strangers))]
+        whole = [one for one in pair.strangers if shows_feet(one)]  # or the dancer's legs would vanish with the steps
+        stranger = whole[rng.integers(len(whole))]
         return during(lambda take: changes.in_place_of(take, stranger, since))
 
     def lag(seconds: float) -> Callable[[Motion, Span], Motion]:

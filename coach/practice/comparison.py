@@ -158,9 +158,10 @@ class Comparison:
             return None
         if verdict.kind == "timing" and any(map(self.steady_lag.explains, (verdict.amount, self.judge.reading.late))):
             return None
-        # In a dance that is the same on both sides they are never told apart, and never need to be.
+        # Where a dance is the same on both sides they are not told apart, and need not be.
+        symmetric = self.watched.symmetric[int(self._shown_frame)]
         sided = verdict.limb is not None or verdict.kind == "facing"
-        return verdict if not sided or self.side.known or self.watched.symmetric else None
+        return verdict if not sided or self.side.known or symmetric else None
 
     def words(self, verdict: Verdict) -> Saying:
         """The cue for the latest verdict."""

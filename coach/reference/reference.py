@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.api.notes import NO_NOTES, Count, Notes
 from coach.errors import CoachError
@@ -14,7 +15,7 @@ from coach.messages import Attention, Beat, Phrase
 from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Floats, Motion
 from coach.motion.pose import TRUST, mirrored_lines, poses, turned
-from coach.motion.resample import bridge, resample
+from coach.motion.resample import bridge, resample, smooth
 from coach.reference.attention import find_attention, schedule
 from coach.reference.counts import beats_since_first, count_of, phrases_in_eights
 from coach.reference.describing import Describer
@@ -29,8 +30,10 @@ RATE = 30.0
 
 #: Seconds. A shorter motion has nothing to follow.
 SHORTEST_REFERENCE = 0.3
-#: A dance is symmetric if its segments are nearly always this near (about 15°) to their mirror images.
+#: A dance is symmetric where its segments are this near (about 15°, in a suit) to their mirror images,
 SYMMETRIC = 0.25
+#: over about this many seconds either side.
+SYMMETRIC_SPAN = 0.7
 #: A reference needs this many segments, which is one arm,
 FEWEST_SEGMENTS = 2
 #: each seen for at least this share of the time that anyone is in view.
@@ -96,10 +99,12 @@ class Reference:
         return self._describer.counts(self._sure_beat, self.notes)
 
     @cached_property
-    def symmetric(self) -> bool:
-        """Whether the dance is its own mirror image."""
+    def symmetric(self) -> NDArray[np.bool_]:
+        """(frames,) whether the dance is its own mirror image around each."""
         apart = np.linalg.norm(self.poses[..., :3] - mirrored_lines(self.poses)[..., :3], axis=2)
-        return bool(np.percentile(apart[:, :N_SEGMENTS].mean(axis=1), 90) < SYMMETRIC)
+        return (
+            smooth(apart[:, :N_SEGMENTS].mean(axis=1), SYMMETRIC_SPAN * RATE) < SYMMETRIC * self.motion.profile.spread
+        )
 
     def phrase_at(self, position: float) -> int:
         """The index of the phrase at `position` seconds."""
