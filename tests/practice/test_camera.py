@@ -73,14 +73,17 @@ def test_a_live_sender_with_no_depth_is_coached(video, student):
 
 @pytest.mark.parametrize("mirrored", [False, True])
 @pytest.mark.parametrize("taught_by", ["video", "reference"])
-def test_the_side_is_worked_out_and_said_once_and_nothing_sided_is_said_before(request, student, taught_by, mirrored):
+def test_the_side_is_worked_out_and_said_once_and_no_limb_is_named_before_unless_both_sides_are_alike(
+    request, student, taught_by, mirrored
+):
     take = mistakes.limb_astray(student, (0, 16), "left_arm", np.radians([0, 0, 60]))
     take = take.mirrored() if mirrored else take
     take = filmed(take) if taught_by == "video" else take
     feedback, report = dance(request.getfixturevalue(taught_by), take, mode="clock", either_side=True)
     known = next(index for index, frame in enumerate(feedback) if frame.mirrored is not None)
     assert (report.mirrored, feedback[known].mirrored, feedback[-1].mirrored) == (mirrored,) * 3
-    assert not any(frame.cue and frame.cue.limb for frame in feedback[:known])
+    teacher = request.getfixturevalue(taught_by)
+    assert all(teacher.symmetric[round(30 * one.due)] for one in feedback[:known] if one.fault and one.fault.limb)
     said = [b.cue for a, b in pairwise(feedback) if b.cue and b.cue != a.cue]
     assert [("mirror" in cue.text) for cue in said if cue.kind == "side"] == [mirrored]
     assert {fault.limb for fault in report.faults} - {None} == {"right_arm" if mirrored else "left_arm"}

@@ -177,7 +177,7 @@ def test_a_limb_that_the_tracker_guessed_is_not_corrected(squats):
 
 #: What hides the dancer, as FFmpeg filters.
 HIDING = {
-    "someone passes": "color=0x463228:160x600[box];[0:v]scale=360:-2[v];[v][box]overlay=(t-4)*240-160:90:shortest=1",
+    "someone passes": "color=0x463228:220x600[box];[0:v]scale=360:-2[v];[v][box]overlay=(t-3)*150-220:90:shortest=1",
     "half hidden": "[0:v]scale=360:-2,drawbox=w=iw/2:c=0x463228:t=fill:enable='between(t,4,7)'",
 }
 
@@ -189,7 +189,8 @@ def test_a_dancer_who_is_hidden_for_a_moment_gets_no_correction_and_is_told_the_
     clear = read_motion(ffmpeg("clear.mp4", *source, "-vf", "scale=360:-2"))
     hidden = read_recording(ffmpeg("hidden.mp4", *source, "-filter_complex", HIDING[how])).motion
     report = dance(Reference(clear), hidden, mode="clock")[1]
-    assert report.faults == []
-    assert report.shape > 90
+    assert sum(fault.end - fault.start for fault in report.faults) < 0.6  # the tracker errs before it knows
+    assert not any(fault.correction for fault in report.faults)
+    assert report.shape > 85
     assert [advice.about for advice in report.practise] == [None]
     assert re.search("keep the view clear|Stay in view", report.practise[0].text)

@@ -27,6 +27,8 @@ LEAST_APART = 0.3
 WELL_SEEN = 0.8
 #: Legs. Hips that are this much higher or lower than the teacher's are what is wrong, and not where one foot is.
 LEVEL_APART = 0.1
+#: Seconds: a brief fault, a gap in what was judged, and how near they must be for the tracker to be blamed.
+BRIEF, GAP, NEAR_GAP = 1.0, 0.4, 0.6
 
 Indices = NDArray[np.intp]
 
@@ -48,6 +50,14 @@ class Danced(NamedTuple):
         """The ticks between two stamps."""
         return np.flatnonzero((start <= self.stamps) & (self.stamps <= end))
 
+    def may_be_the_trackers(self, fault: Fault) -> bool:
+        """Whether it is brief, and beside a time that was not judged. A tracker errs before it knows that it does."""
+        if not self.sensor.guesses_joints or fault.end - fault.start >= BRIEF:
+            return False
+        gaps = np.flatnonzero(np.diff(self.stamps) > GAP)
+        lost, found = self.stamps[gaps], self.stamps[gaps + 1]
+        return bool(((lost < fault.end + NEAR_GAP) & (found > fault.start - NEAR_GAP)).any())
+
     def position(self, tick: int | np.intp) -> float:
         """The seconds into the reference that are shown at a tick."""
         return round(round(float(self.shown[tick])) / RATE, 3)
@@ -68,7 +78,7 @@ def in_hindsight(fault: Fault, danced: Danced) -> Fault:
     fault = replace(
         fault, position=round(float(longest[0]) / RATE, 3), end_position=round(float(longest.max()) / RATE, 3)
     )
-    if fault.kind in ("timing", "facing"):
+    if fault.kind in ("timing", "facing") or danced.may_be_the_trackers(fault):
         return fault
     if fault.kind == "wrong_move" and fault.saying != cues.KEEP_GOING:
         saying = cues.wrong_move_words(danced.teacher, fault.position)

@@ -37,6 +37,7 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     if not report.phrases or not qualities:
         return advice or [advice_on(say("advice.not_found"))]
     faults = [fault for fault in report.faults if report.lap or not _at_an_edge(fault, danced)]
+    faults = [fault for fault in faults if not danced.may_be_the_trackers(fault)]
     remarks = of_the_qualities(report, danced, qualities, filmed=filmed)
     habits: dict[object, list[Fault]] = defaultdict(list)
     for fault in faults:
