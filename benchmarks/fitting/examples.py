@@ -21,6 +21,7 @@ from coach.motion.body import LIMBS, Limb
 from coach.motion.motion import Floats
 from coach.motion.parts import N_PARTS
 from coach.motion.pose import Y
+from coach.motion.resample import at_frames
 from coach.practice.clarity import Clarity
 from coach.practice.diagnosis.inputs import TICKS_A_LOOK
 from coach.practice.diagnosis.judge import Judge
@@ -106,11 +107,11 @@ def takes(
         depth = min((SEEN_DEPTH * one.deep for one in cameras), default=1.0)
         limbs = tuple(limb for limb in LIMBS if limb not in LEGS or all(one.shows_legs for one in cameras))
         good = style.loosened(dancer, stranger[::-1], roughest * rng.uniform(0, 1), rng)
-        good = puppets.at_frames(good, np.arange(FRAMES, dtype=float) - roughest * rng.uniform(-0.07, 0.1) * RATE)
+        good = at_frames(good, np.arange(FRAMES, dtype=float) - roughest * rng.uniform(-0.07, 0.1) * RATE)
         clocked = rng.random() < (0.75 if cameras else 0.55)
         moments, rate = _practised(rng, clocked=clocked)
         spoilt, answers = _with_faults(Scene(teacher, good, stranger, View(np.array([1, 1, depth]), limbs)), rate, rng)
-        take = _sensed(style.built(puppets.at_frames(spoilt, moments), rng), own_camera, errors, rng)
+        take = _sensed(style.built(at_frames(spoilt, moments), rng), own_camera, errors, rng)
         frames = _kept_frames(rng) if own_camera else np.arange(FRAMES)
         answers = Answers(*(array[moments[frames].round().astype(int)] for array in answers))
         yield reference, take[frames], Clock(0, 0, rate) if rate else None, answers
@@ -169,7 +170,7 @@ def _with_faults(scene: Scene, rate: float, rng: np.random.Generator) -> tuple[P
     out = puppets.restored(scene.dancer, good) if rng.random() < 0.6 else scene.dancer.copy()
     if rng.random() < 0.4:
         out[:, PLACE, Y] += puppets.hips_height(good) - puppets.hips_height(out)
-    return puppets.at_frames(out, np.arange(FRAMES) - late * RATE), answers
+    return at_frames(out, np.arange(FRAMES) - late * RATE), answers
 
 
 def _teach(spoilt: Spoilt, plainness: Floats, start: float, end: float, answers: Answers) -> None:

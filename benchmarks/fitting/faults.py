@@ -21,6 +21,7 @@ from benchmarks.fitting.puppet import (
 )
 from coach.motion.body import LIMBS, Limb
 from coach.motion.motion import Floats, unit
+from coach.motion.resample import at_frames
 from coach.practice.diagnosis.network import CANDIDATES, SMALL, SMALL_LEGS, TIMING, WRONG_MOVE, Candidate
 from coach.reference.reference import RATE
 
@@ -177,7 +178,7 @@ def wrong_move(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Sp
 
 def off_the_music(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
     late = rng.uniform(0.12, 0.5) * (1 if rng.random() < 0.65 else -1)
-    spoilt = puppets.at_frames(dancer, np.arange(len(dancer), dtype=float) - late * RATE)
+    spoilt = at_frames(dancer, np.arange(len(dancer), dtype=float) - late * RATE)
     return Spoilt(spoilt, TIMING, ARMS + LEGS, plain=0.35, further=0, size=abs(late) / PLAINLY_LATE, late=late)
 
 

@@ -104,13 +104,6 @@ def mirrored(puppet: Puppet) -> Puppet:
     return np.asarray(out)
 
 
-def at_frames(values: Floats, frames: Floats) -> Floats:
-    """`values` at any `frames`, which may be fractions or lie beyond the ends."""
-    frames = np.clip(frames, 0, len(values) - 1)
-    low = np.minimum(frames.astype(int), len(values) - 2)
-    return np.asarray(values[low] + (frames - low)[:, None, None] * (values[low + 1] - values[low]))
-
-
 def blended(puppet: Puppet, other: Puppet, share: Floats | float) -> Puppet:
     """With (frames,) `share` of `other`. Bones are shortened by it, until they are `restored`."""
     return np.asarray(puppet + np.reshape(share, (-1, 1, 1)) * (other - puppet))

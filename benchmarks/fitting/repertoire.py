@@ -16,7 +16,6 @@ from benchmarks.fitting.puppet import (
     PLACE,
     ROWS,
     Puppet,
-    at_frames,
     blended,
     smooth,
     swung,
@@ -24,7 +23,7 @@ from benchmarks.fitting.puppet import (
 from coach import read_motion
 from coach.motion.body import ALL_JOINTS
 from coach.motion.motion import Floats
-from coach.motion.resample import resample
+from coach.motion.resample import at_frames, resample
 from coach.reference.reference import RATE
 
 #: The points of a take in `steps/`, by our names where we have them.

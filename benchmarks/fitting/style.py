@@ -12,11 +12,11 @@ from benchmarks.fitting.puppet import (
     ROWS,
     SHOULDERS,
     Puppet,
-    at_frames,
     smooth,
     wander,
 )
 from coach.motion.body import LIMBS
+from coach.motion.resample import at_frames
 from coach.reference.reference import RATE
 
 #: Radians by which each bone strays, for a looseness of 1.

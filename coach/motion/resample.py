@@ -67,6 +67,13 @@ def _sample(own_times: Floats, points: Floats, times: Floats) -> Floats:
     return out
 
 
+def at_frames(values: Floats, frames: Floats) -> Floats:
+    """(frames, n, axes) evenly sampled `values` at any `frames`, which may be fractions or lie beyond the ends."""
+    frames = np.clip(frames, 0, len(values) - 1)
+    low = np.minimum(frames.astype(int), len(values) - 2)
+    return np.asarray(values[low] + (frames - low)[:, None, None] * (values[low + 1] - values[low]))
+
+
 def bridge(values: Floats, seen: NDArray[np.bool_]) -> Floats:
     """(frames, n, axes) `values` with every gap filled by a straight line, where `seen` (frames, n) is false.
 

@@ -10,7 +10,7 @@ from coach.motion.body import N_LIMBS
 from coach.motion.motion import Floats
 from coach.motion.parts import END, parts_of
 from coach.motion.pose import TRUST, X, Y
-from coach.motion.resample import smooth
+from coach.motion.resample import at_frames, smooth
 from coach.motion.rows import ROW
 from coach.motion.sensors import rougher
 from coach.practice.diagnosis.corrections import Danced
@@ -78,7 +78,7 @@ class Qualities:
         breaks = (abs(steps) > REACH) | (abs(np.diff(danced.stamps, prepend=-np.inf)) > 1.5 / RATE)
         runs = np.split(danced.shown, np.flatnonzero(breaks)[1:])
         path = danced.shown if danced.clocked else np.concatenate([_evened(run) for run in runs])
-        theirs = _between_frames(danced.teacher.teacher.front, path)
+        theirs = at_frames(danced.teacher.teacher.front, path)
         pair = rougher(danced.sensor, danced.teacher.motion.profile)
         axes = [1.0, 1.0, 0.0 if pair.guesses_depth else 1.0]
         self.own, self.theirs = Movement.of(danced.fronts, axes), Movement.of(theirs, axes)
@@ -143,12 +143,6 @@ def _evened(frames: Floats) -> Floats:
     """A run of the follower's `frames` without their wavering. Its ends keep their pace."""
     line = np.linspace(frames[0], frames[-1], len(frames))
     return line + smooth(frames - line, MEASURING.path_smoothing * RATE)
-
-
-def _between_frames(fronts: Floats, frames: Floats) -> Floats:
-    frames = np.clip(frames, 0, len(fronts) - 1)
-    low = np.minimum(frames.astype(int), len(fronts) - 2)
-    return np.asarray(fronts[low] + (frames - low)[:, None, None] * (fronts[low + 1] - fronts[low]))
 
 
 def _all_around(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
