@@ -20,7 +20,6 @@ from coach.messages import (
     State,
     TakeStatus,
 )
-from coach.motion.body import Limb
 
 
 class DancerSummary(Struct):
@@ -125,7 +124,6 @@ class ReviewFrame(Struct, omit_defaults=True):
     d_star: float | None = None
     d_sharp: float | None = None
     cue: Cue | None = None
-    lit: Limb | None = None
     arrow: Arrow | None = None
 
 

@@ -52,8 +52,7 @@ def review_json(library: Library, take_id: str) -> bytes:
 
 
 def _frame(time: float, told: Feedback) -> ReviewFrame:
-    lit = told.cue.limb if told.cue else None
-    return ReviewFrame(time, told.state, told.position, told.due, told.d_star, told.d_sharp, told.cue, lit, told.arrow)
+    return ReviewFrame(time, told.state, told.position, told.due, told.d_star, told.d_sharp, told.cue, told.arrow)
 
 
 def _mean(angles: Floats) -> float | None:

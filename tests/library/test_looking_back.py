@@ -31,9 +31,9 @@ def test_every_fault_of_a_real_take_is_shown_where_it_happened(start_server, rea
         middle = np.searchsorted(times, (fault["start"] + fault["end"]) / 2, "right") - 1
         assert review["frames"][middle]["cue"]["text"] == rows[middle]["cue"]
         assert rows[middle]["cue"].startswith(("Wrong move", "At ") if fault["kind"] == "wrong_move" else fault["cue"])
-    for frame in review["frames"]:
-        named = re.findall(r"(left|right) (arm|leg)", frame.get("cue", {}).get("text", "").lower())
-        assert {f"{side}_{limb}" for side, limb in named} <= {frame.get("lit")}
+    for cue in filter(None, (frame.get("cue") for frame in review["frames"])):
+        named = re.findall(r"(left|right) (arm|leg)", cue["text"].lower())
+        assert {f"{side}_{limb}" for side, limb in named} <= {cue.get("limb")}
     marked = np.array([bool(row["fault"]) for row in rows])
     within = np.array([any(fault["start"] - 0.03 <= time <= fault["end"] for fault in faults) for time in times])
     assert np.mean(marked != within) < 0.005

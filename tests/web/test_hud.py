@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import numpy as np
 from playwright.sync_api import expect
 
+from benchmarks.judging import changes
 from coach_replay.demo import mistakes
 from tests.rig import send, send_frames, until
 from tests.web.conftest import overflows, unlabelled
@@ -63,6 +64,18 @@ def test_the_hud_shows_the_place_the_fault_and_the_summary_at_any_size(server, b
         assert unlabelled(page) == []
         send_frames(sender, take[80:240])
     expect(page.get_by_label("Summary")).to_contain_text("the left arm goes")
+
+
+def test_idle_legs_are_named_and_lit_together(start_server, browse, waltz, student):
+    server = start_server("--reference", waltz)
+    page = browse(server, "watch")
+    take = changes.smaller(student, ["left_leg", "right_leg"], 0)
+    with server.socket("capture", "ana") as sender:
+        send(sender, type="start", reference="waltz", mode="clock")
+        send_frames(sender, take[:100])
+        with holding(sender, take[99:100]):
+            expect(page.locator(".cue strong")).to_contain_text(re.compile("your (legs|knees)"))
+            expect(page.get_by_role("img", name="The dancer")).to_have_attribute("data-lit", "legs")
 
 
 def test_lost_silent_and_disconnected_are_shown_and_the_page_reconnects(start_server, browse, waltz, student):

@@ -716,7 +716,6 @@ export interface ReviewFrame {
   d_star?: number | null;
   d_sharp?: number | null;
   cue?: Cue | null;
-  lit?: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   arrow?: Arrow | null;
 }
 

@@ -2,8 +2,9 @@
 
 import { useEffect, useRef } from "preact/hooks";
 import { tr, worded } from "../catalogue";
-import type { Advice, Limb, Moment, ReferenceDetail } from "../messages";
+import type { Advice, Moment, ReferenceDetail } from "../messages";
 import { type Crop, placed } from "../stage/crop";
+import { type Lit, litBy } from "../stage/lit";
 import { drawOverlay, type Ghost, type Point } from "../stage/overlay";
 import { link } from "../ui/route";
 import type { Footage } from "./footage";
@@ -34,6 +35,7 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
     playback.repeat([moment.start, Math.max(moment.end, moment.start + SHORTEST_LOOP)]);
     document.querySelector(".stage")?.scrollIntoView({ block: "nearest" });
   };
+  const lit = litBy({ limb: moment.limb, part: advice.part });
   const video = media?.kind === "video" ? teacher.mediaUrl : null;
   return (
     <div class="moment">
@@ -41,7 +43,7 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
         <Still
           caption={tr("Teacher")}
           figure={teacher.ghost(moment.position, review.report.mirrored)}
-          lit={moment.limb}
+          lit={lit}
           src={video}
           time={moment.position + (media?.offset ?? 0)}
           crop={teacher.crops?.at(moment.position)}
@@ -50,7 +52,7 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
         <Still
           caption={tr("You")}
           figure={replay.fromTheFront(replay.indexAt(moment.t))}
-          lit={moment.limb}
+          lit={lit}
           src={footage?.src ?? null}
           time={moment.t + (footage?.start ?? 0)}
           crop={replay.crops?.at(moment.t)}
@@ -78,7 +80,7 @@ interface StillProps {
   caption: string;
   /** Drawn where there is no video, and until it has come. */
   figure: Ghost;
-  lit: Limb | null;
+  lit: Lit;
   src: string | null;
   time: number;
   crop?: Crop | null;

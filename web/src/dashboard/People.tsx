@@ -3,6 +3,7 @@
 import { useRef } from "preact/hooks";
 import { tr, worded } from "../catalogue";
 import { DancerBody, TeacherBody } from "../stage/bodies";
+import { litBy } from "../stage/lit";
 import { arrowInPicture, Picture } from "../stage/Picture";
 import type { Orbit } from "../stage/scene";
 import { dateTime } from "../words";
@@ -47,7 +48,7 @@ export function People({ replay, footage, other, playback, figures, orbit, turn 
           position={position}
           video={!figures && media?.kind === "video" ? theirs : null}
           mirror={review.report.mirrored}
-          lit={frame.lit}
+          lit={litBy(frame.cue)}
           orbit={orbit}
         />
         <figcaption>{tr("Teacher")}</figcaption>
@@ -113,8 +114,8 @@ function Dancer(props: { replay: Replay; index: number; orbit: Orbit; film: HTML
           points={replay.inPicture(index)}
           crop={replay.crops?.at(frame.time)}
           flip={flip}
-          skeleton={Boolean(frame.lit)}
-          lit={frame.lit}
+          skeleton={Boolean(litBy(frame.cue))}
+          lit={litBy(frame.cue)}
           arrow={arrowInPicture(
             frame.arrow,
             replay.body(index),
@@ -126,7 +127,7 @@ function Dancer(props: { replay: Replay; index: number; orbit: Orbit; film: HTML
         <DancerBody
           joints={replay.body(index)}
           place={frame}
-          lit={frame.lit}
+          lit={litBy(frame.cue)}
           arrow={frame.arrow}
           camera={replay.camera}
           teacher={replay.teacher}

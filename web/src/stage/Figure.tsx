@@ -1,9 +1,10 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Vector3 } from "three";
 import { type Joints, jointIndex } from "../body/joints";
-import type { Arrow, Limb } from "../messages";
+import type { Arrow } from "../messages";
 import { isFrugal } from "../ui/frugal";
 import { Footing } from "./footing";
+import type { Lit } from "./lit";
 import { drawOverlay, type Ghost, type Point } from "./overlay";
 import { FRONT, type Orbit, StageScene } from "./scene";
 import { useSize } from "./useSize";
@@ -23,7 +24,7 @@ export interface FigureProps {
   grounded: boolean;
   flip?: boolean;
   orbit?: Orbit;
-  lit?: Limb | null;
+  lit?: Lit;
   arrow?: Arrow | null;
   ghost?: Ghost | null;
   leads?: Array<Lead<Joints>>;

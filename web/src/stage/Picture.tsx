@@ -1,8 +1,9 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { J, type Joints, jointIndex, span } from "../body/joints";
-import { type Arrow, JOINTS, type Limb } from "../messages";
+import { type Arrow, JOINTS } from "../messages";
 import { type Crop, placed } from "./crop";
 import type { Lead } from "./Figure";
+import type { Lit } from "./lit";
 import { drawOverlay, type Ghost, type Point } from "./overlay";
 import { useSize } from "./useSize";
 
@@ -14,7 +15,7 @@ export interface PictureProps {
   points: Float32Array | null;
   flip: boolean;
   skeleton?: boolean;
-  lit?: Limb | null;
+  lit?: Lit;
   /** From a joint, by this much in heights of the picture. */
   arrow?: { joint: number; by: Point } | null;
   leads?: Array<Lead<Float32Array>>;

@@ -6,6 +6,7 @@ import type { Teacher } from "../body/teacher";
 import { tr } from "../catalogue";
 import type { Arrow, Attention, Feedback, Limb } from "../messages";
 import { Figure, type Lead } from "./Figure";
+import { type Lit, litBy } from "./lit";
 import type { Ghost } from "./overlay";
 import { Picture } from "./Picture";
 import type { Orbit } from "./scene";
@@ -30,8 +31,8 @@ export function leadsOf<Frame>(
 }
 
 /** The limb to light: the one that the present cue is about, while its fault lasts. */
-export const litLimb = (feedback: Feedback | undefined): Limb | null =>
-  feedback?.fault && feedback.cue?.kind === feedback.fault.kind ? feedback.cue.limb : null;
+export const litLimb = (feedback: Feedback | undefined): Lit =>
+  feedback?.fault && feedback.cue?.kind === feedback.fault.kind ? litBy(feedback.cue) : null;
 
 /** Attention points name the dancer's joints. These are the same on a teacher who is shown with sides `swapped`. */
 export const attentionOn = (attention: Attention[], swapped: boolean): Attention[] =>
@@ -52,7 +53,7 @@ interface TeacherProps {
   video?: HTMLVideoElement | null;
   /** Draws the tracked skeleton on the video. */
   skeleton?: boolean;
-  lit?: Limb | null;
+  lit?: Lit;
 }
 
 export function TeacherBody({
@@ -99,7 +100,7 @@ interface DancerProps {
   joints: Joints | null;
   /** Where the coach has placed them. */
   place?: { state: Feedback["state"]; position?: number | null };
-  lit?: Limb | null;
+  lit?: Lit;
   arrow?: Arrow | null;
   camera: boolean;
   teacher?: Teacher | null;

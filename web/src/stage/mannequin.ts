@@ -13,6 +13,7 @@ import {
 import { CHAINS, J } from "../body/joints";
 import { LIMBS, type Limb } from "../messages";
 import { COLOURS, sideColour } from "./colours";
+import { isLit, type Lit } from "./lit";
 
 const TAPER = 0.76;
 /** Metres: the radius of a limb at its root. */
@@ -42,7 +43,7 @@ export class Mannequin {
   }
 
   /** Shapes the figure. A joint that is null leaves out the parts that need it. */
-  pose(points: Array<Vector3 | null>, lit: Limb | null): void {
+  pose(points: Array<Vector3 | null>, lit: Lit): void {
     this.bones.count = this.blobs.count = 0;
     const line = (left: number, right: number) => points[right] && points[left]?.clone().sub(points[right]);
     const hips = line(J.left_hip, J.right_hip);
@@ -58,7 +59,7 @@ export class Mannequin {
         limb,
         CHAINS[limb].map((joint) => points[joint]),
         hips ?? shoulders,
-        limb === lit,
+        isLit(limb, lit),
       );
     }
     for (const mesh of [this.bones, this.blobs]) {

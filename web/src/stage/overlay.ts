@@ -1,9 +1,10 @@
 /** What is drawn over a figure or a picture: the skeleton, sides, attention points and the arrow. */
 
 import { CHAINS, J } from "../body/joints";
-import { LIMBS, type Limb } from "../messages";
+import { LIMBS } from "../messages";
 import { isFrugal } from "../ui/frugal";
 import { COLOURS, sideColour } from "./colours";
+import { isLit, type Lit } from "./lit";
 
 export type Point = [number, number];
 
@@ -16,7 +17,7 @@ export interface Overlay {
   skeleton: boolean;
   /** Draw the whole body, where there is no solid figure beneath. */
   flatBody?: boolean;
-  lit: Limb | null;
+  lit: Lit;
   ghost?: Ghost | null;
   /** Joints to watch: where each is, the path that it is about to take, and whether it has yet to move. */
   attention: Array<{ at: Point; path: Point[]; coming: boolean }>;
@@ -111,7 +112,7 @@ function drawFlatBody(context: CanvasRenderingContext2D, unit: number, { points,
     const chain = CHAINS[limb].map((joint) => points[joint]);
     const width = (limb.endsWith("arm") ? 3.6 : 5.4) * unit;
     stroke(context, chain, width + 0.6 * unit, COLOURS.ink);
-    stroke(context, chain, width, limb === lit ? COLOURS.fault : sideColour(limb));
+    stroke(context, chain, width, isLit(limb, lit) ? COLOURS.fault : sideColour(limb));
   }
 }
 
@@ -119,9 +120,9 @@ function drawSkeleton(context: CanvasRenderingContext2D, unit: number, { points,
   const trunk = [J.left_shoulder, J.right_shoulder, J.right_hip, J.left_hip, J.left_shoulder];
   for (const limb of LIMBS) {
     const chain = (limb === "torso" ? trunk : CHAINS[limb]).map((joint) => points[joint]);
-    const width = (limb === lit ? 2.8 : 0.9) * unit;
-    stroke(context, chain, width + 0.6 * unit, limb === lit ? COLOURS.text : COLOURS.ink);
-    stroke(context, chain, width, limb === lit ? COLOURS.fault : sideColour(limb));
+    const width = (isLit(limb, lit) ? 2.8 : 0.9) * unit;
+    stroke(context, chain, width + 0.6 * unit, isLit(limb, lit) ? COLOURS.text : COLOURS.ink);
+    stroke(context, chain, width, isLit(limb, lit) ? COLOURS.fault : sideColour(limb));
   }
 }
 

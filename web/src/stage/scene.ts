@@ -13,8 +13,8 @@ import {
   WebGLRenderer,
 } from "three";
 import { J } from "../body/joints";
-import type { Limb } from "../messages";
 import { isFrugal } from "../ui/frugal";
+import type { Lit } from "./lit";
 import { Mannequin } from "./mannequin";
 import type { Point } from "./overlay";
 
@@ -79,14 +79,7 @@ export class StageScene {
     return this.renderer !== null && !isFrugal();
   }
 
-  draw(
-    size: Point,
-    orbit: Orbit,
-    points: Array<Vector3 | null>,
-    lit: Limb | null,
-    travel: Vector3,
-    turn: number,
-  ): void {
+  draw(size: Point, orbit: Orbit, points: Array<Vector3 | null>, lit: Lit, travel: Vector3, turn: number): void {
     if (size[0] !== this.size[0] || size[1] !== this.size[1]) {
       this.size = size;
       this.renderer?.setPixelRatio(Math.min(devicePixelRatio, 1.5));
