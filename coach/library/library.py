@@ -1,5 +1,6 @@
 """The data folder as a whole."""
 
+import dataclasses
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -204,8 +205,10 @@ class Library:
 
     def replay(self, take_id: str) -> tuple[Recording, Reference, Practice]:
         """A take, the reference as it was then, and a practice that will give the same feedback again."""
-        reference = self.dances.open(self.takes.read(take_id).dance)
-        recording = self.takes.frames(take_id)
+        take, recording = self.takes.read(take_id), self.takes.frames(take_id)
+        reference = self.dances.open(take.dance)
+        if take.film:  # the settings that 1.2.0 stored do not say so
+            recording = dataclasses.replace(recording, start=replace(recording.start, filmed=True))
         return recording, reference, practice_for(reference, recording.start, recording.motion.sensor)
 
     def recover(self, take_id: str) -> None:

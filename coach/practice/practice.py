@@ -166,7 +166,7 @@ class Practice:
 
     def _report(self, scorer: Scorer, faults: list[Fault], *, lap: bool) -> Report:
         side, ticks, danced = self._comparison.side, self._comparison.trail.ticks(lap=lap), self.retrace(lap=lap)
-        scorer.move(ticks[ticks["judged"]], danced.frames)
+        scorer.move(ticks["earned"][ticks["judged"]], ticks["frame"][ticks["judged"]], danced.frames)
         faults = [in_hindsight(fault, danced) for fault in faults]
         report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=side.mostly_other(lap=lap))
         report.lap = lap
@@ -190,11 +190,11 @@ class Practice:
         return "waiting" if due < 0 else "paused" if self._music.rate == 0 else None
 
     def _tick(self, outline: Floats, time: float) -> None:
-        comparison, remarks, doubt = self._comparison, self._remarks, self._resampler.tracking.doubt
+        comparison, remarks = self._comparison, self._remarks
         trust = outline[:N_SEGMENTS, TRUST].tolist()
-        remarks.watch(trust, doubt)
         if self._profile.guesses_joints:
-            self._clarity.add(trust, doubt, comparison.teachers_clearness)
+            self._clarity.add(trust, self._resampler.tracking.doubt, comparison.teachers_clearness)
+        remarks.watch(trust, unclear=self._clarity.unclear)
         if self._rate.too_slow and not self._said_slow:
             self._said_slow = True
             remarks.notice(cues.slow_notice(self._rate.per_second))

@@ -28,9 +28,8 @@ class Manners(NamedTuple):
     rest: float = 25.0
     #: Ticks that a limb is out of sight before the coach says so, which it does once for each limb.
     unseen_ticks: int = 60
-    #: Tracking is poor once this share of the limbs seems guessed, in a running mean that takes this share of a tick.
-    poorly_tracked: float = 0.15
-    doubt_share: float = 0.015
+    #: The same for a view that is too unclear to judge by. Clear ticks count against it.
+    unclear_ticks: int = 75
 
 
 MANNERS = Manners()
@@ -44,27 +43,25 @@ class Remarks:
     def __init__(self, reference: Reference) -> None:
         self.faults = Faults()
         self.unseen: list[Limb] = []
-        self.poorly_tracked = False
-        self._doubt = 0.0
         self._count_at = reference.count_at
         self._cue: Cue | None = None
         self._since = self._until = 0.0
         self._notices: list[Cue] = []
         #: For each kind of fault of each part: the seconds for which it has been shown, and when it last was.
         self._shown: dict[tuple[str, str | None, str | None], tuple[float, float]] = {}
-        self._unseen_ticks = 0
+        self._unseen_ticks = self._unclear_ticks = 0
         self._mentioned: set[Limb] = set()
 
     def notice(self, cue: Cue) -> None:
         """Say something once, ahead of any fault."""
         self._notices.append(cue)
 
-    def watch(self, trust: list[float], doubt: float) -> None:
-        """Note which limbs are in sight, from each segment's `trust`, and the share of them that is in `doubt`."""
-        self._doubt += MANNERS.doubt_share * (doubt - self._doubt)
-        if self._doubt > MANNERS.poorly_tracked and not self.poorly_tracked:
-            self.poorly_tracked = True
-            self.notice(cues.POOR_TRACKING_NOTICE)
+    def watch(self, trust: list[float], *, unclear: bool) -> None:
+        """Note which limbs are in sight, from each segment's `trust`, and whether the whole view is `unclear`."""
+        if self._unclear_ticks < MANNERS.unclear_ticks:
+            self._unclear_ticks = max(self._unclear_ticks + (1 if unclear else -1), 0)
+            if self._unclear_ticks == MANNERS.unclear_ticks:
+                self.notice(cues.POOR_TRACKING_NOTICE)
         if min(trust) >= LEAST_SEEN:
             self.unseen, self._unseen_ticks = [], 0
             return

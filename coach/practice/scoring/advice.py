@@ -1,13 +1,12 @@
 """The three things to practise next: habits, in order of how much of the dance each would mend."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from coach.messages import Advice, Correction, Fault, FaultKind, PhraseScores, Report, advice_on
 from coach.practice.diagnosis.corrections import Danced, correction_for
-from coach.practice.scoring.habits import habit_of, of_faults, of_the_qualities
+from coach.practice.scoring.habits import Remark, by_habit, of_faults, of_the_qualities
 from coach.practice.scoring.moments import LAST_COUNT, SHOWING, counts_of, eight_of, moment_at
 from coach.practice.scoring.quality import Qualities
 from coach.reference.reference import RATE
@@ -38,18 +37,8 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
         return advice or [advice_on(say("advice.not_found"))]
     faults = [fault for fault in report.faults if report.lap or not _at_an_edge(fault, danced)]
     faults = [fault for fault in faults if not danced.may_be_the_trackers(fault)]
-    remarks = of_the_qualities(report, danced, qualities, filmed=filmed)
-    habits: dict[object, list[Fault]] = defaultdict(list)
-    for fault in faults:
-        habits[habit_of(fault, faults)].append(fault)
-    for key, habit in habits.items():
-        remark = of_faults(habit, danced)
-        if key in remarks:  # they are one habit, which the quality words for the whole dance
-            remark = remarks[key]._replace(gain=max(remark.gain, remarks[key].gain))
-        remarks[key] = remark
-    if "energy" not in habits and any(fault.kind == "incomplete" for fault in faults):
-        remarks.pop("energy", None)  # the limbs that lack it have been named
-    advice += [remark.advice for remark in sorted(remarks.values(), key=lambda one: -one.gain) if remark.gain > TRIFLE]
+    remarks = _merged(of_the_qualities(report, danced, qualities, filmed=filmed), faults, danced)
+    advice += [remark.advice for remark in sorted(remarks, key=lambda one: -one.gain) if remark.gain > TRIFLE]
     covered = {danced.teacher.phrase_at(position) for fault in report.faults for position in _span(fault)}
     weak = [one for one in report.phrases if one.danced and one.score < GOOD_ENOUGH and one.phrase not in covered]
     if weak and not any(one.about for one in advice):
@@ -60,6 +49,18 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     if report.unclear_seconds > MOSTLY_UNCLEAR * len(danced.stamps) / RATE:
         return [cure, *advice[: MOST_ADVICE - 1]]
     return [*advice[: MOST_ADVICE - 1], cure]
+
+
+def _merged(lacks: dict[str, Remark], faults: list[Fault], danced: Danced) -> list[Remark]:
+    """One remark for each habit. Where a quality and some faults show the same one, the quality has the words."""
+    remarks = {habit: of_faults(some, danced) for habit, some in by_habit(faults).items()}
+    limbs_named = any(fault.kind == "incomplete" for fault in faults)
+    for habit, lack in lacks.items():
+        if habit in remarks:
+            remarks[habit] = lack._replace(gain=max(lack.gain, remarks[habit].gain))
+        elif not (habit == "energy" and limbs_named):
+            remarks[habit] = lack
+    return list(remarks.values())
 
 
 def _about_the_view(report: Report) -> Iterator[Advice]:

@@ -1,5 +1,6 @@
 """A remark for each habit: faults that one piece of advice mends, or a quality that falls short."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -63,16 +64,24 @@ def falls_short(report: Report, name: About) -> bool:
     return share is not None and share < (1 + LACKS[name].said_below) / 2
 
 
-def habit_of(fault: Fault, faults: list[Fault]) -> object:
-    """The same for faults that one piece of advice mends, and for the quality that they show a lack of."""
-    if fault.kind == "timing":
-        return "late" if (fault.offset_ms or 0) > 0 else "early"
-    if fault.kind != "incomplete":
-        return fault.kind, fault.limb
-    small = {one.limb for one in faults if one.kind == "incomplete"}
-    if fault.limb and fault.limb.endswith("leg") and (fault.part or {"left_leg", "right_leg"} <= small):
-        return "depth"
-    return fault.limb or "energy"
+def by_habit(faults: list[Fault]) -> dict[str, list[Fault]]:
+    """Those that one piece of advice mends. A habit that is a lack of some quality has the name of its remark."""
+    small = {fault.limb for fault in faults if fault.kind == "incomplete"}
+    both_legs_small = {"left_leg", "right_leg"} <= small
+
+    def habit_of(fault: Fault) -> str:
+        if fault.kind == "timing":
+            return "late" if (fault.offset_ms or 0) > 0 else "early"
+        if fault.kind == "incomplete" and fault.limb is None:
+            return "energy"
+        if fault.kind == "incomplete" and (fault.part or (both_legs_small and str(fault.limb).endswith("leg"))):
+            return "depth"
+        return f"{fault.kind} {fault.limb}"
+
+    habits = defaultdict(list)
+    for fault in faults:
+        habits[habit_of(fault)].append(fault)
+    return habits
 
 
 def of_faults(habit: list[Fault], danced: Danced) -> Remark:
@@ -123,7 +132,7 @@ def _share(share: float) -> Saying:
     return say(f"share.{min(_SHARES, key=lambda name: abs(_SHARES[name] - share))}")
 
 
-def of_the_qualities(report: Report, danced: Danced, qualities: Qualities, *, filmed: bool) -> dict[object, Remark]:
+def of_the_qualities(report: Report, danced: Danced, qualities: Qualities, *, filmed: bool) -> dict[str, Remark]:
     """By the habit that each is."""
     seconds, own, theirs = len(danced.stamps) / RATE, qualities.own, qualities.theirs
     shortfalls = {
@@ -132,7 +141,7 @@ def of_the_qualities(report: Report, danced: Danced, qualities: Qualities, *, fi
         "depth": (abs(theirs.hips[:, Y]) - abs(own.hips[:, Y])) * qualities.hips_seen,
         "travel": (abs(theirs.hips[:, X]) - abs(own.hips[:, X])) * qualities.hips_seen,
     }
-    remarks: dict[object, Remark] = {}
+    remarks: dict[str, Remark] = {}
     for name, lack in LACKS.items():
         share = getattr(report.quality, name)
         if share is None or share >= lack.said_below or (name == "energy" and "sharpness" in remarks):

@@ -13,9 +13,10 @@ from coach.motion.motion import Floats
 from coach.practice.diagnosis.judge import Reading
 from coach.practice.music_clock import Played
 from coach.practice.scoring.attendance import Attendance
-from coach.practice.trail import Earned, Ticks
+from coach.practice.trail import Earned
 from coach.reference.reference import RATE, Reference
 from coach.reference.teacher import STRIDE
+from coach.runtime.kernel import Singles
 
 
 class Scoring(NamedTuple):
@@ -157,13 +158,13 @@ class Scorer:
                 sums.timing += weight * timing
         return Earned(weight, shape, reach)
 
-    def move(self, ticks: Ticks, frames: Floats) -> None:
-        """Credit judged `ticks` to the `frames` that they turned out to be danced at. Only a copy is changed so."""
-        moved = ticks["frame"] != frames
+    def move(self, earned: Singles, live: Floats, frames: Floats) -> None:
+        """Move what ticks `earned` from their `live` frames to the best path's `frames`. Only a copy is changed so."""
+        moved = live != frames
         if not moved.any():
             return
-        for frames_of, sign in ((ticks["frame"], -1), (frames, 1)):
-            for frame, (weight, shape, reach) in zip(frames_of[moved], sign * ticks["earned"][moved], strict=True):
+        for frames_of, sign in ((live, -1), (frames, 1)):
+            for frame, (weight, shape, reach) in zip(frames_of[moved], sign * earned[moved], strict=True):
                 sums = self._phrases[self._reference.phrase_at(frame / RATE)]
                 sums.ticks += sign
                 sums.weight += float(weight)
@@ -173,7 +174,7 @@ class Scorer:
                 sums.reach += float(reach)
         danced = np.array(self._danced)
         for behind in range(2):
-            danced[np.maximum(ticks["frame"][moved].astype(int) - behind, 0)] = 0
+            danced[np.maximum(live[moved].astype(int) - behind, 0)] = 0
         for behind in range(STRIDE):
             danced[np.maximum(frames.astype(int) - behind, 0)] = _THIS_LAP
         self._danced = bytearray(danced)
