@@ -124,7 +124,7 @@ def filmed(points: Floats, setup: Setup, errors: Errors, rng: np.random.Generato
     nearness = away / np.maximum(away - seen[..., [Z]], 1)
     picture = 0.5 + 0.25 * nearness * tracked[..., [X, Y]] * [1 / ASPECT, -1]
     world = tracked - tracked[:, HIPS].mean(axis=1, keepdims=True)
-    world[..., Z] *= rng.uniform(0.65, 1.1) if setup.deep else 0
+    world[..., Z] *= rng.uniform(0.6, 1.05) if setup.deep else 0
     if not setup.shows_legs:
         confidence[:, LEG_ROWS] = 0.05
     joints = np.dstack([world, confidence])
@@ -138,9 +138,10 @@ def _tracked(seen: Floats, confidence: Floats, setup: Setup, errors: Errors, rng
     frames, roughness = len(seen), setup.roughness
     speed = np.linalg.norm(np.gradient(seen, axis=0), axis=2, keepdims=True) * RATE
     blur = 1 + np.minimum(speed / 3, 1.5)  # a hand at 3 m/s is found half as well
-    drift = blur * wander(rng, frames, errors.drift_seconds, N_JOINTS, 3) + 0.7 * rng.normal(size=(N_JOINTS, 3))
-    tracked = seen + roughness * errors.drift * drift * [0.7, 0.7, 1]
-    tracked[..., Z] += rng.uniform(0, 0.05) * wander(rng, frames, 0.2, N_JOINTS) * (rng.random() < 0.4)
+    drift = blur * wander(rng, frames, errors.drift_seconds, N_JOINTS, 3) + 0.5 * rng.normal(size=(N_JOINTS, 3))
+    tracked = seen + roughness * errors.drift * drift * [0.6, 0.6, 0.8]
+    if rng.random() < 0.45:  # a tracker that is far worse at depth
+        tracked[..., Z] += rng.uniform(0, 0.08) * wander(rng, frames, rng.uniform(0.1, 0.25), N_JOINTS)
     seconds = frames / RATE
     for limb in LIMBS[1:]:
         outward = np.array([0.5, 1, 1.1])[:, None]
@@ -159,4 +160,5 @@ def _tracked(seen: Floats, confidence: Floats, setup: Setup, errors: Errors, rng
             swapped[:, twins] = swapped[:, np.roll(twins, len(twins) // 2)]
     kept = max(rng.uniform(-0.3, 0.4), 0)  # the tracker's own smoothing
     tracked = tracked[0] + lfilter([1 - kept], [1, -kept], tracked - tracked[0], axis=0)
-    return np.asarray(tracked + roughness * errors.jitter * blur**2 * rng.normal(size=seen.shape))
+    jitter = rng.uniform(1, 2) * roughness * errors.jitter * blur**2
+    return np.asarray(tracked + jitter * rng.normal(size=seen.shape))

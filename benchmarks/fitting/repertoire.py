@@ -157,12 +157,12 @@ def _embellished(puppet: Puppet, rng: np.random.Generator, exercise: bool) -> Pu
         puppet = blended(puppet, upright, rng.uniform(0.8, 1))
         puppet[:, PLACE] *= 0.1
     if rng.random() < 0.65:
-        together = rng.random() < 0.4
+        together, near_the_chest = rng.random() < 0.4, rng.random() < 0.35
         raising = bending = np.zeros(3)
         for arm in ARMS:
             if arm == ARMS[0] or not together:
-                raising = _keyed(frames, rng, beat, [-80, -30, -20], [15, 30, 140])
-                bending = _keyed(frames, rng, beat, [-70, -40, -90], [0, 40, 90])
+                raising = _keyed(frames, rng, beat, [-80, -30, -20], [15, 30, 50 if near_the_chest else 140])
+                bending = _keyed(frames, rng, beat, [-140 if near_the_chest else -70, -40, -90], [0, 40, 90])
             side = np.array([1, 1, 1] if arm == ARMS[0] else [1, -1, -1])
             puppet = swung(swung(puppet, ROWS[arm][1:], side * bending), ROWS[arm], side * raising)
     for end in ENDS:  # the steps were fitted to a body whose hands, feet and head do little

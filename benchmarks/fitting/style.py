@@ -28,8 +28,8 @@ SLIP = (0.4, 0.9)
 def built(puppet: Puppet, rng: np.random.Generator) -> Puppet:
     """On another body, or another rig."""
     out = puppet.copy()
-    out[:, ARM_ROWS] *= rng.uniform(0.9, 1.12)
-    out[:, LEG_ROWS] *= rng.uniform(0.9, 1.15)
+    out[:, ARM_ROWS] *= rng.triangular(0.88, 1, 1.14)
+    out[:, LEG_ROWS] *= rng.triangular(0.88, 1, 1.16)
     out[:, SHOULDERS] *= rng.uniform(0.8, 1.1)
     out[:, HIPS] *= rng.uniform(1, 1.9)
     return out
@@ -38,7 +38,7 @@ def built(puppet: Puppet, rng: np.random.Generator) -> Puppet:
 def loosened(puppet: Puppet, other: Puppet, looseness: float, rng: np.random.Generator) -> Puppet:
     """In a dancer's own style, which borrows a little from the `other` dance. A looseness of 1 is a lot."""
     frames, out = len(puppet), puppet.copy()
-    moments = np.arange(frames) + looseness * RATE * (0.04 * wander(rng, frames, 0.7) + rng.uniform(-0.09, 0.09))
+    moments = np.arange(frames) + looseness * RATE * (0.04 * wander(rng, frames, 0.7) + rng.uniform(-0.05, 0.05))
     out[:] = at_frames(puppet, moments)
     size = 1 + looseness * rng.uniform(-0.2, 0.18)
     borrowed = looseness * rng.uniform(0, 0.25)
@@ -50,7 +50,7 @@ def loosened(puppet: Puppet, other: Puppet, looseness: float, rng: np.random.Gen
         bones += borrowed * (other[:, rows] - smooth(other[:, rows], RATE))
         lengths = np.linalg.norm(bones, axis=2, keepdims=True)
         out[:, rows] = bones + 0.6 * straying * lengths * wander(rng, frames, 0.25, len(rows), 3)
-        out = puppets.swung(out, rows, straying * (0.7 * wander(rng, frames, 0.5, 3) + 0.8 * rng.normal(size=3)))
+        out = puppets.swung(out, rows, straying * (0.7 * wander(rng, frames, 0.5, 3) + 0.65 * rng.normal(size=3)))
     for _ in range(rng.poisson(2 * looseness**2)):
         start = rng.uniform(0, frames / RATE)
         limbs = ARMS if rng.random() < 0.3 else [LIMBS[rng.integers(1, len(LIMBS))]]

@@ -18,7 +18,7 @@ from coach.runtime.kernel import Singles, numbers, records
 
 #: Runs in a round of training, and looks in a run.
 RUNS, LOOKS = 12, 180
-LEARNING_RATE, WEIGHT_DECAY = 5e-3, 0.1
+LEARNING_RATE, WEIGHT_DECAY = 5e-3, 0.2
 #: Rounds over which the learning rate rises. It then falls to nothing.
 WARM_UP = 100
 #: The log odds that are taught are STEEPNESS times the logarithm of a fault's plainness over EVEN_ODDS.

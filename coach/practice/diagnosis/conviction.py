@@ -23,13 +23,13 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    Candidate("wrong_move"): Rule(-0.5, -0.5),
-    Candidate("timing"): Rule(-0.5, -0.5, precedence=-1.0),
-    Candidate("incomplete"): Rule(-1.3, -1.0),
-    Candidate("incomplete", part="legs"): Rule(1.0, 0.0, precedence=-1.0),
+    Candidate("wrong_move"): Rule(0.2, -0.5),
+    Candidate("timing"): Rule(-0.6, -0.5, precedence=-1.0),
+    Candidate("incomplete"): Rule(-1.0, -1.0),
+    Candidate("incomplete", part="legs"): Rule(1.2, 0.0, precedence=-1.0),
     Candidate("wrong_limb", "torso"): Rule(0.0, 0.0),
-    Candidate("wrong_limb", "left_arm"): Rule(-0.6, -0.6),
-    Candidate("wrong_limb", "right_arm"): Rule(-0.6, -0.6),
+    Candidate("wrong_limb", "left_arm"): Rule(-0.5, -0.6),
+    Candidate("wrong_limb", "right_arm"): Rule(-0.5, -0.6),
     Candidate("wrong_limb", "left_leg"): Rule(-1.0, 0.0),
     Candidate("wrong_limb", "right_leg"): Rule(-1.0, 0.0),
 }

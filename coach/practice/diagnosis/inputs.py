@@ -28,6 +28,8 @@ SPAN_SHARES = (1.0, 0.09, 0.007)
 SWING_SHARE = 0.17
 #: Frames either side of the dancer's place in which a part's nearest match is sought. Limbs never keep exact time.
 NEAR = 6
+#: Frames behind the music at which each part is compared too, wherever the follower has the dancer.
+BEHIND = (-10, -5, 0, 5, 10)
 #: A point counts in full from this trust up. The network is also told the trust itself.
 FULL_TRUST = 0.3
 #: A swing or a step this small could be noise, so its size says little.
@@ -47,9 +49,12 @@ class Measures:
     #: From the teacher's hinge and end to the dancer's.
     hinge_offset: Vector
     offset: Vector
-    #: The distance at the dancer's place, and at the music's; and the least distances near the dancer's place.
+    #: The distance at the dancer's place, and how much of that is in depth, which a camera sees worst.
     apart: float
-    apart_from_music: float
+    apart_in_depth: float
+    #: The distance from the teacher at each of BEHIND.
+    apart_from_music: Annotated[Floats, len(BEHIND)]
+    #: The least distances near the dancer's place.
     nearest: float
     nearest_hinge: float
     #: The part's share of the difference that lies within the phrase's eigenspace, and of the rest.
@@ -214,7 +219,10 @@ def _measure_part(part: int, frame: int, music: int, standard: Standard, memory:
     out.their_reach = np.sqrt(reach_square)
     out.own_reach = along / (out.their_reach + LEAST_SWING)
     out.apart = _length(out.offset[X], out.offset[Y], out.offset[Z])
-    out.apart_from_music = _distance(own[END], standard.parts[music, part, END], depth)
+    out.apart_in_depth = abs(out.offset[Z])
+    for index, behind in enumerate(BEHIND):
+        then = min(max(music - behind, 0), len(standard.parts) - 1)
+        out.apart_from_music[index] = _distance(own[END], standard.parts[then, part, END], depth)
     out.nearest = out.apart
     out.nearest_hinge = np.inf
     for near in range(max(frame - NEAR, 0), min(frame + NEAR + 1, len(standard.parts)), TICKS_A_LOOK):
@@ -301,7 +309,8 @@ def measure_parts(
         now = measures[part]
         _measure_part(part, nearest, music, standard, memory, now)
         if memory.points[OWN, part, END, TRUST] == 0:
-            now.apart_from_music = now.nearest = now.their_reach = now.own_reach = 0
+            now.apart_from_music[:] = 0
+            now.nearest = now.their_reach = now.own_reach = 0
         if memory.points[OWN, part, HINGE, TRUST] == 0:
             now.nearest_hinge = 0
         _remember(part, memory, spans)
