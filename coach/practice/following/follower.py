@@ -55,7 +55,7 @@ class Track:
 
     frame: float
     tempo: float
-    #: The tempo that the dancer has been keeping.
+    #: The tempo that the dancer has been keeping. It starts at the teacher's: any less, and the place falls behind.
     pace: float
     #: Running means: the likeness of movement at `frame`, and how much the dancer moves.
     fit: float
@@ -117,7 +117,7 @@ class Follower:
         self._lattice = new_lattice(len(table.blocks))
         usual, self._ready_ticks = pair.likeness, habits.ready_ticks
         tracks = records(
-            Track, pace=0.9, fit=usual / 2, usual=usual, least_usual=LEAST_USUAL * usual, mirrored=mirrored
+            Track, pace=1.0, fit=usual / 2, usual=usual, least_usual=LEAST_USUAL * usual, mirrored=mirrored
         )
         self._track = np.asarray(tracks)[0]
         #: As in `Track`.

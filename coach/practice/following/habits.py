@@ -17,7 +17,7 @@ class Habits(NamedTuple):
     change: float = 0.001
     stop: float = 0.1
     #: What it costs to be a whole frame a tick off the tempo that the dancer has been keeping.
-    off_pace: float = 0.18
+    off_pace: float = 0.16
     #: Of jumping to a place nearby: in mid-flow; and for some ticks after a stop, or with no place yet.
     jump: float = 7e-5
     ready_jump: float = 0.012
