@@ -12,14 +12,14 @@ from benchmarks.fitting.training import train
 from benchmarks.judging import BLIND_WEIGHTS_FILE
 from coach.practice.diagnosis.network import WEIGHTS_FILE
 
-#: More rounds than this fit the simulation better, and real people no better.
-CHOREOGRAPHIES, ROUNDS = 6000, 4000
+CHOREOGRAPHIES, ROUNDS = 6000, 7500
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run fit", description=__doc__)
     parser.add_argument("folder", type=Path, help="the real recordings: steps/, cmu/, camera/ and people/")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--without-eigenspaces", action="store_true", help="train the benchmark's copy instead")
     asked = parser.parse_args()
     if not (asked.folder / "steps/pairs.csv").exists():
         parser.error(f"{asked.folder} has no steps/pairs.csv")
@@ -28,9 +28,9 @@ def main() -> None:
         print(measure_errors(asked.folder), flush=True)
     data = gather(asked.folder, CHOREOGRAPHIES, asked.seed)
     print(f"{len(data.age):,} looks after {time.monotonic() - began:.0f} s", flush=True)
-    for path, eigenspaces in ((WEIGHTS_FILE, True), (BLIND_WEIGHTS_FILE, False)):
-        np.savez(path, allow_pickle=False, **train(data, ROUNDS, asked.seed, eigenspaces=eigenspaces))
-        print(f"Wrote {path} after {time.monotonic() - began:.0f} s.", flush=True)
+    path = BLIND_WEIGHTS_FILE if asked.without_eigenspaces else WEIGHTS_FILE
+    np.savez(path, allow_pickle=False, **train(data, ROUNDS, asked.seed, eigenspaces=not asked.without_eigenspaces))
+    print(f"Wrote {path} after {time.monotonic() - began:.0f} s.")
 
 
 if __name__ == "__main__":

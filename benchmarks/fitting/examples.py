@@ -146,7 +146,7 @@ def _practised(rng: np.random.Generator, *, clocked: bool) -> tuple[Floats, floa
 
 
 def _with_faults(scene: Scene, rate: float, rng: np.random.Generator) -> tuple[Puppet, Answers]:
-    """The dancer with faults of the whole body and of one limb, which may overlap. The music goes at `rate`."""
+    """The dancer with faults of the whole body and of limbs, which may overlap. The music goes at `rate`."""
     apart = uniform_filter1d(_apart(scene.dancer, scene.teacher, scene.view) / _PLAIN, int(1.5 * RATE), axis=0)
     truly_apart = maximum_filter1d(apart, int(RATE), axis=0) > TRULY_APART
     answers = Answers(
@@ -158,7 +158,7 @@ def _with_faults(scene: Scene, rate: float, rng: np.random.Generator) -> tuple[P
     answers.counted[:, WRONG_MOVE] = truly_apart.sum(axis=1) < 2
     good, times, late = scene.dancer, np.arange(FRAMES) / RATE, np.zeros(FRAMES)
     of_the_body = {recipe: share for recipe, share in OF_THE_BODY.items() if rate or recipe is not off_the_music}
-    for recipes, chance in ((of_the_body, 0.6), (OF_A_LIMB, 0.75)):
+    for recipes, chance in ((of_the_body, 0.6), (OF_A_LIMB, 0.75), (OF_A_LIMB, 0.25)):
         for start, end in _spans(rng) if rng.random() < chance else ():
             spoilt, plainness = _drawn_fault(scene, recipes, (start <= times) & (times <= end), rng)
             share = puppets.during(FRAMES, start, end, rng.uniform(0.2, 0.45))
@@ -176,13 +176,13 @@ def _with_faults(scene: Scene, rate: float, rng: np.random.Generator) -> tuple[P
 def _teach(spoilt: Spoilt, plainness: Floats, start: float, end: float, answers: Answers) -> None:
     times = np.arange(FRAMES) / RATE
     held = (start + ONSET <= times) & (times <= end - 0.15)
-    counted = (answers.counted[:, spoilt.answer] | (plainness > 1)) & held
     near = (start <= times) & (times <= end + AFTERMATH)
     answers.counted[np.ix_(near, np.array(spoilt.excused, int))] = False
-    answers.counted[near, spoilt.answer] = counted[near]
-    answers.plainness[held, spoilt.answer] = np.maximum(plainness[held], 0)
-    if spoilt.answer >= N_OF_THE_BODY:
-        answers.only_small[held, spoilt.answer - N_OF_THE_BODY] = spoilt.only_small
+    for answer in spoilt.answers:
+        answers.counted[near, answer] = ((answers.counted[:, answer] | (plainness > 1)) & held)[near]
+        answers.plainness[held, answer] = np.maximum(plainness[held], answers.plainness[held, answer])
+        if answer >= N_OF_THE_BODY:
+            answers.only_small[held, answer - N_OF_THE_BODY] = spoilt.only_small
 
 
 def _spans(rng: np.random.Generator) -> list[tuple[float, float]]:

@@ -35,8 +35,8 @@ class Spoilt(NamedTuple):
     """A dancer with one fault from first to last."""
 
     puppet: Puppet
-    #: The index of CANDIDATES that is the answer.
-    answer: int
+    #: The indices of CANDIDATES that are the answer.
+    answers: tuple[int, ...]
     #: The limbs that were changed.
     limbs: tuple[Limb, ...]
     #: How many times PLAIN they must be moved on average; and the share of that by which they must end up further
@@ -57,12 +57,33 @@ class Spoilt(NamedTuple):
 Recipe = Callable[[Puppet, Puppet, np.random.Generator], Spoilt]
 
 
-def _astray(limb: Limb) -> int:
-    return CANDIDATES.index(Candidate("wrong_limb", limb))
+def _astray(*limbs: Limb) -> tuple[int, ...]:
+    return tuple(CANDIDATES.index(Candidate("wrong_limb", limb)) for limb in limbs)
 
 
 def _arm_or_leg(rng: np.random.Generator) -> Limb:
     return LIMBS[rng.integers(1, len(LIMBS))]
+
+
+def _one_or_both(rng: np.random.Generator, *, arms: float = 0.55, both: float = 0.25) -> tuple[Limb, ...]:
+    twins = ARMS if rng.random() < arms else LEGS
+    return twins if rng.random() < both else (twins[rng.integers(2)],)
+
+
+def _rows(limbs: tuple[Limb, ...]) -> list[int]:
+    return [row for limb in limbs for row in ROWS[limb]]
+
+
+def _wrong_limbs(puppet: Puppet, limbs: tuple[Limb, ...]) -> Spoilt:
+    """Two may as well be called a wrong move, or small dancing."""
+    return Spoilt(puppet, _astray(*limbs), limbs, excused=(WRONG_MOVE, SMALL, SMALL_LEGS) if len(limbs) > 1 else ())
+
+
+def _swung_alike(dancer: Puppet, limbs: tuple[Limb, ...], swing: Floats, bones: slice = slice(None)) -> Puppet:
+    """The right limb's `swing` is the mirror image of the left's."""
+    for limb in limbs:
+        dancer = swung(dancer, ROWS[limb][bones], swing * ([1, 1, 1] if limb.startswith("left") else [1, -1, -1]))
+    return dancer
 
 
 def _axis(rng: np.random.Generator) -> Floats:
@@ -97,30 +118,51 @@ def limb_in_another_move(dancer: Puppet, stranger: Puppet, rng: np.random.Genera
     way = rng.random()
     if way < 0.8:
         other = _elsewhere(dancer, stranger, rng)
-    elif way < 0.9:  # it trails the rest
+    elif way < 0.92:  # it trails the rest
         other = np.roll(dancer, rng.integers(12, 25), axis=0)
-    else:  # it goes the opposite way, or much too far
-        centre = smooth(dancer, RATE)
-        other = puppets.restored(centre + rng.choice([-1, 3]) * (dancer - centre), dancer)
+    else:  # it goes the opposite way
+        other = puppets.restored(2 * smooth(dancer, RATE) - dancer, dancer)
     return Spoilt(taking(dancer, other, ROWS[limb]), _astray(limb), (limb,))
 
 
-def limb_turned(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
-    limb = _arm_or_leg(rng)
-    rows, degrees = ROWS[limb], rng.uniform(15, 100) if limb in ARMS else rng.uniform(10, 55)
-    if rng.random() < 0.25:  # the hinge is bent wrongly
-        rows = rows[1:] if rng.random() < 0.7 else rows[:1]
-        degrees *= 1.6
-    spoilt = swung(dancer, rows, np.radians(degrees) * _axis(rng))
-    return Spoilt(spoilt, _astray(limb), (limb,), plain=1.15 if limb in ARMS else 1.9, further=0.4)
+def limbs_turned(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
+    """At the root, or at the hinge."""
+    limbs = _one_or_both(rng)
+    degrees, bones = rng.uniform(15, 100) if limbs[0] in ARMS else rng.uniform(10, 55) / len(limbs), slice(None)
+    if rng.random() < 0.3:
+        degrees, bones = 1.6 * degrees, slice(1, None) if rng.random() < 0.75 else slice(1)
+    spoilt = _swung_alike(dancer, limbs, np.radians(degrees) * _axis(rng), bones)
+    return _wrong_limbs(spoilt, limbs)._replace(plain=1.1 if limbs[0] in ARMS else 1.7, further=0.4)
 
 
-def limb_held(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Spoilt:
-    """It hangs, or stays in some pose."""
-    limb = _arm_or_leg(rng) if rng.random() < 0.5 else ARMS[rng.integers(2)]
-    pose = puppets.standing(dancer) if rng.random() < 0.65 else stranger[[rng.integers(len(stranger))] * len(dancer)]
-    spoilt = taking(dancer, puppets.blended(pose, dancer, rng.uniform(0, 0.2) * (rng.random() < 0.5)), ROWS[limb])
-    return Spoilt(spoilt, _astray(limb), (limb,), only_small=np.nan)
+def limbs_held(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Spoilt:
+    """They hang, or stay in some pose."""
+    limbs = _one_or_both(rng, arms=0.75)
+    pose = puppets.standing(dancer) if rng.random() < 0.6 else stranger[[rng.integers(len(stranger))] * len(dancer)]
+    spoilt = taking(dancer, puppets.blended(pose, dancer, rng.uniform(0, 0.2) * (rng.random() < 0.5)), _rows(limbs))
+    return _wrong_limbs(spoilt, limbs)._replace(only_small=np.nan)
+
+
+def limbs_unbent(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
+    """The elbow or the knee stays straight."""
+    limbs, straight = _one_or_both(rng, arms=0.75), dancer.copy()
+    for limb in limbs:
+        upper, lower = ROWS[limb][:2]
+        straight[:, lower] = dancer[:, upper]
+    return _wrong_limbs(puppets.restored(straight, dancer), limbs)._replace(plain=0.9)
+
+
+def limbs_busy(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
+    """They dance the steps much too large, or wave, circle or kick as well."""
+    limbs, frames = _one_or_both(rng, both=0.45), len(dancer)
+    if rng.random() < 0.3:
+        centre = smooth(dancer, rng.uniform(0.7, 2) * RATE)
+        larger = puppets.restored(centre + rng.uniform(2, 4) * (dancer - centre), dancer)
+        return _wrong_limbs(taking(dancer, larger, _rows(limbs)), limbs)._replace(plain=0.8)
+    phase = np.cumsum(rng.uniform(2, 9) / RATE * np.exp(0.3 * puppets.wander(rng, frames, 1)))[:, None]
+    swing = np.sin(phase) * _axis(rng) + rng.random() * np.cos(phase) * _axis(rng)
+    degrees = rng.uniform(25, 90) if limbs[0] in ARMS else rng.uniform(15, 50)
+    return _wrong_limbs(_swung_alike(dancer, limbs, np.radians(degrees) * swing), limbs)
 
 
 def limb_small(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
@@ -147,16 +189,16 @@ def legs_small(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
     if rng.random() < 0.4:
         spoilt = taking(dancer, puppets.blended(puppets.standing(dancer), dancer, size), LEG_ROWS)
     spoilt[:, PLACE] *= rng.uniform(size, 1)
-    return Spoilt(spoilt, SMALL_LEGS, LEGS, plain=0.6, further=0, size=(1 - size) / 0.6)
+    return Spoilt(spoilt, (SMALL_LEGS,), LEGS, plain=0.6, further=0, size=(1 - size) / 0.6)
 
 
 def all_small(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
     size, way = rng.uniform(0.15, 0.75), rng.random()
     if way < 0.15:
         spoilt = _shrunk(dancer, ARM_ROWS, size - 0.15, rng)
-        return Spoilt(spoilt, SMALL, ARMS, plain=0.4, further=0, size=(1.15 - size) / 0.55)
+        return Spoilt(spoilt, (SMALL,), ARMS, plain=0.4, further=0, size=(1.15 - size) / 0.55)
     spoilt = _shrunk(dancer, [*BONE_ROWS, PLACE] if way < 0.5 else ARM_ROWS + LEG_ROWS, size, rng)
-    return Spoilt(spoilt, SMALL, ARMS + LEGS, plain=0.25, further=0, size=(1 - size) / PLAINLY_SMALL)
+    return Spoilt(spoilt, (SMALL,), ARMS + LEGS, plain=0.25, further=0, size=(1 - size) / PLAINLY_SMALL)
 
 
 def wrong_move(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Spoilt:
@@ -164,29 +206,31 @@ def wrong_move(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Sp
     if way < 0.15:
         limbs = ARMS if rng.random() < 0.65 else LEGS
         spoilt = taking(dancer, other, ARM_ROWS if limbs == ARMS else LEG_ROWS)
-        return Spoilt(spoilt, WRONG_MOVE, limbs, excused=tuple(map(_astray, limbs)))
+        return Spoilt(spoilt, (WRONG_MOVE,), limbs, excused=_astray(*limbs))
     if way < 0.23:  # they stop, and fidget
         idle = puppets.blended(puppets.standing(dancer), smooth(stranger, RATE / 2), rng.uniform(0, 0.4))
         idle[:, PLACE] = smooth(idle[:, PLACE], 2 * RATE)
-        return Spoilt(idle, WRONG_MOVE, ARMS + LEGS, plain=0.6, further=0, excused=(SMALL, SMALL_LEGS))
+        return Spoilt(idle, (WRONG_MOVE,), ARMS + LEGS, plain=0.6, further=0, excused=(SMALL, SMALL_LEGS))
     spoilt = taking(dancer, other, BONE_ROWS if way < 0.85 else ARM_ROWS + LEG_ROWS)
     if way < 0.7:
         sway = other[:, PLACE] - smooth(other[:, PLACE], RATE) * [1, 0, 1]
         spoilt[:, PLACE] = rng.uniform(0, 1) * sway + smooth(dancer[:, PLACE], RATE) * [1, 0, 1]
-    return Spoilt(spoilt, WRONG_MOVE, ARMS + LEGS, plain=0.8, further=0.25)
+    return Spoilt(spoilt, (WRONG_MOVE,), ARMS + LEGS, plain=0.8, further=0.25)
 
 
 def off_the_music(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
     late = rng.uniform(0.12, 0.5) * (1 if rng.random() < 0.65 else -1)
     spoilt = at_frames(dancer, np.arange(len(dancer), dtype=float) - late * RATE)
-    return Spoilt(spoilt, TIMING, ARMS + LEGS, plain=0.35, further=0, size=abs(late) / PLAINLY_LATE, late=late)
+    return Spoilt(spoilt, (TIMING,), ARMS + LEGS, plain=0.35, further=0, size=abs(late) / PLAINLY_LATE, late=late)
 
 
-#: How often each is planted, among the faults of one limb and among those of the whole body.
+#: How often each is planted, among the faults of limbs and among those of the whole body.
 OF_A_LIMB: dict[Recipe, float] = {
     limb_in_another_move: 18,
-    limb_turned: 17,
-    limb_held: 7,
+    limbs_turned: 20,
+    limbs_held: 8,
+    limbs_unbent: 3,
+    limbs_busy: 7,
     limb_small: 9,
     trunk_astray: 6,
 }

@@ -2,5 +2,5 @@
 
 from pathlib import Path
 
-#: The judge as it is when it is trained without d* and d#. `./run fit` writes it, to show what they add.
+#: The judge as it is when it is trained without d* and d#. `./run fit FOLDER --without-eigenspaces` writes it.
 BLIND_WEIGHTS_FILE = Path(__file__).with_name("without_eigenspaces.npz")

@@ -20,32 +20,35 @@ class Rule(NamedTuple):
     mocap: float
     #: What it is given when two faults are believed at once. The steps come before their timing.
     precedence: float = 0.0
+    #: The share of LENIENCY that applies. Nobody dances at the same size twice, however strict the level.
+    by_level: float = 1.0
 
 
 RULES = {
-    Candidate("wrong_move"): Rule(0.2, -0.5),
-    Candidate("timing"): Rule(-0.6, -0.5, precedence=-1.0),
-    Candidate("incomplete"): Rule(-1.0, -1.0),
+    Candidate("wrong_move"): Rule(-0.5, -0.2),
+    Candidate("timing"): Rule(-0.5, -0.5, precedence=-1.0),
+    Candidate("incomplete"): Rule(-1.3, -0.7, by_level=0.5),
     Candidate("incomplete", part="legs"): Rule(1.2, 0.0, precedence=-1.0),
-    Candidate("wrong_limb", "torso"): Rule(0.0, 0.0),
-    Candidate("wrong_limb", "left_arm"): Rule(-0.5, -0.6),
-    Candidate("wrong_limb", "right_arm"): Rule(-0.5, -0.6),
-    Candidate("wrong_limb", "left_leg"): Rule(-1.0, 0.0),
-    Candidate("wrong_limb", "right_leg"): Rule(-1.0, 0.0),
+    Candidate("wrong_limb", "torso"): Rule(0.0, -0.2),
+    Candidate("wrong_limb", "left_arm"): Rule(-0.9, -0.2),
+    Candidate("wrong_limb", "right_arm"): Rule(-0.9, -0.2),
+    Candidate("wrong_limb", "left_leg"): Rule(-0.7, -0.5),
+    Candidate("wrong_limb", "right_leg"): Rule(-0.7, -0.5),
 }
 PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
 
 #: What each level adds to the thresholds. The network's odds grow with a fault's size as well as with its certainty,
 #: so a level is how large a fault must be. A camera cannot be as strict as suits: it would only find its own noise.
 LENIENCY: dict[Sensor, dict[Level, float]] = {
-    "mocap": {"beginner": 2.0, "normal": 0.0, "strict": -3.6},
+    "mocap": {"beginner": 2.0, "normal": 0.0, "strict": -4.1},
     "camera": {"beginner": 1.5, "normal": 0.0, "strict": -1.0},
 }
 
 
 def thresholds(sensor: Sensor, level: Level) -> Floats:
     """(candidates,) log odds."""
-    return np.array([getattr(RULES[candidate], sensor) + LENIENCY[sensor][level] for candidate in CANDIDATES])
+    rules = [RULES[candidate] for candidate in CANDIDATES]
+    return np.array([getattr(rule, sensor) + rule.by_level * LENIENCY[sensor][level] for rule in rules])
 
 
 class Convincing(NamedTuple):
@@ -63,7 +66,8 @@ class Convincing(NamedTuple):
     takeover: float = 0.7
 
 
-CONVINCING = Convincing()
+#: A tracker's errors can last a few looks, so through a camera a fault must last half a second, however sure it is.
+CONVINCING: dict[Sensor, Convincing] = {"mocap": Convincing(), "camera": Convincing(needed=6.5, most=1.0)}
 
 
 class Suspicion:

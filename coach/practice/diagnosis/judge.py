@@ -12,7 +12,7 @@ from coach.motion.body import LIMBS, N_LIMBS, TORSO, Limb
 from coach.motion.features import Features
 from coach.motion.motion import Floats
 from coach.motion.parts import N_PARTS, OUTWARD, PARTS
-from coach.motion.sensors import SensorProfile, rougher
+from coach.motion.sensors import Sensor, SensorProfile, rougher
 from coach.practice.diagnosis import cues, network
 from coach.practice.diagnosis.conviction import CONVINCING, Convincing, Suspicion, consider, thresholds
 from coach.practice.diagnosis.facing import Facing
@@ -125,7 +125,7 @@ class Judge:
         self._contexts = np.asarray(contexts)[:N_LIMBS]
         self._suspicions = records(Suspicion, N_CANDIDATES)
         self._verdict: Verdict | None = None
-        of_the_level = thresholds("camera" if pair.guesses_depth else "mocap", level)
+        rougher_sensor: Sensor = "camera" if pair.guesses_depth else "mocap"
         self._look = bound(
             _look,
             body,
@@ -141,8 +141,8 @@ class Judge:
             numbers(whole),
             network.shipped_weights(),
             self.activity,
-            records(Deciding, thresholds=of_the_level, spread=pair.spread),
-            packed(CONVINCING),
+            records(Deciding, thresholds=thresholds(rougher_sensor, level), spread=pair.spread),
+            packed(CONVINCING[rougher_sensor]),
             self._suspicions,
         )
 

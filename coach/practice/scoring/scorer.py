@@ -31,7 +31,7 @@ class Scoring(NamedTuple):
     #: A tick counts in full once the judge has had this many.
     settled_ticks: int = 40
     #: A fault's chance costs only above this.
-    doubt: float = 0.12
+    doubt: float = 0.2
     #: Shape earns half with the limbs off by this share of their length; reach, with this share of movement missing.
     off: float = 0.48
     missing: float = 0.5
