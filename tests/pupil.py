@@ -37,4 +37,6 @@ def take_lesson(server, dance, dancer, motion, stop=lambda turn: False, record=F
                 now = dance_pass(sender, motion, turn, now)
                 receive(viewer, "report")
             turn = server.json(path, {"dancer": dancer, "move": "danced", "pass_id": turn["pass_id"]})
+        send(sender, type="stop")
+        receive(sender, "report")  # the dancer's name is then free
     return turn

@@ -132,6 +132,12 @@ def softened(take: Motion, seconds: float) -> Motion:
     return _with_points(take, points + _mean(points, take, seconds) - _mean(points, take, JITTER))
 
 
+def both_arms_swung(motion: Motion, degrees: float) -> Motion:
+    """Each as the other's mirror image, outward and up."""
+    swing = np.radians([0, 0, degrees])
+    return swung(swung(motion, "left_arm", swing), "right_arm", -swing)
+
+
 def hanging(take: Motion, arm: str) -> Motion:
     """With one arm down."""
     points, drops = _points(take), np.array([0.5, 0.95, 1.06])[:, None]

@@ -112,8 +112,9 @@ def recipes(pair: Pair, rng: np.random.Generator) -> Iterator[Recipe]:
     yield Recipe("half size throughout", shrink(ARMS_AND_LEGS, 0.48), ("incomplete",), least=0.5, throughout=True)
     yield Recipe("a quarter size", shrink(ARMS_AND_LEGS, 0.25), ("incomplete",), least=0.8)
     yield Recipe("the trunk 25° off", swing("torso", 25), ("wrong_limb",), "torso")
-    # No fault like these two is trained on.
     yield Recipe("an arm also circles", during(lambda take: changes.circling(take, arm, 0.7)), either, arm)
+    yield Recipe("both arms 70° off", during(lambda take: changes.both_arms_swung(take, 70)), ("wrong_limb",))
+    # No fault like this is trained on.
     yield Recipe("an arm keeps one height", during(lambda take: changes.level(take, arm)), either, arm)
 
 

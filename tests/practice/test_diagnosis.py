@@ -32,7 +32,7 @@ def longest(report):
 @pytest.mark.parametrize(
     ("spoil", "kind", "limb", "words"),
     [
-        (lambda take: astray(take, "left_arm", 0, 0, -70), "wrong_limb", "left_arm", "Left arm further out"),
+        (lambda take: astray(take, "left_arm", 0, 0, -70), "wrong_limb", "left_arm", "Left arm higher"),
         (lambda take: astray(take, "right_leg", 0, 0, -45), "wrong_limb", "right_leg", "Right leg further in"),
         (lambda take: mistakes.off_the_beat(take, SPAN, 0.3), "timing", None, "You're late"),
         (lambda take: mistakes.off_the_beat(take, SPAN, -0.3), "timing", None, "You're early"),

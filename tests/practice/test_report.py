@@ -69,6 +69,18 @@ def test_staying_upright_through_a_classs_squats_costs_much_of_the_score(squats,
     assert "leg " not in said(upright)
 
 
+@pytest.mark.parametrize("degrees", [70, -70])
+def test_two_arms_that_are_wrong_alike_throughout_are_not_taken_for_a_dancers_style(pairs, degrees):
+    named, scores = [], []
+    for pair in pairs:
+        report = dance(pair.teacher, changes.both_arms_swung(pair.student, degrees), mode="clock")[1]
+        of_arms = [fault for fault in report.faults if fault.limb in ("left_arm", "right_arm")]
+        named.append(sum(fault.end - fault.start for fault in of_arms) / pair.teacher.duration)
+        scores.append(report.score)
+    assert np.mean(named) > 0.5
+    assert np.median(scores) < 55
+
+
 def test_pace_is_the_dancers_tempo_and_going_slowly_is_no_lack(squats):
     report = dance(squats, replace(squats.motion, times=squats.motion.times / 0.6))[1]
     assert report.quality.pace == pytest.approx(0.6, abs=0.04)

@@ -114,8 +114,9 @@ def test_no_advice_on_real_takes_is_only_to_watch_or_match(real):
     )
     reference, advice = Reference(teacher), []
     for take in (student, stranger, changes.hanging(student, "right_arm")):
-        advice += [one.text for one in run_take(Practice(reference, mode="clock", sensor="camera"), take)[1].practise]
-    assert len(advice) >= 4
+        practise = run_take(Practice(reference, mode="clock", sensor="camera"), take)[1].practise
+        assert practise
+        advice += [one.text for one in practise]
     assert not [text for text in advice if re.search("watch|match", text)]
     assert any("the right arm goes" in text for text in advice)
 

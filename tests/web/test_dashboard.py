@@ -25,6 +25,7 @@ def test_a_take_is_reviewed_compared_searched_exported_and_counted_in_progress(s
     page.get_by_role("button", name=re.compile("Left arm.*, at 0:12")).first.click()
     expect(page.get_by_role("img", name="The dancer")).to_have_attribute("data-lit", "left_arm")
     counter = page.locator("[data-frame]")
+    page.evaluate("new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))")
     frame = int(counter.get_attribute("data-frame"))
     button(page, "Frame on").click()
     expect(counter).to_have_attribute("data-frame", str(frame + 1))

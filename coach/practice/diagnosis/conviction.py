@@ -25,22 +25,22 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    Candidate("wrong_move"): Rule(-0.5, -0.2),
+    Candidate("wrong_move"): Rule(-0.5, 0.2),
     Candidate("timing"): Rule(-0.5, -0.5, precedence=-1.0),
-    Candidate("incomplete"): Rule(-1.3, -0.7, by_level=0.5),
+    Candidate("incomplete"): Rule(-1.3, -0.6, by_level=0.5),
     Candidate("incomplete", part="legs"): Rule(1.2, 0.0, precedence=-1.0),
-    Candidate("wrong_limb", "torso"): Rule(0.0, -0.2),
-    Candidate("wrong_limb", "left_arm"): Rule(-0.9, -0.2),
-    Candidate("wrong_limb", "right_arm"): Rule(-0.9, -0.2),
-    Candidate("wrong_limb", "left_leg"): Rule(-0.7, -0.5),
-    Candidate("wrong_limb", "right_leg"): Rule(-0.7, -0.5),
+    Candidate("wrong_limb", "torso"): Rule(0.0, 0.3),
+    Candidate("wrong_limb", "left_arm"): Rule(-0.9, 0.3),
+    Candidate("wrong_limb", "right_arm"): Rule(-0.9, 0.3),
+    Candidate("wrong_limb", "left_leg"): Rule(-0.5, 0.0),
+    Candidate("wrong_limb", "right_leg"): Rule(-0.5, 0.0),
 }
 PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
 
 #: What each level adds to the thresholds. The network's odds grow with a fault's size as well as with its certainty,
 #: so a level is how large a fault must be. A camera cannot be as strict as suits: it would only find its own noise.
 LENIENCY: dict[Sensor, dict[Level, float]] = {
-    "mocap": {"beginner": 2.0, "normal": 0.0, "strict": -4.1},
+    "mocap": {"beginner": 2.0, "normal": 0.0, "strict": -4.6},
     "camera": {"beginner": 1.5, "normal": 0.0, "strict": -1.0},
 }
 

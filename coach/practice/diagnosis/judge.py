@@ -52,6 +52,8 @@ from coach.words import Saying
 FIRST_LOOKS = 4
 #: A limb is said to move too little only above these log odds. Otherwise, where it should go is more help.
 SURELY_SMALL = 1.5
+#: Which of the two it is, is settled in this many looks, so that one fault is not told as two.
+KIND_LOOKS = 22
 #: The log odds of a fault that cannot be.
 IMPOSSIBLE = -50.0
 #: For a limb that the teacher has marked as important: the log odds that are added, which is about one level
@@ -289,7 +291,8 @@ def _look(
     wrong_limb, small = 0.0, max(chances[SMALL], chances[SMALL_LEGS])
     for limb in range(N_LIMBS):
         suspicion, chance = suspicions[N_OF_THE_BODY + limb], chances[N_OF_THE_BODY + limb]
-        deciding.only_small[limb] += (net.only_small[limb] - deciding.only_small[limb]) / max(suspicion.looks, 1)
+        if suspicion.looks <= KIND_LOOKS:
+            deciding.only_small[limb] += (net.only_small[limb] - deciding.only_small[limb]) / max(suspicion.looks, 1)
         small = max(small, chance * _chance(net.only_small[limb]))
         wrong_limb = max(wrong_limb, chance * _chance(-net.only_small[limb]))
     off, size = _off_and_size(measures[LATELY * N_PARTS :], contexts, marks)

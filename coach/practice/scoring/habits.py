@@ -11,7 +11,7 @@ from coach.motion.pose import X, Y
 from coach.motion.rows import ROW
 from coach.practice.diagnosis.corrections import Danced, Indices
 from coach.practice.diagnosis.cues import KEEP_GOING
-from coach.practice.scoring.moments import SHOWING, counts_of, eight_of, moment_at, moment_of
+from coach.practice.scoring.moments import SHOWING, best_moment, counts_of, eight_of, moment_at, moment_of
 from coach.practice.scoring.quality import Qualities
 from coach.reference.reference import RATE
 from coach.words import Saying, say
@@ -87,10 +87,7 @@ def by_habit(faults: list[Fault]) -> dict[str, list[Fault]]:
 def of_faults(habit: list[Fault], danced: Danced) -> Remark:
     """The longest shows it."""
     reference, fault = danced.teacher, max(habit, key=lambda fault: fault.end - fault.start)
-    moment = moment_of(fault)
-    ticks = danced.during(max(fault.start, moment.t - SHOWING), min(fault.end, moment.t + SHOWING))
-    if len(ticks):
-        moment = moment_at(danced, ticks, ticks[abs(danced.stamps[ticks] - moment.t).argmin()], moment.limb)
+    moment = best_moment(fault, danced)
     phrase, remedy = reference.phrase_at(moment.position), _remedy(fault, habit)
     if fault.correction and fault.kind == "wrong_limb":
         where = eight_of(reference, phrase, fault.correction.start)

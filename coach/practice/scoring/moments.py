@@ -3,8 +3,12 @@
 import numpy as np
 
 from coach.messages import Fault, Moment
-from coach.motion.body import Limb
+from coach.motion.body import N_LIMBS, Limb
+from coach.motion.motion import Floats
+from coach.motion.parts import END, parts_of
+from coach.motion.pose import TRUST, X, Y
 from coach.practice.diagnosis.corrections import Danced, Indices
+from coach.reference.places import LEAST_SEEN
 from coach.reference.reference import RATE, Reference
 from coach.words import Saying, clock_time, phrase_called, say
 
@@ -22,6 +26,23 @@ def moment_of(fault: Fault) -> Moment:
         return Moment(fault.start, fault.end, correction.t, correction.position, stretch, limb)
     middle = round((fault.start + fault.end) / 2, 3)
     return Moment(fault.start, fault.end, middle, round(sum(stretch) / 2, 3), stretch, fault.limb)
+
+
+def best_moment(fault: Fault, danced: Danced) -> Moment:
+    """As `moment_of`, in hindsight. Small dancing is shown where the teacher reaches furthest beyond the dancer."""
+    moment, ticks = moment_of(fault), danced.during(fault.start, fault.end)
+    if not len(ticks):
+        return moment
+    best = ticks[abs(danced.stamps[ticks] - moment.t).argmin()]
+    if fault.kind == "incomplete" and fault.limb is None:
+        best = ticks[(_spread(danced.theirs(danced.shown[ticks])) - _spread(danced.fronts[ticks])).argmax()]
+    return moment_at(danced, ticks[abs(danced.stamps[ticks] - danced.stamps[best]) <= SHOWING], best, moment.limb)
+
+
+def _spread(fronts: Floats) -> Floats:
+    """(ticks,) how far up and out the hands and feet are, of those that are seen throughout."""
+    ends = parts_of(fronts)[:, 1:N_LIMBS, END]
+    return np.asarray((ends[..., X] + ends[..., Y]) @ (ends[..., TRUST].min(axis=0) >= LEAST_SEEN))
 
 
 def moment_at(danced: Danced, ticks: Indices, best: np.intp, limb: Limb | None = None) -> Moment:

@@ -93,7 +93,7 @@ function Still({ caption, figure, lit, src, time, crop, mirror = false }: StillP
   useEffect(() => {
     const target = canvas.current as HTMLCanvasElement;
     const draw = (points: Array<Point | null>, flip: boolean) =>
-      drawOverlay(target, SIZE, flip, { points, skeleton: true, lit, attention: [], arrow: null });
+      drawOverlay(target, SIZE, flip, { points, skeleton: false, flatBody: true, lit, attention: [], arrow: null });
     const [hips, scale] = [figure[0] ?? [0, 0], SIZE[1] / FIGURE];
     const place = ([x, y]: Point): Point => [
       SIZE[0] / 2 + scale * (x - hips[0]),
