@@ -20,20 +20,20 @@ class Rule(NamedTuple):
     mocap: float
     #: What it is given when two faults are believed at once. The steps come before their timing.
     precedence: float = 0.0
-    #: The share of LENIENCY that applies. Nobody dances at the same size twice, however strict the level.
+    #: The share of LENIENCY that applies. A dancer repeats the places of their legs best, and their size worst.
     by_level: float = 1.0
 
 
 RULES = {
     Candidate("wrong_move"): Rule(-0.5, 0.2),
-    Candidate("timing"): Rule(-0.5, -0.5, precedence=-1.0),
+    Candidate("timing"): Rule(-0.5, 0.2, precedence=-1.0),
     Candidate("incomplete"): Rule(-1.3, -0.6, by_level=0.5),
     Candidate("incomplete", part="legs"): Rule(1.2, 0.0, precedence=-1.0),
     Candidate("wrong_limb", "torso"): Rule(0.0, 0.3),
     Candidate("wrong_limb", "left_arm"): Rule(-0.9, 0.3),
     Candidate("wrong_limb", "right_arm"): Rule(-0.9, 0.3),
-    Candidate("wrong_limb", "left_leg"): Rule(-0.5, 0.0),
-    Candidate("wrong_limb", "right_leg"): Rule(-0.5, 0.0),
+    Candidate("wrong_limb", "left_leg"): Rule(-0.5, 0.0, by_level=1.1),
+    Candidate("wrong_limb", "right_leg"): Rule(-0.5, 0.0, by_level=1.1),
 }
 PRECEDENCE = np.array([RULES[candidate].precedence for candidate in CANDIDATES])
 
