@@ -50,6 +50,8 @@ class Describing(NamedTuple):
     down_weight: float = 0.6
     #: The teacher is holding a pose below this activity.
     holding: float = 0.08
+    #: Words rest on one frame, so that must be tracked better than judging needs. As in `Teacher.clearness`.
+    least_clearness: float = 0.7
 
 
 DESCRIBING = Describing()
@@ -112,7 +114,7 @@ class Describer:
         leads = {_LIMB_OF[point.joint]: (point, metres) for point, metres in arriving}  # the largest of each limb
         pose = arriving[-1][0].end if arriving else count.time
         before, frame = self._frame(pose - (end - start)), self._frame(pose)
-        if not self._teacher.judged[frame]:
+        if not self._teacher.shown[frame] or self._teacher.clearness[frame] < DESCRIBING.least_clearness:
             return count
         moves = sorted([*self._limbs(leads, frame), *self._whole_body(before, frame)], key=lambda move: -move.metres)
         if not moves:

@@ -31,8 +31,9 @@ CENTRE_SPAN = 0.7
 SPEED_SMOOTHING = 0.12
 #: Trunks a second. However slow the dance, less than this is a held pose.
 LEAST_SPEED = 0.015
-#: The teacher is badly tracked where the trust in their limbs is below this share of what it usually is.
-BADLY_TRACKED = 0.7
+#: The teacher is badly tracked where the trust in their limbs is below this share of what it usually is. A quick
+#: turn takes off nearly as much, and must still be judged.
+BADLY_TRACKED = 0.5
 
 
 class Frames:

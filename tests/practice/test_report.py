@@ -105,6 +105,15 @@ def test_cover_1_is_told_of_her_legs_and_her_other_move_and_not_of_getting_into_
     assert "full size" not in said(report)
 
 
+@pytest.mark.slow
+def test_the_same_is_said_from_the_two_videos(real, coach):
+    report = coach("score", real / "videos/cover_3.mp4", real / "videos/cover_1.mp4", "--json")
+    by_subject = {advice["about"]: advice for advice in report["practise"]}
+    assert 8 < by_subject["wrong_move"]["moment"]["t"] < 10.5
+    assert "travel" in by_subject
+    assert all(advice["moment"]["t"] > 1 for advice in report["practise"])
+
+
 def test_the_same_thing_is_not_said_twice(real):
     teacher, take = (read_motion(real / f"amateurs/routine_{number}.npy") for number in (1, 2))
     report = dance(Reference(teacher), take, mode="clock", either_side=True)[1]
