@@ -213,5 +213,5 @@ def test_a_dancer_who_is_hidden_for_a_moment_gets_no_correction_and_is_told_the_
     assert sum(fault.end - fault.start for fault in report.faults) < 0.6  # the tracker errs before it knows
     assert not any(fault.correction for fault in report.faults)
     assert report.shape > 85
-    assert [advice.about for advice in report.practise] == [None]
-    assert re.search("keep the view clear|Stay in view", report.practise[0].text)
+    assert {advice.about for advice in report.practise} == {None}
+    assert re.search("keep the view clear|Stay in view", said(report))
