@@ -70,10 +70,6 @@ def _one_or_both(rng: np.random.Generator, *, arms: float = 0.55, both: float = 
     return twins if rng.random() < both else (twins[rng.integers(2)],)
 
 
-def _rows(limbs: tuple[Limb, ...]) -> list[int]:
-    return [row for limb in limbs for row in ROWS[limb]]
-
-
 def _wrong_limbs(puppet: Puppet, limbs: tuple[Limb, ...]) -> Spoilt:
     """Two may as well be called a wrong move, or small dancing."""
     return Spoilt(puppet, _astray(*limbs), limbs, excused=(WRONG_MOVE, SMALL, SMALL_LEGS) if len(limbs) > 1 else ())
@@ -122,7 +118,7 @@ def limb_in_another_move(dancer: Puppet, stranger: Puppet, rng: np.random.Genera
         other = np.roll(dancer, rng.integers(12, 25), axis=0)
     else:  # it goes the opposite way
         other = puppets.restored(2 * smooth(dancer, RATE) - dancer, dancer)
-    return Spoilt(taking(dancer, other, ROWS[limb]), _astray(limb), (limb,))
+    return _wrong_limbs(taking(dancer, other, ROWS[limb]), (limb,))
 
 
 def limbs_turned(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
@@ -139,7 +135,9 @@ def limbs_held(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Sp
     """They hang, or stay in some pose."""
     limbs = _one_or_both(rng, arms=0.75)
     pose = puppets.standing(dancer) if rng.random() < 0.6 else stranger[[rng.integers(len(stranger))] * len(dancer)]
-    spoilt = taking(dancer, puppets.blended(pose, dancer, rng.uniform(0, 0.2) * (rng.random() < 0.5)), _rows(limbs))
+    spoilt = taking(
+        dancer, puppets.blended(pose, dancer, rng.uniform(0, 0.2) * (rng.random() < 0.5)), puppets.rows_of(limbs)
+    )
     return _wrong_limbs(spoilt, limbs)._replace(only_small=np.nan)
 
 
@@ -158,7 +156,7 @@ def limbs_busy(dancer: Puppet, _: Puppet, rng: np.random.Generator) -> Spoilt:
     if rng.random() < 0.3:
         centre = smooth(dancer, rng.uniform(0.7, 2) * RATE)
         larger = puppets.restored(centre + rng.uniform(2, 4) * (dancer - centre), dancer)
-        return _wrong_limbs(taking(dancer, larger, _rows(limbs)), limbs)._replace(plain=0.8)
+        return _wrong_limbs(taking(dancer, larger, puppets.rows_of(limbs)), limbs)._replace(plain=0.8)
     phase = np.cumsum(rng.uniform(2, 9) / RATE * np.exp(0.3 * puppets.wander(rng, frames, 1)))[:, None]
     swing = np.sin(phase) * _axis(rng) + rng.random() * np.cos(phase) * _axis(rng)
     degrees = rng.uniform(25, 90) if limbs[0] in ARMS else rng.uniform(15, 50)
@@ -205,7 +203,7 @@ def wrong_move(dancer: Puppet, stranger: Puppet, rng: np.random.Generator) -> Sp
     other, way = _elsewhere(dancer, stranger, rng), rng.random()
     if way < 0.15:
         limbs = ARMS if rng.random() < 0.65 else LEGS
-        spoilt = taking(dancer, other, ARM_ROWS if limbs == ARMS else LEG_ROWS)
+        spoilt = taking(dancer, other, puppets.rows_of(limbs))
         return Spoilt(spoilt, (WRONG_MOVE,), limbs, excused=_astray(*limbs))
     if way < 0.23:  # they stop, and fidget
         idle = puppets.blended(puppets.standing(dancer), smooth(stranger, RATE / 2), rng.uniform(0, 0.4))

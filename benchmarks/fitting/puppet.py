@@ -4,6 +4,8 @@ A puppet is an array (frames, rows, 3) in metres. A joint's row is the bone that
 the body stands and which way it faces, so that retiming and blending are each one operation on the whole.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
@@ -43,6 +45,11 @@ ANKLES = _rows("left_ankle", "right_ankle")
 _OPPOSITE = [*_rows(*map(opposite, ALL_JOINTS)), PLACE, LEFT]
 #: Seconds over which the heading is smoothed. A quicker twist belongs to the pose.
 TURNING = 0.2
+
+
+def rows_of(limbs: Iterable[Limb]) -> list[int]:
+    """The bones of those limbs."""
+    return [row for limb in limbs for row in ROWS[limb]]
 
 
 def smooth(values: Floats, frames: float) -> Floats:

@@ -54,7 +54,7 @@ def loosened(puppet: Puppet, other: Puppet, looseness: float, rng: np.random.Gen
     for _ in range(rng.poisson(2 * looseness**2)):
         start = rng.uniform(0, frames / RATE)
         limbs = ARMS if rng.random() < 0.3 else [LIMBS[rng.integers(1, len(LIMBS))]]
-        slip = puppets.taking(out, other, [row for limb in limbs for row in ROWS[limb]])
+        slip = puppets.taking(out, other, puppets.rows_of(limbs))
         out = puppets.blended(out, slip, puppets.during(frames, start, start + rng.uniform(*SLIP), 0.25))
     travel = np.exp(looseness * rng.uniform(-1, 0.5))
     out[:, PLACE] *= [travel, 1, travel]
