@@ -22,7 +22,7 @@ def run(bench: Bench) -> None:
         server.request("/api/uploads/0123456789/tutorial.mp4", video.read_bytes(), "PUT")
         server.json("/api/jobs", {"kind": "dance", "upload": "0123456789", "video": video.name, "name": "long"}, "POST")
         until(lambda: server.json("/api/jobs")[0]["result"], timeout=600)
-        server.json("/api/references/long/lesson", {"dancer": "Me", "move": "begin"}, "POST")
+        server.lesson("long", "Me", "begin")
         show("from dropping a ten-minute tutorial to its lesson", time.monotonic() - began, "s", most=30)
         show("its dance is off by", abs(server.json("/api/references/long")["origin"] - 577), "s", most=1)
         until(lambda: server.json("/api/jobs")[0]["stage"] == "done", timeout=1200)

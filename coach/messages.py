@@ -4,7 +4,8 @@ Times are seconds. docs/protocol.md says when each message is sent.
 """
 
 import json
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Never, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
@@ -19,7 +20,9 @@ State = Literal["waiting", "following", "paused", "lost", "finished"]
 FaultKind = Literal["wrong_move", "wrong_limb", "incomplete", "timing", "facing"]
 #: What a piece of advice is about: a kind of fault, or a field of `Quality`.
 About = Literal[FaultKind, "energy", "sharpness", "depth", "travel", "pace", "lag"]
-NoticeKind = Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy", "sensors"]
+NoticeKind = Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy", "sensors", "seated"]
+#: A limb that a dancer can ask not to be judged on.
+Aside = Literal["left_arm", "right_arm", "left_leg", "right_leg"]
 
 #: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
 Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
@@ -60,6 +63,10 @@ class Start(Struct, tag="start", omit_defaults=True, frozen=True):
     lesson: bool = False
     #: The frames were tracked from a film, so no lag in them is a camera's or a speaker's delay.
     filmed: bool = False
+    #: The dancer sits, so their legs, travel and turns are not judged. If null, one who seems to is asked.
+    seated: bool | None = None
+    #: Limbs that are not judged.
+    aside: Annotated[tuple[Aside, ...], Meta(max_length=3)] = ()
 
 
 class PoseFrame(Struct, omit_defaults=True):
@@ -85,11 +92,13 @@ class Clock(Struct, tag="clock", frozen=True):
             raise ValueError(f'"rate" must be 0, or at least {SLOWEST_MUSIC}')
 
 
-class Lap(Struct, tag="lap"):
+class Lap(Struct, tag="lap", omit_defaults=True):
     """Ends one pass of a loop: viewers get a report on the dancing since the last lap. The take goes on."""
 
     #: Comes back as the report's `lap_id`, so that a late report cannot be taken for the next pass's.
     id: Annotated[str, Meta(max_length=64)] | None = None
+    #: The start and end of what was to be danced. The pass is then not judged unless the music played that.
+    stretch: tuple[Seconds, Seconds] | None = None
 
 
 class Stop(Struct, tag="stop"):
@@ -242,6 +251,10 @@ class Feedback(Struct, tag="feedback"):
     passed_over: int = 0
     #: While the music is stopped: whether the dancer is in the pose that it has stopped at.
     in_pose: bool | None = None
+    #: For a moment after a phrase that was good: its index.
+    good_phrase: int | None = None
+    #: The dancer seems to sit while the teacher stands, and has not said whether they are seated.
+    seems_seated: bool = False
 
 
 class Scores(Struct, kw_only=True):
@@ -278,6 +291,8 @@ class PhraseScores(Scores, kw_only=True):
     #: Seconds of dancing that were judged.
     danced: Seconds
     quality: Quality = Quality()
+    #: Whether it was good by itself, the last time that it could be judged. Null if it never could.
+    good: bool | None = None
 
 
 class Moment(Struct):
@@ -339,7 +354,7 @@ class Report(Scores, tag="report", kw_only=True):
     music_offset: float | None = None
     #: Frames that the server was too busy to coach. The take that it keeps is judged again, whole.
     passed_over: int = 0
-    #: False if too little was seen for the score to mean anything. `problem` then says why.
+    #: False if too little was seen for the score to mean anything. `problem` says why, whenever `good` is null.
     judged: bool = True
     problem: str | None = None
     #: The share of what was asked of the dancer that could be judged, from 0 to 1.
@@ -357,6 +372,15 @@ class Report(Scores, tag="report", kw_only=True):
     quality: Quality = Quality()
     #: Seconds in which the dancer was in view but badly tracked. They are not judged, and cost nothing.
     unclear_seconds: float = 0.0
+    #: Whether all of it was danced, with no plain fault for its level. Null if it, or some phrase, could not be judged.
+    good: bool | None = None
+    #: The plain fault of each phrase that was not good. They are found by looking back, so need not be among `faults`.
+    flaws: list[Fault] = []
+    #: Whether the dancer said that they were seated, and all the limbs that the marks leave out at their wish.
+    seated: bool = False
+    aside: list[Aside] = []
+    #: As in the last feedback.
+    seems_seated: bool = False
 
 
 class TakeStatus(Struct, tag="take"):
@@ -410,19 +434,27 @@ encode = msgspec.json.Encoder().encode
 decode_reply = msgspec.json.Decoder(Reply).decode
 _decode_frame = msgspec.json.Decoder(PoseFrame).decode
 
+Other = TypeVar("Other")
+_NO_OTHERS: Mapping[str, type[Never]] = {}
+
 
 def decode(data: str | bytes) -> Inbound:
     """The message in `data`, or a `MessageError` that says what is wrong with it."""
+    return decode_with(data, _NO_OTHERS)
+
+
+def decode_with(data: str | bytes, others: Mapping[str, type[Other]]) -> Inbound | Other:
+    """As `decode`, where there may also be `others`, which are given by their "type"."""
     try:
-        message: Inbound = _decode_frame(data)
+        message: Inbound | Other = _decode_frame(data)
     except (msgspec.DecodeError, ValueError, RecursionError):
-        message = _decode_slowly(data)
+        message = _decode_slowly(data, others)
     if isinstance(message, PoseFrame) and message.joints is None and message.points is None and not message.picture:
         raise MessageError('a frame needs "joints" or "points"')
     return message
 
 
-def _decode_slowly(data: str | bytes) -> Inbound:
+def _decode_slowly(data: str | bytes, others: Mapping[str, type[Other]]) -> Inbound | Other:
     """Everything but a well-formed frame. Many senders write NaN, which JSON lacks: it reads as null."""
     try:
         fields = json.loads(data, parse_constant=lambda _: None)
@@ -434,10 +466,10 @@ def _decode_slowly(data: str | bytes) -> Inbound:
     if not isinstance(fields, dict):
         raise MessageError('a message is a JSON object, such as {"t": 0, "joints": {}}')
     kind = fields.get("type", "frame")
-    if not isinstance(kind, str) or kind not in _INBOUND:
+    if not isinstance(kind, str) or (kind not in _INBOUND and kind not in others):
         raise MessageError(f'"type" must be one of {", ".join(_INBOUND)}, not {kind!r:.40}')
     try:
-        message = msgspec.convert(fields, _INBOUND[kind])
+        message: Inbound | Other = msgspec.convert(fields, others.get(kind) or _INBOUND[kind])
         encode(message)  # refuses text that is not Unicode, which could not be sent on or stored
     except (msgspec.ValidationError, ValueError, OverflowError) as error:
         raise MessageError(f"bad {kind} message: {_name_joint(str(error), fields)}") from None

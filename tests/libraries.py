@@ -9,7 +9,7 @@ from coach.api.dances import ReferenceEdit
 from coach.formats.capture import Recording
 from coach.formats.writers.jsonl import encode_event
 from coach.lesson.memory import Memory, parts_of
-from coach.lesson.plan import begin
+from coach.lesson.sitting import begin
 from coach.library import editing
 from coach.library.adding import as_offered, draft_of
 from coach.library.journals import Extent

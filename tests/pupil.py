@@ -7,7 +7,6 @@ from tests.rig import receive, send, send_frames
 
 #: Seconds that the pupil stands ready before the music, and after it.
 READY, AFTER = 1.0, 0.4
-SCORED = ("drill", "join", "memory")
 
 
 def dance_pass(sender, motion, turn, began):
@@ -21,22 +20,27 @@ def dance_pass(sender, motion, turn, began):
     send(sender, type="clock", t=began + READY, position=step["start"], rate=step["speed"])
     send(sender, type="clock", t=began + READY + seconds, position=step["end"], rate=0)
     send_frames(sender, frames.remade((began + READY + times).round(3), lambda points: points.round(3)))
-    send(sender, type="lap", id=turn["pass_id"])
     return began + READY + seconds + AFTER + 0.1
+
+
+def hand_in(socket, turn):
+    """End the turn's pass. Returns the next turn."""
+    send(socket, type="lap", id=turn["pass_id"])
+    return receive(socket, "turn")
 
 
 def take_lesson(server, dance, dancer, motion, stop=lambda turn: False, record=False):
     """Go on until `stop` is true of a turn, or the lesson is over. Returns that turn. `motion` starts with the trim."""
-    path = f"/api/references/{dance}/lesson"
-    turn = server.json(path, {"dancer": dancer, "move": "resume"})
     now = 0.0
-    with server.socket("capture", dancer, full=True) as sender, server.socket("feedback", dancer, full=True) as viewer:
+    with server.socket("capture", dancer, full=True) as sender:
         send(sender, type="start", reference=dance, mode="clock", lesson=True, simulated=True, record=record)
+        send(sender, type="lesson", reference=dance, move="resume")
+        turn = receive(sender, "turn")
         while turn["step"]["stage"] != "done" and not stop(turn):
-            if turn["step"]["stage"] in SCORED:
+            if turn["scored"]:
                 now = dance_pass(sender, motion, turn, now)
-                receive(viewer, "report")
-            turn = server.json(path, {"dancer": dancer, "move": "danced", "pass_id": turn["pass_id"]})
+            turn = hand_in(sender, turn)
         send(sender, type="stop")
-        receive(sender, "report")  # the dancer's name is then free
+        while receive(sender, "take")["live"]:  # the dancer's name is then free
+            pass
     return turn

@@ -100,6 +100,12 @@ class Api:
         query = "?detail=full&takes=owned" if owning else "?detail=full" * full
         return connect(f"{self.ws}/ws/{kind}/{quote(dancer, safe='')}{query}", proxy=None, **options)
 
+    def lesson(self, dance, dancer, move, **fields):
+        """Makes one move in a lesson, as a page that has just been opened. Returns the turn."""
+        with self.socket("feedback", dancer) as page:
+            send(page, type="lesson", reference=dance, move=move, **fields)
+            return receive(page, "turn")
+
     def dance(self, dancer, motion, **start):
         """Sends a whole take at once, and returns what the server said of it."""
         with self.socket("capture", dancer, full=True) as sender:

@@ -60,7 +60,13 @@ def typescript() -> str:
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, msgspec.Struct) and value.__module__ == module.__name__
     ]
-    unions = {"Watched": messages.Watched, "Limb": body.Limb, "Mode": messages.Mode, "Level": messages.Level}
+    unions = {
+        "Watched": messages.Watched | lessons.LessonTurn,
+        "Limb": body.Limb,
+        "Aside": messages.Aside,
+        "Mode": messages.Mode,
+        "Level": messages.Level,
+    }
     constants = {"JOINTS": body.JOINTS, "LIMBS": body.LIMBS, "MEDIAPIPE_PAIRS": LAYOUTS["mediapipe"].pairs}
     return (
         "\n\n".join(

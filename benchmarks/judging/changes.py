@@ -1,6 +1,6 @@
 """Changing a take in known ways, in its picture as well as in its joints. Its noise stays real."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -66,6 +66,30 @@ def going_back(take: Motion, finding: float) -> tuple[Motion, Floats]:
 def late(take: Motion, span: Span, seconds: float) -> Motion:
     """Behind the music during `span`."""
     return showing(take, take.times - seconds * _ease(take, span), take.times)
+
+
+def stopping(take: Motion, spans: Iterable[Span]) -> Motion:
+    """Standing still during each of `spans`, in the pose that it began with."""
+    moments = take.times.copy()
+    for first, last in spans:
+        moments[(first <= take.times) & (take.times < last)] = first
+    return showing(take, moments, take.times)
+
+
+def out_of_view(take: Motion, span: Span) -> Motion:
+    """With nobody to be seen during `span`."""
+    hidden = (span[0] <= take.times) & (take.times < span[1])
+    return replace(take, joints=np.where(hidden[:, None, None], np.nan, take.joints))
+
+
+def seated(take: Motion) -> Motion:
+    """On a chair: the thighs level and forward, the shins down, and the hips where they stay."""
+    points = _points(take)
+    sizes = np.repeat([_trunk(points[..., :3]), _trunk(points[..., PICTURE])], [3, 2])
+    knee_ankle_toe = np.array([[0, -0.15, 0.83, 0, -0.15], [0, -1, 0.83, 0, -1], [0, -1.1, 1.1, 0, -1.1]])
+    points = _points(_reshaped(take, ["left_leg", "right_leg"], lambda reach: 0 * reach + sizes * knee_ankle_toe))
+    hips = points[:, [_PELVIS]]
+    return _with_points(take, points - hips + _mean(hips, take, np.inf))
 
 
 def blended(take: Motion, other: Motion, span: Span) -> Motion:

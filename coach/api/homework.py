@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from coach.messages import Fault, Phrase
+from coach.messages import Aside, Fault, Phrase
 
 
 class SentFilm(Struct, frozen=True):
@@ -108,6 +108,10 @@ class Standing(Struct):
     position: float = 0.0
     #: Whether their lessons have it learned or shaky; null if they have not come to it.
     learned: bool | None = None
+    #: That take's verdict on the phrase, and what it left out, as in `Report`.
+    good: bool | None = None
+    seated: bool = False
+    aside: list[Aside] = []
 
 
 class Pupil(Struct):

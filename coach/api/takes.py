@@ -3,9 +3,11 @@
 from typing import Annotated
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from coach.messages import (
     Arrow,
+    Aside,
     Cue,
     Feedback,
     Level,
@@ -60,6 +62,20 @@ class NewDancer(Struct):
     dancer: str
 
 
+class Ability(Struct, frozen=True):
+    """What a dancer has asked not to be judged on, in all their dances. The fields are as in `Start`."""
+
+    #: Null until they have said one way or the other.
+    seated: bool | None = None
+    aside: Annotated[tuple[Aside, ...], Meta(max_length=3)] = ()
+
+    def applied_to(self, start: Start) -> Start:
+        """`start`, with this wherever it says nothing itself."""
+        return replace(
+            start, seated=self.seated if start.seated is None else start.seated, aside=start.aside or self.aside
+        )
+
+
 class TakeKind(Struct, frozen=True):
     """What must be the same for the scores of two takes to compare."""
 
@@ -72,6 +88,9 @@ class TakeKind(Struct, frozen=True):
     speed: float | None = None
     #: The indices of the first and last phrase that were danced, unless that is the whole dance.
     extent: tuple[int, int] | None = None
+    #: As in `Report`.
+    seated: bool = False
+    aside: tuple[Aside, ...] = ()
 
 
 class Marks(Scores, kw_only=True):

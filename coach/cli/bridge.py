@@ -27,6 +27,8 @@ def command(
     mirror: bool | None,
     level: str | None,
     either_side: bool | None,
+    seated: bool,
+    aside: tuple[str, ...],
 ) -> None:
     """Forward a capture device's UDP stream to a server."""
     import asyncio
@@ -45,7 +47,7 @@ def command(
         decoder,
         url,
         dancer or device,
-        Start(reference, **settings_from(clock, mirror, level, either_side)),
+        Start(reference, **settings_from(clock, mirror, level, either_side, seated, aside)),
         _Display().show,
     )
 

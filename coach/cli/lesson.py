@@ -4,21 +4,24 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from coach.cli.options import data_option, json_option, read_options, reading_options
-from coach.cli.output import clock_time, say, table, write_json
+from coach.cli.options import ability_options, data_option, json_option, read_options, reading_options
+from coach.cli.output import VERDICTS, clock_time, say, table, write_json
 
 if TYPE_CHECKING:
-    from coach.messages import Level
+    from coach.messages import Aside, Level
 
 
 @click.command("lesson")
 @click.argument("reference")
 @click.option("--as", "take", required=True, metavar="TAKE", help="The learner: a file or a recorded take's id.")
 @click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), default="normal", help="How exact to be.")
+@ability_options
 @json_option
 @reading_options
 @data_option
-def command(reference: str, take: str, level: "Level", as_json: bool, **reading: Any) -> None:
+def command(
+    reference: str, take: str, level: "Level", seated: bool, aside: "tuple[Aside, ...]", as_json: bool, **reading: Any
+) -> None:
     """Take the whole lesson at once, with a recording as the learner.
 
     REFERENCE is a file or an id in the library. TAKE must be on its timeline and its side: each pass
@@ -33,14 +36,15 @@ def command(reference: str, take: str, level: "Level", as_json: bool, **reading:
     options = read_options(reading)
     recording, manifest = open_motion(take, options)
     teacher, _ = open_reference(reference, manifest, ReadOptions(model=options.model))
-    outcome = take_lesson(teacher, recording.motion, level)
+    outcome = take_lesson(teacher, recording.motion, level, seated=seated, aside=aside)
     if as_json:
         write_json(msgspec.to_builtins(outcome))
         return
-    verdicts = {True: "good", False: "not yet", None: None}
     rows = (
-        [one.stage, clock_time(one.start), clock_time(one.end), f"{one.speed:.0%}", one.score, verdicts[one.good]]
+        [one.stage, clock_time(one.start), clock_time(one.end), f"{one.speed:.0%}", one.score, VERDICTS[one.good]]
         for one in outcome.passes
     )
     table(["Stage", "From", "To", "Speed", "Score", "Result"], rows)
     say(f"\n{outcome.learned:.0%} learned{', by heart' * outcome.by_heart}, in {clock_time(outcome.seconds)}.")
+    for part in outcome.shaky:
+        say(f"Left to learn: {part.name}. {part.remedy.text if part.remedy else ''}")

@@ -55,9 +55,26 @@ def practice_options(command: Command) -> Command:
         ),
         click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be."),
     ]
+    command = ability_options(command)
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def ability_options(command: Command) -> Command:
+    """What is not to be judged."""
+    limbs = click.Choice(["left_arm", "right_arm", "left_leg", "right_leg"])
+    command = click.option(
+        "--aside", type=limbs, multiple=True, callback=_limbs, help="A limb that is not judged. Repeatable."
+    )(command)
+    return click.option("--seated", is_flag=True, help="The dancer sits, so their legs are not judged.")(command)
+
+
+def _limbs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+    limbs = tuple(sorted(set(given)))
+    if len(limbs) > 3:
+        raise click.BadParameter("leave at least one limb to judge")
+    return limbs
 
 
 def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -158,11 +175,22 @@ def read_options(reading: dict[str, Any]) -> "ReadOptions":
 
 
 def settings_from(
-    clock: bool | None, mirror: bool | None, level: str | None, either_side: bool | None
+    clock: bool | None,
+    mirror: bool | None,
+    level: str | None,
+    either_side: bool | None,
+    seated: bool,
+    aside: tuple[str, ...],
 ) -> dict[str, Any]:
     """The fields of a `start` message that `practice_options` were given for."""
-    fields = {"mode": None if clock is None else "clock" if clock else "free", "mirror": mirror, "level": level}
+    fields: dict[str, Any] = {
+        "mode": None if clock is None else "clock" if clock else "free",
+        "mirror": mirror,
+        "level": level,
+    }
     fields["either_side"] = either_side or (None if mirror is None else False)
+    fields["seated"] = seated or None
+    fields["aside"] = aside or None
     return {name: value for name, value in fields.items() if value is not None}
 
 

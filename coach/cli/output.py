@@ -10,6 +10,9 @@ import click
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
+#: The words for whether a pass or a phrase was good.
+VERDICTS = {True: "good", False: "not yet", None: None}
+
 
 def printable(text: str) -> str:
     """`text` without characters that a terminal would obey."""

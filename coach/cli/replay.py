@@ -28,6 +28,8 @@ def command(
     mirror: bool | None,
     level: str | None,
     either_side: bool | None,
+    seated: bool,
+    aside: tuple[str, ...],
     **reading: Any,
 ) -> None:
     """Stream a motion file, or a recorded take by its id, to a server as if live."""
@@ -47,7 +49,7 @@ def command(
         stored_start(recording),
         reference=reference or recording.start.reference,
         version=None,
-        **settings_from(clock, mirror, level, either_side),
+        **settings_from(clock, mirror, level, either_side, seated, aside),
     )
     if not start.reference:
         raise click.UsageError("say which dance this is, with --reference ID")

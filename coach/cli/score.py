@@ -14,7 +14,7 @@ from coach.cli.options import (
     reading_options,
     settings_from,
 )
-from coach.cli.output import clock_time, say, table, warn, write_json
+from coach.cli.output import VERDICTS, clock_time, say, table, warn, write_json
 
 if TYPE_CHECKING:
     from coach.api.reading import Click
@@ -34,6 +34,8 @@ def command(
     mirror: bool | None,
     level: str | None,
     either_side: bool | None,
+    seated: bool,
+    aside: tuple[str, ...],
     teacher_at: "tuple[Click, ...]",
     as_json: bool,
     **reading: Any,
@@ -75,7 +77,7 @@ def command(
         reference, music = references[manifest]
         alignment, how = None, ""
         own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
-        start = msgspec.structs.replace(own, **settings_from(clock, mirror, level, either_side))
+        start = msgspec.structs.replace(own, **settings_from(clock, mirror, level, either_side, seated, aside))
         take = replace(recording, start=start)
         if is_video(name) and clock and not music:
             how = "The dance has no music to line it up by, so the film is taken to start with the dance."
@@ -102,6 +104,8 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
     scored = f"score {report.score:.0f} of 100{f' ({parts})' if parts else ''}" if report.judged else "not judged"
     say(f"{name}: {scored}, {report.coverage:.0%} of the dance")
+    if report.aside:
+        say(f"{'Seated. ' if report.seated else ''}Not judged on: {', '.join(report.aside).replace('_', ' ')}.")
     if how:
         say(how)
     if report.judged and (quality := _beside_the_teacher(report.quality)):
@@ -115,8 +119,8 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
             for p in report.phrases
         )
         table(
-            ["Phrase", "From", "Score", "Shape", "Timing", "Reach"],
-            ([p.name, clock_time(p.start), *m] for p, m in marked),
+            ["Phrase", "From", "Score", "Shape", "Timing", "Reach", "Result"],
+            ([p.name, clock_time(p.start), *m, VERDICTS[p.good]] for p, m in marked),
         )
     if report.faults:
         say()

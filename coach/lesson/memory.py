@@ -29,7 +29,7 @@ class Mark(Struct, frozen=True):
     start: Seconds
     end: Seconds
     score: Score
-    #: Whether that was good enough, at full speed. If not, the stretch is shaky.
+    #: Whether that was good, at full speed. If not, the stretch is shaky.
     learned: bool
     #: Whether it has been passed with the teacher hidden.
     by_heart: bool = False
@@ -98,7 +98,7 @@ class Memory:
         return mark is not None and mark.learned and mark.due <= self.today
 
     def learn(self, part: Phrase, score: float) -> None:
-        """A part was good enough at full speed. Only a pass that was due puts the next one further off."""
+        """A part was good at full speed. Only a pass that was due puts the next one further off."""
         mark = self.mark(part)
         if mark and mark.learned and not self.is_due(part):
             self._marks[part.name] = replace(mark, score=score)
@@ -108,7 +108,7 @@ class Memory:
         self._marks[part.name] = Mark(part.start, part.end, score, True, by_heart, due, revised)
 
     def shake(self, part: Phrase, score: float) -> None:
-        """A part was not good enough by itself."""
+        """A part was not good."""
         self._marks[part.name] = Mark(part.start, part.end, score, False)
 
     def recall(self, part: Phrase, *, by_heart: bool) -> None:

@@ -46,28 +46,38 @@ def joining(parts: Sequence[Phrase]) -> Step:
     return called(step, say("stretch.join", first=parts[0].name, last=parts[-1].name)) if len(parts) > 1 else step
 
 
-def halves_of(step: Step) -> Iterator[Step]:
-    """Watching and drilling each half of a part."""
-    middle = round((step.start + step.end) / 2, 3)
-    for key, start, end in (("stretch.first_half", step.start, middle), ("stretch.second_half", middle, step.end)):
-        half = called(Step("watch", "", start, end, step.speed, half=True), say(key, part=step.name))
-        yield from (half, replace(half, stage="drill"))
+def showing_again(step: Step, fault: Fault | None) -> Step:
+    """Watching, slowly, what went wrong in a pass of `step`."""
+    return replace(_slip(step, fault) or _mending(step), stage="watch", speed=min(MARKING, step.speed))
 
 
-def mending(step: Step, fault: Fault | None, *, drilled: bool) -> list[Step]:
-    """Showing again, slowly, what went wrong in a pass of `step`; and if it is to be `drilled`, that."""
-    shown = Step("watch", step.name, step.start, step.end, min(MARKING, step.speed), mending=True, saying=step.saying)
-    if fault is None:  # a longer pass is no one thing to look at
-        return [shown] if step.stage == "drill" else []
+def drilling_alone(step: Step, fault: Fault | None) -> list[Step]:
+    """Dancing only what went wrong, if that is a small part of `step`."""
+    slip = _slip(step, fault)
+    return [replace(slip, speed=min(SPEEDS[0], step.speed))] if slip else []
+
+
+def counting_through(step: Step, fault: Fault | None) -> Step:
+    """Making the poses of what went wrong, one at a time."""
+    return replace(_slip(step, fault) or _mending(step), stage="walk", speed=WALKING)
+
+
+def _mending(step: Step) -> Step:
+    return Step("drill", step.name, step.start, step.end, mending=True, saying=step.saying)
+
+
+def _slip(step: Step, fault: Fault | None) -> Step | None:
+    """The stretch around a `fault`, unless that is most of `step`."""
+    if fault is None:
+        return None
     start, end = fault.position, fault.end_position
     if fault.correction:
         start, end = fault.correction.start, fault.correction.end
     length = max(end - start + 2 * RUN_UP, SHORTEST_SLIP)
     if length > MOST_OF_PASS * (step.end - step.start):
-        return [shown]
+        return None
     start = min(max((start + end - length) / 2, step.start), step.end - length)
-    shown = called(replace(shown, start=round(start, 3), end=round(start + length, 3)), say("stretch.slip"))
-    return [shown, replace(shown, stage="drill", speed=min(SPEEDS[0], step.speed), half=True)] if drilled else [shown]
+    return called(replace(_mending(step), start=round(start, 3), end=round(start + length, 3)), say("stretch.slip"))
 
 
 def plan(memory: Memory, clips: Mapping[Phrase, list[Clip]], *, revising: bool) -> Iterator[Step]:

@@ -1,15 +1,17 @@
 """A whole lesson at once, with a recording as the learner."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 from msgspec import Struct
 
-from coach.api.lessons import TAUGHT, Stage, Step
+from coach.api.lessons import Shaky, Stage, Step
 from coach.lesson.memory import Memory, parts_of
-from coach.lesson.plan import Lesson, begin
+from coach.lesson.plan import Lesson
+from coach.lesson.sitting import begin
 from coach.lesson.steps import BETWEEN
-from coach.messages import Clock, Level, Report
+from coach.messages import Aside, Clock, Level, Report
 from coach.motion.motion import Motion
 from coach.motion.resample import sampled
 from coach.practice.practice import Practice
@@ -38,6 +40,7 @@ class Outcome(Struct):
     by_heart: bool
     seconds: float
     passes: list[Pass]
+    shaky: list[Shaky]
 
 
 def dance_pass(practice: Practice, learner: Motion, step: Step, at: float, danced_from: float | None = None) -> Report:
@@ -50,22 +53,26 @@ def dance_pass(practice: Practice, learner: Motion, step: Step, at: float, dance
     for t, position, rate in ((-READY, step.start, 0), (0, step.start, step.speed), (seconds, step.end, 0)):
         practice.sync(Clock(at + READY + t, position, rate))
     run_take(practice, replace(frames, times=at + READY + times, joints=joints))
-    return practice.lap()
+    return practice.lap((step.start, step.end))
 
 
-def take_lesson(reference: Reference, learner: Motion, level: Level = "normal") -> Outcome:
-    """Where the learner is not in view, the step is skipped, as they would have to."""
+def take_lesson(
+    reference: Reference,
+    learner: Motion,
+    level: Level = "normal",
+    *,
+    seated: bool = False,
+    aside: Collection[Aside] = (),
+) -> Outcome:
+    """From nothing learned to the end of one sitting."""
     learner = replace(learner, times=learner.times - learner.times[0])
-    memory, passes = Memory(parts_of(reference)), []
-    lesson = Lesson(memory, begin(memory, "unpaced"), level)
-    practice = Practice(reference, mode="clock", sensor=learner.sensor, level=level)
+    memory = Memory(parts_of(reference))
+    lesson = Lesson(memory, begin(memory, "unpaced"))
+    practice = Practice(reference, mode="clock", sensor=learner.sensor, level=level, seated=seated, aside=aside)
+    passes = []
     while (step := lesson.step).stage != "done":
-        passes.append(Pass(step.stage, step.start, step.end, step.speed))
-        report = None
-        if step.stage not in TAUGHT:
-            report = dance_pass(practice, learner, step, lesson.sitting.seconds + BETWEEN)
-            if not lesson.problem_with(report):
-                passes[-1].score, passes[-1].good = report.score, lesson.is_good(report)
-        if lesson.danced(report).absent:
-            lesson.skip()
-    return Outcome(memory.share(learned=True), memory.by_heart, round(lesson.sitting.seconds, 1), passes)
+        report = dance_pass(practice, learner, step, lesson.sitting.seconds + BETWEEN) if lesson.scored else None
+        score = report.score if report and report.judged else None
+        passes.append(Pass(step.stage, step.start, step.end, step.speed, score, lesson.danced(report).good))
+    shaky = lesson.sitting.summary(memory).shaky
+    return Outcome(memory.share(learned=True), memory.by_heart, round(lesson.sitting.seconds, 1), passes, shaky)

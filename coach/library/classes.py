@@ -10,7 +10,7 @@ from coach.lesson.memory import Memory
 from coach.library.dancers import Dancer
 from coach.library.library import Library
 from coach.library.manifests import Manifest
-from coach.library.progress import score_in
+from coach.library.progress import good_in, score_in
 from coach.library.review import as_text
 from coach.library.takes import Take
 from coach.messages import Fault, Phrase
@@ -58,8 +58,11 @@ def _length(fault: Fault) -> float:
 def _latest(takes: dict[str, Take], phrase: Phrase) -> Standing:
     """In a `phrase` on the time line."""
     for take_id, take in reversed(takes.items()):
-        if (score := score_in(take, phrase)) is not None:
-            return Standing(score, take_id, max(take.dance.window.to_positions(phrase.start), 0))
+        if take.report and (score := score_in(take, phrase)) is not None:
+            position = max(take.dance.window.to_positions(phrase.start), 0)
+            return Standing(
+                score, take_id, position, good=good_in(take, phrase), seated=take.report.seated, aside=take.report.aside
+            )
     return Standing()
 
 
@@ -81,12 +84,13 @@ def class_csv(shown: Class) -> bytes:
     """A row for each pupil and phrase. It starts with a byte-order mark, so that Excel reads names in any script."""
 
     def rows() -> Iterator[list[object]]:
-        yield ["pupil", "dance", "phrase", "start", "score", "lesson", "take"]
+        yield ["pupil", "dance", "phrase", "start", "score", "lesson", "take", "good", "not judged on"]
         for pupil in shown.pupils:
             for phrase, standing in zip(shown.phrases, pupil.phrases, strict=True):
                 lesson = {True: "learned", False: "shaky", None: None}[standing.learned]
                 names = map(as_text, (pupil.name, shown.name, phrase.name))
-                yield [*names, phrase.start, standing.score, lesson, standing.take]
+                good = {True: "yes", False: "no", None: None}[standing.good]
+                yield [*names, phrase.start, standing.score, lesson, standing.take, good, " ".join(standing.aside)]
 
     out = io.StringIO()
     csv.writer(out, quoting=csv.QUOTE_NONNUMERIC).writerows(rows())

@@ -11,6 +11,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from coach.api.takes import Ability
 from coach.errors import CoachError, NotFoundError
 from coach.library.folder import locked, storing
 from coach.library.records import (
@@ -45,6 +46,7 @@ class Dancer(Struct, frozen=True, kw_only=True):
     same_as: Id | None = None
     #: Their id was made in an upgrade, so another library may know them by another.
     predates_ids: bool = False
+    ability: Ability = Ability()
 
 
 class Roster:
@@ -134,6 +136,17 @@ class Dancers:
             dancer_id = known_as if known_as and known_as not in roster.records else mint_id()
             write_record(self.path(dancer_id), Dancer(id=dancer_id, name=name, named=next_revision()))
         return dancer_id
+
+    def ability_of(self, name: str) -> Ability:
+        """What the dancer of this name has set aside, if there is one."""
+        dancer = self.roster().named(name)
+        return dancer.ability if dancer else Ability()
+
+    def set_ability(self, name: str, ability: Ability) -> None:
+        """For all their takes from now on."""
+        dancer_id = self.meet(name)
+        with locked("keep what the dancer has set aside", self._folder):
+            write_record(self.path(dancer_id), replace(self.read(dancer_id), ability=ability))
 
     def rename(self, name: str, new_name: str) -> None:
         """With another dancer's name, the two become one."""

@@ -121,6 +121,7 @@ def add_take(
     music = music_of(library, manifest)
     sent, *frames = take.as_sent()
     assert isinstance(sent, Start)
+    start = library.dancers.ability_of(dancer).applied_to(start)
     take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect, filmed=True))
     take, alignment, how = lined_up(take, heard, reference, music)
     practice = practice_for(reference, take.start, "camera")

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from coach.errors import CoachError
 from coach.lesson.memory import Mark
-from coach.lesson.plan import Sitting
+from coach.lesson.sitting import Sitting
 from coach.library.adding import derived_id
 from coach.library.folder import locked
 from coach.library.manifests import Manifest

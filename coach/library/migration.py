@@ -24,7 +24,7 @@ from coach.api.reading import Click
 from coach.api.tutorials import Stretch
 from coach.errors import CoachError
 from coach.lesson.memory import Mark
-from coach.lesson.plan import Sitting
+from coach.lesson.sitting import Sitting
 from coach.library import jobs, journals
 from coach.library.adding import derived_id, offered_id
 from coach.library.dancers import Dancer, Dancers

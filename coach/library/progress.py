@@ -4,16 +4,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from coach.api.takes import Danced, Marks, Progress, Series, TakeKind
 from coach.errors import CoachError
 from coach.library.library import Library
 from coach.library.takes import Take
 from coach.messages import Phrase, PhraseScores, Report, Start
+from coach.practice.scoring.passing import all_good
 from coach.reference.reference import RATE, Reference
 from coach.reference.window import Window
 
 #: The share of a dance that counts as all of it, and the share of a phrase that counts as having danced it.
 WHOLE, MOST_OF_A_PHRASE = 0.85, 0.5
+#: The share of a phrase up to which another only touches it.
+SLIVER = 0.1
 #: Takes in one series. Older ones are left out.
 MOST_TAKES = 200
 
@@ -78,6 +83,13 @@ def score_in(take: Take, phrase: Phrase) -> float | None:
     return round(total / sum(shares), 1) if sum(shares) >= MOST_OF_A_PHRASE else None
 
 
+def good_in(take: Take, phrase: Phrase) -> bool | None:
+    """For such a stretch: whether the take's phrases that make it up were all good. None if that is not known."""
+    scores = take.report.phrases if take.report else []
+    shares = _shares(take.dance.window.to_positions(phrase), scores)
+    return all_good(one.good for share, one in zip(shares, scores, strict=True) if share > SLIVER)
+
+
 def _marks(take_id: str, take: Take, report: Report, phrases: list[Phrase]) -> Marks:
     return Marks(
         id=take_id,
@@ -92,8 +104,9 @@ def _marks(take_id: str, take: Take, report: Report, phrases: list[Phrase]) -> M
 
 
 def _kind(settings: Start, report: Report, phrases: list[Phrase], reference: Reference) -> TakeKind:
+    kind = TakeKind(report.method, settings.level, settings.mode, seated=report.seated, aside=tuple(report.aside))
     if settings.lesson:
-        return TakeKind(report.method, settings.level, settings.mode, lesson=True)
+        return replace(kind, lesson=True)
     speed = report.slowest and round(report.slowest, 2)
     through = [one for one in report.phrases if one.danced * (speed or 1) >= MOST_OF_A_PHRASE * (one.end - one.start)]
     shares = [sum(_shares(phrase, through or report.phrases)) for phrase in phrases]
@@ -101,4 +114,4 @@ def _kind(settings: Start, report: Report, phrases: list[Phrase], reference: Ref
     asked = [reference.judged[round(one.start * RATE) : round(one.end * RATE)].sum() for one in reference.phrases]
     whole = sum(share * frames for share, frames in zip(shares, asked, strict=True)) >= WHOLE * sum(asked)
     extent = None if whole else (danced[0], danced[-1])
-    return TakeKind(report.method, settings.level, settings.mode, speed=speed, extent=extent)
+    return replace(kind, speed=speed, extent=extent)

@@ -20,7 +20,7 @@ from coach.practice.following.follower import WITH_MUSIC, Follower, Match
 from coach.practice.following.place import Place
 from coach.practice.scoring.scorer import Scorer
 from coach.practice.side import Side
-from coach.practice.trail import Earned, Trail
+from coach.practice.trail import Earned, Opinion, Trail
 from coach.reference.notes import FREE
 from coach.reference.reference import RATE, Reference
 from coach.words import Saying
@@ -44,7 +44,7 @@ class Comparison:
 
     def __init__(
         self, reference: Reference, sensor: SensorProfile, level: Level, remarks: Remarks, scorer: Scorer, *,
-        mirrored: bool, either_side: bool, filmed: bool,
+        mirrored: bool, either_side: bool, filmed: bool, seated: bool,
     ) -> None:  # fmt: skip
         self.side, self.place = Side(mirrored=mirrored, either=either_side), Place(reference)
         self.steady_lag = SteadyLag()
@@ -72,6 +72,12 @@ class Comparison:
         self._front: Floats = np.asarray(self._follower.body)[0]["front"]
         self.trail = Trail()
         self._filmed = filmed
+        self._seated = seated
+
+    @property
+    def teachers_outline(self) -> Floats:
+        """(rows, 4) at the frame that the dancer was last shown."""
+        return np.asarray(self.watched.teacher.front[int(self._shown_frame)])
 
     @property
     def teachers_clearness(self) -> float:
@@ -104,17 +110,18 @@ class Comparison:
         frame = min(due, float(self._last)) if elsewhere else match.frame
         self._shown_frame = min(due, float(self._last)) if clocked else frame
         asked = self._judged[int(frame)] or not clocked
+        clear = not (sight.unclear or sight.too_slow)
         if asked and sight.unclear:
             self._scorer.skip_unclear()
-        elif asked and not sight.too_slow:
+        elif asked and clear:
             self._scorer.see()
         if place.jumped and not clocked:
             self.rest()
         if sight.unclear or not self._judged[int(frame)] or not (following or (clocked and place.state != "finished")):
             self.rest()
-            if not (sight.too_slow or sight.unclear or clocked or place.placed):
+            if clear and not (clocked or place.placed):
                 self._scorer.miss(None, place.stirring)
-            self.trail.add(stamp, frame if place.placed else math.nan, due, self._front, None)
+            self.trail.add(stamp, frame if place.placed else math.nan, due, self._front, None, clear=clear)
             return
 
         in_step = following and not elsewhere
@@ -122,18 +129,20 @@ class Comparison:
         if sight.too_slow:
             self._scorer.skip_slow()
             verdict = verdict if verdict and verdict.kind == "wrong_limb" else None
-            self.trail.add(stamp, frame, due, self._front, Earned())
+            earned = Earned()
         else:
             earned = self._score(frame, clocked=clocked, in_step=in_step, settled=sight.settled)
-            self.trail.add(stamp, frame, due, self._front, earned)
+        opinion = Opinion(earned, self.judge.weights, self.side.mirrored)
+        self.trail.add(stamp, frame, due, self._front, opinion, clear=clear)
         verdict = self._sayable(verdict, clocked=clocked) if verdict and sight.settled else None
         self._remarks.faults.update(verdict, stamp, frame / RATE, self.words)
 
     def _score(self, frame: float, *, clocked: bool, in_step: bool, settled: bool) -> Earned:
         reading, state = self.judge.reading, self.place.state
         if state not in ("following", "waiting"):
-            self._scorer.miss(frame, self._activity[int(frame)] * settled)
-            return Earned()
+            weight = self._activity[int(frame)] * settled
+            self._scorer.miss(frame, weight)
+            return Earned(weight)
         late = reading.late - self.steady_lag.excused if clocked else None
         if clocked and state == "following" and self.steady_lag.add(reading.late):
             self._remarks.notice(cues.lag_notice(reading.late, filmed=self._filmed))
@@ -154,7 +163,7 @@ class Comparison:
         if self.place.state in ("lost", "paused") and not (verdict.kind == "wrong_limb" and self.place.stirring):
             return verdict._replace(kind="wrong_move", limb=None, part=None)
         stopping = self.place.just_jumped or (not self.place.stirring and verdict.kind != "wrong_limb")
-        if stopping and not clocked:
+        if (stopping and not clocked) or (verdict.kind == "facing" and self._seated):
             return None
         if verdict.kind == "timing" and any(map(self.steady_lag.explains, (verdict.amount, self.judge.reading.late))):
             return None

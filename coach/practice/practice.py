@@ -1,10 +1,11 @@
 """A take in progress: frames in, feedback out."""
 
 import math
+from collections.abc import Collection
 
 from msgspec.structs import replace
 
-from coach.messages import Arrow, Clock, Fault, Feedback, Level, Mode, Report, State, advice_on, notice
+from coach.messages import Arrow, Aside, Clock, Fault, Feedback, Level, Mode, Report, State, advice_on, notice
 from coach.motion.body import LIMBS, N_SEGMENTS, Limb
 from coach.motion.motion import Floats, Frame, present, profile_of
 from coach.motion.pose import TRUST
@@ -16,12 +17,17 @@ from coach.practice.comparison import Comparison, Sight
 from coach.practice.diagnosis import cues
 from coach.practice.diagnosis.corrections import Danced, in_hindsight
 from coach.practice.diagnosis.remarks import Remarks
+from coach.practice.following.best_path import best_frames
 from coach.practice.frame_rate import FrameRate
 from coach.practice.music_clock import MusicClock
+from coach.practice.phrase_ends import PhraseEnds, Visit
 from coach.practice.presence import Presence
 from coach.practice.resampler import Resampler
-from coach.practice.scoring.reporting import complete, retraced
+from coach.practice.scoring.passing import Examiner
+from coach.practice.scoring.reporting import complete, decide, retraced
 from coach.practice.scoring.scorer import Scorer
+from coach.practice.seating import Seating, SetAside
+from coach.practice.trail import Ticks
 from coach.practice.way_up import WayUp
 from coach.reference.reference import RATE, Reference
 from coach.words import Saying, say
@@ -30,6 +36,8 @@ from coach.words import Saying, say
 SETTLING = 0.7
 #: Joints that a frame must show for its sensor to be told from it.
 FEWEST_JOINTS = 3
+#: Seconds for which feedback tells of a phrase that was good.
+TICK_SHOWN = 1.4
 
 
 class Practice:
@@ -53,20 +61,27 @@ class Practice:
         level: Level = "normal",
         either_side: bool = False,
         filmed: bool = False,
+        seated: bool | None = None,
+        aside: Collection[Aside] = (),
     ) -> None:
         """In `clock` mode the music starts with the first frame, unless `sync` says otherwise.
 
         With `either_side` the coach works out whether the dancer mirrors the teacher, and `mirror` is its first guess.
-        A dancer who was `filmed` is never asked to measure their equipment's delay.
+        A dancer who was `filmed` is never asked to measure their equipment's delay. The legs of one who is
+        `seated` are not judged, and nor are the limbs that they have set `aside`. Unless it is said whether they
+        are seated, the coach notices.
         """
         self._reference, self._level = reference, level
         self._mirror, self._either_side = mirror, either_side
         self._filmed = filmed
+        self._aside = SetAside(aside, seated=bool(seated))
+        self._seating = Seating(wanted=seated is None)
         #: What the sender called its sensor, until the first frame with a body shows what that can really see.
         self._sensor: Sensor | None = sensor
         self._timeline, self._rate = Timeline(), FrameRate()
         self._music = MusicClock() if mode == "clock" else None
-        self._remarks, self._scorer = Remarks(reference), Scorer(reference, clocked=mode == "clock")
+        self._remarks = Remarks(reference, self._aside.limbs)
+        self._scorer = Scorer(reference, clocked=mode == "clock")
         self._equip(PROFILES[sensor])
         self._last = Feedback(t=None, state="waiting")
         self._presence, self._settled_at = Presence(self._music, self._scorer), -math.inf
@@ -75,12 +90,15 @@ class Practice:
         self._way_up = WayUp(reference.motion.joints)
         self._warning: Saying | None = None
         self._said_slow = False
+        self._phrase_ends = PhraseEnds(reference)
+        #: The last phrase that was good, and the time at which it ended.
+        self._good_phrase, self._good_at = 0, -math.inf
 
     def _equip(self, profile: SensorProfile) -> None:
         self._profile, self._resampler = profile, Resampler(profile)
         self._comparison = Comparison(
             self._reference, profile, self._level, self._remarks, self._scorer,
-            mirrored=self._mirror, either_side=self._either_side, filmed=self._filmed,
+            mirrored=self._mirror, either_side=self._either_side, filmed=self._filmed, seated=self._aside.seated,
         )  # fmt: skip
 
     @property
@@ -113,7 +131,7 @@ class Practice:
             self._learn_sensor(profile_of(self._sensor, frame.joints, frame.picture))
         self._presence.reach(before, time, self._timeline.origin)
         leapt = self._music is not None and self._music.advance(time, self._timeline.origin)
-        seen = self._resampler.add(frame, time)
+        seen = self._resampler.add(self._aside.from_frame(frame), time)
         if leapt or (seen and self._resampler.resumed):
             self._comparison.start_afresh(self._music.at(time) * RATE if self._music else math.nan)
             returned = self._music is not None and self._presence.seen_at > -math.inf
@@ -127,7 +145,7 @@ class Practice:
                 self._last = Feedback(None, state, unseen=list(LIMBS), score=score, mirrored=self._last.mirrored)
             return replace(self._last, t=frame.t)
         self._presence.see(time)
-        if not self._way_up.done and (problem := self._way_up.add(frame.joints)):
+        if not self._way_up.done and (problem := self._way_up.add(frame.joints, self._profile)):
             self._warning = say("notice.axes", problem=problem)
             self._remarks.notice(notice("axes", problem))
         while (outline := self._resampler.next_tick()) is not None:
@@ -148,12 +166,15 @@ class Practice:
     def report(self) -> Report:
         """The scores, faults and advice for the frames so far."""
         scorer = self._scorer.with_unseen(self._presence.settle(self._timeline.now, self._timeline.origin))
-        return self._report(scorer, self._remarks.faults.all(), lap=False)
+        return self._report(scorer, self._remarks.faults.all(), None, lap=False)
 
-    def lap(self) -> Report:
-        """The report for the frames since the last lap. It changes no feedback."""
+    def lap(self, wanted: tuple[float, float] | None = None) -> Report:
+        """The report for the frames since the last lap. It changes no feedback.
+
+        If the pass was to be of the `wanted` stretch, it is not judged unless the music played that.
+        """
         faults, unseen = self._remarks.faults.all(), self._presence.settle(self._timeline.now, self._timeline.origin)
-        report = self._report(self._scorer.lap(unseen), faults[self._faults_at_lap :], lap=True)
+        report = self._report(self._scorer.lap(unseen), faults[self._faults_at_lap :], wanted, lap=True)
         self._faults_at_lap = len(faults)
         self._comparison.trail.lap()
         self._comparison.side.lap()
@@ -162,14 +183,24 @@ class Practice:
     def retrace(self, *, lap: bool = False) -> Danced:
         """The take so far, or since the last lap, on the side and the path that it turned out to have."""
         ticks, teacher = self._comparison.trail.ticks(lap=lap), self._comparison.judge.reference
-        return retraced(ticks, teacher, self._profile, clocked=self._music is not None)
+        if self._music:  # nobody is then judged far from the music, so their path stands
+            return self._danced(ticks, ticks["frame"])
+        return self._danced(ticks, best_frames(ticks["front"], ticks["frame"], teacher, self._profile))
 
-    def _report(self, scorer: Scorer, faults: list[Fault], *, lap: bool) -> Report:
+    def _danced(self, ticks: Ticks, frames: Floats) -> Danced:
+        teacher, mirrored = self._comparison.judge.reference, self._comparison.side.mirrored
+        return retraced(ticks, frames, teacher, self._profile, clocked=self._music is not None, mirrored=mirrored)
+
+    def _report(self, scorer: Scorer, faults: list[Fault], wanted: tuple[float, float] | None, *, lap: bool) -> Report:
         side, ticks, danced = self._comparison.side, self._comparison.trail.ticks(lap=lap), self.retrace(lap=lap)
         scorer.move(ticks["earned"][ticks["judged"]], ticks["frame"][ticks["judged"]], danced.frames)
         faults = [in_hindsight(fault, danced) for fault in faults]
-        report = scorer.report(faults, mirrored=side.mirrored, mirror_noticed=side.mostly_other(lap=lap))
+        report = scorer.report(faults, wanted, mirrored=side.mirrored, mirror_noticed=side.mostly_other(lap=lap))
         report.lap = lap
+        report.seated = self._aside.seated
+        report.aside = self._aside.limbs
+        report.seems_seated = self._seating.sitting
+        decide(report, ticks, danced, self._level)
         complete(report, danced, filmed=self._filmed)
         if self._warning:
             report.practise = [advice_on(say("advice.plain", advice=self._warning))]
@@ -191,6 +222,10 @@ class Practice:
 
     def _tick(self, outline: Floats, time: float) -> None:
         comparison, remarks = self._comparison, self._remarks
+        self._aside.from_outline(outline)
+        if self._seating.tick():
+            self._seating.look(outline, comparison.teachers_outline)
+            remarks.dancer_sits = self._seating.sitting
         trust = outline[:N_SEGMENTS, TRUST].tolist()
         if self._profile.guesses_joints:
             self._clarity.add(trust, self._resampler.tracking.doubt, comparison.teachers_clearness)
@@ -203,7 +238,16 @@ class Practice:
             return
         due, pace = (self._music.at(time) * RATE, float(self._music.rate)) if self._music else (math.nan, math.nan)
         sight = Sight(time >= self._settled_at, self._rate.too_slow, self._clarity.unclear)
-        comparison.tick(outline, due, pace, time + self._timeline.origin, sight)
+        stamp = time + self._timeline.origin
+        comparison.tick(outline, due, pace, stamp, sight)
+        visit = self._phrase_ends.reach((due if self._music else comparison.place.frame) / RATE, stamp)
+        if visit and self._was_good(visit):
+            self._good_phrase, self._good_at = visit.phrase, time
+
+    def _was_good(self, visit: Visit) -> bool:
+        ticks, phrase = self._comparison.trail.since(visit.since), self._reference.phrases[visit.phrase]
+        examiner = Examiner(ticks, self._danced(ticks, ticks["frame"]), self._remarks.faults.all(), self._level)
+        return bool(examiner.outcome((phrase.start, phrase.end)).good)
 
     def _feedback(self, frame: Frame, time: float) -> Feedback:
         comparison, remarks, newest = self._comparison, self._remarks, self._resampler.tracking.newest
@@ -221,6 +265,8 @@ class Practice:
             score=self._scorer.score(),
             mirrored=side.mirrored if side.known else None,
             too_slow=self._rate.too_slow,
+            good_phrase=self._good_phrase if time - self._good_at < TICK_SHOWN else None,
+            seems_seated=self._seating.sitting,
         )
         aligned = compared = None
         if place.state != "lost" and (not imposed or imposed == "finished"):

@@ -1,5 +1,6 @@
 """What is kept of each tick, so that a report can look back over the take."""
 
+from bisect import bisect_left
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -7,10 +8,11 @@ from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
 from coach.motion.rows import N_ROWS
+from coach.practice.diagnosis.network import N_CANDIDATES
 from coach.reference.reference import RATE
 from coach.runtime.kernel import Singles, records
 
-#: A quarter of an hour, which takes 11 MB. Of a longer take, the oldest ticks are forgotten.
+#: A quarter of an hour, which takes 12 MB. Of a longer take, the oldest ticks are forgotten.
 MOST_TICKS = round(15 * 60 * RATE)
 FIRST_ROOM = 256
 
@@ -23,6 +25,16 @@ class Earned(NamedTuple):
     reach: float = 0.0
 
 
+class Opinion(NamedTuple):
+    """What the judge made of one tick."""
+
+    earned: Earned
+    #: (candidates,) the log odds of each fault, over its threshold.
+    weights: Floats
+    #: Whether it took the dancer for the teacher's mirror image.
+    mirrored: bool
+
+
 class Tick:
     """A row of the trail."""
 
@@ -30,9 +42,13 @@ class Tick:
     #: The frame that the dancer was placed at, or NaN if they had no place; and the one that the music was at, or NaN.
     frame: float
     due: float
-    #: Whether they were judged there.
+    #: Whether they could be seen well enough to be judged, and whether they were.
+    clear: bool
     judged: bool
+    #: As in `Opinion`.
     earned: Annotated[Singles, 3]
+    weights: Annotated[Singles, N_CANDIDATES]
+    mirrored: bool
     #: Their outline, facing +Z.
     front: Annotated[Singles, N_ROWS, 4]
 
@@ -48,11 +64,13 @@ class Trail:
         self._count = 0
         self._count_at_lap = 0
 
-    def add(self, stamp: float, frame: float, due: float, front: Floats, earned: Earned | None) -> None:
-        """Take a tick. It `earned` None if it was not judged."""
+    def add(
+        self, stamp: float, frame: float, due: float, front: Floats, opinion: Opinion | None, *, clear: bool
+    ) -> None:
+        """Take a tick. There is no `opinion` of one that was not judged."""
         if self._count == len(self._rows):
             self._make_room()
-        self._rows[self._count] = stamp, frame, due, earned is not None, earned or 0, front
+        self._rows[self._count] = stamp, frame, due, clear, opinion is not None, *(opinion or (0, 0, False)), front
         self._count += 1
 
     def _make_room(self) -> None:
@@ -67,6 +85,11 @@ class Trail:
     def ticks(self, *, lap: bool) -> Ticks:
         """All of them, or those since the last lap."""
         return self._rows[self._count_at_lap if lap else 0 : self._count]
+
+    def since(self, stamp: float) -> Ticks:
+        """Those from `stamp` on."""
+        rows = self._rows[: self._count]
+        return rows[bisect_left(rows["stamp"], stamp) :]
 
     def lap(self) -> None:
         """Begin a new lap."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from coach.motion.body import JOINT, SIDES
 from coach.motion.motion import Floats
+from coach.motion.sensors import SensorProfile
 from coach.words import Saying, say
 
 #: Frames with a trunk that are looked at, from the start of a take.
@@ -25,7 +26,7 @@ class WayUp:
         self.done = not _direction(teacher[: 3 * FRAMES])[1] > ALONG
         self._frames: list[Floats] = []
 
-    def add(self, joints: Floats) -> Saying | None:
+    def add(self, joints: Floats, sensor: SensorProfile) -> Saying | None:
         """Take a frame's (joints, 4), and say what is wrong if that has just become clear."""
         self._frames.append(joints)
         if len(self._frames) < FRAMES:
@@ -37,13 +38,15 @@ class WayUp:
         lying = len(heights) and LYING[0] < heights.min() and heights.max() < LYING[1] and not (abs(depths) < 0.3).all()
         if y < -ALONG:
             return say("notice.upside_down")
-        return say("notice.z_up") if abs(z) > ALONG and not lying else None
+        # Someone who leans toward their laptop has their trunk along Z too, by a camera's guess or above upright legs.
+        leaning = sensor.guesses_depth or _direction(frames, _HIPS, _ANKLES)[1] > ALONG
+        return say("notice.z_up") if abs(z) > ALONG and not (lying or leaning) else None
 
 
-def _direction(joints: Floats) -> Floats:
-    """The trunk's mean direction in (frames, joints, 4), by the hips and shoulders; zeros if it is not seen."""
+def _direction(joints: Floats, upper: list[int] = _SHOULDERS, lower: list[int] = _HIPS) -> Floats:
+    """The mean direction from the `lower` pair of (frames, joints, 4) to the `upper`; zeros if it is not seen."""
     with np.errstate(all="ignore"):
-        trunks = (joints[:, _SHOULDERS, :3] - joints[:, _HIPS, :3]).sum(axis=1)
+        trunks = (joints[:, upper, :3] - joints[:, lower, :3]).sum(axis=1)
         directions = trunks / np.linalg.norm(trunks, axis=1, keepdims=True)
     seen = np.isfinite(directions).all(axis=1)
     return np.asarray(directions[seen].mean(axis=0)) if seen.any() else np.zeros(3)

@@ -24,6 +24,8 @@ def practice_for(reference: Reference, start: Start, sensor: Sensor) -> Practice
         level=start.level,
         either_side=start.either_side,
         filmed=start.filmed,
+        seated=start.seated,
+        aside=start.aside,
     )
 
 

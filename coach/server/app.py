@@ -15,9 +15,8 @@ from coach.server.gate import STATIC, Gate
 from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
 from coach.server.phone.door import Door
-from coach.server.routes import camera, homework, jobs, references, takes
+from coach.server.routes import camera, homework, jobs, learners, references, takes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
-from coach.server.routes.lessons import Sittings
 from coach.server.routes.uploads import Uploads
 
 #: Python otherwise asks the system. Windows' registry may call a script text/plain, which no browser will run.
@@ -47,7 +46,6 @@ def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event)
         raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
     for suffix, kind in STATIC_TYPES.items():
         mimetypes.add_type(kind, suffix)
-    sittings = Sittings()
     routes = [
         *Sockets(studio).routes,
         Route("/healthz", _health),
@@ -58,12 +56,12 @@ def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event)
         *homework.ROUTES,
         *door.routes,
         *camera.ROUTES,
-        *sittings.routes,
+        *learners.ROUTES,
         *uploads.routes,
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
     app = Starlette(
         routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
     )
-    app.state.studio, app.state.uploads, app.state.sittings = studio, uploads, sittings
+    app.state.studio, app.state.uploads = studio, uploads
     return Gate(app, ready)

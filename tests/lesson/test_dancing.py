@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.judging.changes import at_rate, between
-from coach import Motion, Practice, Reference, read_motion
+from benchmarks.judging.changes import at_rate, between, hanging, smaller, stopping
+from coach import Practice, Reference, read_motion
 from coach.api.lessons import Step
 from coach.lesson.memory import parts_of
 from coach.lesson.unpaced import dance_pass
@@ -13,9 +13,6 @@ from coach.practice.whole_take import run_take
 from coach_replay.demo import mistakes
 from tests.bodies import changed, dance
 from tests.conftest import save
-from tests.rig import receive, send, send_frames
-
-PATH = "/api/references/waltz/lesson"
 
 
 @pytest.fixture
@@ -35,6 +32,29 @@ def test_the_teacher_and_another_dancer_learn_a_real_dance_and_someone_doing_ano
     assert "100% learned, by heart" in coach("lesson", stage[0], "--as", stage[0])
 
 
+@pytest.mark.parametrize("way", ["an arm hanging", "the legs still", "three counts in eight left out"])
+def test_a_real_dancer_who_is_half_right_does_not_learn_it(stage, coach, tmp_path, way):
+    other, phrases = read_motion(stage[1]), Reference(read_motion(stage[0])).phrases
+    takes = {
+        "an arm hanging": hanging(other, "right_arm"),
+        "the legs still": smaller(other, ["left_leg", "right_leg"], 0),
+        "three counts in eight left out": stopping(other, [(one.start + 1, one.start + 2.2) for one in phrases]),
+    }
+    take = save(tmp_path / "half.jsonl", takes[way])
+    assert coach("lesson", stage[0], "--as", take, "--json")["learned"] <= 0.35
+    assert "Left to learn: " in coach("lesson", stage[0], "--as", take)
+
+
+def test_the_phrase_in_which_two_real_dancers_differ_is_left_and_costs_little_time(real, coach, tmp_path):
+    teacher, learner = (between(read_motion(real / f"people/cover_{n}.jsonl"), 2.5, 14.8) for n in (3, 1))
+    teacher, learner = save(tmp_path / "teacher.jsonl", teacher), save(tmp_path / "learner.jsonl", learner.mirrored())
+    own, other = (coach("lesson", teacher, "--as", take, "--json") for take in (teacher, learner))
+    assert 0.6 < other["learned"] < 0.9
+    assert not other["by_heart"]
+    assert len(other["shaky"]) == 1
+    assert other["seconds"] < own["seconds"] + 90
+
+
 def test_a_short_pass_is_good_unless_it_is_another_part_of_the_dance(stage):
     teacher, step = read_motion(stage[0]), Step("drill", "A", 2, 3.5)
     reference = Reference(teacher)
@@ -42,7 +62,8 @@ def test_a_short_pass_is_good_unless_it_is_another_part_of_the_dance(stage):
         dance_pass(Practice(reference, mode="clock", sensor="camera"), teacher, step, 0, at) for at in (2, 7)
     )
     assert (right.judged, right.score > 90, right.played, right.slowest) == (True, True, (2, 3.5), 1)
-    assert (elsewhere.judged, elsewhere.score < 50) == (True, True)
+    assert right.good is True
+    assert elsewhere.good is False
 
 
 def test_no_part_is_made_of_a_stretch_without_the_teacher(teacher, reference):
@@ -79,37 +100,3 @@ def test_a_pass_reports_its_slowest_speed(reference, teacher):
     frames = list(mistakes.retimed(teacher, heard))
     report = run_take(Practice(reference, mode="clock"), [Clock(0, 0, 1), Clock(2, 2, 0.5), *frames])[1]
     assert (report.slowest, report.judged_share > 0.95) == (0.5, True)
-
-
-def test_the_server_goes_by_the_pass_that_it_saw_and_goes_on_after_a_restart(start_server, coach, waltz, teacher):
-    coach("references", "add", waltz)
-    server = start_server()
-
-    def move(name, **fields):
-        return server.json(PATH, {"dancer": "Ana", "move": name, **fields}, "POST")
-
-    def dance_turn(turn, at, speed):
-        step = turn["step"]
-        take = mistakes.retimed(teacher, np.arange(step["start"], step["end"], speed / 30))
-        send(sender, type="clock", t=at, position=step["start"], rate=speed)
-        send_frames(sender, Motion(at + take.times, take.joints))
-        send(sender, type="clock", t=at + take.times[-1], position=step["end"], rate=0)
-        send(sender, type="lap", id=turn["pass_id"])
-        assert receive(viewer, "report")["lap_id"] == turn["pass_id"]
-        return move("danced", pass_id=turn["pass_id"])
-
-    with server.socket("feedback", "Ana", full=True) as viewer, server.socket("capture", "Ana") as sender:
-        send(sender, type="start", reference="waltz", mode="clock")
-        slow = [move(name) for name in ("resume", "skip", "skip", "skip")][-1]
-        unseen = move("danced", pass_id=slow["pass_id"])
-        assert (unseen["absent"], unseen["step"]) == (True, slow["step"])
-        full = dance_turn(unseen, 0, 0.6)
-        assert move("danced", pass_id=unseen["pass_id"])["pass_id"] == full["pass_id"]  # told twice, it counts once
-        slowed = dance_turn(full, 10, 0.8)
-        assert (full["step"]["speed"], slowed["step"]["stage"], slowed["learned"]) == (1, "drill", 0)
-        learned = dance_turn(slowed, 20, 1)
-    assert (learned["saying"]["key"], learned["learned"] > 0) == ("lesson.learned", True)
-    server.stop()
-    server = start_server()
-    assert move("resume") == learned | {"saying": None}
-    assert move("again")["learned"] == 0

@@ -1,195 +1,237 @@
-"""The plan's rules, with learners who are each a rule for the score of a pass. `test_dancing.py` has real ones."""
+"""The plan's rules. Every report is of the demo's dancing, with faults planted. `test_dancing.py` has people."""
 
-from collections import Counter
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coach.api.lessons import TAUGHT
+from benchmarks.judging import changes
+from coach import Practice, Reference
+from coach.api.lessons import LessonTurn, Step
 from coach.lesson.memory import INTERVALS, Memory
-from coach.lesson.plan import Lesson, begin
-from coach.lesson.steps import seconds_of
-from coach.messages import Fault, Phrase, PhraseScores, Report
-from coach.practice.scoring.attendance import UNSEEN
+from coach.lesson.plan import Lesson
+from coach.lesson.sitting import begin
+from coach.lesson.steps import BETWEEN, plan, seconds_of
+from coach.lesson.unpaced import dance_pass
+from coach.messages import Phrase
 
-PARTS = [Phrase(name, 4 * n, 4 * n + 4) for n, name in enumerate("ABAC")]
-
-
-def report(score, step, parts=PARTS, **fields):
-    marks = {"score": score, "shape": score, "timing": None, "reach": None}
-    phrases = [
-        PhraseScores(**marks, phrase=n, name=part.name, start=part.start, end=part.end, danced=4)
-        for n, part in enumerate(parts)
-        if step.start <= part.start < step.end
-    ]
-    fields.setdefault("faults", [])
-    fields.setdefault("played", (step.start, step.end))
-    return Report(**marks, coverage=1, mirror_noticed=False, phrases=phrases, practise=[], **fields)
+PARTS = [Phrase(name, 4 * n, 4 * n + 4) for n, name in enumerate("ABCD")]
 
 
-def new_lesson(memory=None, level="normal", minutes=None):
-    memory = memory or Memory(PARTS)
-    return Lesson(memory, begin(memory, "test"), level, minutes)
+class Pass(NamedTuple):
+    step: Step
+    after: LessonTurn
 
 
-def attend(learner, memory=None, **settings):
-    """The steps of a whole lesson. `learner` gets the step and how often they have met its start."""
-    lesson, steps, met = new_lesson(memory, **settings), [], Counter()
-    while (step := lesson.step).stage != "done":
-        steps.append(step)
-        met[step.start] += 1
-        lesson.danced(report(learner(step, met[step.start]), step, lesson.memory.parts))
-        assert len(steps) < 50 * len(lesson.memory.parts)
-    return steps, lesson.memory
+class Class:
+    """The first 16 s of the demo's dance, and ways of dancing it."""
+
+    def __init__(self, teacher, student):
+        self.reference = Reference(teacher[:481], phrases=PARTS)
+        self.well = student[:481]
+        self.hanging = changes.hanging(self.well, "left_arm")
+        self.other_steps = changes.showing(student, self.well.times + 14, self.well.times)
+        self.stopping = changes.stopping(self.well, [(part.start + 1.5, part.start + 3) for part in PARTS])
+        self.stopping_in_b = changes.stopping(self.well, [(5.5, 7)])
+        self.hidden_in_b = changes.out_of_view(self.well, (5, 6.5))
+
+    def attend(self, dancing, memory=None, minutes=None, **sitting):
+        """A whole sitting. `dancing` is a motion, or gives one for each step."""
+        memory = memory or Memory(PARTS)
+        lesson = Lesson(memory, begin(memory, "test", **sitting), minutes)
+        practice = Practice(self.reference, mode="clock")
+        passes = []
+        while (step := lesson.step).stage != "done":
+            report = None
+            if lesson.scored:
+                motion = dancing(step) if callable(dancing) else dancing
+                report = dance_pass(practice, motion, step, lesson.sitting.seconds + BETWEEN)
+            passes.append(Pass(step, lesson.danced(report)))
+            assert len(passes) < 200
+        return passes, memory
 
 
-def skip_to_drill(lesson):
-    while lesson.step.stage != "drill":
+@pytest.fixture(scope="module")
+def room(teacher, student):
+    return Class(teacher, student)
+
+
+def outline(passes):
+    return " ".join(f"{step.stage}:{step.name.replace(' to ', '-')}" for step, _ in passes)
+
+
+def minutes_of(passes):
+    return sum(seconds_of(step) for step, _ in passes) / 60
+
+
+def summary_of(passes):
+    return passes[-1].after.summary
+
+
+def test_a_quick_learner_goes_straight_through(room):
+    passes, memory = room.attend(room.well)
+    a, b, c, d = (f"watch:{name} walk:{name} mark:{name} drill:{name} drill:{name}" for name in "ABCD")
+    assert outline(passes) == f"{a} {b} join:A-B {c} join:B-C {d} join:A-D memory:The whole dance"
+    assert [step.speed for step, _ in passes[:5]] == [1, 0.25, 0.5, 0.6, 1]
+    assert memory.by_heart
+
+
+def test_a_repeat_is_taught_once():
+    steps = plan(Memory([*PARTS[:2], Phrase("A", 8, 12)]), {}, revising=False)
+    assert [step.name for step in steps if step.stage == "drill"] == ["A", "B"]
+
+
+@pytest.mark.parametrize("way", ["hanging", "stopping", "other_steps"])
+def test_half_right_dancing_learns_nothing_and_is_told_why(room, way):
+    passes, memory = room.attend(getattr(room, way))
+    assert memory.share(learned=True) == 0
+    assert all(after.correction for _, after in passes if after.good is False)
+    assert [part.name for part in summary_of(passes).shaky if part.remedy] == list("ABCD")
+
+
+def test_a_part_that_keeps_failing_gets_other_help_and_is_left_and_no_join_carries_it(room):
+    passes, memory = room.attend(room.stopping_in_b)
+    of_b = [(step.stage, step.mending) for step, _ in passes if step.start >= 4 and step.end <= 8][3:]
+    shown_and_drilled, walked = [("watch", True), ("drill", True)], [("walk", True)]
+    assert of_b == [("drill", False), *shown_and_drilled, ("drill", False), *walked, ("drill", False)]
+    assert summary_of(passes).learned == ["A", "C", "D"]
+    assert not memory.by_heart
+    (left,) = summary_of(passes).shaky
+    assert left.remedy.text.startswith("You stopped at 0:05")
+    assert minutes_of(passes) < minutes_of(room.attend(room.well)[0]) + 1
+    again, _ = room.attend(room.well, Memory(PARTS, memory.new_marks))
+    assert outline(again) == "watch:B drill:B drill:B memory:The whole dance"
+
+
+def test_what_went_wrong_is_what_is_shown_again(room):
+    passes, _ = room.attend(room.stopping_in_b)
+    shown = next(step for step, _ in passes if step.mending)
+    assert 4.5 < shown.start < 5.6
+    assert 6.9 < shown.end < 8
+    assert shown.speed == 0.5
+
+
+def test_a_learner_who_needs_it_slower_gets_there(room):
+    slowed = set()
+
+    def dancing(step):
+        if step.speed < 0.6:
+            slowed.add(step.start)
+        return room.well if step.start in slowed or step.stage != "drill" else room.hanging
+
+    passes, memory = room.attend(dancing)
+    assert [step.speed for step, _ in passes if step.stage == "drill" and step.name == "A"] == [0.6, 0.6, 0.45, 1]
+    assert memory.by_heart
+
+
+def test_a_join_credits_a_shaky_part_that_was_good_in_it(room):
+    _, memory = room.attend(lambda step: room.stopping_in_b if step.stage == "drill" else room.well)
+    assert memory.share(learned=True) == 1
+
+
+def test_a_slip_in_a_run_is_shown_and_tried_once_more_and_unlearns_nothing_of_this_sitting(room):
+    passes, memory = room.attend(lambda step: room.well if step.stage == "drill" else room.stopping_in_b)
+    assert outline(passes).endswith("memory:The whole dance watch:Where it went wrong memory:The whole dance")
+    # The teacher came back for the stop in B, and was still there when C began.
+    assert [mark.by_heart for mark in memory.new_marks] == [True, False, False, True]
+    assert memory.share(learned=True) == 1
+
+
+@pytest.mark.parametrize(("today", "revising"), [(0, False), (0, True), (5, False)])
+def test_a_part_that_fails_its_revision_is_shaky(room, today, revising):
+    marks = room.attend(room.well)[1].new_marks
+    passes, _ = room.attend(room.hanging, Memory(PARTS, marks, today), revising=revising)
+    assert summary_of(passes).learned == []
+    assert len(summary_of(passes).shaky) == 4
+
+
+def test_a_part_that_was_not_seen_is_neither_learned_nor_shaky(room):
+    passes, _ = room.attend(room.hidden_in_b)
+    said = [after.saying.text for step, after in passes if step.stage == "drill" and step.name == "B"]
+    assert said == [f"I couldn't see you, so I couldn't judge that. {then}" for then in ("Once more", "Let's go on")]
+    assert summary_of(passes).learned == ["A", "C", "D"]
+    assert summary_of(passes).shaky == []
+    assert summary_of(passes).unjudged == ["B"]
+
+
+def test_a_good_slow_pass_makes_no_mark(room):
+    memory = Memory(PARTS)
+    lesson = Lesson(memory, begin(memory, "test"))
+    while not lesson.scored:
         lesson.skip()
-    return lesson.step
-
-
-def outline(steps):
-    return " ".join(f"{step.stage}:{step.name.replace(' to ', '-')}" for step in steps)
-
-
-def test_a_quick_learner_goes_straight_through_and_a_repeat_is_taught_once():
-    steps, memory = attend(lambda step, met: 92)
-    taught = "watch:{0} walk:{0} mark:{0} drill:{0} drill:{0}".format
-    assert (
-        outline(steps) == f"{taught('A')} {taught('B')} join:A-B join:B-A {taught('C')} join:A-C memory:The whole dance"
-    )
-    assert ([step.speed for step in steps[:4]], memory.share(learned=True)) == ([1, 0.25, 0.5, 0.6], 1)
-
-
-def test_a_slow_learner_is_slowed_down_and_gets_there():
-    steps, memory = attend(lambda step, met: min(30 + 7 * met - 25 * step.speed, 75))
-    speeds = [step.speed for step in steps if step.stage == "drill" and step.name == "A"]
-    assert (speeds[:3], speeds[-1], memory.share(learned=True)) == ([0.6, 0.6, 0.45], 1, 1)
-
-
-def test_a_part_that_keeps_failing_is_split_then_come_back_to_and_comes_first_next_time():
-    def stuck(step, met):
-        return 20 if step.name.startswith("C") else 45 if step.name.startswith("B") else 90
-
-    steps, memory = attend(lambda step, met: stuck(step, met) if step.stage == "drill" else 30)
-    assert [(step.start, step.end) for step in steps if step.half and step.stage == "watch"][-2:] == [
-        (12, 14),
-        (14, 16),
-    ]
-    assert [step.name for step in steps if step.returned and not step.tries] == ["B", "C"]
-    again = attend(lambda step, met: 90, Memory(PARTS, memory.new_marks))[0]
-    assert outline(again).startswith("watch:C drill:C drill:C watch:B drill:B drill:B memory")
-
-
-def test_good_enough_depends_on_the_level():
-    learned = [attend(lambda step, met: 60, level=level)[1].share(learned=True) for level in ("beginner", "strict")]
-    assert learned == [1, 0]
-
-
-def test_one_correction_is_given_and_an_unseen_pass_counts_for_nothing():
-    lesson = new_lesson()
-    drill = skip_to_drill(lesson)
-    turn = lesson.danced(report(0, drill, judged=False, problem_saying=UNSEEN))
-    assert (turn.absent, turn.step, lesson.memory.new_marks) == (True, drill, [])
-    faults = [Fault(0, end, "wrong_limb", "left_arm", 0, f"for {end}") for end in (1, 3, 2)]
-    assert lesson.danced(report(40, drill, faults=faults)).correction.cue == "for 3"
+    assert lesson.danced(dance_pass(Practice(room.reference, mode="clock"), room.well, lesson.step, 0)).good
+    assert memory.new_marks == []
     assert [lesson.back().step.stage for _ in range(4)] == ["mark", "walk", "watch", "watch"]
 
 
-@given(st.lists(st.integers(0, 100), min_size=1, max_size=12))
-def test_nobody_is_trapped_whatever_their_scores(scores):
-    steps, _ = attend(lambda step, met: scores[met % len(scores)])
-    assert steps[-1].stage == "memory"
-    assert min(step.speed for step in steps if step.stage != "walk") >= 0.45
-
-
-def slip(step):
-    middle = (step.start + step.end) / 2
-    return [Fault(20, 20.8, "wrong_limb", "left_arm", middle, "", end_position=middle + 0.8 * step.speed)]
-
-
-@given(st.lists(st.integers(0, 100), min_size=1, max_size=12), st.booleans())
-def test_no_failed_pass_is_asked_for_again_without_new_help(scores, faulty):
-    lesson, failed = new_lesson(), None
-    for number in range(400):
-        if (step := lesson.step).stage == "done":
-            return
-        assert (step.stage, step.start, step.end) != failed
-        score = scores[number % len(scores)]
-        lesson.danced(report(score, step, faults=slip(step) if faulty else []))
-        failed = (step.stage, step.start, step.end) if score < 58 and step.stage not in TAUGHT else None
-    pytest.fail("the lesson did not end")
-
-
-def test_what_went_wrong_is_shown_slowly_drilled_alone_and_then_walked_through():
-    lesson = new_lesson()
-    drill = skip_to_drill(lesson)
-    shown = lesson.danced(report(30, drill, faults=slip(drill))).step
-    assert (shown.stage, shown.speed, shown.mending) == ("watch", 0.5, True)
-    assert 1 < shown.start < 2 < shown.end < 3.5
-    alone = lesson.danced(None).step
-    assert (alone.stage, alone.start, alone.end) == ("drill", shown.start, shown.end)
-    assert lesson.danced(report(30, alone)).step.stage == "walk"
-    again = lesson.danced(report(90, lesson.danced(None).step)).step
-    assert (again.stage, again.start, again.end) == ("drill", 0, 4)
-
-
-def test_a_good_slow_pass_is_not_shaky_and_a_failed_join_unlearns_nothing():
-    lesson = new_lesson()
-    lesson.danced(report(70, skip_to_drill(lesson)))
-    assert lesson.memory.new_marks == []
-    memory = attend(lambda step, met: 90 if step.stage == "drill" else 10)[1]
-    assert (memory.share(learned=True), memory.by_heart) == (1, False)
-
-
-def test_a_part_during_which_the_teacher_came_back_is_not_known_by_heart():
-    lesson = new_lesson(attend(lambda step, met: 90)[1])
-    turn = lesson.danced(report(90, lesson.step, faults=[Fault(5, 6, "wrong_move", None, 5, "", end_position=6)]))
-    assert [mark.by_heart for mark in lesson.memory.new_marks] == [True, False, True, True]
-    assert 4 < turn.step.start < 5 < turn.step.end < 8
-    while lesson.step.stage != "memory":
-        lesson.skip()
-    assert lesson.danced(report(90, lesson.step)).summary.by_heart
+@settings(max_examples=12, deadline=None)
+@given(st.lists(st.sampled_from(["well", "hanging", "stopping", "other_steps", "hidden_in_b"]), min_size=1, max_size=7))
+def test_whatever_is_danced_the_lesson_ends_soon_and_repeats_no_failure_without_help(room, ways):
+    turns = iter(ways * 200)
+    passes, memory = room.attend(lambda step: getattr(room, next(turns)))
+    assert minutes_of(passes) < 12
+    for (step, after), (following, _) in pairwise(passes):
+        if after.good is False:
+            assert after.correction
+            assert (following.stage, following.start, following.end) != (step.stage, step.start, step.end)
+    if not {"well", "hidden_in_b"} & set(ways):
+        assert memory.share(learned=True) == 0
 
 
 def test_a_lesson_that_is_skipped_through_says_so():
-    lesson = new_lesson()
+    memory = Memory(PARTS)
+    lesson = Lesson(memory, begin(memory, "test"))
     while not (turn := lesson.skip()).summary:
         pass
-    assert (turn.summary.learned, turn.summary.skipped, turn.summary.by_heart) == ([], ["A", "B", "C"], False)
+    assert turn.summary.skipped == list("ABCD")
+    assert turn.summary.learned == []
 
 
-def test_what_is_learned_falls_due_at_growing_intervals():
-    marks, days = attend(lambda step, met: 90)[1].new_marks, []
-    for today in range(70):
+def test_without_judging_every_stage_is_taught_and_nothing_is_learned():
+    memory, steps = Memory(PARTS), []
+    lesson = Lesson(memory, begin(memory, "test"), judging=False)
+    while not lesson.turn().summary:
+        assert not lesson.scored
+        steps.append(lesson.step)
+        lesson.danced(None)
+    assert [step.speed for step in steps if step.name == "A"] == [1, 0.25, 0.5, 0.6, 0.8, 1]
+    assert steps[-1].stage == "memory"
+    assert lesson.turn().summary.unjudged == list("ABCD")
+    assert memory.new_marks == []
+
+
+def test_what_is_learned_falls_due_at_growing_intervals(room):
+    marks, days = room.attend(room.well)[1].new_marks, []
+    for today in range(28):
         memory = Memory(PARTS, marks, today)
-        days += [today] * (memory.share_due() == 1)
-        marks = attend(lambda step, met: 90, memory)[1].new_marks  # practising early puts nothing off
-    assert np.diff([0, *days]).tolist() == list(INTERVALS[:5])
-
-
-def long_dance(count):
-    return Memory([Phrase(str(n), 4 * n, 4 * n + 4) for n in range(count)])
+        if memory.share_due() == 1:
+            days.append(today)
+        marks = room.attend(room.well, memory)[1].new_marks  # practising early puts nothing off
+    assert np.diff([0, *days]).tolist() == list(INTERVALS[:4])
 
 
 def test_a_lesson_grows_in_proportion_to_its_dance():
-    short, long = (sum(map(seconds_of, attend(lambda step, met: 90, long_dance(n))[0])) for n in (16, 160))
-    assert long / short == pytest.approx(10, rel=0.05)
+    def seconds(parts):
+        memory = Memory([Phrase(str(n), 4 * n, 4 * n + 4) for n in range(parts)])
+        return sum(map(seconds_of, plan(memory, {}, revising=False)))
+
+    assert seconds(160) / seconds(16) == pytest.approx(10, rel=0.05)
 
 
-@pytest.mark.parametrize("minutes", [5, 10, 20])
-@pytest.mark.parametrize("score", [30, 65, 95])
-def test_a_sitting_ends_in_time_with_something_danced_through(minutes, score):
-    steps, _ = attend(lambda step, met: score, long_dance(150), minutes=minutes)
-    assert 60 * minutes - 70 < sum(map(seconds_of, steps)) <= 60 * minutes + 5
-    last_drill = next(step for step in reversed(steps) if step.stage == "drill")
-    assert (steps[-1].stage, steps[-1].start <= last_drill.start < steps[-1].end) == ("join", True)
+@pytest.mark.parametrize("minutes", [2.5, 4])
+@pytest.mark.parametrize("way", ["well", "hanging"])
+def test_a_sitting_ends_in_time_with_something_danced_through(room, minutes, way):
+    passes, _ = room.attend(getattr(room, way), minutes=minutes)
+    assert minutes - 1.2 < minutes_of(passes) <= minutes + 0.1
+    last_drill = next(step for step, _ in reversed(passes) if step.stage == "drill")
+    assert passes[-1].step.stage == "join"
+    assert passes[-1].step.start <= last_drill.start < passes[-1].step.end
 
 
 @pytest.mark.parametrize("nudge", [0, 0.4])
-def test_what_is_learned_outlasts_a_small_edit_of_the_borders(nudge):
-    marks = attend(lambda step, met: 92)[1].new_marks
+def test_what_is_learned_outlasts_a_small_edit_of_the_borders(room, nudge):
+    marks = room.attend(room.well)[1].new_marks
     assert Memory([Phrase("X", nudge, 4 + nudge), Phrase("Y", 20, 24)], marks).share(learned=True) == 0.5

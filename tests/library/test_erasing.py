@@ -26,7 +26,7 @@ def studio(start_server, coach, waltz, teacher):
     server = start_server()
     for dancer in ("Anastasia", "Bartholomew"):
         server.dance(dancer, teacher[:20], reference="waltz")
-        server.json(LESSON, {"dancer": dancer, "move": "begin"})
+        server.lesson("waltz", dancer, "begin")
     return server
 
 
@@ -50,11 +50,13 @@ def test_nothing_is_left_of_a_dancer_and_the_other_loses_nothing(studio, coach, 
 
 
 def test_a_lesson_that_is_not_to_be_kept_is_not_and_goes_with_its_dancer(studio, data):
-    moves = [{"dancer": "Cordelia", "move": move, "record": False} for move in ("begin", "skip", "resume")]
-    assert [studio.json(LESSON, move)["step"]["stage"] for move in moves] == ["watch", "walk", "walk"]
+    def stage_after(move):
+        return studio.lesson("waltz", "Cordelia", move, record=False)["step"]["stage"]
+
+    assert [stage_after(move) for move in ("begin", "skip", "resume")] == ["watch", "walk", "walk"]
     assert traces(data, "Cordelia") == []
     studio.json("/api/takes?dancer=Cordelia", method="DELETE")
-    assert studio.json(LESSON, moves[-1])["step"]["stage"] == "watch"
+    assert stage_after("resume") == "watch"
 
 
 def test_a_server_that_keeps_no_takes_keeps_no_film(start_server, waltz, ffmpeg, data):

@@ -117,14 +117,14 @@ def test_opening_a_lesson_elsewhere_or_trimming_and_undoing_leaves_all_learned(
     first = start_server()
     second = start_server(data=home.folder)
     assert take_lesson(first, "waltz", "Ana", short)["learned"] == 1
-    second.json(f"{PATH}/lesson", {"dancer": "Ana", "move": "resume"})
+    second.lesson("waltz", "Ana", "resume")
     carry(home, studio_library, "--all")
     carry(studio_library, home, "--all")
     for server in (first, second):
         assert server.json(f"{PATH}/lesson?dancer=Ana")["learned"] == 1
         assert server.json("/api/takes/dancers") == ["Ana"]
     first.json(PATH, {"trim": [2.3, 7.1]}, "PATCH")
-    assert first.json(f"{PATH}/lesson", {"dancer": "Ana", "move": "resume"})["learned"] == 1
+    assert first.lesson("waltz", "Ana", "resume")["learned"] == 1
     first.json(PATH, {"trim": None}, "PATCH")
     assert first.json(f"{PATH}/lesson?dancer=Ana")["learned"] == 1
 
@@ -247,7 +247,7 @@ def test_a_lesson_that_was_begun_again_stays_so_unless_it_is_restored(
     add(studio_library, short)
     learn(studio_library, "waltz", "Ana")
     backup = save_file(studio_library, "--all")
-    start_server().json(f"{PATH}/lesson", {"dancer": "Ana", "move": "again"})
+    start_server().lesson("waltz", "Ana", "again")
     coach("import", backup)
     assert learned(studio_library, "waltz", "Ana") == 0
     coach("import", backup, "--restore")
@@ -315,7 +315,7 @@ def test_someone_whom_two_servers_gave_an_id_goes_on_with_one_lesson_and_is_rena
     stages = []
     for dancer_id, moves in (("f" * 32, ["begin"]), ("0" * 32, ["skip"] * 3)):
         write_record(studio_library.dancers.path(dancer_id), Dancer(id=dancer_id, name="Ana"))
-        stages += [server.json(f"{PATH}/lesson", {"dancer": "Ana", "move": move})["step"]["stage"] for move in moves]
+        stages += [server.lesson("waltz", "Ana", move)["step"]["stage"] for move in moves]
     assert stages == ["watch", "walk", "mark", "drill"]
     studio_library.dancers.rename("Ana", "Anna")
     assert studio_library.dancer_names() == ["Anna"]

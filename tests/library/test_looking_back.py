@@ -108,13 +108,13 @@ def test_a_new_dance_under_a_deleted_ones_name_has_none_of_its_takes(studio, coa
 
 def test_a_take_is_moved_and_a_dancer_renamed_with_nothing_left_of_the_old_name(studio, student, data, coach):
     first, second = (studio.dance("Anastasia", student[:90], reference="waltz")[0]["id"] for _ in range(2))
-    studio.json(f"{PATH}/lesson", {"dancer": "Anastasia", "move": "begin"})
-    stage = studio.json(f"{PATH}/lesson", {"dancer": "Anastasia", "move": "skip"})["step"]["stage"]
+    studio.lesson("waltz", "Anastasia", "begin")
+    stage = studio.lesson("waltz", "Anastasia", "skip")["step"]["stage"]
     scored = coach("score", first, "--json")
     studio.json(f"/api/takes/{first}", {"dancer": "Bo"}, "PATCH")
     studio.json("/api/takes?dancer=Anastasia", {"dancer": "Zoë"}, "PATCH")
     assert {take["id"]: take["dancer"] for take in coach("takes", "--json")} == {first: "Bo", second: "Zoë"}
-    assert studio.json(f"{PATH}/lesson", {"dancer": "Zoë", "move": "resume"})["step"]["stage"] == stage
+    assert studio.lesson("waltz", "Zoë", "resume")["step"]["stage"] == stage
     assert coach("score", first, "--json") == scored
     assert traces(data, "Anastasia") == []
     assert studio.request(f"/api/takes/{first}", {"dancer": " "}, "PATCH")[0] == 400

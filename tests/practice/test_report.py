@@ -132,11 +132,11 @@ def test_advice_is_ranked_by_how_much_of_the_dance_it_mends(reference, student):
     assert first.text.endswith("other places.")
 
 
-def test_walking_in_and_walking_off_get_no_advice(reference, student):
+def test_walking_in_and_walking_off_get_no_advice_on_the_steps(reference, student):
     take = mistakes.other_move(mistakes.other_move(student, (-1, 2.5), student, 22), (29.5, 33), student, 6)
     report = dance(reference, take, mode="clock")[1]
     assert report.faults
-    assert report.practise == []
+    assert [advice.saying.key for advice in report.practise] == ["advice.edges"]
 
 
 @pytest.mark.parametrize("late", [0, 0.3])

@@ -150,7 +150,7 @@ def test_lessons_on_another_server_go_with_their_dance_and_not_with_its_motion(
     server = start_server("--mqtt", broker.url)
     other = start_server("--mqtt", broker.url, data=tmp_path / "other")
     until(lambda: offered(other))
-    other.json(f"{PATH}/lesson", {"dancer": "Ana", "move": "begin"})
+    other.lesson("waltz", "Ana", "begin")
     (lesson,) = other.data.glob("lessons/*")
     if change == "deleted":
         server.json(PATH, method="DELETE")

@@ -94,11 +94,15 @@ def with_hands_up(motion, *sides):
     return Motion(motion.times, joints)
 
 
+def skip_to_the_end(page):
+    until(lambda: page.keyboard.press("ArrowRight") or page.locator("[data-stage=done]").count())
+
+
 def position_of(page):
     return float(page.locator(".place").get_attribute("data-position"))
 
 
-@pytest.mark.parametrize("size", [(1280, 800), (390, 844)])
+@pytest.mark.parametrize("size", [(1280, 800), (390, 720)])
 def test_a_raised_hand_skips_and_a_fault_is_corrected_and_shown_again(start_server, browse, suit, waltz, teacher, size):
     wrong = mistakes.limb_astray(teacher, (-1, 99), "left_leg", np.radians([0, 0, 50]))
     server = start_server("--reference", waltz)
@@ -116,7 +120,9 @@ def test_a_raised_hand_skips_and_a_fault_is_corrected_and_shown_again(start_serv
     until(lambda: position_of(page) > 0)
     learner.dance_from(0.05, 0.6)
     expect(page.locator(".cue")).to_contain_text(re.compile("the left leg goes .* Yours is out to the side"))
+    expect(page.locator(".cue")).to_contain_text("Not yet. Look at it again")
     expect(page.locator(".still [data-lit=left_leg]")).to_be_visible()
+    assert page.locator(".still").bounding_box()["height"] > 250
     expect(page.locator(".fading [data-lit=left_leg]")).to_be_visible()
     assert page.evaluate(SMALLEST) >= 0.04
     assert page.evaluate(COVERING) == []
@@ -164,12 +170,7 @@ def test_a_lesson_that_is_skipped_through_ends_with_what_was_skipped(start_serve
     page.reload()
     expect(lesson).to_contain_text("Count by count")
 
-    def skip():
-        with page.expect_response("**/lesson") as answered:
-            page.keyboard.press("ArrowRight")
-        return answered.value.json()["step"]["stage"]
-
-    until(lambda: skip() == "done")
+    skip_to_the_end(page)
     expect(lesson).to_contain_text(re.compile("Nothing is learned yet.*Skipped"))
     assert (unlabelled(page), overflows(page)) == ([], False)
     button(page, "Go on").click()

@@ -69,10 +69,10 @@ def test_a_real_slow_tutorial_is_added_to_its_dance_and_judged_against_it(
     page = browse(server, "library/shirt")
     page.get_by_label("Add a slow tutorial").set_input_files(slow)
     expect(page.get_by_label("In the video")).to_contain_text(re.compile("Video 2.*showing of 0:06.*at 50%"))
-    turn = server.json(f"{path}/lesson", {"dancer": "Me", "move": "begin", "walk": True})
+    turn = server.lesson(path.rpartition("/")[2], "Me", "begin")
     while not turn["step"]["clip"]:
         assert turn["step"]["stage"] != "done"
-        turn = server.json(f"{path}/lesson", {"dancer": "Me", "move": "skip", "walk": True})
+        turn = server.lesson(path.rpartition("/")[2], "Me", "skip")
     assert server.request(f"{path}/showings/{turn['step']['clip']['video']}")[2] == slow.read_bytes()
     server.json(path, method="DELETE")
     assert not list((data / "media").iterdir())

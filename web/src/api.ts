@@ -5,9 +5,6 @@ import { Observable } from "./ui/hooks";
 
 const UNREACHABLE = tr("The coach server is not answering. Is it still running?");
 
-/** Whether a request failed for want of a server, so that it may work later. A server that is starting counts. */
-export const isAway = (error: unknown): boolean => error instanceof Error && error.cause === "away";
-
 /** Whether the server has asked for a token that this browser lacks. */
 export const access = Object.assign(new Observable(), { refused: false });
 

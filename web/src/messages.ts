@@ -15,6 +15,8 @@ export interface Start {
   either_side?: boolean;
   lesson?: boolean;
   filmed?: boolean;
+  seated?: boolean | null;
+  aside?: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
 }
 
 export interface PoseFrame {
@@ -34,7 +36,8 @@ export interface Clock {
 
 export interface Lap {
   type: "lap";
-  id: string | null;
+  id?: string | null;
+  stretch?: [number, number] | null;
 }
 
 export interface Stop {
@@ -102,7 +105,7 @@ export interface Fault {
 
 export interface Cue {
   text: string;
-  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "axes" | "busy" | "delay" | "mirror" | "sensors" | "side" | "slow" | "unseen";
+  kind: "facing" | "incomplete" | "timing" | "wrong_limb" | "wrong_move" | "axes" | "busy" | "delay" | "mirror" | "seated" | "sensors" | "side" | "slow" | "unseen";
   limb: "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso" | null;
   count: number | null;
   part: string | null;
@@ -132,6 +135,8 @@ export interface Feedback {
   too_slow: boolean;
   passed_over: number;
   in_pose: boolean | null;
+  good_phrase: number | null;
+  seems_seated: boolean;
 }
 
 export interface Scores {
@@ -161,6 +166,7 @@ export interface PhraseScores {
   end: number;
   danced: number;
   quality: Quality;
+  good: boolean | null;
 }
 
 export interface Moment {
@@ -213,6 +219,11 @@ export interface Report {
   music_rate: number | null;
   quality: Quality;
   unclear_seconds: number;
+  good: boolean | null;
+  flaws: Array<Fault>;
+  seated: boolean;
+  aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
+  seems_seated: boolean;
 }
 
 export interface TakeStatus {
@@ -364,6 +375,9 @@ export interface Standing {
   take: string | null;
   position: number;
   learned: boolean | null;
+  good: boolean | null;
+  seated: boolean;
+  aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
 }
 
 export interface Pupil {
@@ -598,9 +612,6 @@ export interface Step {
   speed: number;
   tries: number;
   failures: number;
-  half: boolean;
-  split: boolean;
-  returned: boolean;
   unjudged: number;
   mending: boolean;
   saying: Saying | null;
@@ -608,30 +619,40 @@ export interface Step {
 }
 
 export interface LessonMove {
-  dancer: string;
-  move: "again" | "back" | "begin" | "danced" | "resume" | "revise" | "skip";
-  level?: "beginner" | "normal" | "strict";
-  pass_id?: string | null;
+  type: "lesson";
+  reference: string;
+  move: "again" | "back" | "begin" | "resume" | "revise" | "skip";
+  id?: string;
   record?: boolean;
   minutes?: number | null;
+  judging?: boolean;
+}
+
+export interface Shaky {
+  name: string;
+  remedy: Saying | null;
 }
 
 export interface LessonSummary {
   learned: Array<string>;
-  shaky: Array<string>;
+  shaky: Array<Shaky>;
+  unjudged: Array<string>;
   skipped: Array<string>;
   to_come: Array<string>;
   by_heart: boolean;
 }
 
 export interface LessonTurn {
+  type: "turn";
   step: Step;
+  scored: boolean;
+  pass_id: string;
+  answers: string;
+  good: boolean | null;
+  saying: Saying | null;
   correction: Fault | null;
   learned: number;
-  absent: boolean;
-  pass_id: string;
   summary: LessonSummary | null;
-  saying: Saying | null;
 }
 
 export interface Learned {
@@ -668,6 +689,11 @@ export interface NewDancer {
   dancer: string;
 }
 
+export interface Ability {
+  seated: boolean | null;
+  aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
+}
+
 export interface TakeKind {
   method: number;
   level: "beginner" | "normal" | "strict";
@@ -675,6 +701,8 @@ export interface TakeKind {
   lesson: boolean;
   speed: number | null;
   extent: [number, number] | null;
+  seated: boolean;
+  aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
 }
 
 export interface Marks {
@@ -754,9 +782,11 @@ export interface Found {
   started: number | null;
 }
 
-export type Watched = TakeStatus | Report | Refusal | View;
+export type Watched = TakeStatus | Report | Refusal | View | LessonTurn;
 
 export type Limb = "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso";
+
+export type Aside = "left_arm" | "left_leg" | "right_arm" | "right_leg";
 
 export type Mode = "clock" | "free";
 

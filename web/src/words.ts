@@ -1,7 +1,7 @@
 /** Numbers and names as a person reads them. */
 
 import { tr, worded } from "./catalogue";
-import type { Cue, Fault, Level, Report } from "./messages";
+import type { Aside, Cue, Fault, Level, Report } from "./messages";
 
 /** Such as 1:04, or 1:04.5 with `tenths`. */
 export function clockTime(seconds: number, tenths = false): string {
@@ -64,6 +64,13 @@ export function explanationOf(fault: Fault): string {
 /** Such as "40% of the dance". */
 export const shareDanced = ({ coverage }: Report): string =>
   tr("{coverage}% of the dance", { coverage: Math.round(100 * coverage) });
+
+/** What a score leaves out at the dancer's wish, such as "seated, without the left arm"; "" if nothing. */
+export function leftOut({ seated, aside = [] }: { seated?: boolean | null; aside?: Aside[] }): string {
+  const limbs = aside.filter((limb) => !(seated && limb.endsWith("leg")));
+  const without = limbs.map((limb) => tr("without the {limb}", { limb: spoken(limb) }));
+  return [...(seated ? [tr("seated")] : []), ...without].join(", ");
+}
 
 export const messageOf = (error: unknown): string => sentence(error instanceof Error ? error.message : String(error));
 

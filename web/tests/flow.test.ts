@@ -10,13 +10,14 @@ function machine() {
     return run.effects.map((effect) => effect.type);
   };
   run.now = (type, fields = {}) => run.tell(type, { serial: run.flow.serial, ...fields });
+  run.answer = (turn, more = {}) => run.tell("answered", { turn: { ...turn, answers: run.flow.pass }, ...more });
   return run;
 }
 
 const turnOf = (stage, pass_id, more = {}) => ({
   step: { stage, name: "A", start: 4, end: 8, speed: 0.6 },
   correction: null,
-  absent: false,
+  scored: !["watch", "walk"].includes(stage),
   pass_id,
   ...more,
 });
@@ -26,7 +27,7 @@ function dancing(stage, pass) {
   const run = machine();
   run.tell("teach", { on: true });
   run.tell("start", { clocked: false, from: 0 });
-  run.now("answered", { turn: turnOf(stage, pass) });
+  run.answer(turnOf(stage, pass));
   run.now("waited");
   run.now("counted");
   return run;
@@ -37,66 +38,61 @@ test("a lesson resumes, rests, counts in at the step's speed, and ends the pass 
   run.tell("teach", { on: true });
   assert.deepEqual(run.tell("start", { clocked: false, from: 0 }), ["beginTake", "pause", "ask"]);
   assert.equal(run.effects[2].move, "resume");
-  run.now("answered", { turn: turnOf("drill", "p1") });
+  run.answer(turnOf("drill", "p1"));
   assert.equal(run.effects[1].seconds, BREATHER);
   assert.deepEqual(run.now("waited"), ["lap", "speed", "countIn"]);
   assert.deepEqual([run.effects[1].speed, run.effects[2].from], [0.6, 4]);
   run.now("counted");
   run.tell("ended");
   run.now("waited");
-  assert.deepEqual(run.effects[0], { type: "lap", id: "p1" });
-  run.tell("reported", lapOf("p1"));
-  assert.deepEqual([run.effects[1].move, run.effects[1].pass], ["danced", "p1"]);
+  assert.deepEqual(run.effects[1], { type: "lap", id: "p1" });
 });
 
-test("a late report is not taken for the next pass", () => {
+test("a report moves no lesson on, and nor does the turn for an earlier pass", () => {
   const run = dancing("drill", "p2");
   run.tell("ended");
   run.now("waited");
-  assert.deepEqual(run.tell("reported", lapOf("p1")), []);
-  assert.deepEqual(run.tell("reported", lapOf(null)), []);
-  assert.equal(run.flow.phase, "reporting");
+  assert.deepEqual(run.tell("reported", lapOf("p2")), []);
+  assert.deepEqual(run.tell("answered", { turn: turnOf("join", "p3", { answers: "p1" }) }), []);
+  assert.deepEqual(run.tell("answered", { turn: turnOf("join", "p3", { answers: "p2" }) }), ["present", "wait"]);
 });
 
-test("a report that never comes does not hold up the lesson", () => {
-  const run = dancing("drill", "p1");
-  run.tell("ended");
-  run.now("waited");
-  assert.deepEqual(run.now("waited"), ["pause", "ask"]);
-});
-
-test("watching is not scored, and needs no report", () => {
+test("a pass is scored only if its turn says so, and ends with a lap all the same", () => {
   const run = dancing("watch", "p1");
   assert.equal(isScored(run.flow), false);
   run.tell("ended");
-  assert.deepEqual(run.now("waited"), ["pause", "ask"]);
+  assert.deepEqual(run.now("waited"), ["pause", "lap"]);
+});
+
+test("with no camera the music plays, whatever the pace, and nothing is scored", () => {
+  const run = machine();
+  assert.ok(run.tell("start", { clocked: false, watching: true, from: 0 }).includes("countIn"));
+  assert.equal(isScored(run.flow), false);
 });
 
 test("of two skips, only the answer to the last is shown", () => {
   const run = dancing("drill", "p1");
   run.tell("move", { move: "skip" });
-  const { serial } = run.flow;
+  const answers = run.flow.pass;
   run.tell("move", { move: "skip" });
-  assert.deepEqual(run.tell("answered", { serial, turn: turnOf("join", "p2") }), []);
-  run.now("answered", { turn: turnOf("memory", "p3", { correction: {} }) });
+  assert.deepEqual(run.tell("answered", { turn: turnOf("join", "p2", { answers }) }), []);
+  run.answer(turnOf("memory", "p3", { correction: {} }));
   assert.deepEqual([run.flow.turn.pass_id, run.effects[1].seconds], ["p3", LOOK]);
 });
 
 test("a raised hand holds the rest", () => {
   const run = dancing("drill", "p1");
   run.tell("move", { move: "back" });
-  run.now("answered", { turn: turnOf("drill", "p2") });
+  run.answer(turnOf("drill", "p2"));
   assert.deepEqual(run.now("waited", { gesturing: true }), ["wait"]);
   assert.equal(run.flow.phase, "resting");
 });
 
-test("the take ends with the lesson, and when the dancer is not seen", () => {
-  for (const turn of [turnOf("done", "p2"), turnOf("drill", "p2", { absent: true })]) {
-    const run = dancing("drill", "p1");
-    run.tell("move", { move: "skip" });
-    assert.deepEqual(run.now("answered", { turn }), ["pause", "endTake", "present"]);
-    assert.equal(run.flow.phase, "idle");
-  }
+test("the take ends with the lesson", () => {
+  const run = dancing("drill", "p1");
+  run.tell("move", { move: "skip" });
+  assert.deepEqual(run.answer(turnOf("done", "p2")), ["pause", "endTake", "present"]);
+  assert.equal(run.flow.phase, "idle");
 });
 
 test("a loop goes round, and is summed up by its last pass", () => {
@@ -123,14 +119,14 @@ test("whatever happens, takes begin and end in turn, and nothing plays while idl
   let live = false;
   for (let n = 0; n < 20000; n++) {
     const common = ["counted", "waited", "waited", "answered", "ended", "reported", "start"];
-    const type = pick([...common, ...common, pick(["teach", "stop", "jump", "loop", "move", "failed"])]);
-    const awaited = { counted: "counting", answered: "asking", failed: "asking" }[type];
+    const type = pick([...common, ...common, pick(["teach", "stop", "jump", "loop", "move"])]);
+    const awaited = { counted: "counting", answered: "asking" }[type];
     const waiting = ["resting", "ending", "reporting"].includes(run.flow.phase);
     const current = type === "waited" ? waiting : run.flow.phase === awaited;
     const effects = run.tell(type, {
       ...((awaited || type === "waited") && { serial: run.flow.serial - Number(!current) }),
       ...lapOf(pick([run.flow.pass, "old"])),
-      turn: turnOf(pick(["watch", "drill", "drill", "done"]), `p${n}`),
+      turn: turnOf(pick(["watch", "drill", "drill", "done"]), `p${n}`, { answers: pick([run.flow.pass, "old"]) }),
       on: pick([true, false]),
       clocked: pick([true, false]),
       range: pick([null, [4, 8]]),
@@ -160,7 +156,7 @@ test("a walk holds each pose until it is made or the wait is over", () => {
   const run = machine();
   run.tell("teach", { on: true });
   run.tell("start", { clocked: false, from: 0 });
-  run.now("answered", { turn: turnOf("walk", "p1"), poses: [4.5, 5.5] });
+  run.answer(turnOf("walk", "p1"), { poses: [4.5, 5.5] });
   run.now("waited");
   assert.deepEqual(run.effects[0], { type: "seek", position: 4.5 });
   const { serial } = run.flow;
@@ -168,5 +164,5 @@ test("a walk holds each pose until it is made or the wait is over", () => {
   assert.deepEqual(run.tell("waited", { serial }), []);
   run.now("waited");
   assert.deepEqual(run.effects[0], { type: "seek", position: 5.5 });
-  assert.deepEqual(run.now("waited"), ["pause", "ask"]);
+  assert.deepEqual(run.now("waited"), ["pause", "lap"]);
 });

@@ -45,6 +45,9 @@ class Danced(NamedTuple):
     #: (ticks, rows, 4) their outlines, facing +Z.
     fronts: Floats
     clocked: bool
+    #: As in `Opinion`: (ticks, 3) and (ticks, candidates).
+    earned: Floats
+    weights: Floats
 
     def during(self, start: float, end: float) -> Indices:
         """The ticks between two stamps."""

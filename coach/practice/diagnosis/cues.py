@@ -38,6 +38,10 @@ WORDING = Wording()
 MIRROR_NOTICE = notice("mirror", say("notice.mirror"))
 POOR_TRACKING_NOTICE = notice("unseen", say("notice.poor_tracking"))
 KEEP_GOING = say("cue.keep_going")
+#: The key of the words for counts on which the dancer stood still.
+STOPPED = "cue.stopped"
+LEFT_OUT = say("cue.left_out")
+SEATED_NOTICE = notice("seated", say("notice.seated"))
 WATCH_THE_TEACHER = say("cue.watch")
 
 #: The ways in which the torso, and an arm or a leg, can be told to go.
@@ -78,6 +82,11 @@ def small_words(part: str | None, own: Floats, teacher: Floats) -> Saying:
     if part == "torso":
         return say("cue.small.torso")
     return say("cue.small.limb" if part.endswith("arm") else "cue.small.detail", part=say(f"part.{part}"))
+
+
+def limb_words(limb: Limb) -> Saying:
+    """The cue for a limb that is wrong in no one way."""
+    return say("cue.limb", part=say(f"part.{limb}"))
 
 
 def way_to_go(limb: Limb, by: Floats) -> str:

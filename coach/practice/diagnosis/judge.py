@@ -128,6 +128,9 @@ class Judge:
         self._suspicions = records(Suspicion, N_CANDIDATES)
         self._verdict: Verdict | None = None
         rougher_sensor: Sensor = "camera" if pair.guesses_depth else "mocap"
+        deciding = records(Deciding, thresholds=thresholds(rougher_sensor, level), spread=pair.spread)
+        #: As in `Deciding`, at the last look.
+        self.weights: Floats = np.asarray(deciding)[0]["weights"]
         self._look = bound(
             _look,
             body,
@@ -143,7 +146,7 @@ class Judge:
             numbers(whole),
             network.shipped_weights(),
             self.activity,
-            records(Deciding, thresholds=thresholds(rougher_sensor, level), spread=pair.spread),
+            deciding,
             packed(CONVINCING[rougher_sensor]),
             self._suspicions,
         )

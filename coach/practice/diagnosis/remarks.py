@@ -1,6 +1,6 @@
 """What the coach says: one thing at a time, long enough to be read, and not the same thing over and over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from coach.messages import Cue, Fault
@@ -40,9 +40,14 @@ _SEGMENTS = [segments_of(limb) for limb in LIMBS]
 class Remarks:
     """A take's faults and notices, and the cue that they come to."""
 
-    def __init__(self, reference: Reference) -> None:
+    def __init__(self, reference: Reference, aside: Collection[Limb] = ()) -> None:
+        """Nothing is said of the limbs that the dancer has set `aside`."""
         self.faults = Faults()
         self.unseen: list[Limb] = []
+        #: Whether they seem to. They are then asked once, and are not told about their legs.
+        self.dancer_sits = False
+        self._asked_if_seated = False
+        self._aside = aside
         self._count_at = reference.count_at
         self._cue: Cue | None = None
         self._since = self._until = 0.0
@@ -66,7 +71,9 @@ class Remarks:
             self.unseen, self._unseen_ticks = [], 0
             return
         seen = [sum(trust[own.start : own.stop]) / len(own) for own in _SEGMENTS]
-        self.unseen = [limb for limb, share in zip(LIMBS, seen, strict=True) if share < LEAST_SEEN]
+        self.unseen = [
+            limb for limb, share in zip(LIMBS, seen, strict=True) if share < LEAST_SEEN and limb not in self._aside
+        ]
         self._unseen_ticks = self._unseen_ticks + 1 if self.unseen else 0
         if self._unseen_ticks == MANNERS.unseen_ticks and not self._mentioned.issuperset(self.unseen):
             self._mentioned.update(self.unseen)
@@ -74,6 +81,9 @@ class Remarks:
 
     def speak(self, time: float, words: Callable[[Verdict], Saying], *, placed: bool) -> Cue | None:
         """The cue to show at `time`. Unless the dancer is `placed`, none is about a part of them."""
+        if self.dancer_sits and not self._asked_if_seated:
+            self._asked_if_seated = True
+            self.notice(cues.SEATED_NOTICE)
         cue = self._cue
         if cue and self._since <= time < self._until and (placed or not (cue.limb or cue.part)):
             return cue
@@ -96,6 +106,8 @@ class Remarks:
     def _cue_for(self, fault: Fault, verdict: Verdict, words: Callable[[Verdict], Saying], time: float) -> Cue | None:
         fresh = self._cue is None or self._cue.kind != fault.kind
         limb = fault.limb if fresh else verdict.limb
+        if self.dancer_sits and limb and limb.endswith("leg"):
+            return None
         shown, last = self._shown.get((fault.kind, limb, fault.part), (0.0, time))
         if shown >= MANNERS.enough and time - last < MANNERS.rest:
             self._shown[fault.kind, limb, fault.part] = shown, time

@@ -2,18 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from coach.messages import Advice, Correction, Fault, FaultKind, PhraseScores, Report, advice_on
-from coach.practice.diagnosis.corrections import Danced, correction_for
+from coach.messages import Advice, Fault, Report, advice_on
+from coach.practice.diagnosis.corrections import Danced
 from coach.practice.scoring.habits import Remark, by_habit, of_faults, of_the_qualities
-from coach.practice.scoring.moments import LAST_COUNT, SHOWING, counts_of, eight_of, moment_at
 from coach.practice.scoring.quality import Qualities
 from coach.reference.reference import RATE
 from coach.words import say
 
-#: A phrase with a higher score needs no practice.
-GOOD_ENOUGH = 85.0
 MOST_ADVICE = 3
 #: Seconds out of view, or badly tracked, that are worth a remark. Trackers lose anyone for a moment.
 LEAST_UNSEEN, LEAST_UNCLEAR = 1.5, 1.0
@@ -27,28 +22,45 @@ TRIFLE = 0.3
 
 
 def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filmed: bool) -> list[Advice]:
-    """What kept the coach from seeing; then the habits that cost most, or if there are none the weakest phrase."""
+    """What kept the coach from seeing, and then the habits that cost most. A pass that is not good always gets one."""
     if report.mirror_noticed:
         return [advice_on(say("advice.mirror"))]
     advice = list(_about_the_view(report))
-    if report.problem_saying:
+    if report.problem_saying and not report.judged:
         return advice or [advice_on(say("advice.not_judged", problem=report.problem_saying))]
     if not report.phrases or not qualities:
         return advice or [advice_on(say("advice.not_found"))]
-    faults = [fault for fault in report.faults if report.lap or not _at_an_edge(fault, danced)]
-    faults = [fault for fault in faults if not danced.may_be_the_trackers(fault)]
-    remarks = _merged(of_the_qualities(report, danced, qualities, filmed=filmed), faults, danced)
-    advice += [remark.advice for remark in sorted(remarks, key=lambda one: -one.gain) if remark.gain > TRIFLE]
-    covered = {danced.teacher.phrase_at(position) for fault in report.faults for position in _span(fault)}
-    weak = [one for one in report.phrases if one.danced and one.score < GOOD_ENOUGH and one.phrase not in covered]
-    if weak and not any(one.about for one in advice):
-        advice += _polishing(min(weak, key=lambda scores: scores.score), danced)
+    lacks = of_the_qualities(report, danced, qualities, filmed=filmed)
+    remarks = sorted(_merged(lacks, _worth_saying(report, danced), danced), key=lambda one: -one.gain)
+    habits = [remark.advice for remark in remarks if remark.gain > TRIFLE]
+    if report.flaws and not habits:
+        habits = [remarks[0].advice if remarks else advice_on(say("advice.edges"))]
+    if report.seems_seated:
+        habits = [advice_on(say("advice.seated")), *filter(_suits_a_chair, habits)]
+    advice += habits
     if report.unclear_seconds < LEAST_UNCLEAR:
         return advice[:MOST_ADVICE]
     cure = _cure_for_unclear(report)
     if report.unclear_seconds > MOSTLY_UNCLEAR * len(danced.stamps) / RATE:
         return [cure, *advice[: MOST_ADVICE - 1]]
     return [*advice[: MOST_ADVICE - 1], cure]
+
+
+def _worth_saying(report: Report, danced: Danced) -> list[Fault]:
+    """The plain faults, and those others that are surely the dancer's own and are not part of one.
+
+    Walking in and walking off are left out.
+    """
+
+    def in_a_flaw(fault: Fault) -> bool:
+        return any(flaw.start <= (fault.start + fault.end) / 2 <= flaw.end for flaw in report.flaws)
+
+    faults = [fault for fault in report.faults if not danced.may_be_the_trackers(fault) and not in_a_flaw(fault)]
+    return [fault for fault in (*report.flaws, *faults) if report.lap or not _at_an_edge(fault, danced)]
+
+
+def _suits_a_chair(advice: Advice) -> bool:
+    return advice.about not in ("depth", "travel", "facing") and not (advice.limb or "").endswith("leg")
 
 
 def _merged(lacks: dict[str, Remark], faults: list[Fault], danced: Danced) -> list[Remark]:
@@ -86,34 +98,3 @@ def _at_an_edge(fault: Fault, danced: Danced) -> bool:
         return bool(length < min(WALKING, (last - first) / 3))
     middle = (fault.start + fault.end) / 2
     return bool(length < (last - first) / 3 and not first + EDGE < middle < last - EDGE)
-
-
-def _span(fault: Fault) -> tuple[float, float]:
-    return fault.position, max(fault.end_position - LAST_COUNT, fault.position)
-
-
-def _polishing(scores: PhraseScores, danced: Danced) -> list[Advice]:
-    """For whichever of a phrase's marks is lowest."""
-    ticks = np.flatnonzero((scores.start * RATE <= danced.shown) & (danced.shown < scores.end * RATE))
-    ticks = ticks[(danced.stamps[0] + EDGE < danced.stamps[ticks]) & (danced.stamps[ticks] < danced.stamps[-1] - EDGE)]
-    marks: dict[FaultKind, float | None] = {
-        "wrong_limb": scores.shape,
-        "timing": scores.timing,
-        "incomplete": scores.reach,
-    }
-    if not len(ticks) or scores.shape is None:
-        return []
-    _, about = min((mark, kind) for kind, mark in marks.items() if mark is not None)
-    correction: Correction | None = correction_for(danced, ticks, None, steps_known=True)
-    if not correction:
-        return []
-    best = ticks[abs(danced.stamps[ticks] - correction.t).argmin()]
-    moment = moment_at(danced, ticks[abs(danced.stamps[ticks] - correction.t) < SHOWING], best)
-    if about == "wrong_limb" or (about == "incomplete" and correction.saying.key == "correction.sink"):
-        where, remedy = eight_of(danced.teacher, scores.phrase, correction.start), correction.saying
-        moment.limb = correction.limb
-    else:
-        where = counts_of(danced.teacher, scores.phrase, scores.start, scores.end)
-        remedy = say("remedy.beat" if about == "timing" else "remedy.bigger")
-    saying = say("advice.at", where=where, remedy=remedy)
-    return [Advice(saying.text, scores.phrase, None, None, None, saying, about, moment)]

@@ -1,12 +1,12 @@
 """What went well. Nothing is praised that the report also faults."""
 
 from coach.messages import Report
-from coach.practice.scoring.advice import GOOD_ENOUGH, MOST_ADVICE
+from coach.practice.scoring.advice import MOST_ADVICE
 from coach.practice.scoring.habits import LACKS, falls_short
 from coach.words import Saying, phrase_called, say
 
-#: The scores that a phrase, and a whole take, need before anything in them is praised.
-PRAISED_PHRASE, LEAST_PRAISED = 60.0, 50.0
+#: The mark for shape, timing or reach that is praised, and the score that the whole take needs before any is.
+PRAISED_MARK, LEAST_PRAISED = 85.0, 50.0
 #: Seconds of lag within which the dancer kept with the music. The review words it the same.
 ON_THE_BEAT = 0.08
 
@@ -16,13 +16,12 @@ def praise(report: Report) -> list[Saying]:
     said: list[Saying] = []
     if not report.judged:
         return said
-    best = max(report.phrases, key=lambda scores: scores.score, default=None)
-    all_good = all(scores.score >= GOOD_ENOUGH for scores in report.phrases)
-    if len(report.phrases) > 1 and all_good and not any(advice.about for advice in report.practise):
+    best = max((scores for scores in report.phrases if scores.good), key=lambda scores: scores.score, default=None)
+    if len(report.phrases) > 1 and report.good and not any(advice.about for advice in report.practise):
         said.append(say("praise.every_phrase"))
-    elif best and best.score >= PRAISED_PHRASE:
+    elif best:
         said.append(say("praise.best", phrase=phrase_called(best.name), score=round(best.score)))
-    wrong = {fault.kind for fault in report.faults} | {advice.about for advice in report.practise}
+    wrong = {fault.kind for fault in (*report.faults, *report.flaws)} | {advice.about for advice in report.practise}
     wrong |= {name for name in LACKS if falls_short(report, name)}
     if abs(report.quality.lag or 0) > ON_THE_BEAT:
         wrong.add("lag")
@@ -32,5 +31,5 @@ def praise(report: Report) -> list[Saying]:
         (report.shape, {"wrong_move"}, say("praise.shape")),
     )
     if report.score >= LEAST_PRAISED:
-        said += [saying for mark, against, saying in respects if (mark or 0) >= GOOD_ENOUGH and not against & wrong]
+        said += [saying for mark, against, saying in respects if (mark or 0) >= PRAISED_MARK and not against & wrong]
     return said[:MOST_ADVICE]

@@ -2,23 +2,46 @@
 
 import numpy as np
 
-from coach.messages import Report
+from coach.messages import Level, Report
+from coach.motion.motion import Floats
 from coach.motion.sensors import SensorProfile
 from coach.practice.diagnosis.corrections import Danced
-from coach.practice.following.best_path import best_frames
+from coach.practice.diagnosis.network import N_OF_THE_BODY
 from coach.practice.scoring.advice import advise
+from coach.practice.scoring.passing import Examiner, all_good
 from coach.practice.scoring.praise import praise
 from coach.practice.scoring.quality import Qualities
 from coach.practice.trail import Ticks
 from coach.reference.reference import RATE, Reference
 
 
-def retraced(ticks: Ticks, teacher: Reference, sensor: SensorProfile, *, clocked: bool) -> Danced:
-    """The judged ones of a trail's `ticks`. With music nobody is judged far from it, so their path stands."""
-    frames = ticks["frame"] if clocked else best_frames(ticks["front"], ticks["frame"], teacher, sensor)
-    judged = ticks["judged"]
-    shown = np.clip((ticks["due"] if clocked else frames)[judged], 0, len(teacher.shown) - 1)
-    return Danced(teacher, sensor, ticks["stamp"][judged], frames[judged], shown, ticks["front"][judged], clocked)
+def retraced(
+    ticks: Ticks, frames: Floats, teacher: Reference, sensor: SensorProfile, *, clocked: bool, mirrored: bool
+) -> Danced:
+    """The judged ones of a trail's `ticks`, at their `frames`, on the side that the dancer turned out to have."""
+    frames, ticks = frames[ticks["judged"]], ticks[ticks["judged"]]
+    shown = np.clip(ticks["due"] if clocked else frames, 0, len(teacher.shown) - 1)
+    weights = ticks["weights"]
+    weights[ticks["mirrored"] != mirrored, N_OF_THE_BODY:] = 0  # on the other side, they say nothing of one limb
+    return Danced(teacher, sensor, ticks["stamp"], frames, shown, ticks["front"], clocked, ticks["earned"], weights)
+
+
+def decide(report: Report, ticks: Ticks, danced: Danced, level: Level) -> None:
+    """Give `report` and its phrases their verdicts. If no phrase could be judged, then nor was the pass."""
+    if not report.judged:
+        return
+    outcomes = Examiner(ticks, danced, report.faults, level).outcomes(report.played)
+    for phrase in report.phrases:
+        phrase.good = outcomes[phrase.phrase].good if phrase.phrase in outcomes else None
+    for outcome in outcomes.values():
+        if outcome.flaw and outcome.flaw not in report.flaws:
+            report.flaws.append(outcome.flaw)
+    report.good = all_good(one.good for one in outcomes.values()) if outcomes else False
+    if report.good is None:
+        problems = [one.problem for one in outcomes.values() if one.problem]
+        report.problem_saying = problems[0]
+        report.problem = problems[0].text
+        report.judged = not danced.clocked or len(problems) < len(outcomes)
 
 
 def complete(report: Report, danced: Danced, *, filmed: bool) -> None:

@@ -274,8 +274,10 @@ class Scorer:
         self._at_lap, self._warm_up_at_lap = now, self._warm_up
         return lap
 
-    def report(self, faults: list[Fault], *, mirrored: bool, mirror_noticed: bool) -> Report:
-        """The report, with `faults` as its faults, and as yet no advice."""
+    def report(
+        self, faults: list[Fault], wanted: tuple[float, float] | None, *, mirrored: bool, mirror_noticed: bool
+    ) -> Report:
+        """The report, with `faults` as its faults, and as yet no verdict or advice. `wanted` is as for a lap."""
         phrases = [
             PhraseScores(
                 **_percent(sums.scores()),
@@ -290,7 +292,7 @@ class Scorer:
             and sums.weight + sums.unseen_weight >= 1e-6
         ]
         judged, attended = self._reference.judged, self._attended[0]
-        problem = attended.problem(clocked=self._clocked)
+        problem = attended.problem(wanted, clocked=self._clocked)
         return Report(
             **_percent(self._total.scores(self._unearned())),
             coverage=round(int(np.count_nonzero(np.array(self._danced)[judged])) / max(int(judged.sum()), 1), 3),

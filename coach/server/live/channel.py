@@ -1,6 +1,8 @@
 """Everything that goes out under one dancer's name."""
 
 import asyncio
+from collections.abc import Awaitable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 import numpy as np
@@ -39,8 +41,6 @@ class Channel:
         self.viewers: list[Outbox] = []
         self.status: TakeStatus | None = None
         self.feedback: Feedback | None = None
-        #: The report on the last pass.
-        self.lap: Report | None = None
         #: The settings that a viewer chose, for a sender that names no reference.
         self.choice: Start | None = None
         #: The viewer whose leaving ends that choice, and the take that it started.
@@ -49,6 +49,7 @@ class Channel:
         self.steering = asyncio.Lock()
         self._joints: Floats | None = None
         self._report: Report | None = None
+        self._expected: dict[str | None, asyncio.Future[Report]] = {}
         self._peers = peers
 
     def join(self, viewer: Outbox) -> None:
@@ -60,6 +61,15 @@ class Channel:
                     viewer.put(encode(news), perishable=False)
         if self.feedback and self._joints is not None:
             viewer.put(encode(_view(self.feedback, self._joints) if viewer.full else self.feedback))
+
+    @contextmanager
+    def expecting(self, lap: Lap) -> Iterator[Awaitable[Report]]:
+        """The report on `lap`, if it is told during the block."""
+        report = self._expected[lap.id] = asyncio.get_running_loop().create_future()
+        try:
+            yield asyncio.shield(report)
+        finally:
+            self._expected.pop(lap.id, None)
 
     def show(self, feedback: Feedback, joints: Floats) -> None:
         """Send a frame's feedback. Each form is encoded once, and only if someone wants it."""
@@ -79,7 +89,8 @@ class Channel:
         """Send a change of status, or a report."""
         if isinstance(news, Report):
             self._report = None if news.lap else news
-            self.lap = news if news.lap else self.lap
+            if expected := self._expected.pop(news.lap_id, None):
+                expected.set_result(news)
         else:
             began = news.live and not (self.status and self.status.live)
             self.status = news

@@ -45,14 +45,18 @@ class Sender:
 
     def read(self, data: str | bytes) -> tuple[Inbound, str]:
         """The message in `data`, and its text."""
+        text = self.text_of(data)
+        return decode(text), text
+
+    def text_of(self, data: str | bytes) -> str:
+        """A message has come, whatever it turns out to be."""
         self.heard_at = monotonic()
         if len(data) > self._studio.limits.message_bytes:
             raise MessageError(f"a message may have at most {self._studio.limits.message_bytes} bytes")
         try:
-            text = data if isinstance(data, str) else data.decode()
+            return data if isinstance(data, str) else data.decode()
         except UnicodeDecodeError:
             raise MessageError("not JSON: a message is UTF-8 text") from None
-        return decode(text), text
 
     async def receive(self, data: str | bytes) -> bool:
         """Act on one message, and say whether it was light work. A `CoachError` refuses it and changes nothing."""
@@ -98,7 +102,7 @@ class Sender:
             elif isinstance(message, Clock):
                 take.sync(message)
             else:
-                take.lap(message.id)
+                take.lap(message)
         except CoachError:
             raise
         except Exception as error:
@@ -141,7 +145,8 @@ class Sender:
             manifest = reference = None
             if start.reference:
                 manifest, reference = await studio.references.ready(start.reference)
-                start = replace(start, reference=manifest.slug)
+                ability = await studio.workers.read(studio.library.dancers.ability_of, self.dancer)
+                start = ability.applied_to(replace(start, reference=manifest.slug))
             if steered and self.take is None:
                 raise MessageError(f"{self.dancer} has stopped sending frames")
             channel = studio.claim(self)

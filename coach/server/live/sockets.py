@@ -10,13 +10,15 @@ from time import monotonic
 from starlette.routing import WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
+from coach.api.lessons import LessonMove
 from coach.errors import CoachError, MessageError
-from coach.messages import Clock, PoseFrame, decode, encode, refusal_of
+from coach.messages import Clock, Lap, PoseFrame, decode_with, encode, refusal_of
 from coach.protocol.names import checked_name
 from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.outbox import Outbox
 from coach.server.live.sender import Sender
 from coach.server.live.studio import Studio
+from coach.server.live.tutor import Tutor
 
 POLICY_VIOLATION, TRY_AGAIN_LATER = 1008, 1013
 
@@ -29,6 +31,8 @@ HEAVY_MESSAGE = 50
 #: A sender who was refused for want of room and sends frames anyway is hung up on, since even refusing them takes time.
 #: That is after a random number of seconds between these, so that a crowd does not all go, and come back, at once.
 HANG_UP_AFTER = (1.0, 4.0)
+
+_LESSONS = {"lesson": LessonMove}
 
 
 class Sockets:
@@ -49,8 +53,21 @@ class Sockets:
             dancer, outbox = admission
             reply = (lambda news: outbox.put(encode(news), perishable=False)) if outbox.full else None
             sender = Sender(self._studio, dancer, reply)
+            tutor = Tutor(self._studio, dancer, outbox)
+
+            async def receive(data: str | bytes) -> bool:
+                text = sender.text_of(data)
+                message = decode_with(text, _LESSONS)
+                if isinstance(message, LessonMove):
+                    await tutor.move(message)
+                elif isinstance(message, Lap) and tutor.awaits(message):
+                    await tutor.lap(message, lambda lap: sender.act(lap, text))
+                else:
+                    return await sender.act(message, text)
+                return False
+
             try:
-                await self._listen(socket, outbox, sender.receive, sender)
+                await self._listen(socket, outbox, receive, sender)
             finally:
                 sender.close()
 
@@ -61,14 +78,20 @@ class Sockets:
             dancer, outbox = admission
             skew = ClockSkew()
             owner = secrets.token_hex(6) if socket.query_params.get("takes") == "owned" else None
+            tutor = Tutor(self._studio, dancer, outbox)
 
             async def steer(data: str | bytes) -> bool:
-                message = decode(data)
+                message = decode_with(data, _LESSONS)
                 if isinstance(message, PoseFrame):
                     raise MessageError("frames go to /ws/capture/, and this is /ws/feedback/")
                 if isinstance(message, Clock):
                     skew.note(message.t, monotonic())
-                await self._studio.steer(dancer, message, skew.seconds, owner)
+                if isinstance(message, LessonMove):
+                    await tutor.move(message)
+                elif isinstance(message, Lap) and tutor.awaits(message):
+                    await tutor.lap(message, lambda lap: self._studio.steer(dancer, lap, skew.seconds, owner))
+                else:
+                    await self._studio.steer(dancer, message, skew.seconds, owner)
                 return False
 
             self._studio.watch(dancer, outbox)

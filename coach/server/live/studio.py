@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from coach.api.takes import DancerSummary
 from coach.errors import BusyError, CoachError, MessageError, NotFoundError
 from coach.library.library import Library
-from coach.messages import Clock, Lap, Report, Start, Stop
+from coach.messages import Clock, Lap, Start, Stop
 from coach.server.jobs.workers import Workers
 from coach.server.limits import Limits
 from coach.server.live.channel import Channel, FrameSource
@@ -19,6 +19,7 @@ from coach.server.live.load import Load
 from coach.server.live.outbox import Outbox
 from coach.server.live.peers import Peers
 from coach.server.live.recorder import Recorder
+from coach.server.live.sittings import Sittings
 from coach.server.reference_cache import ReferenceCache
 from coach.server.video_jobs import VideoJobs
 
@@ -40,6 +41,7 @@ class Studio:
         self.workers = Workers()
         self.references = ReferenceCache(library, self.workers)
         self.recorder = Recorder(library, self.workers)
+        self.sittings = Sittings(library, self.references, self.workers)
         self.jobs = VideoJobs(library, self.references, self.workers)
         self.peers: Peers | None = None
         self.channels: dict[str, Channel] = {}
@@ -71,11 +73,6 @@ class Studio:
         if dancer not in self.channels:
             self.channels[dancer] = Channel(dancer, self.peers)
         return self.channels[dancer]
-
-    def lap_of(self, dancer: str, lap_id: str) -> Report | None:
-        """The report on a dancer's last pass, if it is the one with this id."""
-        channel = self.channels.get(dancer)
-        return channel.lap if channel and channel.lap and channel.lap.lap_id == lap_id else None
 
     def choice(self, dancer: str) -> Start | None:
         """What a viewer chose for this dancer to dance."""

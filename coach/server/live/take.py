@@ -10,7 +10,7 @@ from coach.api.takes import DancerSummary
 from coach.errors import MessageError, StreamWarning
 from coach.formats.frames import FrameReader
 from coach.library.manifests import Manifest
-from coach.messages import Clock, Feedback, PoseFrame, Report, Start, TakeStatus, advice_on, encode, notice
+from coach.messages import Clock, Feedback, Lap, PoseFrame, Report, Start, TakeStatus, advice_on, encode, notice
 from coach.motion.motion import Frame
 from coach.practice.practice import Practice
 from coach.practice.whole_take import practice_for
@@ -147,12 +147,12 @@ class LiveTake:
         if self._journal:
             self._journal.lines.append(encode(clock).decode())
 
-    def lap(self, lap_id: str | None) -> None:
+    def lap(self, lap: Lap) -> None:
         """Report on the pass that has just ended."""
         if self._practice:
-            report = self._noting_busy(self._practice.lap(), self._passed_over - self._passed_at_lap)
+            report = self._noting_busy(self._practice.lap(lap.stretch), self._passed_over - self._passed_at_lap)
             self._passed_at_lap = self._passed_over
-            self._channel.tell(replace(report, lap_id=lap_id))
+            self._channel.tell(replace(report, lap_id=lap.id))
 
     def end(self) -> Report | None:
         """Finish the take, and tell the viewers how it went. It raises nothing, and always closes the journal."""

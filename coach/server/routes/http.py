@@ -107,4 +107,4 @@ async def apologise(_: Request, error: Exception) -> Response:
 async def erase(request: Request, erasure: Erasure) -> None:
     """Let go of what this server holds of something that is about to be deleted."""
     await studio_of(request).jobs.erase(erasure)
-    request.app.state.sittings.erase(erasure)
+    studio_of(request).sittings.erase(erasure)

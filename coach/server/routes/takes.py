@@ -118,7 +118,7 @@ async def _rename(request: Request) -> Response:
         raise ConflictError(f"a film of {dancer} is still being judged; wait for it or dismiss it, on the Dances page")
     await erase(request, Erasure(take_ids))  # their exported videos bear the old name
     await studio.workers.disk(studio.library.dancers.rename, dancer, name)
-    request.app.state.sittings.rename(dancer, name)
+    studio.sittings.rename(dancer, name)
     return answer(NewDancer(name))
 
 

@@ -106,7 +106,9 @@ export class Camera extends CameraView {
       const found = tracker.track(image, t);
       next = this.picture(took - 2 * FRAME);
       next.catch(() => {}); // the camera may close before it is wanted
-      this.publish(t, await found, picture);
+      const landmarks = await found;
+      if (this.closed) return; // it may have failed meanwhile, and must stay so
+      this.publish(t, landmarks, picture);
       took = Math.min(performance.now() - sent, 5 * FRAME);
       if (frames < TRIAL - 1) continue;
       const each = (performance.now() - began) / TRIAL;

@@ -1,4 +1,5 @@
-import { isAway, post } from "../api";
+import { post } from "../api";
+import { isAway } from "../away";
 import type { CameraDetection } from "../messages";
 import type { Landmarks } from "./protocol";
 import type { Tracker } from "./tracker";

@@ -1,6 +1,8 @@
 import { Line } from "../api";
+import { seen } from "../body/joints";
 import { Feed } from "../hud/feed";
-import type { Clock, Lap, PoseFrame, Start } from "../messages";
+import type { Clock, Lap, LessonMove, LessonTurn, PoseFrame, Refusal, Start } from "../messages";
+import { JOINTS } from "../messages";
 import { PhoneCamera } from "../phone/camera";
 import { Observable } from "../ui/hooks";
 import { Camera } from "./camera";
@@ -47,9 +49,10 @@ export class Source extends Observable {
       open: () => line.send({ type: "start", layout: "mediapipe" }),
       close: () => this.abandon(),
       message: (data) => {
-        const { message, warning, cause } = JSON.parse(data);
-        if (warning) return; // it comes as a cue too
-        this.feed.refusal = cause ?? message;
+        const answer: LessonTurn | Refusal = JSON.parse(data);
+        if (answer.type === "turn") return this.feed.onTurn(answer);
+        if (answer.warning) return; // it comes as a cue too
+        this.feed.refusal = answer.cause ?? answer.message;
         this.abandon();
       },
     });
@@ -80,6 +83,17 @@ export class Source extends Observable {
     );
   }
 
+  /** Whether there is no camera to be had, so that the dance can only be watched. */
+  get blind(): boolean {
+    return this.camera?.state === "failed";
+  }
+
+  /** Whether the last frame showed nobody, or none has come for a while. */
+  get empty(): boolean {
+    const { latest, silent } = this.feed;
+    return silent || !latest || !JOINTS.some((_, joint) => seen(latest.joints, joint));
+  }
+
   /** Whether the take that `begin` asked for last is going on, or is about to. */
   get inOwnTake(): boolean {
     return this.unanswered > 0 || (Boolean(this.feed.take?.live) && this.feed.takes === this.ownTake);
@@ -100,8 +114,8 @@ export class Source extends Observable {
   }
 
   /** A clock's `t` is on this page's clock; for a bridge, the server translates it. */
-  tell(message: Clock | Lap): void {
-    if (this.line) this.line.send(message);
+  tell(message: Clock | Lap | LessonMove): void {
+    if (this.line && !this.blind) this.line.send(message);
     else this.feed.steer(message);
   }
 

@@ -39,6 +39,8 @@ export abstract class CameraView extends Observable {
   takenAt = 0;
   points = jointsInPicture(null);
   framing = "";
+  /** Whether the dancer sits, so that their feet need not be in the picture. */
+  seated = false;
   readonly view = new LiveCrop();
   /** Called with each frame's capture time, in seconds on this page's clock. */
   onFrame: (t: number, landmarks: Landmarks | null) => void = () => {};
@@ -59,7 +61,7 @@ export abstract class CameraView extends Observable {
     this.points = jointsInPicture(landmarks);
     this.takenAt = t;
     this.view.update(this.points, t);
-    const text = framingHelp(this.points);
+    const text = framingHelp(this.points, this.seated);
     if (text !== this.advice.text) this.advice = { text, since: t };
     if (first || t - this.advice.since >= STEADY) this.framing = text;
     if (picture) this.album?.keep({ t, picture, points: this.points, crop: this.view.crop });

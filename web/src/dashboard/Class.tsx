@@ -4,10 +4,7 @@ import type { Class, Standing } from "../messages";
 import { useLoaded } from "../ui/hooks";
 import { Empty, Pending } from "../ui/parts";
 import { link } from "../ui/route";
-import { clockTime, faultName, phraseName, remedyOf } from "../words";
-
-/** The score from which a phrase counts as going well. */
-const GOOD = 70;
+import { clockTime, faultName, leftOut, phraseName, remedyOf } from "../words";
 
 /** Pupils against the phrases of one dance, and what most of them get wrong. */
 export function ClassPage({ id }: { id: string }) {
@@ -80,7 +77,9 @@ export function ClassPage({ id }: { id: string }) {
             </tbody>
           </table>
           <p class="quiet">
-            {tr("Each number is the pupil's latest score there. ✓ is learned in a lesson, and ~ is shaky.")}
+            {tr(
+              "Each number is the pupil's latest score there, coloured by whether it was good. ✓ is learned in a lesson, and ~ is shaky.",
+            )}
           </p>
         </div>
       )}
@@ -88,11 +87,12 @@ export function ClassPage({ id }: { id: string }) {
   );
 }
 
-function Cell({ score, take, position, learned }: Standing) {
+function Cell({ score, take, position, learned, good, seated, aside }: Standing) {
   return (
-    <td data-good={score === null ? null : score >= GOOD}>
+    <td data-good={good}>
       {take && score !== null && <a href={link("takes", take, { position })}>{Math.round(score)}</a>}{" "}
       {learned !== null && (learned ? "✓" : "~")}
+      {aside.length > 0 && <small> {leftOut({ aside, seated })}</small>}
     </td>
   );
 }

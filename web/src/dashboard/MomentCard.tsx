@@ -30,7 +30,7 @@ interface Props {
 export function MomentCard({ advice, moment, replay, footage, playback, dance }: Props) {
   const { teacher, review } = replay;
   const { media } = teacher.detail;
-  const drill = dance && drillOf(moment, review.take.origin, dance);
+  const drill = dance && drillOf(moment, review.take.origin, dance, review.report.mirrored);
   const watch = () => {
     playback.repeat([moment.start, Math.max(moment.end, moment.start + SHORTEST_LOOP)]);
     document.querySelector(".stage")?.scrollIntoView({ block: "nearest" });
@@ -69,11 +69,15 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
 }
 
 /** The address that drills a moment of a take whose dance began at `origin`, unless it has been trimmed away. */
-function drillOf({ stretch }: Moment, origin: number, dance: ReferenceDetail): string | null {
+function drillOf({ stretch }: Moment, origin: number, dance: ReferenceDetail, mirrored: boolean): string | null {
   const [start, end] = stretch.map((position) => position + origin - dance.origin);
   const [from, to] = [Math.max(start - RUN_UP, 0), Math.min(end + RUN_UP, dance.duration)];
   if (end <= 0 || start >= dance.duration) return null;
-  return link("rehearse", dance.id, { from: from.toFixed(2), to: to.toFixed(2), drill: 1 });
+  return link("rehearse", dance.id, {
+    from: from.toFixed(2),
+    to: to.toFixed(2),
+    drill: mirrored ? "mirrored" : "plain",
+  });
 }
 
 interface StillProps {

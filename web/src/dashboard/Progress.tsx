@@ -8,7 +8,7 @@ import { useLoaded } from "../ui/hooks";
 import { AXIS, Plot } from "../ui/Plot";
 import { Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
-import { clockTime, LEVELS, OTHER_METHOD, phraseName } from "../words";
+import { clockTime, LEVELS, leftOut, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
 import { QualityOfTakes } from "./Quality";
 import { NoTakes } from "./Takes";
@@ -31,8 +31,10 @@ const hourOf = ({ started }: Marks): string =>
   new Date(started * 1000).toLocaleTimeString(undefined, { timeStyle: "short" });
 
 /** Such as "Whole dance · full speed · normal". */
-function nameOf({ lesson, mode, speed, extent, level }: TakeKind, phrases: Phrase[]): string {
-  if (lesson) return tr("Lessons · {level}", { level: LEVELS[level].toLowerCase() });
+function nameOf(kind: TakeKind, phrases: Phrase[]): string {
+  const { lesson, mode, speed, extent } = kind;
+  const level = [LEVELS[kind.level].toLowerCase(), leftOut(kind)].filter(Boolean).join(" · ");
+  if (lesson) return tr("Lessons · {level}", { level });
   const [first, last] = (extent ?? []).map((index) => phrases[index]);
   const part =
     extent &&
@@ -43,7 +45,7 @@ function nameOf({ lesson, mode, speed, extent, level }: TakeKind, phrases: Phras
       : speed === 1
         ? tr("full speed")
         : tr("{speed}% speed", { speed: Math.round(100 * speed) });
-  return [part ?? tr("Whole dance"), mode === "free" ? tr("own pace") : pace, LEVELS[level].toLowerCase()].join(" · ");
+  return [part ?? tr("Whole dance"), mode === "free" ? tr("own pace") : pace, level].join(" · ");
 }
 
 /** How one dancer's marks for one dance, and for each of its phrases, have changed over takes of one kind. */

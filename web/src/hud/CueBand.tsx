@@ -15,11 +15,13 @@ export interface Guide {
 const LONG = 24;
 
 /** The one thing that the coach has to say, as large as it will go. */
-export function CueBand({ feedback, headline, guide }: { feedback?: Feedback; headline: string; guide?: Guide }) {
+export function CueBand(props: { feedback?: Feedback; headline: string; verdict?: string; guide?: Guide }) {
+  const { feedback, headline, verdict, guide } = props;
   const cue = feedback?.cue;
   const fault = cue && isFault(cue.kind) ? cue.kind : null;
   const present = fault && feedback?.fault?.kind === fault ? feedback.fault : null;
   const detail = [
+    verdict,
     fault && faultName({ kind: fault, part: cue?.part ?? null }),
     present && measureOf(present),
     present && explanationOf(present),

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { tr } from "../catalogue";
 import { useUntouched } from "../ui/hooks";
 import { Problem } from "../ui/parts";
-import { sentence } from "../words";
+import { leftOut, sentence } from "../words";
 import { CueBand, type Guide } from "./CueBand";
 import type { Feed } from "./feed";
 import { Gauge } from "./Gauge";
@@ -22,8 +22,9 @@ interface HudProps {
   overlay?: ComponentChildren;
   problem?: string;
   guide?: Guide;
-  /** Gives the teacher the whole height of the window, with the rest beside them. While it is `quiet`, no cue is shown. */
-  room?: { layout: string; playing: boolean; panels: boolean; quiet: boolean };
+  /** Gives the teacher the whole height of the window, with the rest beside them. While it is `quiet`, no cue is shown.
+   * On an upright screen, `showing` says who has the top of it. */
+  room?: { layout: string; playing: boolean; panels: boolean; quiet: boolean; showing: "teacher" | "dancer" | "both" };
   children?: ComponentChildren;
 }
 
@@ -52,6 +53,7 @@ export function Hud({
       class={room ? "hud room" : "hud"}
       data-state={status.name}
       data-layout={room?.layout}
+      data-showing={room?.showing}
       data-faded={untouched}
       data-panels={room?.panels}
     >
@@ -61,6 +63,7 @@ export function Hud({
           <p class="quiet">
             {take?.start.reference && (clocked ? tr("To the music") : tr("At their own pace"))}
             {(feedback?.mirrored ?? (take?.start.mirror && !take.start.either_side)) && ` · ${tr("mirror image")}`}
+            {take?.start.reference && leftOut(take.start) && ` · ${leftOut(take.start)}`}
             {take?.live && take.id && ` · ${tr("recording")}`}
           </p>
         </div>
@@ -93,7 +96,12 @@ export function Hud({
             {feed.dancer} {take?.start.simulated && <mark>{tr("Simulated")}</mark>}
           </figcaption>
         </figure>
-        <CueBand feedback={room?.quiet ? undefined : feedback} headline={status.headline} guide={guide} />
+        <CueBand
+          feedback={room?.quiet ? undefined : feedback}
+          headline={status.headline}
+          verdict={status.verdict}
+          guide={guide}
+        />
         {overlay}
       </div>
       {timeline}

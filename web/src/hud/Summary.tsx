@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { tr, worded } from "../catalogue";
 import type { Moment, Advice as Piece, Report } from "../messages";
-import { shareDanced } from "../words";
+import { leftOut, shareDanced } from "../words";
 
 /** The share of a dance that counts as all of it. */
 const MOST_OF_IT = 0.85;
@@ -28,6 +28,7 @@ export function ScoreBars({ scores }: { scores: Report }) {
       <p class="score">
         <b>{Math.round(scores.score)}</b> <span>{tr("of 100, for {share}", { share: shareDanced(scores) })}</span>
       </p>
+      {leftOut(scores) && <p class="quiet">{tr("Judged {how}", { how: leftOut(scores) })}</p>}
       {parts.map(
         ([name, mark]) =>
           mark !== null && (
@@ -51,7 +52,7 @@ export function Advice({
   pictured?(advice: Piece, moment: Moment): ComponentChildren;
 }) {
   const clean =
-    report.coverage < MOST_OF_IT
+    report.coverage < MOST_OF_IT || (report.problem && !report.good)
       ? tr("Nothing to mend in the part that you danced.")
       : tr("Nothing to mend. Well danced.");
   return (

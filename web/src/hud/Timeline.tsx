@@ -1,8 +1,9 @@
 import type { ComponentChildren } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import { tr } from "../catalogue";
 import { beatsAt, countAt, metreOf, sureBeat, timeOf } from "../counts";
 import type { ReferenceDetail } from "../messages";
+import { useSize } from "../stage/useSize";
 import { clockTime, phraseName } from "../words";
 
 export type Range = readonly [number, number];
@@ -24,14 +25,23 @@ export const over = (start: number, end: number, duration: number) => ({
   width: `${(100 * (end - start)) / duration}%`,
 });
 
+/** Pixels that a letter of a phrase's name takes, about. */
+const LETTER = 7;
+
+/** A name that would be cut short in so many `pixels` is given by its initial. */
+const labelOf = (name: string, pixels: number): string => (name.length * LETTER < pixels ? name : [...name][0]);
+
 /** The dance's phrases from left to right, with the dancer's place. Repeats share a name and a hue. */
 export function Timeline({ detail, position, due, range, onPhrase, children }: TimelineProps) {
   const { phrases, duration } = detail;
   const beat = sureBeat(detail.beat);
+  const track = useRef<HTMLDivElement>(null);
+  const [width] = useSize(track);
   const current = position === null ? -1 : phrases.findLastIndex((phrase) => phrase.start <= position + 1e-3);
   const blocks = useMemo(() => {
     const names = [...new Set(phrases.map((phrase) => phrase.name))];
     return phrases.map(({ name, start, end }, index) => {
+      const label = labelOf(name, (width * (end - start)) / duration);
       const shared = {
         class: "phrase",
         title: `${phraseName(name)}, ${clockTime(start)}`,
@@ -47,15 +57,15 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
           aria-label={shared.title}
           onClick={(event) => onPhrase(index, event.shiftKey)}
         >
-          <span>{name}</span>
+          <span>{label}</span>
         </button>
       ) : (
         <span key={start} {...shared}>
-          <span>{name}</span>
+          <span>{label}</span>
         </span>
       );
     });
-  }, [phrases, duration, current, range, onPhrase]);
+  }, [phrases, duration, current, range, onPhrase, width]);
   const eights = useMemo(() => {
     if (!beat) return null;
     const metre = metreOf(beat);
@@ -88,7 +98,7 @@ export function Timeline({ detail, position, due, range, onPhrase, children }: T
             : `${clockTime(position ?? 0)} / ${clockTime(duration)}`}
         </span>
       </div>
-      <div class="track">
+      <div class="track" ref={track}>
         <div class="phrases">{blocks}</div>
         {eights && (
           <div class="eights" aria-hidden="true">

@@ -46,7 +46,11 @@ export function Watch({ dancer }: { dancer: string }) {
           {dance && (
             <a
               class="button primary"
-              href={link("rehearse", teacher?.detail.id ?? dance, take?.start.simulated ? {} : { bridge: dancer })}
+              href={link(
+                "rehearse",
+                teacher?.detail.id ?? dance,
+                take?.start.simulated ? { learn: 1 } : { bridge: dancer },
+              )}
             >
               {take?.start.simulated ? tr("Try it yourself") : tr("Rehearse")}
             </a>

@@ -1,6 +1,17 @@
 import { Line } from "../api";
 import { decodeJoints, type Joints } from "../body/joints";
-import type { Clock, Feedback, Lap, Report, Start, Stop, TakeStatus, Watched } from "../messages";
+import type {
+  Clock,
+  Feedback,
+  Lap,
+  LessonMove,
+  LessonTurn,
+  Report,
+  Start,
+  Stop,
+  TakeStatus,
+  Watched,
+} from "../messages";
 import { Observable } from "../ui/hooks";
 
 /** Seconds of d* and d#, and of movement, that are kept. */
@@ -26,9 +37,10 @@ export class Feed extends Observable {
   silent = false;
   /** How many takes have begun since we connected. */
   takes = 0;
-  /** Called for every frame and every report, even while the page is hidden and draws nothing. */
+  /** Called for every frame, report and turn, even while the page is hidden and draws nothing. */
   onMoment: (moment: Moment) => void = () => {};
   onReport: (report: Report) => void = () => {};
+  onTurn: (turn: LessonTurn) => void = () => {};
   private readonly line: Line;
   private watchdog = 0;
 
@@ -51,7 +63,7 @@ export class Feed extends Observable {
   }
 
   /** Directs the take of a dancer whose frames come from elsewhere. A take started here ends with this feed. */
-  steer(message: Start | Clock | Lap | Stop): void {
+  steer(message: Start | Clock | Lap | LessonMove | Stop): void {
     this.line.send(message);
   }
 
@@ -92,6 +104,8 @@ export class Feed extends Observable {
     } else if (message.type === "report") {
       this.change({ report: message });
       this.onReport(message);
+    } else if (message.type === "turn") {
+      this.onTurn(message);
     } else {
       this.refuse(message.message);
     }

@@ -8,6 +8,8 @@ export interface Status {
   label: string;
   /** What to show in the cue's place when there is no cue. */
   headline: string;
+  /** What a lesson said of the last pass, to stand above a headline that is its correction. */
+  verdict?: string;
 }
 
 export const STATE_LABELS: Record<Feedback["state"], string> = {

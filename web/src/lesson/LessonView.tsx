@@ -1,16 +1,16 @@
-import { useState } from "preact/hooks";
 import { across } from "../body/joints";
 import type { Teacher } from "../body/teacher";
 import { tr, worded } from "../catalogue";
 import type { Status } from "../hud/status";
-import type { Arrow, Fault, LessonSummary, Limb } from "../messages";
+import type { Arrow, Fault, Limb } from "../messages";
 import type { Rehearsal } from "../rehearse/rehearsal";
-import { choose, useSettings } from "../settings";
+import { choose, settings, useSettings } from "../settings";
 import { DancerBody } from "../stage/bodies";
 import { arrowInPicture, Picture } from "../stage/Picture";
 import { Select } from "../ui/parts";
-import { phraseName, remedyOf } from "../words";
+import { remedyOf } from "../words";
 import type { Still } from "./attempt";
+import { LessonEnd } from "./LessonEnd";
 import { type Lesson, titleOf } from "./lesson";
 
 export const limbOf = (fault: Fault | null): Limb | null => fault?.correction?.limb ?? fault?.limb ?? null;
@@ -54,22 +54,20 @@ export function StillView(props: { still: Still; fault: Fault | null; pointing: 
 }
 
 /** What the stage says while a lesson is not being danced; null if it has nothing to say, or trouble comes first. */
-export function lessonStatus({ turn, phase, judged, source }: Rehearsal, { note }: Lesson): Status | null {
-  if (source.feed.connection !== "open" || !source.ready) return null;
+export function lessonStatus({ turn, phase, judged, canStart, watching }: Rehearsal, { note }: Lesson): Status | null {
+  if (!canStart) return null;
   if (!turn) return phase === "idle" ? null : { name: "waiting", label: tr("Get ready"), headline: "" };
-  const { step, correction, absent } = turn;
+  const { step, correction } = turn;
   const remark = worded(turn.saying);
   if (step.stage === "done") return { name: "finished", label: tr("Finished"), headline: "" };
-  if (phase === "idle")
-    return absent
-      ? { name: "paused", label: tr("Paused"), headline: tr("{remark}. Hold both hands up to go on", { remark }) }
-      : null;
+  if (phase === "idle") return null;
   if (phase === "resting") {
-    const hint = step.stage === "watch" ? tr("Hand up: left goes back, right skips, both pause") : "";
+    const resting = { name: "paused", label: tr("Rest") } as const;
+    if (correction) return { ...resting, headline: remedyOf(correction), verdict: remark };
+    const gestures = settings.handsFree && !watching && step.stage === "watch";
     return {
-      name: "paused",
-      label: tr("Rest"),
-      headline: (correction ? remedyOf(correction) : remark) || note || hint,
+      ...resting,
+      headline: remark || note || (gestures ? tr("Hand up: left goes back, right skips, both pause") : ""),
     };
   }
   if (phase === "posed") return { name: "following", label: tr("Good"), headline: "" };
@@ -112,57 +110,6 @@ export function SpeechOffer() {
   );
 }
 
-function headlineOf({ learned, shaky, skipped, to_come, by_heart }: LessonSummary): string {
-  if (by_heart) return tr("You know it by heart");
-  if (shaky.length + skipped.length + to_come.length === 0) return tr("You have every part, but not yet by heart");
-  return learned.length ? tr("That's all for now") : tr("Nothing is learned yet");
-}
-
-/** The last screen: how each part stands, and the ways to go on. */
-function LessonEnd({ summary, rehearsal }: { summary: LessonSummary; rehearsal: Rehearsal }) {
-  const { learned, shaky, skipped, to_come } = summary;
-  const lists = [
-    [tr("Learned"), learned],
-    [tr("Shaky"), shaky],
-    [tr("Skipped"), skipped],
-    [tr("Still to come"), to_come],
-  ] as const;
-  const whole = shaky.length + skipped.length + to_come.length === 0;
-  const [sure, setSure] = useState(false);
-  const disabled = !rehearsal.source.ready;
-  return (
-    <section class="summary lesson-end" aria-label={tr("Lesson")} data-stage="done">
-      <b>{headlineOf(summary)}</b>
-      <dl>
-        {lists.map(
-          ([title, names]) =>
-            names.length > 0 && (
-              <div key={title}>
-                <dt>{title}</dt>
-                <dd>{names.map(phraseName).join(", ")}</dd>
-              </div>
-            ),
-        )}
-      </dl>
-      <div class="row">
-        <button
-          type="button"
-          class="primary"
-          disabled={disabled}
-          onClick={() => rehearsal.start(whole ? "revise" : "begin")}
-        >
-          {whole ? tr("Revise") : tr("Go on")}
-        </button>
-        {learned.length > 0 && (
-          <button type="button" disabled={disabled} onClick={() => (sure ? rehearsal.start("again") : setSure(true))}>
-            {sure ? tr("Forget what I've learned, and begin") : tr("Begin again")}
-          </button>
-        )}
-      </div>
-    </section>
-  );
-}
-
 const SITTINGS: Array<[number, string]> = [
   [0, tr("As long as it takes")],
   ...[5, 10, 20].map((minutes): [number, string] => [minutes, tr("{minutes} minutes", { minutes })]),
@@ -176,7 +123,7 @@ export function LessonControls({ rehearsal, onLeave }: { rehearsal: Rehearsal; o
       <button
         type="button"
         class="primary go"
-        disabled={idle && !rehearsal.source.ready}
+        disabled={idle && !rehearsal.canStart}
         onClick={() => rehearsal.toggle()}
       >
         {idle ? tr("Start") : tr("Pause")}

@@ -3,8 +3,11 @@ import { CUT_OFF } from "../camera/framing";
 import { firstOf, tr, worded } from "../catalogue";
 import type { Moment } from "../hud/feed";
 import type { Count, Fault, LessonTurn, Step } from "../messages";
+import { now } from "../rehearse/clicks";
 import { RaisedHands } from "../rehearse/handsFree";
 import type { LessonScreen, Rehearsal } from "../rehearse/rehearsal";
+import { NOBODY } from "../rehearse/trouble";
+import { settings } from "../settings";
 import { phraseName, remedyOf } from "../words";
 import { Attempt, type Still } from "./attempt";
 import { posesOf, promptAt, promptsFor, SPEAKING } from "./prompts";
@@ -13,6 +16,8 @@ import { posesOf, promptAt, promptsFor, SPEAKING } from "./prompts";
  * view is first given time to step back. */
 const FRAMED = 2;
 const FRAMED_WITHOUT_FEET = 6;
+/** Seconds with nobody in view, after which the lesson waits. */
+const AWAY = 2.5;
 /** From memory: seconds after a wrong move for which the teacher is shown again. The plan allows for the same. */
 const PROMPTING = 2;
 
@@ -55,11 +60,14 @@ export class Lesson implements LessonScreen {
   private posing = { count: undefined as Count | undefined, shownAt: 0, missedAt: 0 };
   private framedSince = Number.NaN;
   private watchedAt = 0;
+  private seenAt = 0;
   private prompted = false;
+  private readonly unsubscribe: () => void;
   private wrongAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly rehearsal: Rehearsal) {
     rehearsal.teach(this);
+    this.unsubscribe = rehearsal.subscribe(() => this.speakPrompt());
     const { camera } = rehearsal.source;
     if (camera)
       camera.album = { wants: (t) => this.scoring && this.attempt.wants(t), keep: (photo) => this.attempt.keep(photo) };
@@ -110,9 +118,14 @@ export class Lesson implements LessonScreen {
   watch(moment: Moment): void {
     const { feedback, arrived } = moment;
     const { phase, turn } = this.rehearsal;
+    if (!this.rehearsal.source.empty || phase === "idle") this.seenAt = arrived;
     if (phase === "idle") {
       this.startWhenFramed(arrived);
       this.watchedAt = arrived;
+      return;
+    }
+    if (arrived - this.seenAt > AWAY) {
+      this.rehearsal.interrupt(NOBODY);
       return;
     }
     if (this.scoring && turn) {
@@ -122,15 +135,14 @@ export class Lesson implements LessonScreen {
     }
     if (feedback.fault?.kind === "wrong_move") this.wrongAt = arrived;
     this.prompted = arrived - this.wrongAt < PROMPTING;
-    this.speakPrompt(moment);
     this.watchPose(moment);
-    this.watchHands(moment);
+    if (settings.handsFree) this.watchHands(moment);
   }
 
   present({ step, correction, saying }: LessonTurn): void {
     const { rehearsal } = this;
     if (correction || !step.mending) this.fault = correction;
-    const said = [correction && remedyOf(correction), worded(saying), titleOf(step).replaceAll(" ·", ",")];
+    const said = [worded(saying), correction && remedyOf(correction), titleOf(step).replaceAll(" ·", ",")];
     rehearsal.say([...said, step.stage === "watch" && this.note].filter(Boolean).join(". "));
     const shown = correction && (correction.correction?.position ?? this.corrected(correction)?.feedback.due);
     rehearsal.player.seek(shown ?? step.start);
@@ -139,6 +151,7 @@ export class Lesson implements LessonScreen {
   close(): void {
     const { camera } = this.rehearsal.source;
     if (camera) camera.album = null;
+    this.unsubscribe();
     this.rehearsal.teach(null);
   }
 
@@ -151,12 +164,13 @@ export class Lesson implements LessonScreen {
   }
 
   /** There is time for only one thing while the music plays, and a cue comes first. */
-  private speakPrompt({ feedback, arrived }: Moment): void {
+  private speakPrompt(): void {
+    if (!settings.speak) return;
     const { prompt, said } = this;
     const walking = this.held.length > 0;
-    if (!prompt?.saying || prompt === said.count || (!walking && (feedback.cue || arrived - said.at < SPEAKING)))
-      return;
-    this.said = { count: prompt, at: arrived };
+    const busy = this.rehearsal.source.feed.feedback?.cue || now() - said.at < SPEAKING;
+    if (!prompt?.saying || prompt === said.count || (!walking && busy)) return;
+    this.said = { count: prompt, at: now() };
     const words = worded(walking ? prompt.saying : firstOf(prompt.saying));
     this.rehearsal.say(walking && prompt.number ? `${prompt.number}. ${words}` : words);
   }
@@ -171,27 +185,30 @@ export class Lesson implements LessonScreen {
     if (arrived - missedAt >= KEPT && arrived - shownAt >= SHOWN) this.rehearsal.tell({ type: "posed" });
   }
 
-  /** While they dance, one raised hand is part of the dance. So are two, wherever the teacher's are up. */
+  /** While they dance, one raised hand is part of the dance. So is any that copies the teacher's, even at rest. */
   private watchHands({ joints, arrived }: Moment): void {
     const { phase, turn, teacher, player } = this.rehearsal;
     const dancing = phase !== "resting" && turn?.step.stage !== "watch";
+    const theirs = teacher.joints(player.position);
+    const [left, right] = [J.left_wrist, J.right_wrist].map(
+      (wrist) => seen(theirs, wrist) && theirs[4 * wrist + 1] > theirs[4 * J.head + 1] - NEARLY_UP,
+    );
     for (const move of ["skip", "back"] as const) {
-      if (dancing) this.gestures[move].reset();
+      if (dancing || left || right) this.gestures[move].reset();
       else if (this.gestures[move].update(joints, arrived)) this.rehearsal.tell({ type: "move", move });
     }
-    const theirs = teacher.joints(player.position);
-    const up = (wrist: number) => seen(theirs, wrist) && theirs[4 * wrist + 1] > theirs[4 * J.head + 1] - NEARLY_UP;
-    if (dancing && up(J.left_wrist) && up(J.right_wrist)) this.gestures.pause.reset();
+    if (left && right) this.gestures.pause.reset();
     else if (this.gestures.pause.update(joints, arrived)) this.rehearsal.stop();
   }
 
-  /** At first, and again after a lost connection; never after the dancer has paused it. */
+  /** At first, and again after trouble that has passed; never after the dancer has paused it. */
   private startWhenFramed(time: number): void {
     const { source, turn, interruption, resumable, busy } = this.rehearsal;
     const help = source.camera?.framing ?? "";
     if (time - this.watchedAt > FRAMED) this.framedSince = time;
-    if (!source.ready || (help && help !== CUT_OFF) || Number.isNaN(this.framedSince)) this.framedSince = time;
-    const wanted = turn ? resumable : !interruption;
+    if (!source.ready || source.empty || (help && help !== CUT_OFF) || Number.isNaN(this.framedSince))
+      this.framedSince = time;
+    const wanted = resumable || (!turn && !interruption);
     if (!wanted || busy || time - this.framedSince < (help ? FRAMED_WITHOUT_FEET : FRAMED)) return;
     this.framedSince = Number.NaN;
     this.rehearsal.start();

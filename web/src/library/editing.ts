@@ -1,6 +1,7 @@
 /** The changes to one dance. Each is shown at once, saved in its turn, kept while the server is away, and can be undone. */
 
-import { isAway, referencePath, send } from "../api";
+import { referencePath, send } from "../api";
+import { isAway } from "../away";
 import { Teacher } from "../body/teacher";
 import { shifted } from "../counts";
 import type { ReferenceDetail, ReferenceEdit } from "../messages";

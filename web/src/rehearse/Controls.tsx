@@ -15,7 +15,8 @@ export function Controls({ rehearsal, onLearn }: { rehearsal: Rehearsal; onLearn
   const { phase, range, player, source, teacher, clocked } = rehearsal;
   const { phrases } = teacher.detail;
   const { speed } = player;
-  const { ready } = source;
+  const { blind } = source;
+  const ready = rehearsal.canStart;
 
   // The page renders with every frame; these controls change far less often.
   return useMemo(() => {
@@ -37,15 +38,17 @@ export function Controls({ rehearsal, onLearn }: { rehearsal: Rehearsal; onLearn
         <button type="button" onClick={onLearn}>
           {tr("Learn")}
         </button>
-        <Select
-          label={tr("Pace")}
-          value={mode}
-          options={[
-            ["clock", tr("To the music")],
-            ["free", tr("At my pace")],
-          ]}
-          set={(chosen) => choose({ mode: chosen })}
-        />
+        {!blind && (
+          <Select
+            label={tr("Pace")}
+            value={mode}
+            options={[
+              ["clock", tr("To the music")],
+              ["free", tr("At my pace")],
+            ]}
+            set={(chosen) => choose({ mode: chosen })}
+          />
+        )}
         {clocked && (
           <Select label={tr("Speed")} value={speed} options={SPEEDS} set={(chosen) => rehearsal.setSpeed(chosen)} />
         )}
@@ -72,5 +75,5 @@ export function Controls({ rehearsal, onLearn }: { rehearsal: Rehearsal; onLearn
         )}
       </div>
     );
-  }, [rehearsal, teacher, phrases, phase, ready, mode, clocked, speed, range]);
+  }, [rehearsal, teacher, phrases, phase, ready, blind, mode, clocked, speed, range]);
 }

@@ -6,6 +6,7 @@ import { choose, type Settings, useSettings } from "../settings";
 import { useLoaded } from "../ui/hooks";
 import { Dialog, Select, Toggle } from "../ui/parts";
 import { LEVELS } from "../words";
+import { AbilityChoices, type OwnAbility } from "./Ability";
 
 type Switch = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
 
@@ -20,13 +21,18 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ["teacherVideo", tr("Show the teacher's video"), tr("Otherwise a figure is shown.")],
   ["countIn", tr("Count me in"), tr("On the beat, if the dance has one.")],
   ["speedUp", tr("Speed up after each clean pass"), tr("In a loop, by 10% up to full speed.")],
-  ["handsFree", tr("Start when I hold both hands up"), tr("Above your head, for a moment.")],
+  [
+    "handsFree",
+    tr("Steer with raised hands"),
+    tr("Both above your head to start or pause; in a lesson, one to skip or go back."),
+  ],
   ["speak", tr("Speak the cues"), tr("With this device's own voice.")],
   ["film", tr("Film my takes"), tr("To see yourself in the review. Films stay in this browser, up to 500 MB.")],
   ["record", tr("Keep my takes"), tr("Joint positions only, and never the camera's picture.")],
 ];
 
-export function Options({ source, onCalibrate, onClose }: { source: Source; onCalibrate(): void; onClose(): void }) {
+export function Options(props: { source: Source; ability: OwnAbility; onCalibrate(): void; onClose(): void }) {
+  const { source, ability, onCalibrate, onClose } = props;
   const settings = useSettings();
   const { value: films = [], reload } = useLoaded(allFilms, "films");
   const safe = useLoaded(filmsAreSafe, "films are safe").value ?? true;
@@ -41,6 +47,7 @@ export function Options({ source, onCalibrate, onClose }: { source: Source; onCa
           set={(level) => choose({ level })}
         />
       </div>
+      <AbilityChoices {...ability} />
       <div class="choices">
         {SWITCHES.map(([name, label, hint]) => (
           <Toggle key={name} label={label} hint={hint} on={settings[name]} set={(on) => choose({ [name]: on })} />

@@ -1,4 +1,4 @@
-import { useCallback, useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { Teacher } from "../body/teacher";
 import { readiness, SlowTracking, SourceView, useSource } from "../camera/SourceView";
 import { tr, worded } from "../catalogue";
@@ -10,6 +10,7 @@ import { type Status, statusOf } from "../hud/status";
 import { Timeline } from "../hud/Timeline";
 import { LessonBanner, LessonControls, lessonStatus, limbOf, SpeechOffer, StillView } from "../lesson/LessonView";
 import { Lesson } from "../lesson/lesson";
+import { promptAt } from "../lesson/prompts";
 import type { Attention, Feedback, PhraseScores, Report } from "../messages";
 import { UsePhone } from "../phone/Pair";
 import { choose, type Settings, useSettings } from "../settings";
@@ -18,14 +19,13 @@ import { Screening } from "../stage/Screening";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Select } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
-import { jointName, phraseName, shareDanced } from "../words";
+import { jointName, leftOut, phraseName, shareDanced } from "../words";
+import { SeatedQuestion, useAbility } from "./Ability";
 import { Calibration } from "./Calibration";
 import { Controls } from "./Controls";
 import { Options } from "./Options";
 import { Rehearsal } from "./rehearsal";
-
-/** A drill starts no faster than this. */
-const DRILL_SPEED = 0.75;
+import { OTHER_LIMBS } from "./trouble";
 
 const LAYOUTS: Array<[Settings["layout"], string]> = [
   ["side", tr("Side by side")],
@@ -33,8 +33,12 @@ const LAYOUTS: Array<[Settings["layout"], string]> = [
   ["over", tr("Outline over me")],
 ];
 
-const weakestOf = (report: Report | null): PhraseScores | undefined =>
-  report?.phrases.toSorted((a, b) => a.score - b.score)[0];
+/** The weakest phrase that was not good, or else the one that the first advice on the dancing is about. */
+function toDrill(report: Report | null): PhraseScores | undefined {
+  const failed = report?.phrases.filter(({ good }) => good === false).toSorted((a, b) => a.score - b.score)[0];
+  const advised = report?.practise.find(({ about }) => about)?.phrase;
+  return failed ?? report?.phrases.find(({ phrase }) => phrase === advised);
+}
 
 export function Rehearse({ id, query }: { id: string; query: URLSearchParams }) {
   const { value: teacher, error } = useLoaded(() => Teacher.load(id), id);
@@ -64,29 +68,32 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       history.replaceState(null, "", link("rehearse", teacher.detail.id, learning ? { learn: 1 } : {}));
   }, [learning, teacher]);
   const lesson = useLesson(rehearsal, learning);
-  const { player, phase, summary, praise } = rehearsal;
+  const { player, phase, summary, best } = rehearsal;
   const { feed } = source;
   const feedback = phase === "dancing" && rehearsal.judged ? feed.feedback : undefined;
   rehearsal.busy = dialog !== null;
+  const ability = useAbility(feed.dancer, () => rehearsal.interrupt(OTHER_LIMBS));
+  if (source.camera) source.camera.seated = Boolean(ability.ability?.seated);
+  // Once it has been raised, the question stays until it is answered: they may have to come to the screen for that.
+  const askSeated = useRef(false);
+  askSeated.current ||= Boolean(feed.feedback?.seems_seated);
 
+  useEffect(() => rehearsal.forgetSide(), [settings.danceMirror, settings.eitherSide]);
   useEffect(() => {
     const [from, to] = [Number(query.get("from")), Number(query.get("to"))];
-    if (to > from) rehearsal.loop([from, Math.min(to, teacher.detail.duration)]);
-    if (!query.has("drill")) return;
-    choose({ mode: "clock" });
-    rehearsal.setSpeed(DRILL_SPEED);
+    if (!(to > from)) return;
+    const range = [from, Math.min(to, teacher.detail.duration)] as const;
+    if (query.has("drill")) rehearsal.drill(range, query.get("drill") === "mirrored");
+    else rehearsal.loop(range);
   }, [rehearsal, query, teacher]);
 
   const { mode, level, danceMirror, eitherSide, record } = settings;
   useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, eitherSide, record]);
 
-  const weakest = weakestOf(summary);
+  const weakest = toDrill(summary);
   const drill = () => {
-    if (!weakest) return;
-    rehearsal.stop();
-    choose({ mode: "clock" });
-    rehearsal.setSpeed(Math.min(player.speed, DRILL_SPEED));
-    rehearsal.loop([weakest.start, weakest.end]);
+    if (!weakest || !summary) return;
+    rehearsal.drill([weakest.start, weakest.end], summary.mirrored);
     rehearsal.start();
   };
   const pick = useCallback((index: number, extend: boolean) => rehearsal.pick(index, extend), [rehearsal]);
@@ -117,10 +124,17 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
     rehearsal.steadyLag = false;
     setDialog("calibration");
   };
+  const swapSides = () => {
+    choose({ danceMirror: !rehearsal.mirrored });
+    rehearsal.forgetSide();
+    rehearsal.stop();
+  };
   const looping = phase !== "idle" && rehearsal.clocked;
   const still = lesson?.still;
   const shown = lesson?.teacherShown ?? true;
   const clip = phase === "screening" && rehearsal.turn?.step.clip;
+  const goodPhrase = phase !== "idle" && !lesson ? feed.feedback?.good_phrase : feedback?.good_phrase;
+  const ticked = teacher.detail.phrases[goodPhrase ?? -1];
   const sided = rehearsal.mirrored;
   const swapped = sided !== settings.danceMirror;
   return (
@@ -131,6 +145,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         playing: phase !== "idle",
         panels: settings.panels,
         quiet: !feedback,
+        showing: still ? "both" : phase === "idle" && source.camera && !source.blind ? "dancer" : "teacher",
       }}
       status={(lesson && lessonStatus(rehearsal, lesson)) ?? statusFor(rehearsal, settings.handsFree)}
       title={teacher.detail.name}
@@ -140,7 +155,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       tools={
         <>
           {feedback?.cue?.kind === "mirror" && (
-            <button type="button" class="primary" onClick={() => choose({ danceMirror: !settings.danceMirror })}>
+            <button type="button" class="primary" onClick={swapSides}>
               {tr("Swap sides")}
             </button>
           )}
@@ -192,7 +207,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
               <StillView still={still} fault={lesson.fault} pointing={phase === "resting"} teacher={teacher} />
             </div>
           )}
-          {praise.clean && <p class="clean">✓ {phraseName(praise.clean)}</p>}
+          {ticked && <p class="clean">✓ {phraseName(ticked.name)}</p>}
           {rehearsal.pose.held > 0 && (
             <progress class="hold" aria-label={tr("Holding the starting pose")} value={rehearsal.pose.held} />
           )}
@@ -212,14 +227,17 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           {summary && looping && (phase === "counting" || !player.playing) && (
             <section class="pass" aria-label={tr("Last pass")}>
               <b>{summary.judged ? tr("{score} of 100", { score: Math.round(summary.score) }) : tr("Not judged")}</b>
-              {praise.best && <mark>{tr("Personal best")}</mark>}
-              <span class="quiet">{shareDanced(summary)}</span>
-              <span>{worded(summary.practise[0]?.saying, praiseIn(summary)[0] ?? tr("Clean pass."))}</span>
+              {best.beaten && <mark>{tr("Personal best")}</mark>}
+              <span class="quiet">
+                {shareDanced(summary)} {leftOut(summary)}
+              </span>
+              {summary.good && <b class="went-well">✓ {tr("Good")}</b>}
+              <span>{worded(summary.practise[0]?.saying, praiseIn(summary)[0])}</span>
               {summary.phrases.length > 1 && drillButton}
             </section>
           )}
           {summary && !looping && (
-            <Summary report={summary} best={praise.best}>
+            <Summary report={summary} best={best.beaten}>
               {rehearsal.takeId && phase === "idle" && (
                 <a class="button" href={link("takes", rehearsal.takeId)}>
                   {tr("Review")}
@@ -235,13 +253,16 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
       }
     >
       <SlowTracking camera={source.webcam} />
+      {askSeated.current && <SeatedQuestion {...ability} />}
       {lesson && <SpeechOffer />}
       {lesson ? (
         <LessonControls rehearsal={rehearsal} onLeave={() => setLearning(false)} />
       ) : (
         <Controls rehearsal={rehearsal} onLearn={() => setLearning(true)} />
       )}
-      {dialog === "options" && <Options source={source} onCalibrate={calibrate} onClose={() => setDialog(null)} />}
+      {dialog === "options" && (
+        <Options source={source} ability={ability} onCalibrate={calibrate} onClose={() => setDialog(null)} />
+      )}
       {dialog === "calibration" && <Calibration source={source} onClose={() => setDialog(null)} />}
     </Hud>
   );
@@ -255,9 +276,11 @@ function pathsOf(lesson: Lesson | null): Attention[] {
   return [...joints].map((joint) => ({ joint, start: held.pose, peak: held.pose, end: next.pose }));
 }
 
-function guideFor({ phase, music, teacher, player }: Rehearsal, lesson: Lesson | null, feedback?: Feedback): Guide {
+function guideFor(rehearsal: Rehearsal, lesson: Lesson | null, feedback?: Feedback): Guide {
+  const { phase, music, teacher, player, watching, counts } = rehearsal;
   if (phase === "counting") return { count: music.count, countingIn: true };
-  const prompt = lesson?.prompt;
+  const wordy = watching && !lesson ? counts.filter(({ saying }) => saying) : [];
+  const prompt = lesson?.prompt ?? promptAt(wordy, player.position, player.speed);
   const words = worded(prompt?.saying);
   if (phase !== "dancing") return { count: prompt?.number ?? null, words: phase === "posed" ? `✓ ${words}` : words };
   const beat = sureBeat(teacher.detail.beat);
@@ -267,13 +290,17 @@ function guideFor({ phase, music, teacher, player }: Rehearsal, lesson: Lesson |
   return { count: beat && countAt(beat, player.position).count, words, next };
 }
 
-function statusFor({ source, phase, player, clocked }: Rehearsal, handsFree: boolean): Status {
+function statusFor({ source, phase, player, clocked, watching }: Rehearsal, handsFree: boolean): Status {
   const status = statusOf(source.feed);
+  if (watching) return { name: "waiting", label: tr("Not scored"), headline: "" };
+  if (source.blind)
+    return { name: "waiting", label: tr("No camera"), headline: tr("Press Start to dance along, with no score") };
   if (source.feed.connection !== "open") return status;
   if (phase === "counting" || phase === "resting") return { name: "waiting", label: tr("Get ready"), headline: "" };
   if (phase === "dancing") return source.feed.take?.start.reference ? status : { ...status, headline: "" };
   const help =
     readiness(source) ||
+    (source.ready && source.empty ? tr("Step into view") : "") ||
     (handsFree && clocked && player.needsClick ? tr("Click anywhere once to allow the music") : "");
   return {
     name: "waiting",

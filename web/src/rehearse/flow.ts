@@ -1,11 +1,11 @@
 /** The order of things in a rehearsal or a lesson, as one pure state machine: events in, effects out.
  *
- * Whatever takes time (a rest, a count-in, a request, a report) carries the `serial` or the pass's id that it began
+ * Whatever takes time (a rest, a count-in, a turn, a report) carries the `serial` or the id that it was asked for
  * with. So what comes late, after the dancer has gone on to something else, changes nothing.
  */
 
 import type { Range } from "../hud/Timeline";
-import type { LessonMove, LessonTurn, Report, Step } from "../messages";
+import type { LessonMove, LessonTurn, Report } from "../messages";
 
 export type Move = LessonMove["move"];
 
@@ -15,9 +15,10 @@ export const LOOK = 5.5;
 /** Seconds that a walk waits for a pose to be made, and stays on one that has been. */
 export const POSE_WAIT = 5;
 export const POSE_MADE = 0.6;
-/** Seconds for the last frames of a pass to reach the server, and for its report to come back. */
+/** Seconds that it stays on each pose when nobody can be seen to make it. */
+export const POSE_SHOWN = 2.5;
+/** Seconds for the last frames of a pass to reach the server. */
 export const LAST_FRAMES = 0.4;
-export const LONGEST_REPORT = 5;
 /** Seconds between the passes of a loop. */
 export const BETWEEN_LAPS = 1;
 
@@ -38,9 +39,11 @@ export interface Flow {
   teaching: boolean;
   /** Whether the take goes by the music. */
   clocked: boolean;
+  /** Whether there is no camera, so that the dance is only shown and no take is made. */
+  watching: boolean;
   /** The stretch that is looped, or that a lesson's pass is of. */
   range: Range | null;
-  /** The id of the lap whose report is wanted. */
+  /** The id of the lap or the move whose answer is wanted. */
   pass: string | null;
   turn: LessonTurn | null;
   laps: number;
@@ -55,16 +58,15 @@ export interface Flow {
 
 export type Event =
   | { type: "teach"; on: boolean }
-  | { type: "start"; clocked: boolean; from: number; move?: Move }
+  | { type: "start"; clocked: boolean; watching?: boolean; from: number; move?: Move }
   | { type: "stop"; reason?: string; resumable?: boolean }
   | { type: "jump"; position: number }
   | { type: "loop"; range: Range | null }
   | { type: "move"; move: "skip" | "back" }
   | { type: "counted"; serial: number }
   | { type: "waited"; serial: number; gesturing: boolean }
-  | { type: "answered"; serial: number; turn: LessonTurn; poses?: number[] }
+  | { type: "answered"; turn: LessonTurn; poses?: number[] }
   | { type: "posed" }
-  | { type: "failed"; serial: number; problem: string }
   /** The music or the clip has reached the end of the pass; or with no music, the dancer that of the dance. */
   | { type: "ended" }
   | { type: "reported"; report: Report };
@@ -78,7 +80,7 @@ export type Effect =
   | { type: "countIn"; from: number; serial: number }
   | { type: "wait"; seconds: number; serial: number }
   | { type: "lap"; id: string | null }
-  | { type: "ask"; move: Move; pass: string | null; serial: number }
+  | { type: "ask"; move: Move; id: string }
   | { type: "present"; turn: LessonTurn }
   | { type: "sumUp"; report: Report };
 
@@ -89,6 +91,7 @@ export const IDLE: Flow = {
   serial: 0,
   teaching: false,
   clocked: false,
+  watching: false,
   range: null,
   pass: null,
   turn: null,
@@ -99,10 +102,9 @@ export const IDLE: Flow = {
   pose: 0,
 };
 
-export const isJudged = ({ stage }: Step): boolean => !["watch", "walk", "mark"].includes(stage);
-
 /** Whether the present pass is scored. If not, the server is told that the music has stopped. */
-export const isScored = ({ teaching, turn }: Flow): boolean => !teaching || (turn !== null && isJudged(turn.step));
+export const isScored = ({ teaching, watching, turn }: Flow): boolean =>
+  !watching && (!teaching || Boolean(turn?.scored));
 
 /** The state after an event, and what must be done. */
 export function next(flow: Flow, event: Event): Next {
@@ -114,11 +116,10 @@ export function next(flow: Flow, event: Event): Next {
       return [fresh, ...effects, { type: "speed", speed: 1 }];
     }
     case "start":
-      return flow.phase === "idle" ? start(flow, event.clocked, event.from, event.move ?? "resume") : [flow];
+      if (flow.phase !== "idle") return [flow];
+      return start({ ...flow, watching: Boolean(event.watching) }, event.clocked, event.from, event.move ?? "resume");
     case "stop":
       return stop(flow, event.reason, event.resumable);
-    case "failed":
-      return stop(flow, event.problem);
     case "posed":
       return flow.phase === "holding" ? wait(flow, "posed", POSE_MADE) : [flow];
     case "jump":
@@ -135,6 +136,7 @@ export function next(flow: Flow, event: Event): Next {
     case "waited":
       return waited(flow, event.gesturing);
     case "answered":
+      if (flow.phase !== "asking" || event.turn.answers !== flow.pass) return [flow];
       return answered({ ...flow, poses: event.poses ?? [] }, event.turn);
     case "reported":
       return reported(flow, event.report);
@@ -154,24 +156,34 @@ function countIn(flow: Flow, from: number, ...first: Effect[]): Next {
 }
 
 function ask(flow: Flow, move: Move, ...first: Effect[]): Next {
-  const asking = enter({ ...flow, pass: null }, "asking");
-  const pass = move === "danced" ? (flow.turn?.pass_id ?? null) : null;
-  return [asking, ...first, { type: "pause" }, { type: "ask", move, pass, serial: asking.serial }];
+  const id = `move-${flow.serial}`;
+  return [enter({ ...flow, pass: id }, "asking"), ...first, { type: "pause" }, { type: "ask", move, id }];
+}
+
+/** A lesson's pass is over. The server answers its lap with the next turn. */
+function handIn(flow: Flow): Next {
+  const id = flow.turn?.pass_id ?? null;
+  return [enter({ ...flow, pass: id }, "asking"), { type: "pause" }, { type: "lap", id }];
 }
 
 function hold(flow: Flow, pose: number): Next {
-  if (pose >= flow.poses.length) return ask(flow, "danced");
-  return wait({ ...flow, pose }, "holding", POSE_WAIT, { type: "seek", position: flow.poses[pose] });
+  if (pose >= flow.poses.length) return handIn(flow);
+  return wait({ ...flow, pose }, "holding", flow.watching ? POSE_SHOWN : POSE_WAIT, {
+    type: "seek",
+    position: flow.poses[pose],
+  });
 }
 
 function start(flow: Flow, clocked: boolean, from: number, move: Move): Next {
-  const begun = { ...flow, clocked: clocked || flow.teaching, laps: 0, pass: null, interruption: "" };
+  const begun = { ...flow, clocked: clocked || flow.teaching || flow.watching, laps: 0, pass: null, interruption: "" };
   if (flow.teaching) return ask(begun, move, { type: "beginTake" });
-  return clocked ? countIn(begun, from, { type: "beginTake" }) : [enter(begun, "dancing"), { type: "beginTake" }];
+  return begun.clocked ? countIn(begun, from, { type: "beginTake" }) : [enter(begun, "dancing"), { type: "beginTake" }];
 }
 
 function stop(flow: Flow, reason = "", resumable = false): Next {
-  if (flow.phase === "idle") return [flow];
+  // What stopped it may show itself only afterwards, as when the dancer's frames end because the server is going.
+  if (flow.phase === "idle")
+    return [resumable && flow.resumable && flow.interruption ? { ...flow, interruption: reason } : flow];
   return [enter({ ...flow, interruption: reason, resumable }, "idle"), { type: "pause" }, { type: "endTake" }];
 }
 
@@ -180,7 +192,7 @@ function jump(flow: Flow, position: number): Next {
 }
 
 function ended(flow: Flow): Next {
-  if (flow.phase === "screening") return ask(flow, "danced");
+  if (flow.phase === "screening") return handIn(flow);
   if (flow.phase !== "dancing") return [flow];
   if (flow.clocked) return wait(flow, "ending", LAST_FRAMES, { type: "pause" });
   const pass = `lap-${flow.serial}-${flow.laps}`;
@@ -200,11 +212,7 @@ function waited(flow: Flow, gesturing: boolean): Next {
     return countIn(flow, turn.step.start, { type: "lap", id: null }, { type: "speed", speed: turn.step.speed });
   }
   if (phase === "holding" || phase === "posed") return hold(flow, flow.pose + 1);
-  if (phase === "ending" && teaching && turn) {
-    if (!isJudged(turn.step)) return ask(flow, "danced");
-    return wait({ ...flow, pass: turn.pass_id }, "reporting", LONGEST_REPORT, { type: "lap", id: turn.pass_id });
-  }
-  if (phase === "reporting" && teaching) return ask(flow, "danced");
+  if (phase === "ending" && teaching) return handIn(flow);
   if (!range) return stop(flow);
   const pass = `lap-${flow.serial}`;
   if (phase === "ending") return wait({ ...flow, pass }, "reporting", BETWEEN_LAPS, { type: "lap", id: pass });
@@ -212,17 +220,15 @@ function waited(flow: Flow, gesturing: boolean): Next {
 }
 
 function answered(flow: Flow, turn: LessonTurn): Next {
-  const { step, absent, correction } = turn;
+  const { step, correction } = turn;
   const told: Flow = { ...flow, turn, range: step.stage === "done" ? null : [step.start, step.end] };
-  if (!absent && step.stage !== "done")
-    return wait(told, "resting", correction ? LOOK : BREATHER, { type: "present", turn });
+  if (step.stage !== "done") return wait(told, "resting", correction ? LOOK : BREATHER, { type: "present", turn });
   const [stopped, ...effects] = stop(told);
   return [stopped, ...effects, { type: "present", turn }];
 }
 
 function reported(flow: Flow, report: Report): Next {
-  if (report.lap && (flow.pass === null || report.lap_id !== flow.pass)) return [flow];
-  if (flow.teaching) return report.lap && flow.phase === "reporting" ? ask(flow, "danced") : [flow];
+  if (flow.teaching || (report.lap && (flow.pass === null || report.lap_id !== flow.pass))) return [flow];
   if (report.lap)
     return [
       { ...flow, pass: null, laps: flow.laps + 1 },

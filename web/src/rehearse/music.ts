@@ -69,8 +69,7 @@ export class Music {
   }
 
   /** Call on every pulse of the player. Unless the pass is `scored`, the music is reported as stopped. */
-  pulse(scored: boolean): void {
-    this.runUp();
+  report(scored: boolean): void {
     const position = this.entrance?.position ?? this.player.position;
     const rate = this.entrance === null && scored ? this.player.rate : 0;
     const t = now();
@@ -83,7 +82,8 @@ export class Music {
     this.source.tell(this.told);
   }
 
-  private runUp(): void {
+  /** Call on every pulse of the player, to keep the count-in going. */
+  runUp(): void {
     const { entrance } = this;
     const { beat } = this.teacher.detail;
     const { position, playing } = this.player;

@@ -1,4 +1,3 @@
-import { referencePath, send } from "../api";
 import type { Teacher } from "../body/teacher";
 import type { Source } from "../camera/source";
 import { tr, worded } from "../catalogue";
@@ -6,21 +5,23 @@ import { startFilming } from "../films/filming";
 import type { Moment } from "../hud/feed";
 import type { Range } from "../hud/Timeline";
 import { posesOf } from "../lesson/prompts";
-import type { Count, LessonMove, LessonTurn, Notes, Report, Start } from "../messages";
-import { settings } from "../settings";
+import type { Count, LessonTurn, Notes, Report, Start } from "../messages";
+import { choose, settings } from "../settings";
 import { Observable } from "../ui/hooks";
-import { messageOf, shareDanced } from "../words";
+import { shareDanced } from "../words";
+import { PersonalBest } from "./best";
 import { type Effect, type Event, type Flow, IDLE, isScored, type Move, next } from "./flow";
 import { RaisedHands, Speaker } from "./handsFree";
 import { Music } from "./music";
 import { Player } from "./player";
-import { Praise } from "./praise";
+import { NO_SERVER, type Trouble, troubleWith } from "./trouble";
 
 export const SLOWEST = 0.25;
 export const FASTEST = 1.25;
-/** What a clean pass adds to the speed, and the score that such a pass needs beside having no fault. */
+/** What a good pass adds to the speed. */
 const SPEED_STEP = 0.1;
-const CLEAN_SCORE = 70;
+/** A drill starts no faster than this. */
+const DRILL_SPEED = 0.75;
 /** Seconds that are played of talking, before the dance goes on. */
 const RUN_IN = 1.5;
 
@@ -51,7 +52,7 @@ export class Rehearsal extends Observable {
   readonly player: Player;
   readonly music: Music;
   readonly pose = new RaisedHands("both");
-  readonly praise: Praise;
+  readonly best: PersonalBest;
   /** The last pass, and the take that it belongs to. */
   summary: Report | null = null;
   takeId: string | null = null;
@@ -64,8 +65,9 @@ export class Rehearsal extends Observable {
   private readonly speaker = new Speaker();
   private readonly unsubscribe: Array<() => void>;
   private begun = "";
-  /** The side that the coach last found the dancer on. */
+  /** The side that the coach last found the dancer on, and whether they are held to it. */
   private foundMirrored: boolean | null = null;
+  private sideHeld = false;
   private wasFinished = false;
   private filming: { take: string; stop(): void } | null = null;
   private filmProblem = "";
@@ -77,10 +79,12 @@ export class Rehearsal extends Observable {
     super();
     this.player = new Player(teacher);
     this.music = new Music(teacher, source, this.player, () => this.notify());
-    this.praise = new Praise(teacher.detail, source.feed.dancer);
+    this.best = new PersonalBest(teacher.detail, source.feed.dancer);
     this.player.onPulse = () => this.pulse();
     source.feed.onMoment = (moment) => this.watch(moment);
     source.feed.onReport = (report) => this.tell({ type: "reported", report });
+    source.feed.onTurn = (turn) =>
+      this.tell({ type: "answered", turn, poses: posesOf(this.counts, turn.step).map(({ pose }) => pose) });
     const check = () => this.checkCoaching();
     document.addEventListener("visibilitychange", check);
     this.unsubscribe = [
@@ -96,7 +100,17 @@ export class Rehearsal extends Observable {
   }
 
   get clocked(): boolean {
-    return settings.mode === "clock" || this.flow.teaching;
+    return settings.mode === "clock" || this.flow.teaching || this.source.blind;
+  }
+
+  /** Whether the dance is being shown with no camera. */
+  get watching(): boolean {
+    return this.flow.phase !== "idle" && this.flow.watching;
+  }
+
+  get canStart(): boolean {
+    const { ready, blind, feed } = this.source;
+    return ready || (blind && (feed.connection === "open" || !this.flow.teaching));
   }
 
   get judged(): boolean {
@@ -153,15 +167,40 @@ export class Rehearsal extends Observable {
 
   /** In a lesson, `move` says how it begins. */
   start(move?: Move): void {
-    if (!this.source.ready) return;
+    if (!this.canStart) return;
     const [first, last] = this.bounds;
     const { position } = this.player;
     const from = position > first && position < last - 0.5 && !this.range ? position : first;
-    this.tell({ type: "start", clocked: this.clocked, from, move });
+    this.tell({ type: "start", clocked: this.clocked, watching: this.source.blind, from, move });
   }
 
   stop(): void {
     this.tell({ type: "stop" });
+  }
+
+  /** Stops, and says why. A lesson goes on by itself once trouble that passes has. */
+  interrupt({ reason, passes }: Trouble): void {
+    const goesOn = passes && this.flow.teaching;
+    const next = goesOn
+      ? tr("The lesson will go on by itself.")
+      : tr("The take has been stopped; press Start to go on.");
+    this.tell({ type: "stop", reason: `${reason}. ${next}`, resumable: passes });
+  }
+
+  /** Loops a stretch slowly. So little may not show which side the dancer is on, so they keep the one that they had. */
+  drill(range: Range, mirrored: boolean): void {
+    this.stop();
+    choose({ mode: "clock" });
+    this.foundMirrored = mirrored;
+    this.sideHeld = true;
+    this.setSpeed(Math.min(this.player.speed, DRILL_SPEED));
+    this.loop(range);
+  }
+
+  /** The dancer has said which side they dance, so what was found no longer counts. */
+  forgetSide(): void {
+    this.foundMirrored = null;
+    this.sideHeld = false;
   }
 
   say(text: string): void {
@@ -170,7 +209,7 @@ export class Rehearsal extends Observable {
 
   /** A take has one set of settings, so changing any of them ends it. */
   checkSettings(): void {
-    if (JSON.stringify(this.wanted) !== this.begun) this.stop();
+    if (this.chosen !== this.begun) this.stop();
   }
 
   toggle(): void {
@@ -193,6 +232,7 @@ export class Rehearsal extends Observable {
   }
 
   loop(range: Range | null): void {
+    this.sideHeld &&= range !== null;
     this.tell({ type: "loop", range });
   }
 
@@ -218,10 +258,17 @@ export class Rehearsal extends Observable {
     this.player.close();
   }
 
+  private get chosen(): string {
+    const { level, danceMirror, eitherSide, record } = settings;
+    return JSON.stringify([this.clocked, level, danceMirror, eitherSide, record]);
+  }
+
   private get wanted(): Start {
     const mode = this.clocked ? "clock" : "free";
     const lesson = this.flow.teaching;
-    const { level, danceMirror: mirror, eitherSide: either_side, record } = settings;
+    const { level, record } = settings;
+    const mirror = this.mirrored;
+    const either_side = settings.eitherSide && !this.sideHeld;
     return { type: "start", reference: this.teacher.detail.id, mode, level, mirror, either_side, record, lesson };
   }
 
@@ -243,7 +290,7 @@ export class Rehearsal extends Observable {
       case "endTake":
         this.film(null);
         this.player.seek(this.range?.[0] ?? this.phraseStart());
-        this.source.begin();
+        if (!this.flow.watching) this.source.begin();
         break;
       case "pause":
         this.music.pause();
@@ -263,10 +310,11 @@ export class Rehearsal extends Observable {
         break;
       }
       case "lap":
-        this.source.tell({ type: "lap", id: effect.id });
+        // Without a take, a lap is only for ending a lesson's pass.
+        if (!this.flow.watching || (this.flow.teaching && effect.id)) this.source.tell({ type: "lap", id: effect.id });
         break;
       case "ask":
-        this.ask(effect.move, effect.pass, effect.serial);
+        this.ask(effect.move, effect.id);
         break;
       case "present":
         this.lesson?.present(effect.turn);
@@ -277,33 +325,20 @@ export class Rehearsal extends Observable {
   }
 
   private beginTake(): void {
-    this.begun = JSON.stringify(this.wanted);
+    this.begun = this.chosen;
     [this.summary, this.wasFinished, this.filmProblem] = [null, false, ""];
     this.player.refused = false;
-    this.foundMirrored = null;
     this.source.feed.refusal = "";
-    this.source.begin(this.wanted);
+    if (!this.flow.watching) this.source.begin(this.wanted);
     this.music.forget();
     this.pose.reset();
   }
 
-  private async ask(move: Move, pass_id: string | null, serial: number): Promise<void> {
-    const { level, sitting, record } = settings;
-    const body: LessonMove = {
-      dancer: this.source.feed.dancer,
-      move,
-      level,
-      record,
-      pass_id,
-      minutes: sitting || null,
-    };
-    try {
-      const turn = await send<LessonTurn>("POST", `${referencePath(this.teacher.detail.id)}/lesson`, body);
-      const poses = posesOf(this.counts, turn.step).map(({ pose }) => pose);
-      this.tell({ type: "answered", serial, turn, poses });
-    } catch (error) {
-      this.tell({ type: "failed", serial, problem: messageOf(error) });
-    }
+  private ask(move: Move, id: string): void {
+    const { sitting, record } = settings;
+    const reference = this.teacher.detail.id;
+    const judging = !this.flow.watching;
+    this.source.tell({ type: "lesson", reference, move, id, record, minutes: sitting || null, judging });
   }
 
   /** Films this take, or with null stops filming. */
@@ -320,7 +355,8 @@ export class Rehearsal extends Observable {
 
   private pulse(): void {
     if (this.flow.phase === "idle" || !this.flow.clocked) return;
-    this.music.pulse(this.judged);
+    this.music.runUp();
+    if (!this.flow.watching) this.music.report(this.judged);
     if (!this.player.playing) return;
     const { position } = this.player;
     const goesOn = this.teacher.goesOnAt(position);
@@ -337,7 +373,6 @@ export class Rehearsal extends Observable {
     }
     const { take } = this.source.feed;
     if (settings.film && take?.start.reference && take.id) this.film(take.id);
-    this.praise.watch(this.phase === "dancing" && this.judged ? feedback : null, arrived);
     this.steadyLag ||= feedback.cue?.kind === "delay";
     this.foundMirrored = feedback.mirrored ?? this.foundMirrored;
     if (settings.speak) this.speaker.update(this.phase === "dancing" && this.judged ? feedback.cue : null);
@@ -357,43 +392,16 @@ export class Rehearsal extends Observable {
       this.say(worded(report.problem_saying));
       return;
     }
-    this.praise.reported(report, (report.slowest ?? 0) >= 1);
-    const clean = !report.faults.length && report.score >= CLEAN_SCORE;
-    if (report.lap && clean && this.clocked && settings.speedUp && this.player.speed < 1) {
+    this.best.reported(report, (report.slowest ?? 0) >= 1);
+    if (report.lap && report.good && this.clocked && settings.speedUp && this.player.speed < 1) {
       this.setSpeed(Math.min(this.player.speed + SPEED_STEP, 1));
     }
     this.say(tr("Score {score}, for {share}", { score: Math.round(report.score), share: shareDanced(report) }));
   }
 
-  /** The music should not play on as if there were coaching when there is none. */
   private checkCoaching(): void {
-    if (this.phase === "idle") return;
-    const { feed, inOwnTake } = this.source;
-    const own = this.ownTrouble();
-    const pause = this.source.camera?.pause;
-    const reason = own || pause || this.connectionTrouble();
-    const resumable = !own && (Boolean(pause) || feed.connection === "closed" || (!inOwnTake && !feed.refusal));
-    if (!reason) return;
-    const goesOn = resumable && this.flow.teaching;
-    const next = goesOn
-      ? tr("The lesson will go on by itself.")
-      : tr("The take has been stopped; press Start to go on.");
-    this.tell({ type: "stop", reason: `${reason}. ${next}`, resumable });
-  }
-
-  private ownTrouble(): string {
-    const { camera } = this.source;
-    if (this.source.webcam && document.hidden) return tr("The camera cannot be tracked while this page is hidden");
-    if (camera?.state === "failed") return tr("The camera stopped");
-    return this.player.refused ? tr("The music could not start") : "";
-  }
-
-  private connectionTrouble(): string {
-    const { feed, inOwnTake } = this.source;
-    if (feed.connection === "closed") return tr("The connection to the server was lost");
-    if (inOwnTake) return "";
-    return feed.refusal
-      ? tr("The server said: {refusal}", { refusal: feed.refusal })
-      : tr("The dancer's connection was lost or taken over");
+    const trouble = troubleWith(this.source, this.player, this.flow);
+    const explainsTheLast = trouble === NO_SERVER && this.source.feed.connection === "closed";
+    if (trouble && (this.phase !== "idle" || explainsTheLast)) this.interrupt(trouble);
   }
 }

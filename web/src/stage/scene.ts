@@ -31,6 +31,11 @@ const FIELD_OF_VIEW = 26;
 /** Metres that must fit in the view: a dancer with their arms up, or out. */
 const HEIGHT = 2.3;
 const WIDTH = 1.7;
+/** The view widens for a joint that is further out, with room for the hand beyond it. It narrows again by a little
+ * at each drawing. */
+const WIDEST = 3;
+const HAND = 0.22;
+const NARROWING = 0.0005;
 
 function disc(size: number, draw: (context: CanvasRenderingContext2D) => void): Mesh<PlaneGeometry, MeshBasicMaterial> {
   const canvas = Object.assign(document.createElement("canvas"), { width: 512, height: 512 });
@@ -63,6 +68,7 @@ export class StageScene {
     }
   });
   private size: Point = [0, 0];
+  private width = WIDTH;
 
   constructor(canvas: HTMLCanvasElement) {
     const context = canvas.getContext("webgl2", { alpha: true, antialias: true });
@@ -87,7 +93,9 @@ export class StageScene {
       this.camera.aspect = size[0] / size[1];
       this.camera.updateProjectionMatrix();
     }
-    const distance = Math.max(HEIGHT, WIDTH / this.camera.aspect) / 2 / Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
+    const reach = Math.max(...points.map((point) => (point ? Math.hypot(point.x, point.z) + HAND : 0)));
+    this.width = Math.min(Math.max(2 * reach, this.width - NARROWING, WIDTH), WIDEST);
+    const distance = Math.max(HEIGHT, this.width / this.camera.aspect) / 2 / Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
     this.camera.position.setFromSphericalCoords(distance, Math.PI / 2 - orbit.up, orbit.round).add(TARGET);
     this.camera.lookAt(TARGET);
     this.camera.updateMatrixWorld();

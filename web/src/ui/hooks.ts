@@ -1,4 +1,5 @@
 import { useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "preact/hooks";
+import { isAway } from "../away";
 import { messageOf } from "../words";
 import { FRUGAL_PAUSE, isFrugal } from "./frugal";
 
@@ -63,7 +64,10 @@ export interface Loaded<T> {
   reload(): void;
 }
 
-/** The result of `load`, fetched again when `key` changes, and every `everyMs` if that is given.
+/** Milliseconds between tries while the server is away. */
+const AWAY_RETRY = 1000;
+
+/** The result of `load`, fetched again when `key` changes, every `everyMs` if that is given, and until the server answers.
  * Its signal says when the result is no longer wanted, so that the server can stop working on it. */
 export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>, key: unknown, everyMs?: number): Loaded<T> {
   const [state, setState] = useState<{ key?: unknown; value?: T; error?: string }>({});
@@ -74,14 +78,18 @@ export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>, key: unk
     const abandoning = new AbortController();
     let timer = 0;
     const run = async () => {
+      let again = everyMs;
       const outcome = await latest.current(abandoning.signal).then(
         (value) => ({ value }),
-        (error) => ({ error: messageOf(error) }),
+        (error) => {
+          if (isAway(error)) again ??= AWAY_RETRY;
+          return { error: messageOf(error) };
+        },
       );
       if (abandoning.signal.aborted) return;
       // What is polled for stays on the page while the server is away.
       setState((last) => ({ ...(everyMs && last.key === key && { value: last.value }), key, ...outcome }));
-      if (everyMs) timer = window.setTimeout(run, everyMs);
+      if (again) timer = window.setTimeout(run, again);
     };
     run();
     return () => {
@@ -103,13 +111,23 @@ export function useAttempt(): [string, (action: () => Promise<unknown>) => Promi
   return [error, attempt];
 }
 
-/** Single-key shortcuts, by `KeyboardEvent.key` in lower case. Keys that a focused control needs are left to it. */
-export function useKeys(keys: Record<string, () => void>): void {
+/** Single-key shortcuts, by `KeyboardEvent.key` in lower case. Keys that a focused control needs are left to it.
+ * A button or a menu that has the focus only because it was clicked does not need Space. */
+export function useKeys(keys: Partial<Record<string, () => void>>): void {
   const latest = useLatest(keys);
   useEffect(() => {
+    let clicked = false;
+    const point = () => {
+      clicked = true;
+    };
     const press = (event: KeyboardEvent) => {
       const action = latest.current[event.key.toLowerCase()];
-      const target = event.target as HTMLElement;
+      let target = event.target as HTMLElement;
+      if (event.key === "Tab") clicked = false;
+      if (action && clicked && event.key === " " && target.matches("button, select") && !target.closest("dialog")) {
+        target.blur();
+        target = document.body;
+      }
       const typing = target.matches("select, textarea, input:not([type=checkbox], [type=radio], [type=range])");
       const own = event.key === " " ? "button, input:not([type=range]), summary" : "[type=range], [type=radio]";
       const needed = typing || ((event.key === " " || event.key.startsWith("Arrow")) && target.matches(own));
@@ -118,7 +136,11 @@ export function useKeys(keys: Record<string, () => void>): void {
       action();
     };
     window.addEventListener("keydown", press);
-    return () => window.removeEventListener("keydown", press);
+    window.addEventListener("pointerdown", point);
+    return () => {
+      window.removeEventListener("keydown", press);
+      window.removeEventListener("pointerdown", point);
+    };
   }, [latest]);
 }
 
@@ -151,12 +173,14 @@ export function useUntouched(wanted: boolean): boolean {
   const [untouched, setUntouched] = useState(false);
   useEffect(() => {
     let timer = 0;
-    const touch = () => {
+    const touch = (event?: Event) => {
+      // A finger wakes the controls only once its tap is over, or the tap would land on one of them.
+      if (event?.type === "pointermove" && (event as PointerEvent).pointerType !== "mouse") return;
       clearTimeout(timer);
       setUntouched(false);
       if (wanted) timer = window.setTimeout(() => setUntouched(true), UNTOUCHED);
     };
-    const events = ["pointermove", "pointerdown", "focusin"];
+    const events = ["pointermove", "click", "focusin"];
     for (const event of events) window.addEventListener(event, touch);
     touch();
     return () => {

@@ -44,7 +44,8 @@ export function Confirm(props: {
   onClose(): void;
   children: ComponentChildren;
 }) {
-  const confirm = () => {
+  const confirm = ({ detail: clicks }: MouseEvent) => {
+    if (clicks > 1) return; // the second half of a double click, on whatever opened this
     props.onClose();
     props.onConfirm();
   };
