@@ -10,9 +10,11 @@ from benchmarks.figures import show, show_share
 from benchmarks.judging import changes, dancers
 from benchmarks.judging.dancers import Pair
 from benchmarks.judging.planting import ARMS_AND_LEGS
-from coach import Motion, Practice
+from coach import Motion, Practice, Reference
 from coach.api.lessons import Step
 from coach.lesson.unpaced import dance_pass, take_lesson
+from coach.motion.pose import TRUST
+from coach.motion.rows import ROW
 
 #: The least and the most that each figure should be.
 TARGETS: dict[str, tuple[float | None, float | None]] = {
@@ -62,11 +64,16 @@ def _learners(pair: Pair, stranger: Motion, rng: np.random.Generator) -> Iterato
     yield "by the other dancer", student
     yield "by someone doing another dance", stranger
     yield "with an arm hanging", changes.hanging(student, str(rng.choice(["left_arm", "right_arm"])))
-    if dancers.shows_feet(student) and dancers.shows_feet(teacher.motion):
+    if _shows_legs(teacher) and _shows_legs(Reference(student)):
         yield "with the legs still", changes.smaller(student, ["left_leg", "right_leg"], 0)
     first = rng.uniform(0, 0.6)
     spans = [np.interp([first, first + 0.4], [0, 1], [one.start, one.end]) for one in teacher.phrases]
     yield "with two fifths of each phrase left out", changes.stopping(student, [(a, b) for a, b in spans])
+
+
+def _shows_legs(dancer: Reference) -> bool:
+    """A tracker can be sure of feet that are below the picture, so this goes by what coach makes of them."""
+    return bool(np.median(dancer.teacher.front[:, ROW["level"], TRUST]) > 0.9)
 
 
 def _passes(pair: Pair, stranger: Motion, rng: np.random.Generator) -> Iterator[tuple[str, bool | None]]:

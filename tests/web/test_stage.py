@@ -25,7 +25,8 @@ navigator.mediaDevices.getUserMedia = async (wanted) => (window.camera = await o
 #: Whether all of an element is in the window, and nothing is over its corners.
 IN_PLAIN_VIEW = """(one) => {
     const { left, right, top, bottom } = one.getBoundingClientRect();
-    return [[left + 9, top + 3], [right - 9, bottom - 3]].every(([x, y]) => one.contains(document.elementFromPoint(x, y)));
+    const corners = [[left + 9, top + 3], [right - 9, bottom - 3]];
+    return corners.every(([x, y]) => one.contains(document.elementFromPoint(x, y)));
 }"""
 
 
@@ -133,7 +134,8 @@ def test_space_pauses_after_a_click_on_skip_and_a_tap_only_wakes_the_controls(se
     expect(page.locator(".room")).to_have_attribute("data-faded", "true")
     menu, finger = page.get_by_role("link", name="Takes").bounding_box(), page.context.new_cdp_session(page)
     finger.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
-    finger.send("Input.synthesizeTapGesture", {"x": menu["x"] + 9, "y": menu["y"] + 9, "gestureSourceType": "touch"})
+    for kind, points in (("touchStart", [{"x": menu["x"] + 9, "y": menu["y"] + 9}]), ("touchEnd", [])):
+        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     expect(page.locator(".room")).to_have_attribute("data-faded", "false")
     expect(button(page, "Pause")).to_be_visible()
 
@@ -225,8 +227,8 @@ AT_THE_EDGES = """(picture) => {
 
 def test_the_teacher_at_full_stretch_and_her_phrases_names_fit(start_server, browse, waltz, teacher):
     server = start_server("--reference", waltz)
-    phrases = server.json("/api/references/waltz")["phrases"]
-    server.json("/api/references/waltz", {"phrases": [one | {"name": "Lighthouse"} for one in phrases]}, "PATCH")
+    phrases = [{"name": "Lighthouse", "start": 4 * n, "end": 4 * n + 4} for n in range(8)]
+    server.json("/api/references/waltz", {"phrases": phrases}, "PATCH")
     reach = abs(teacher.joints[:, :, 0] - teacher.joints[:, [JOINT["pelvis"]], 0]).max(axis=1)
     widest = teacher.times[np.argmax(reach)]
     page = browse(server, f"rehearse/waltz?from={widest}&to=32", size=(1280, 800), bridge="suit")

@@ -23,7 +23,7 @@ interface HudProps {
   problem?: string;
   guide?: Guide;
   /** Gives the teacher the whole height of the window, with the rest beside them. While it is `quiet`, no cue is shown.
-   * On an upright screen, `showing` says who has the top of it. */
+   * On a phone, `showing` says who has the main place. */
   room?: { layout: string; playing: boolean; panels: boolean; quiet: boolean; showing: "teacher" | "dancer" | "both" };
   children?: ComponentChildren;
 }

@@ -26,7 +26,7 @@ export const over = (start: number, end: number, duration: number) => ({
 });
 
 /** Pixels that a letter of a phrase's name takes, about. */
-const LETTER = 7;
+const LETTER = 6.8;
 
 /** A name that would be cut short in so many `pixels` is given by its initial. */
 const labelOf = (name: string, pixels: number): string => (name.length * LETTER < pixels ? name : [...name][0]);

@@ -31,10 +31,10 @@ const FIELD_OF_VIEW = 26;
 /** Metres that must fit in the view: a dancer with their arms up, or out. */
 const HEIGHT = 2.3;
 const WIDTH = 1.7;
-/** The view widens for a joint that is further out, with room for the hand beyond it. It narrows again by a little
+/** The view widens for a joint that is further out, with room for the hand and its letter. It narrows again by a little
  * at each drawing. */
 const WIDEST = 3;
-const HAND = 0.22;
+const HAND = 0.32;
 const NARROWING = 0.0005;
 
 function disc(size: number, draw: (context: CanvasRenderingContext2D) => void): Mesh<PlaneGeometry, MeshBasicMaterial> {

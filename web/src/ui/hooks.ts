@@ -167,25 +167,36 @@ export function useWakeLock(wanted = true): void {
 
 /** Milliseconds after the last touch at which controls may fade. */
 const UNTOUCHED = 2000;
+/** Milliseconds after a finger is lifted within which a browser makes a click of that. */
+const TAP = 350;
 
 /** While `wanted`: whether the pointer and the Tab key have been left alone for a moment. */
 export function useUntouched(wanted: boolean): boolean {
   const [untouched, setUntouched] = useState(false);
   useEffect(() => {
     let timer = 0;
-    const touch = (event?: Event) => {
-      // A finger wakes the controls only once its tap is over, or the tap would land on one of them.
-      if (event?.type === "pointermove" && (event as PointerEvent).pointerType !== "mouse") return;
+    const touch = () => {
       clearTimeout(timer);
       setUntouched(false);
       if (wanted) timer = window.setTimeout(() => setUntouched(true), UNTOUCHED);
     };
-    const events = ["pointermove", "click", "focusin"];
-    for (const event of events) window.addEventListener(event, touch);
+    // A finger wakes the controls only once its tap is over, or the tap would land on one of them.
+    const point = ({ pointerType, type }: PointerEvent) => {
+      if (pointerType === "mouse") touch();
+      else if (type === "pointerup") {
+        clearTimeout(timer);
+        timer = window.setTimeout(touch, TAP);
+      }
+    };
+    const listening = new AbortController();
+    const { signal } = listening;
+    window.addEventListener("pointermove", point, { signal });
+    window.addEventListener("pointerup", point, { signal });
+    window.addEventListener("focusin", touch, { signal });
     touch();
     return () => {
       clearTimeout(timer);
-      for (const event of events) window.removeEventListener(event, touch);
+      listening.abort();
     };
   }, [wanted]);
   return wanted && untouched;
