@@ -19,7 +19,7 @@ from coach.motion.rows import ROW
 #: The least and the most that each figure should be.
 TARGETS: dict[str, tuple[float | None, float | None]] = {
     "learned by the teacher's own recording": (100, None),
-    "learned by the other dancer": (None, None),
+    "learned by the other dancer": (90, None),
     "known by heart by the other dancer": (None, None),
     "learned by the other dancer, seated and saying so": (None, None),
     "learned with an arm hanging": (None, 25),

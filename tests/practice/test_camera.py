@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from benchmarks.judging.changes import at_rate, between, shaken
+from benchmarks.judging.changes import at_rate, between, from_the_waist, shaken, swung
 from coach import Motion, Practice, Reference, read_motion
 from coach.formats import read_recording
 from coach.formats.frames import FrameReader
@@ -198,3 +198,14 @@ def test_a_picture_that_is_resized_midway_raises_no_fault(real):
     picture[len(picture) // 2 :] = 0.5 + 0.6 * (picture[len(picture) // 2 :] - 0.5)
     report = dance(Reference(teacher), replace(teacher, picture=picture), mode="clock")[1]
     assert (report.faults, report.score > 97) == ([], True)
+
+
+@pytest.mark.parametrize("sensor", ["camera", "mocap"])
+def test_someone_who_leans_toward_their_laptop_is_not_called_z_up(reference, teacher, sensor):
+    leaning = swung(teacher[:90], "torso", np.radians([65, 0, 0]))
+    if sensor == "camera":
+        leaning = from_the_waist(leaning)
+    practice = Practice(reference, sensor=sensor)
+    for frame in leaning:
+        practice.step(frame)
+    assert practice.warning is None

@@ -45,13 +45,14 @@ def test_what_is_plain_depends_on_the_level(reference, teacher):
     assert dance(reference, wrong, mode="clock", level="strict")[1].good is False
 
 
-def test_counts_that_are_left_out_fail_with_the_music_and_without_it(reference, student):
+def test_counts_that_are_left_out_fail_with_the_music_and_are_not_good_without_it(reference, student):
     stopped = dance(reference, changes.stopping(student[:360], [(5.5, 7)]), mode="clock")[1]
     assert verdicts(stopped)[:3] == [True, False, True]
     assert "keep dancing" in stopped.practise[0].text
     skipped = dance(reference, mistakes.retimed(student, np.r_[np.arange(0, 5, 1 / 30), np.arange(7.5, 14, 1 / 30)]))[1]
-    assert skipped.good is False
-    assert skipped.practise
+    assert skipped.good is None
+    assert skipped.problem == "Some of it was left out"
+    assert skipped.practise == []
 
 
 def test_a_pause_at_ones_own_pace_is_no_fault(reference, student):

@@ -53,7 +53,7 @@ def test_a_hidden_page_and_a_dropped_connection_each_stop_the_take_and_say_so(st
     page.add_init_script(SOCKETS)
     page.reload()
     for script, says in (
-        ("() => sockets.findLast(({ url }) => url.includes('/capture/')).close()", "connection was lost"),
+        ("() => sockets.findLast(({ url }) => url.includes('/capture/')).close()", "connection to the server was lost"),
         (HIDE, "while this page is hidden"),
     ):
         button(page, "Start").click()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.judging import changes
 from coach_replay.demo import dance
 from coach_replay.demo.puppet import Key, animate
 from tests.browser import fake_camera
@@ -79,7 +80,7 @@ def test_at_my_pace_starts_hands_free_follows_the_dancer_speaks_and_offers_a_dri
     start_server, browse, suit, waltz, student
 ):
     server = start_server("--reference", waltz)
-    dancer = suit(server, student)
+    dancer = suit(server, changes.blended(student, changes.hanging(student, "left_arm"), (28, 40)))
     page = browse(server, "rehearse/waltz", size=(800, 600), bridge="suit", mode="free", speak=True)
     page.evaluate("() => { window.spoken = []; speechSynthesis.speak = (speech) => spoken.push(speech.text); }")
     expect(page.locator(".cue")).to_have_text("Hold both hands up to start")

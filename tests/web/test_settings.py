@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import fake_camera
 from tests.web.conftest import button
 
 STORED = sorted((Path(__file__).parents[1] / "releases").glob("*/settings.json"))
@@ -10,7 +11,7 @@ STORED = sorted((Path(__file__).parents[1] / "releases").glob("*/settings.json")
 
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.parent.name)
 def test_settings_that_a_release_stored_still_apply(server, browse, stored):
-    page = browse(server, "rehearse/waltz")
+    page = browse(server, "rehearse/waltz", *fake_camera())
     page.evaluate("(text) => { localStorage['coach.settings'] = text; }", stored.read_text())
     page.reload()
     expect(page.get_by_label("Pace")).to_have_value("free")

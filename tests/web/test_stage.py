@@ -9,13 +9,13 @@ from playwright.sync_api import expect
 from benchmarks.judging import changes
 from coach import Motion
 from coach.motion.body import JOINT
+from tests.browser import fake_camera
 from tests.conftest import save
 from tests.pupil import take_lesson
 from tests.rig import until
 from tests.web.conftest import button, overflows, unlabelled
 from tests.web.test_lesson import position_of, skip_to_the_end
 
-FAKE_CAMERA = "--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"
 NO_CAMERA = "navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotFoundError'));"
 #: Keeps the camera's stream in `camera`.
 KEEPING_THE_CAMERA = """
@@ -75,7 +75,7 @@ def test_with_no_camera_a_dance_is_looped_with_its_words_and_its_lesson_claims_n
 
 @pytest.mark.parametrize("size", [(390, 720), (720, 390)])
 def test_on_a_phone_the_buttons_and_the_learners_picture_are_in_view(server, browse, size):
-    page = browse(server, "rehearse/waltz?learn=1", *FAKE_CAMERA, size=size, trackOnServer=True)
+    page = browse(server, "rehearse/waltz?learn=1", *fake_camera(), size=size, trackOnServer=True)
     expect(page.locator(".cue")).to_contain_text("Step into view")
     picture = page.get_by_label("Your picture")
     assert picture.evaluate(IN_PLAIN_VIEW)
@@ -91,7 +91,7 @@ def test_on_a_phone_the_buttons_and_the_learners_picture_are_in_view(server, bro
 
 
 def test_a_camera_that_is_unplugged_while_the_server_tracks_says_so(server, browse):
-    page = opened_with(browse(server, "rehearse/waltz", *FAKE_CAMERA, trackOnServer=True), KEEPING_THE_CAMERA)
+    page = opened_with(browse(server, "rehearse/waltz", *fake_camera(), trackOnServer=True), KEEPING_THE_CAMERA)
     expect(page.locator(".cue")).to_contain_text("Step into view")
     held = []
     page.route("**/api/track?*", lambda route: held.append(route))
@@ -238,3 +238,21 @@ def test_the_teacher_at_full_stretch_and_her_phrases_names_fit(start_server, bro
     assert picture.evaluate(AT_THE_EDGES) < 70
     expect(page.locator(".phrase").first).to_have_text("Lighthouse")
     assert page.locator(".phrase").evaluate_all("(all) => all.every((one) => one.scrollWidth <= one.clientWidth)")
+
+
+def test_a_restart_is_called_a_lost_server_and_the_lesson_goes_on(server, start_server, browse, suit, teacher):
+    learner = suit(server, teacher)
+    page = browse(server, "rehearse/waltz?learn=1", bridge="suit")
+    expect(page.get_by_label("Lesson")).to_contain_text("Watch")
+    learner.done.set()  # a server that is going ends its dancers' takes before it closes their pages' sockets
+    expect(page.get_by_role("alert")).to_contain_text("bridge has stopped sending")
+    server.stop()
+    expect(page.get_by_role("alert")).to_contain_text("The connection to the server was lost")
+    suit(start_server(port=server.port), teacher)
+    expect(button(page, "Pause")).to_be_attached()
+
+
+def test_try_it_yourself_opens_the_lesson(start_server, browse):
+    page = browse(start_server("--no-open", command="demo"))
+    page.get_by_role("link", name="Try it yourself").click()
+    expect(button(page, "Leave the lesson")).to_be_visible()

@@ -40,7 +40,6 @@ POOR_TRACKING_NOTICE = notice("unseen", say("notice.poor_tracking"))
 KEEP_GOING = say("cue.keep_going")
 #: The key of the words for counts on which the dancer stood still.
 STOPPED = "cue.stopped"
-LEFT_OUT = say("cue.left_out")
 SEATED_NOTICE = notice("seated", say("notice.seated"))
 WATCH_THE_TEACHER = say("cue.watch")
 

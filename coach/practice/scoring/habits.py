@@ -10,7 +10,7 @@ from coach.motion.motion import Floats
 from coach.motion.pose import X, Y
 from coach.motion.rows import ROW
 from coach.practice.diagnosis.corrections import Danced, Indices
-from coach.practice.diagnosis.cues import KEEP_GOING, LEFT_OUT, STOPPED
+from coach.practice.diagnosis.cues import KEEP_GOING, STOPPED
 from coach.practice.scoring.moments import SHOWING, best_moment, counts_of, eight_of, moment_at, moment_of
 from coach.practice.scoring.quality import Qualities
 from coach.reference.reference import RATE
@@ -118,8 +118,6 @@ def _remedy(fault: Fault, habit: list[Fault]) -> Saying:
         return say("remedy.all", share=share)
     if fault.saying and fault.saying.key in (KEEP_GOING.key, STOPPED):
         return say("remedy.keep_going")
-    if fault.saying == LEFT_OUT:
-        return LEFT_OUT
     if fault.kind == "wrong_move":
         how = fault.correction.saying if fault.correction else say("remedy.learn")
         there = {"when": say("when.there")} if fault.correction else {}

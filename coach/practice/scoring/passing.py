@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from coach.messages import Fault, Level, Phrase
 from coach.motion.motion import Floats
-from coach.practice.diagnosis import cues
 from coach.practice.diagnosis.corrections import Danced, Indices
 from coach.practice.scoring.attendance import UNCLEAR, UNSEEN
 from coach.practice.scoring.flaws import PLAIN, flaw_in
 from coach.practice.trail import Ticks
 from coach.reference.reference import RATE
-from coach.words import Saying
+from coach.words import Saying, say
 
 
 class Passing(NamedTuple):
@@ -39,6 +38,8 @@ class Passing(NamedTuple):
 PASSING = Passing()
 #: Frames either side of a tick that it stands for, at the fastest that anyone goes.
 _REACH = 2
+#: At their own pace a dancer may skip what they like. That is no fault, but what they skipped was not good either.
+LEFT_OUT = say("problem.left_out")
 
 Span = tuple[float, float]
 
@@ -84,19 +85,17 @@ class Examiner:
 
     def outcome(self, span: Span) -> Outcome:
         """Of the last time that all of `span` was danced in view."""
-        danced, outcome = self._danced, None
-        asked = self._asked(span)
-        if not len(asked):
-            return Outcome(problem=UNSEEN)
+        danced, asked = self._danced, self._asked(span)
+        problems = []
         for visit in reversed(_visits(self._due if danced.clocked else danced.shown, span)):
             stamps = (self._stamps if danced.clocked else danced.stamps)[visit]
             ticks = danced.during(stamps[0], stamps[-1])
             ticks = ticks[_within(danced.shown[ticks], span)]
-            if lack := self._lack(asked, visit, ticks):
-                outcome = outcome or lack
-            else:
+            problem = self._problem(asked, visit) or (UNCLEAR if len(ticks) < 2 else None)
+            if problem is None:
                 return Outcome(flaw_in(danced, ticks, self._faults, self._level))
-        return outcome or (Outcome(problem=UNSEEN) if danced.clocked else self._left_out(asked))
+            problems.append(problem)
+        return Outcome(problem=next(iter(problems), UNSEEN if danced.clocked else LEFT_OUT))
 
     def _span_of(self, phrase: Phrase, played: Span) -> Span | None:
         """What a phrase is judged by. A little of one is too little evidence, so it takes in its neighbours."""
@@ -114,26 +113,16 @@ class Examiner:
         first, last = (max(round(time * RATE), 0) for time in span)
         return first + np.flatnonzero(self._danced.teacher.judged[first:last])
 
-    def _lack(self, asked: Indices, visit: Indices, ticks: Indices) -> Outcome | None:
-        """What it comes to if some of the `asked` frames are missing from a `visit`, whose judged `ticks` are given."""
+    def _problem(self, asked: Indices, visit: Indices) -> Saying | None:
+        """Why a `visit` shows too little of the `asked` frames, if it does."""
         if not self._danced.clocked:
-            skipped = _missing(asked, self._danced.shown[visit])
-            return self._left_out(skipped) if len(skipped) > min(PASSING.most_skipped * RATE, len(asked) / 2) else None
+            skipped = len(_missing(asked, self._danced.shown[visit]))
+            return LEFT_OUT if skipped >= min(PASSING.most_skipped * RATE, len(asked) / 2) else None
         due = self._due[visit]
-        if len(_missing(asked, due)) > min(PASSING.most_missing * RATE, len(asked) / 2):
-            return Outcome(problem=UNSEEN)
-        unclear = len(_missing(asked, due[self._clear[visit]])) > (1 - PASSING.least_clear) * len(asked)
-        return Outcome(problem=UNCLEAR) if unclear or len(ticks) < 2 else None
-
-    def _left_out(self, frames: Indices) -> Outcome:
-        """Without music, frames that were never danced were left out, unless the dancer was not seen for a while."""
-        out_of_view = np.diff(self._stamps[self._clear]).max(initial=0) > PASSING.most_skipped
-        if out_of_view or not len(self._danced.shown):
-            return Outcome(problem=UNSEEN)
-        position, end_position = (frames[[0, -1]] / RATE).round(3).tolist()
-        t = round(float(self._danced.stamps[abs(self._danced.shown - frames[0]).argmin()]), 3)
-        saying = cues.LEFT_OUT
-        return Outcome(Fault(t, t, "wrong_move", None, position, saying.text, saying=saying, end_position=end_position))
+        if len(_missing(asked, due)) >= min(PASSING.most_missing * RATE, len(asked) / 2):
+            return UNSEEN
+        clear = len(asked) - len(_missing(asked, due[self._clear[visit]]))
+        return UNCLEAR if clear < PASSING.least_clear * len(asked) else None
 
 
 def _within(frames: Floats, span: Span) -> NDArray[np.bool_]:

@@ -20,7 +20,7 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ],
   ["teacherVideo", tr("Show the teacher's video"), tr("Otherwise a figure is shown.")],
   ["countIn", tr("Count me in"), tr("On the beat, if the dance has one.")],
-  ["speedUp", tr("Speed up after each clean pass"), tr("In a loop, by 10% up to full speed.")],
+  ["speedUp", tr("Speed up after each good pass"), tr("In a loop, by 10% up to full speed.")],
   [
     "handsFree",
     tr("Steer with raised hands"),
@@ -77,7 +77,7 @@ export function Options(props: { source: Source; ability: OwnAbility; onCalibrat
         {" · "}
         <kbd>L</kbd> {tr("loop")}
         {" · "}
-        <kbd>D</kbd> {tr("drill the weakest phrase")}
+        <kbd>D</kbd> {tr("drill what needs it")}
         {" · "}
         <kbd>M</kbd> {tr("mirror view")}
         {" · "}
