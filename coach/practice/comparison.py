@@ -140,9 +140,8 @@ class Comparison:
     def _score(self, frame: float, *, clocked: bool, in_step: bool, settled: bool) -> Earned:
         reading, state = self.judge.reading, self.place.state
         if state not in ("following", "waiting"):
-            weight = self._activity[int(frame)] * settled
-            self._scorer.miss(frame, weight)
-            return Earned(weight)
+            self._scorer.miss(frame, self._activity[int(frame)] * settled)
+            return Earned()
         late = reading.late - self.steady_lag.excused if clocked else None
         if clocked and state == "following" and self.steady_lag.add(reading.late):
             self._remarks.notice(cues.lag_notice(reading.late, filmed=self._filmed))

@@ -45,8 +45,7 @@ class Danced(NamedTuple):
     #: (ticks, rows, 4) their outlines, facing +Z.
     fronts: Floats
     clocked: bool
-    #: As in `Opinion`: (ticks, 3) and (ticks, candidates).
-    earned: Floats
+    #: (ticks, candidates) the judge's log odds of each fault, over its threshold.
     weights: Floats
 
     def during(self, start: float, end: float) -> Indices:

@@ -43,12 +43,14 @@ class Plain(NamedTuple):
     limb: float = 0.7
     arm_over_twin: float = 3.0
     leg_over_twin: float = 4.8
-    #: The same for steps that are not the teacher's. This much is first added for all of the shape's mark being lost,
-    #: and this much taken off for hands and feet that swing as hers do, about their means over this long.
-    steps: float = -0.1
-    lost_shape: float = 7.0
-    swinging_alike: float = 3.0
-    swing: float = 0.4
+    #: The same for steps that are not the teacher's. This much is first added for each trunk that the hands and feet
+    #: are off, and this much taken off if they swing as the teacher's do.
+    steps: float = -1.8
+    far_off: float = 7.3
+    swinging_alike: float = 5.9
+    #: That swing is about their mean place over this long. Two people who swing less than this are alike in that.
+    swing_time: float = 0.4
+    stillness: float = 0.02
     #: A live fault is plain once it covers this share of the span. A missed turn always is.
     lasting: float = 0.7
     #: The dancer has stopped if they move less than a share of what the teacher does for that long: (seconds, share).
@@ -145,7 +147,7 @@ class _Stretch:
         #: Ticks in a second of the dance, and in the span that evidence is averaged over.
         self._rate = RATE * len(ticks) / (float(np.ptp(shown)) + 1)
         self.span = self._ticks_in(PLAIN.span, len(ticks))
-        self._weights, self._earned = danced.weights[ticks], danced.earned[ticks]
+        self._weights = danced.weights[ticks]
         axes = [1, 1, not rougher(danced.sensor, danced.teacher.motion.profile).guesses_depth]
         people = danced.fronts[ticks], danced.theirs(shown), danced.theirs(danced.frames[ticks])
         own, theirs, aligned = (parts_of(fronts)[:, :N_LIMBS, END] for fronts in people)
@@ -217,18 +219,18 @@ class _Stretch:
 
     def _other_steps(self) -> list[_Finding]:
         weights = np.clip(self._weights[:, WRONG_MOVE], -PLAIN.most_for_the_steps, PLAIN.most)
-        could_earn, shape, _ = _means(self._earned, self.span).T
-        lost = (could_earn - shape) / np.maximum(could_earn, 1e-9)
-        evidence = _means(weights, self.span) + PLAIN.lost_shape * lost - PLAIN.swinging_alike * self._likeness()
+        seen = self._seen[:, _ARMS + _LEGS]
+        apart = (self._apart[:, _ARMS + _LEGS] * seen).sum(axis=1) / np.maximum(seen.sum(axis=1), 1)
+        evidence = _means(weights + PLAIN.far_off * apart, self.span) - PLAIN.swinging_alike * self._likeness()
         return self._over(evidence - PLAIN.steps, "wrong_move")
 
     def _likeness(self) -> Floats:
         """(spans,) the cosine between the dancer's swings and the teacher's at their place."""
-        swings = (self._ends - smooth(self._ends, PLAIN.swing * self._rate)) * self._seen[:, None, :, None]
+        swings = (self._ends - smooth(self._ends, PLAIN.swing_time * self._rate)) * self._seen[:, None, :, None]
         own, _, aligned = swings.reshape(len(swings), 3, -1).transpose(1, 0, 2)
         products = np.stack([own * aligned, own * own, aligned * aligned]).sum(axis=2)
-        both, own_square, their_square = _means(products.T, self.span).T
-        return np.asarray(both / np.sqrt(own_square * their_square + 1e-12))
+        both, own_square, their_square = _means(products.T, self.span).T + PLAIN.stillness**2
+        return np.asarray(both / np.sqrt(own_square * their_square))
 
 
 def _means(values: Floats | NDArray[np.bool_], length: int) -> Floats:

@@ -23,7 +23,7 @@ def retraced(
     shown = np.clip(ticks["due"] if clocked else frames, 0, len(teacher.shown) - 1)
     weights = ticks["weights"]
     weights[ticks["mirrored"] != mirrored, N_OF_THE_BODY:] = 0  # on the other side, they say nothing of one limb
-    return Danced(teacher, sensor, ticks["stamp"], frames, shown, ticks["front"], clocked, ticks["earned"], weights)
+    return Danced(teacher, sensor, ticks["stamp"], frames, shown, ticks["front"], clocked, weights)
 
 
 def decide(report: Report, ticks: Ticks, danced: Danced, level: Level) -> None:
