@@ -4,8 +4,8 @@ Times are seconds. docs/protocol.md says when each message is sent.
 """
 
 import json
-from collections.abc import Mapping
-from typing import Annotated, Literal, Never, TypeVar
+from collections.abc import Collection, Mapping
+from typing import Annotated, Literal, Never, TypeVar, get_args
 
 import msgspec
 from msgspec import Meta, Struct
@@ -23,6 +23,7 @@ About = Literal[FaultKind, "energy", "sharpness", "depth", "travel", "pace", "la
 NoticeKind = Literal["mirror", "unseen", "side", "delay", "slow", "axes", "busy", "sensors", "seated"]
 #: A limb that a dancer can ask not to be judged on.
 Aside = Literal["left_arm", "right_arm", "left_leg", "right_leg"]
+LEGS: tuple[Aside, ...] = ("left_leg", "right_leg")
 
 #: x, y, z and perhaps a confidence. A null (or NaN) anywhere in it means that the point was not seen.
 Point = Annotated[list[float | None], Meta(min_length=3, max_length=4)]
@@ -38,6 +39,14 @@ SLOWEST_MUSIC = 0.01
 
 
 # From a sender.
+
+
+def all_aside(seated: bool | None, aside: Collection[Aside]) -> set[Aside]:
+    """The limbs that are not judged. It raises if that leaves none."""
+    limbs: set[Aside] = {*aside, *LEGS} if seated else set(aside)
+    if len(limbs) == len(get_args(Aside)):
+        raise CoachError("leave at least one arm or leg to be judged")
+    return limbs
 
 
 class Start(Struct, tag="start", omit_defaults=True, frozen=True):
@@ -66,7 +75,7 @@ class Start(Struct, tag="start", omit_defaults=True, frozen=True):
     #: The dancer sits, so their legs, travel and turns are not judged. If null, one who seems to is asked.
     seated: bool | None = None
     #: Limbs that are not judged.
-    aside: Annotated[tuple[Aside, ...], Meta(max_length=3)] = ()
+    aside: Annotated[tuple[Aside, ...], Meta(max_length=4)] = ()
 
 
 class PoseFrame(Struct, omit_defaults=True):

@@ -67,7 +67,7 @@ class Ability(Struct, frozen=True):
 
     #: Null until they have said one way or the other.
     seated: bool | None = None
-    aside: Annotated[tuple[Aside, ...], Meta(max_length=3)] = ()
+    aside: Annotated[tuple[Aside, ...], Meta(max_length=4)] = ()
 
     def applied_to(self, start: Start) -> Start:
         """`start`, with this wherever it says nothing itself."""

@@ -64,17 +64,8 @@ def practice_options(command: Command) -> Command:
 def ability_options(command: Command) -> Command:
     """What is not to be judged."""
     limbs = click.Choice(["left_arm", "right_arm", "left_leg", "right_leg"])
-    command = click.option(
-        "--aside", type=limbs, multiple=True, callback=_limbs, help="A limb that is not judged. Repeatable."
-    )(command)
+    command = click.option("--aside", type=limbs, multiple=True, help="A limb that is not judged. Repeatable.")(command)
     return click.option("--seated", is_flag=True, help="The dancer sits, so their legs are not judged.")(command)
-
-
-def _limbs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
-    limbs = tuple(sorted(set(given)))
-    if len(limbs) > 3:
-        raise click.BadParameter("leave at least one limb to judge")
-    return limbs
 
 
 def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

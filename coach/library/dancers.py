@@ -25,6 +25,7 @@ from coach.library.records import (
     read_record,
     write_record,
 )
+from coach.messages import all_aside
 from coach.protocol.names import checked_name
 
 VERSION = 1
@@ -143,7 +144,8 @@ class Dancers:
         return dancer.ability if dancer else Ability()
 
     def set_ability(self, name: str, ability: Ability) -> None:
-        """For all their takes from now on."""
+        """For all their takes from now on. It raises if nothing would be left to judge."""
+        all_aside(ability.seated, ability.aside)
         dancer_id = self.meet(name)
         with locked("keep what the dancer has set aside", self._folder):
             write_record(self.path(dancer_id), replace(self.read(dancer_id), ability=ability))

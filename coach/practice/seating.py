@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from coach.messages import Aside
+from coach.messages import LEGS, Aside, all_aside
 from coach.motion.body import ALL_JOINTS, JOINTS, segments_of
 from coach.motion.motion import Floats, Frame
 from coach.motion.pose import TRUST, Y
 from coach.motion.rows import ROW, ROWS
 from coach.reference.places import LEAST_SEEN
 
-LEGS: tuple[Aside, ...] = ("left_leg", "right_leg")
 #: Someone sits if both thighs go down by less than this share of their length, under a trunk that rises by this share;
 THIGH_DROP, TRUNK_RISE = 0.6, 0.75
 #: while the teacher's go down by this much more, since a squat looks the same;
@@ -32,7 +31,7 @@ class SetAside:
     def __init__(self, limbs: Collection[Aside], *, seated: bool) -> None:
         self.seated = seated
         #: With the legs of someone who is seated.
-        self.limbs: list[Aside] = sorted({*limbs, *(LEGS if seated else ())})
+        self.limbs = sorted(all_aside(seated, limbs))
         ends = {row.ends[1] for row in ROWS if row.ends and row.limb in self.limbs}
         self._kept = np.ones((len(ALL_JOINTS), 4))
         self._kept[[ALL_JOINTS.index(joint) for joint in ends], TRUST] = 0
@@ -66,11 +65,16 @@ class Seating:
 
     def look(self, own: Floats, teachers: Floats) -> None:
         """At two (rows, 4) outlines."""
-        if own[_THIGHS, TRUST].min() < LEAST_SEEN:
+        if min(own.item(thigh, TRUST) for thigh in _THIGHS) < LEAST_SEEN:
             return
-        drop = -own[_THIGHS, Y].min()
+        drop = _drop(own)
         if drop > THIGH_DROP or own[ROW["torso"], Y] < TRUNK_RISE:
             self._looks = max(self._looks - STANDING, 0)
-        elif -teachers[_THIGHS, Y].min() > drop + TEACHERS_MORE:
+        elif _drop(teachers) > drop + TEACHERS_MORE:
             self._looks = min(self._looks + 1, LOOKS)
         self.sitting = self._looks == LOOKS or (self.sitting and self._looks > 0)
+
+
+def _drop(outline: Floats) -> float:
+    """How far the steeper thigh goes down, as a share of its length."""
+    return -float(min(outline.item(thigh, Y) for thigh in _THIGHS))

@@ -41,7 +41,7 @@ def test_a_real_dancer_who_is_half_right_does_not_learn_it(stage, coach, tmp_pat
         "three counts in eight left out": stopping(other, [(one.start + 1, one.start + 2.2) for one in phrases]),
     }
     take = save(tmp_path / "half.jsonl", takes[way])
-    assert coach("lesson", stage[0], "--as", take, "--json")["learned"] <= 0.35
+    assert coach("lesson", stage[0], "--as", take, "--json")["learned"] <= 0.25
     assert "Left to learn: " in coach("lesson", stage[0], "--as", take)
 
 

@@ -71,10 +71,11 @@ def test_a_drill_with_a_moment_out_of_view_is_neither_passed_nor_failed(referenc
 
 
 def test_a_take_with_one_phrase_unseen_keeps_its_score_and_its_other_verdicts(reference, student):
-    report = dance(reference, changes.out_of_view(student[:360], (5, 6.5)), mode="clock")[1]
+    report = dance(reference, changes.out_of_view(student[:360], (5, 6.2)), mode="clock")[1]
     assert report.judged
     assert report.good is None
     assert verdicts(report)[:3] == [True, None, True]
+    assert "I couldn't see you" in report.practise[0].text
 
 
 def test_a_phrase_that_was_danced_again_has_the_verdict_of_the_last_time(reference, student):

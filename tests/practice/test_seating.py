@@ -68,4 +68,6 @@ def test_the_commands_take_seated_and_say_so(coach, waltz, teacher, tmp_path):
     take = save(tmp_path / "seated.jsonl", changes.seated(teacher))
     assert "Seated. Not judged on: left leg, right leg." in coach("score", waltz, take, "--clock", "--seated")
     assert coach("lesson", waltz, "--as", take, "--seated", "--json")["learned"] == 1
+    both_arms = "--aside", "left_arm", "--aside", "right_arm"
+    assert "at least one arm or leg" in coach("score", waltz, take, "--seated", *both_arms, status=1)
     assert coach("lesson", waltz, "--as", take, "--json")["learned"] == 0

@@ -37,6 +37,8 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
         habits = [remarks[0].advice if remarks else advice_on(say("advice.edges"))]
     if report.seems_seated:
         habits = [advice_on(say("advice.seated")), *filter(_suits_a_chair, habits)]
+    if report.problem_saying and danced.clocked and not advice and report.unclear_seconds < LEAST_UNCLEAR:
+        habits = [advice_on(say("advice.partly_judged", problem=report.problem_saying)), *habits]
     advice += habits
     if report.unclear_seconds < LEAST_UNCLEAR:
         return advice[:MOST_ADVICE]

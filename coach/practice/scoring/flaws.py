@@ -70,6 +70,8 @@ PLAIN = Plain()
 #: A limb is not being used if its swing is less than this share of the teacher's.
 UNUSED: dict[Level, float] = {"beginner": 0.28, "normal": 0.38, "strict": 0.45}
 
+#: A slow mean is taken of one tick in this many, which is much quicker.
+_COARSE = 3
 _ARMS, _LEGS = ([at for at, limb in enumerate(LIMBS) if limb.endswith(name)] for name in ("arm", "leg"))
 _OVER_TWIN = np.array(
     [PLAIN.arm_over_twin * (at in _ARMS) + PLAIN.leg_over_twin * (at in _LEGS) for at in range(N_LIMBS)]
@@ -226,8 +228,10 @@ class _Stretch:
 
     def _likeness(self) -> Floats:
         """(spans,) the cosine between the dancer's swings and the teacher's at their place."""
-        swings = (self._ends - smooth(self._ends, PLAIN.swing_time * self._rate)) * self._seen[:, None, :, None]
-        own, _, aligned = swings.reshape(len(swings), 3, -1).transpose(1, 0, 2)
+        ends = self._ends[:, ::2]
+        means = smooth(ends[::_COARSE], PLAIN.swing_time * self._rate / _COARSE).repeat(_COARSE, axis=0)[: len(ends)]
+        swings = (ends - means) * self._seen[:, None, :, None]
+        own, aligned = swings.reshape(len(swings), 2, -1).transpose(1, 0, 2)
         products = np.stack([own * aligned, own * own, aligned * aligned]).sum(axis=2)
         both, own_square, their_square = _means(products.T, self.span).T + PLAIN.stillness**2
         return np.asarray(both / np.sqrt(own_square * their_square))

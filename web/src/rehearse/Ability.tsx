@@ -52,7 +52,7 @@ export function AbilityChoices({ ability, problem, change }: OwnAbility) {
             key={limb}
             label={sentence(spoken(limb))}
             on={aside.includes(limb)}
-            set={(on) => (on && aside.length === 3) || change({ aside: on ? [...aside, limb] : others(limb) })}
+            set={(on) => change({ aside: on ? [...aside, limb] : others(limb) })}
           />
         ))}
       </fieldset>
