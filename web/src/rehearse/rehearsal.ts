@@ -14,7 +14,7 @@ import { type Effect, type Event, type Flow, IDLE, isScored, type Move, next } f
 import { RaisedHands, Speaker } from "./handsFree";
 import { Music } from "./music";
 import { Player } from "./player";
-import { NO_SERVER, type Trouble, troubleWith } from "./trouble";
+import { type Trouble, troubleWith } from "./trouble";
 
 export const SLOWEST = 0.25;
 export const FASTEST = 1.25;
@@ -401,7 +401,8 @@ export class Rehearsal extends Observable {
 
   private checkCoaching(): void {
     const trouble = troubleWith(this.source, this.player, this.flow);
-    const explainsTheLast = trouble === NO_SERVER && this.source.feed.connection === "closed";
+    // Frames stop coming before it is known that the server or the phone has gone.
+    const explainsTheLast = this.source.feed.connection === "closed" || Boolean(this.source.camera?.pause);
     if (trouble && (this.phase !== "idle" || explainsTheLast)) this.interrupt(trouble);
   }
 }

@@ -13,7 +13,7 @@ export interface Trouble {
 const lasting = (reason: string): Trouble => ({ reason, passes: false });
 const passing = (reason: string): Trouble => ({ reason, passes: true });
 
-export const NO_SERVER = passing(tr("The connection to the server was lost"));
+const NO_SERVER = passing(tr("The connection to the server was lost"));
 export const NOBODY = passing(tr("I can't see you, so I'll wait"));
 export const OTHER_LIMBS = passing(tr("What is judged has changed"));
 
