@@ -179,7 +179,7 @@ def test_learn_pressed_while_the_server_restarts_opens_when_it_is_back(server, s
 
 
 def test_someone_who_sits_is_asked_once_and_their_score_says_so(server, browse, suit, teacher):
-    learner = suit(server, changes.seated(teacher))
+    learner = suit(server, changes.seated(teacher[:241]))
     page = browse(server, "rehearse/waltz", bridge="suit", mode="free")
     button(page, "Start").click()
     button(page, "Yes, leave out my legs").click()
