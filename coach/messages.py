@@ -388,7 +388,7 @@ class Report(Scores, tag="report", kw_only=True):
     #: Whether the dancer said that they were seated, and all the limbs that the marks leave out at their wish.
     seated: bool = False
     aside: list[Aside] = []
-    #: As in the last feedback.
+    #: The dancer sat for most of it without having said whether they are seated. It is then not judged.
     seems_seated: bool = False
 
 

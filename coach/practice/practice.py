@@ -199,7 +199,7 @@ class Practice:
         report.lap = lap
         report.seated = self._aside.seated
         report.aside = self._aside.limbs
-        report.seems_seated = self._seating.sitting
+        report.seems_seated = self._seating.sat_through(danced.fronts, danced.theirs(danced.shown))
         decide(report, ticks, danced, self._level)
         complete(report, danced, filmed=self._filmed)
         if self._warning:

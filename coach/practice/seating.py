@@ -63,16 +63,31 @@ class Seating:
         self._ticks += 1
         return self._wanted and self._ticks % TICKS_A_LOOK == 0
 
+    def sat_through(self, own: Floats, teachers: Floats) -> bool:
+        """Whether they sat for most of two (ticks, rows, 4) outlines. Many sit down only to stop the take."""
+        if not self._wanted or not len(own):
+            return False
+        pairs = list(zip(own[::TICKS_A_LOOK], teachers[::TICKS_A_LOOK], strict=True))
+        return 2 * sum(_sits(*pair) is True for pair in pairs) > len(pairs)
+
     def look(self, own: Floats, teachers: Floats) -> None:
         """At two (rows, 4) outlines."""
-        if min(own.item(thigh, TRUST) for thigh in _THIGHS) < LEAST_SEEN:
-            return
-        drop = _drop(own)
-        if drop > THIGH_DROP or own[ROW["torso"], Y] < TRUNK_RISE:
-            self._looks = max(self._looks - STANDING, 0)
-        elif _drop(teachers) > drop + TEACHERS_MORE:
+        sits = _sits(own, teachers)
+        if sits:
             self._looks = min(self._looks + 1, LOOKS)
+        elif sits is False:
+            self._looks = max(self._looks - STANDING, 0)
         self.sitting = self._looks == LOOKS or (self.sitting and self._looks > 0)
+
+
+def _sits(own: Floats, teachers: Floats) -> bool | None:
+    """None if the thighs are not seen, or if the teacher is as low."""
+    if min(own.item(thigh, TRUST) for thigh in _THIGHS) < LEAST_SEEN:
+        return None
+    drop = _drop(own)
+    if drop > THIGH_DROP or own[ROW["torso"], Y] < TRUNK_RISE:
+        return False
+    return True if _drop(teachers) > drop + TEACHERS_MORE else None
 
 
 def _drop(outline: Floats) -> float:

@@ -91,6 +91,7 @@ def test_what_a_dancer_has_set_aside_holds_for_their_takes_and_nobody_elses(
     ability = {"seated": True, "aside": ["left_arm"]}
     server.json("/api/ability?dancer=Ana", ability, "PUT")
     assert server.request("/api/ability?dancer=Ana", ability | {"aside": ["left_arm", "right_arm"]}, "PUT")[0] == 400
+    server.json("/api/ability?dancer=Bo", {"seated": False}, "PUT")
     own, others = (server.dance(name, take, reference="waltz", mode="clock")[1] for name in ("Ana", "Bo"))
     assert own["good"] is True
     assert own["aside"] == ["left_arm", "left_leg", "right_leg"]

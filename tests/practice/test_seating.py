@@ -46,8 +46,15 @@ def test_someone_who_sits_is_asked_once_and_is_not_told_about_their_legs(dances)
     assert kinds_of_cue(feedback).count("seated") == 1
     asked = next(at for at, one in enumerate(feedback) if one.cue and one.cue.kind == "seated")
     assert not any(one.cue and "leg" in str(one.cue.limb) for one in feedback[asked:])
-    assert report.practise[0].saying.key == "advice.seated"
-    assert report.good is False
+    assert [advice.saying.key for advice in report.practise] == ["advice.seated"]
+    assert report.good is None
+    assert dance(reference, changes.seated(teacher), mode="clock", seated=False)[1].good is False
+
+
+def test_someone_who_sits_down_only_at_the_end_is_judged(reference, teacher):
+    report = dance(reference, changes.blended(teacher, changes.seated(teacher), (27, 40)), mode="clock")[1]
+    assert report.judged
+    assert not report.seems_seated
 
 
 def test_nobody_is_asked_who_stands_or_who_has_answered(dances):

@@ -25,6 +25,8 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     """What kept the coach from seeing, and then the habits that cost most. A pass that is not good always gets one."""
     if report.mirror_noticed:
         return [advice_on(say("advice.mirror"))]
+    if report.seems_seated:
+        return [advice_on(say("advice.seated"))]
     advice = list(_about_the_view(report))
     if report.problem_saying and not report.judged:
         return advice or [advice_on(say("advice.not_judged", problem=report.problem_saying))]
@@ -35,8 +37,6 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     habits = [remark.advice for remark in remarks if remark.gain > TRIFLE]
     if report.flaws and not habits:
         habits = [remarks[0].advice if remarks else advice_on(say("advice.edges"))]
-    if report.seems_seated:
-        habits = [advice_on(say("advice.seated")), *filter(_suits_a_chair, habits)]
     if report.problem_saying and danced.clocked and not advice and report.unclear_seconds < LEAST_UNCLEAR:
         habits = [advice_on(say("advice.partly_judged", problem=report.problem_saying)), *habits]
     advice += habits
@@ -59,10 +59,6 @@ def _worth_saying(report: Report, danced: Danced) -> list[Fault]:
 
     faults = [fault for fault in report.faults if not danced.may_be_the_trackers(fault) and not in_a_flaw(fault)]
     return [fault for fault in (*report.flaws, *faults) if report.lap or not _at_an_edge(fault, danced)]
-
-
-def _suits_a_chair(advice: Advice) -> bool:
-    return advice.about not in ("depth", "travel", "facing") and not (advice.limb or "").endswith("leg")
 
 
 def _merged(lacks: dict[str, Remark], faults: list[Fault], danced: Danced) -> list[Remark]:

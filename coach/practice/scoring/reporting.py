@@ -13,6 +13,7 @@ from coach.practice.scoring.praise import praise
 from coach.practice.scoring.quality import Qualities
 from coach.practice.trail import Ticks
 from coach.reference.reference import RATE, Reference
+from coach.words import say
 
 
 def retraced(
@@ -28,6 +29,10 @@ def retraced(
 
 def decide(report: Report, ticks: Ticks, danced: Danced, level: Level) -> None:
     """Give `report` and its phrases their verdicts. If no phrase could be judged, then nor was the pass."""
+    if report.seems_seated:
+        report.judged = False
+        report.problem_saying = say("problem.seated")
+        report.problem = report.problem_saying.text
     if not report.judged:
         return
     outcomes = Examiner(ticks, danced, report.faults, level).outcomes(report.played)
