@@ -1,10 +1,11 @@
 """`coach bridge`."""
 
 import sys
+from typing import Any
 
 import click
 
-from coach.cli.options import practice_options, settings_from, url_option
+from coach.cli.options import practice_options, url_option
 from coach.cli.output import printable
 
 
@@ -23,12 +24,7 @@ def command(
     reference: str | None,
     dancer: str | None,
     actor: str | None,
-    clock: bool | None,
-    mirror: bool | None,
-    level: str | None,
-    either_side: bool | None,
-    seated: bool,
-    aside: tuple[str, ...],
+    settings: dict[str, Any],
 ) -> None:
     """Forward a capture device's UDP stream to a server."""
     import asyncio
@@ -47,7 +43,7 @@ def command(
         decoder,
         url,
         dancer or device,
-        Start(reference, **settings_from(clock, mirror, level, either_side, seated, aside)),
+        Start(reference, **settings),
         _Display().show,
     )
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -43,8 +44,24 @@ url_option = click.option(
 )
 
 
-def practice_options(command: Command) -> Command:
-    """How a take is danced. Each is None unless it was given."""
+def practice_options(command: Callable[..., None]) -> Callable[..., None]:
+    """How a take is danced. The command gets `settings`: the fields of a `start` message that were given."""
+
+    @wraps(command)
+    def with_settings(
+        *, clock: bool | None, mirror: bool | None, level: str | None, either_side: bool | None,
+        seated: bool, aside: tuple[str, ...], **others: Any,
+    ) -> None:  # fmt: skip
+        fields = {
+            "mode": None if clock is None else "clock" if clock else "free",
+            "mirror": mirror,
+            "level": level,
+            "either_side": either_side or (None if mirror is None else False),
+            "seated": seated or None,
+            "aside": aside or None,
+        }
+        command(settings={name: value for name, value in fields.items() if value is not None}, **others)
+
     options = [
         click.option(
             "--clock/--free", default=None, help="Judge timing against the music, or go at the dancer's pace."
@@ -55,10 +72,10 @@ def practice_options(command: Command) -> Command:
         ),
         click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be."),
     ]
-    command = ability_options(command)
+    decorated: Callable[..., None] = ability_options(with_settings)
     for option in reversed(options):
-        command = option(command)
-    return command
+        decorated = option(decorated)
+    return decorated
 
 
 def ability_options(command: Command) -> Command:
@@ -163,26 +180,6 @@ def read_options(reading: dict[str, Any]) -> "ReadOptions":
     first, last, up = (reading.pop(name) for name in ("first", "last", "up"))
     stretch = None if first is None and last is None else (first or 0.0, float("inf") if last is None else last)
     return ReadOptions(**reading, up=up and up.rjust(2, "+"), stretch=stretch)
-
-
-def settings_from(
-    clock: bool | None,
-    mirror: bool | None,
-    level: str | None,
-    either_side: bool | None,
-    seated: bool,
-    aside: tuple[str, ...],
-) -> dict[str, Any]:
-    """The fields of a `start` message that `practice_options` were given for."""
-    fields: dict[str, Any] = {
-        "mode": None if clock is None else "clock" if clock else "free",
-        "mirror": mirror,
-        "level": level,
-    }
-    fields["either_side"] = either_side or (None if mirror is None else False)
-    fields["seated"] = seated or None
-    fields["aside"] = aside or None
-    return {name: value for name, value in fields.items() if value is not None}
 
 
 def data_folder() -> Path:

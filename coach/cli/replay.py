@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from coach.cli.options import data_option, practice_options, read_options, reading_options, settings_from, url_option
+from coach.cli.options import data_option, practice_options, read_options, reading_options, url_option
 from coach.cli.output import progress_bar, say, warn
 
 
@@ -24,12 +24,7 @@ def command(
     reference: str | None,
     dancer: str | None,
     speed: float,
-    clock: bool | None,
-    mirror: bool | None,
-    level: str | None,
-    either_side: bool | None,
-    seated: bool,
-    aside: tuple[str, ...],
+    settings: dict[str, Any],
     **reading: Any,
 ) -> None:
     """Stream a motion file, or a recorded take by its id, to a server as if live."""
@@ -49,7 +44,7 @@ def command(
         stored_start(recording),
         reference=reference or recording.start.reference,
         version=None,
-        **settings_from(clock, mirror, level, either_side, seated, aside),
+        **settings,
     )
     if not start.reference:
         raise click.UsageError("say which dance this is, with --reference ID")

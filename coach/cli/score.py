@@ -12,7 +12,6 @@ from coach.cli.options import (
     practice_options,
     read_options,
     reading_options,
-    settings_from,
 )
 from coach.cli.output import VERDICTS, clock_time, say, table, warn, write_json
 
@@ -30,12 +29,7 @@ if TYPE_CHECKING:
 @data_option
 def command(
     names: tuple[str, ...],
-    clock: bool | None,
-    mirror: bool | None,
-    level: str | None,
-    either_side: bool | None,
-    seated: bool,
-    aside: tuple[str, ...],
+    settings: dict[str, Any],
     teacher_at: "tuple[Click, ...]",
     as_json: bool,
     **reading: Any,
@@ -77,11 +71,11 @@ def command(
         reference, music = references[manifest]
         alignment, how = None, ""
         own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
-        start = msgspec.structs.replace(own, **settings_from(clock, mirror, level, either_side, seated, aside))
+        start = msgspec.structs.replace(own, **settings)
         take = replace(recording, start=start)
-        if is_video(name) and clock and not music:
+        if is_video(name) and settings.get("mode") == "clock" and not music:
             how = "The dance has no music to line it up by, so the film is taken to start with the dance."
-        elif is_video(name) and clock is not False:
+        elif is_video(name) and settings.get("mode") != "free":
             take, alignment, how = filmed.lined_up(take, Path(name), reference, music)
         if how and alignment is None and as_json:
             warn(f"{name}: {how}")
