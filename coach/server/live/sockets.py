@@ -12,7 +12,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from coach.api.lessons import LessonMove
 from coach.errors import CoachError, MessageError
-from coach.messages import Clock, Lap, PoseFrame, decode_with, encode, refusal_of
+from coach.messages import Clock, PoseFrame, decode_with, encode, refusal_of
 from coach.protocol.names import checked_name
 from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.outbox import Outbox
@@ -58,12 +58,9 @@ class Sockets:
             async def receive(data: str | bytes) -> bool:
                 text = sender.text_of(data)
                 message = decode_with(text, _LESSONS)
-                if isinstance(message, LessonMove):
-                    await tutor.move(message)
-                elif isinstance(message, Lap) and tutor.awaits(message):
-                    await tutor.lap(message, lambda lap: sender.act(lap, text))
-                else:
+                if isinstance(message, (PoseFrame, Clock)):
                     return await sender.act(message, text)
+                await tutor.hear(message, lambda order: sender.act(order, text))
                 return False
 
             try:
@@ -86,12 +83,7 @@ class Sockets:
                     raise MessageError("frames go to /ws/capture/, and this is /ws/feedback/")
                 if isinstance(message, Clock):
                     skew.note(message.t, monotonic())
-                if isinstance(message, LessonMove):
-                    await tutor.move(message)
-                elif isinstance(message, Lap) and tutor.awaits(message):
-                    await tutor.lap(message, lambda lap: self._studio.steer(dancer, lap, skew.seconds, owner))
-                else:
-                    await self._studio.steer(dancer, message, skew.seconds, owner)
+                await tutor.hear(message, lambda order: self._studio.steer(dancer, order, skew.seconds, owner))
                 return False
 
             self._studio.watch(dancer, outbox)

@@ -13,7 +13,7 @@ from coach.lesson.memory import Memory
 from coach.lesson.plan import Lesson
 from coach.lesson.sitting import Sitting, begin
 from coach.library.manifests import Manifest
-from coach.messages import Lap, Report, encode
+from coach.messages import Clock, Lap, Report, Start, Stop, encode
 from coach.server.live.outbox import Outbox
 from coach.server.live.studio import Studio
 from coach.server.plain_words import without_paths
@@ -21,6 +21,10 @@ from coach.words import say
 
 #: Seconds to wait for a pass's report, which may come from another server.
 LONGEST_REPORT = 5.0
+
+Order = Start | Clock | Lap | Stop
+#: Gives an order to the dancer's take, wherever that is coached.
+PassOn = Callable[[Order], Awaitable[object]]
 
 
 class Tutor:
@@ -34,12 +38,16 @@ class Tutor:
         self._asked: LessonMove | None = None
         self._turn: LessonTurn | None = None
 
-    def awaits(self, lap: Lap) -> bool:
-        """Whether `lap` ends the pass that the page was given."""
-        return self._turn is not None and lap.id == self._turn.pass_id
+    async def hear(self, message: LessonMove | Order, pass_on: PassOn) -> None:
+        """Take a move, or the lap that ends the page's pass. Anything else is for the dancer's take."""
+        if isinstance(message, LessonMove):
+            await self._move(message)
+        elif isinstance(message, Lap) and self._asked and self._turn and message.id == self._turn.pass_id:
+            await self._lap(message, self._asked, self._turn, pass_on)
+        else:
+            await pass_on(message)
 
-    async def move(self, asked: LessonMove) -> None:
-        """Open the lesson, or steer it."""
+    async def _move(self, asked: LessonMove) -> None:
         sittings, before = self._studio.sittings, self._asked
         manifest = await self._studio.references.manifest(asked.reference)
         new_visit = before is None or (before.reference, before.minutes) != (asked.reference, asked.minutes)
@@ -58,14 +66,11 @@ class Tutor:
             self._asked = asked
             await self._send(replace(turn, answers=asked.id), manifest, lesson, asked, afresh=asked.move == "again")
 
-    async def lap(self, lap: Lap, end_pass: Callable[[Lap], Awaitable[object]]) -> None:
-        """Take a lap that it `awaits`. `end_pass` gives that to the dancer's take, wherever that is coached."""
-        assert self._asked
-        assert self._turn
-        asked, given, sittings = self._asked, self._turn, self._studio.sittings
+    async def _lap(self, lap: Lap, asked: LessonMove, given: LessonTurn, pass_on: PassOn) -> None:
+        sittings = self._studio.sittings
         report = None
         if given.scored:
-            report = await self._report_on(replace(lap, stretch=(given.step.start, given.step.end)), end_pass)
+            report = await self._report_on(replace(lap, stretch=(given.step.start, given.step.end)), pass_on)
         manifest = await self._studio.references.manifest(asked.reference)
         async with sittings.lock(self._dancer, manifest):
             memory, sitting = await sittings.open(self._dancer, manifest)
@@ -73,12 +78,12 @@ class Tutor:
             turn = lesson.danced(report) if lesson.pass_id == lap.id else lesson.turn()
             await self._send(replace(turn, answers=given.pass_id), manifest, lesson, asked, afresh=False)
 
-    async def _report_on(self, lap: Lap, end_pass: Callable[[Lap], Awaitable[object]]) -> Report | None:
+    async def _report_on(self, lap: Lap, pass_on: PassOn) -> Report | None:
         channel = self._studio.channels.get(self._dancer)
         if channel is None:
             return None
         with channel.expecting(lap) as report, suppress(TimeoutError):
-            await end_pass(lap)
+            await pass_on(lap)
             async with asyncio.timeout(LONGEST_REPORT):
                 return await report
         return None
