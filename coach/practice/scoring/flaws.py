@@ -73,9 +73,9 @@ UNUSED: dict[Level, float] = {"beginner": 0.28, "normal": 0.38, "strict": 0.45}
 #: A slow mean is taken of one tick in this many, which is much quicker.
 _COARSE = 3
 _ARMS, _LEGS = ([at for at, limb in enumerate(LIMBS) if limb.endswith(name)] for name in ("arm", "leg"))
-_OVER_TWIN = np.array(
-    [PLAIN.arm_over_twin * (at in _ARMS) + PLAIN.leg_over_twin * (at in _LEGS) for at in range(N_LIMBS)]
-)
+_OVER_TWIN = np.zeros(N_LIMBS)
+_OVER_TWIN[_ARMS] = PLAIN.arm_over_twin
+_OVER_TWIN[_LEGS] = PLAIN.leg_over_twin
 _TWINS = np.where(np.arange(N_LIMBS) == TORSO, TORSO, TWIN[:N_LIMBS])
 
 
@@ -108,15 +108,17 @@ def flaw_in(danced: Danced, ticks: Indices, faults: Sequence[Fault], level: Leve
         return min(fault.end, end) - max(fault.start, start)
 
     live = sorted((fault for fault in faults if overlap(fault) > 0), key=overlap, reverse=True)
-    for finding in stretch.findings(level):
-        found = _as_fault(finding, danced, ticks[finding.first :][: finding.length])
-        same = (one for one in live if _subject(one) == _subject(found))
-        return found if finding.stopped else next(same, found)
-    lasting = PLAIN.lasting * stretch.span / RATE
-    return next((one for one in live if overlap(one) >= lasting or one.kind == "facing"), None)
+    finding = next(stretch.findings(level), None)
+    if finding is None:
+        lasting = PLAIN.lasting * stretch.span / RATE
+        return next((one for one in live if overlap(one) >= lasting or one.kind == "facing"), None)
+    same = [one for one in live if _subject(one) == _subject(finding)]
+    if same and not finding.stopped:
+        return same[0]
+    return _as_fault(finding, danced, ticks[finding.first :][: finding.length])
 
 
-def _subject(fault: Fault) -> str:
+def _subject(fault: Fault | _Finding) -> str:
     return fault.part or fault.limb or fault.kind
 
 
@@ -155,8 +157,10 @@ class _Stretch:
         own, theirs, aligned = (parts_of(fronts)[:, :N_LIMBS, END] for fronts in people)
         self._seen: NDArray[np.bool_] = np.minimum(own, theirs)[..., TRUST] >= LEAST_SEEN
         self._apart = np.linalg.norm((own - aligned)[..., :3] * axes, axis=2)
-        #: (ticks, the dancer or the teacher or her at the dancer's place, limbs, 3)
-        self._ends = smooth(np.stack([own, theirs, aligned], axis=1)[..., :3] * axes, PLAIN.smoothing)
+        ends = smooth(np.stack([own, theirs, aligned], axis=1)[..., :3] * axes, PLAIN.smoothing)
+        #: (ticks, the dancer or the teacher, limbs, 3): with the teacher as she is shown, and at the dancer's place.
+        self._shown_ends = ends[:, [0, 1]]
+        self._aligned_ends = ends[:, [0, 2]]
 
     def findings(self, level: Level) -> Iterator[_Finding]:
         """In the order in which a teacher would mend them."""
@@ -180,7 +184,8 @@ class _Stretch:
         return [_Finding(first, self.span, kind, limb) for first in _highest(excess)]
 
     def _swings(self, length: int) -> _Swings:
-        spread = np.sqrt(np.maximum(_means(self._ends**2, length) - _means(self._ends, length) ** 2, 0).sum(axis=3))
+        ends = self._shown_ends
+        spread = np.sqrt(np.maximum(_means(ends**2, length) - _means(ends, length) ** 2, 0).sum(axis=3))
         seen = _means(self._seen, length) >= PLAIN.seen
         return _Swings(spread[:, 0] * seen, spread[:, 1] * seen)
 
@@ -228,7 +233,7 @@ class _Stretch:
 
     def _likeness(self) -> Floats:
         """(spans,) the cosine between the dancer's swings and the teacher's at their place."""
-        ends = self._ends[:, ::2]
+        ends = self._aligned_ends
         means = smooth(ends[::_COARSE], PLAIN.swing_time * self._rate / _COARSE).repeat(_COARSE, axis=0)[: len(ends)]
         swings = (ends - means) * self._seen[:, None, :, None]
         own, aligned = swings.reshape(len(swings), 2, -1).transpose(1, 0, 2)

@@ -52,7 +52,7 @@ export function Advice({
   pictured?(advice: Piece, moment: Moment): ComponentChildren;
 }) {
   const clean =
-    report.coverage < MOST_OF_IT || (report.problem && !report.good)
+    report.coverage < MOST_OF_IT || report.problem
       ? tr("Nothing to mend in the part that you danced.")
       : tr("Nothing to mend. Well danced.");
   return (
