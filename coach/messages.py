@@ -337,6 +337,15 @@ def advice_on(saying: Saying, phrase: int | None = None) -> Advice:
     return Advice(saying.text, phrase, None, None, saying=saying)
 
 
+class MusicPiece(Struct, frozen=True):
+    """From `start` to `end` in a film, the reference's music is at `offset` + `rate` × the film's time."""
+
+    start: float
+    end: float
+    offset: float
+    rate: float
+
+
 class Report(Scores, tag="report", kw_only=True):
     """What came of a take, or of one pass of it."""
 
@@ -359,7 +368,7 @@ class Report(Scores, tag="report", kw_only=True):
     went_well: list[str] = []
     #: The version of the method that gave it. Scores of two versions cannot be compared.
     method: int = 1
-    #: For a film that was lined up by its sound: the time in the reference's music at which the film starts.
+    #: For a film that was lined up by its sound: the `offset` of the longest of `music_pieces`.
     music_offset: float | None = None
     #: Frames that the server was too busy to coach. The take that it keeps is judged again, whole.
     passed_over: int = 0
@@ -376,7 +385,7 @@ class Report(Scores, tag="report", kw_only=True):
     #: What `went_well` and `problem` are the English for.
     praise: list[Saying] = []
     problem_saying: Saying | None = None
-    #: With `music_offset`: the reference's music is at that + this × the film's time.
+    #: The `rate` of that piece.
     music_rate: float | None = None
     quality: Quality = Quality()
     #: Seconds in which the dancer was in view but badly tracked. They are not judged, and cost nothing.
@@ -390,6 +399,16 @@ class Report(Scores, tag="report", kw_only=True):
     aside: list[Aside] = []
     #: The dancer sat for most of it without having said whether they are seated. It is then not judged.
     seems_seated: bool = False
+    #: The stretches of a film in which the music plays straight through. Between them it has stopped.
+    music_pieces: list[MusicPiece] = []
+    #: Seconds of a film in which the tracker lost a dancer who had not left. They are not judged, and cost nothing.
+    lost_seconds: float = 0.0
+
+    @property
+    def seconds_not_seen(self) -> int:
+        """For whatever cause; or 0 if that is under a second. A score is never shown without it."""
+        seconds = self.unseen_seconds + self.lost_seconds + self.unclear_seconds + self.slow_seconds
+        return round(seconds) if seconds >= 1 else 0
 
 
 class TakeStatus(Struct, tag="take"):

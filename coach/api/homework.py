@@ -112,6 +112,8 @@ class Standing(Struct):
     good: bool | None = None
     seated: bool = False
     aside: list[Aside] = []
+    #: Of that whole take.
+    seconds_not_seen: int = 0
 
 
 class Pupil(Struct):

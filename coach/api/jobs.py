@@ -9,12 +9,12 @@ from coach.messages import (
     Level,
 )
 
-JobKind = Literal["dance", "take", "mend", "export", "showing"]
+JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing"]
 
 
 class NewJob(Struct, omit_defaults=True, frozen=True):
     """Work on a video: to add it as a `dance`, or to one as another `showing`; to judge it as a `take`; to `mend` a
-    dance's tracking; or to `export` a take.
+    dance's tracking, or that of a take (`mend_take`); or to `export` a take.
     """
 
     kind: JobKind
@@ -23,13 +23,18 @@ class NewJob(Struct, omit_defaults=True, frozen=True):
     video: str = ""
     #: For a dance, its name; for a take, the dancer's.
     name: str = ""
-    #: The dance that a take or a showing is of or that is to be mended, or the take to export. A job has its minted id.
+    #: The take to export or mend; otherwise the dance that it is about. A job has its minted id.
     target: str = ""
     level: Level = "normal"
     #: The person to track. Times count from the start of the video.
     clicks: tuple[Click, ...] = ()
     #: Of an export's captions.
     language: Annotated[str, Meta(pattern="^[a-z]{2,3}$")] = "en"
+
+    @property
+    def is_about_a_take(self) -> bool:
+        """Whether `target` is a take."""
+        return self.kind in ("export", "mend_take")
 
 
 class Job(Struct, kw_only=True):

@@ -101,6 +101,7 @@ class Marks(Scores, kw_only=True):
     #: For each of the dance's phrases as they are now; null for one that was not danced.
     phrases: list[float | None]
     quality: Quality
+    seconds_not_seen: int
 
 
 class Series(Struct):

@@ -40,7 +40,7 @@ def command(source: str, target: Path, tolerance_mm: float | None, force: bool, 
     kind = target.suffix.lower()[1:]
     if kind == "mp4" and is_take(source):
         check_overwrite(target, force=force)
-        _export(source, target)
+        _export(source, target, read_options(reading).stretch)
         return
     if kind not in (*WRITERS, "dance"):
         raise click.UsageError(
@@ -65,10 +65,10 @@ def command(source: str, target: Path, tolerance_mm: float | None, force: bool, 
     say(f"Wrote {target}: {len(recording.motion)} frames in {target.stat().st_size:,} bytes{within}.")
 
 
-def _export(take_id: str, target: Path) -> None:
+def _export(take_id: str, target: Path, stretch: tuple[float, float] | None) -> None:
     from coach.library.export import export_video
     from coach.library.folder import replacing, storing
 
     with storing(f"write {target.name}", target.parent), replacing(target) as scratch, progress_bar("Drawing") as tell:
-        export_video(open_library(), take_id, scratch, tell)
+        export_video(open_library(), take_id, scratch, tell, stretch=stretch)
     say(f"Wrote {target}.")

@@ -5,8 +5,12 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
 import click
+
+if TYPE_CHECKING:
+    from coach.messages import Report
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -48,6 +52,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         grid.add_row(*(Text(printable("–" if cell is None else str(cell))) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(grid)
+
+
+def share_danced(report: "Report") -> str:
+    """What a score is for, such as "70% of the dance, with 3 s not seen"."""
+    share = f"{report.coverage:.0%} of the dance"
+    return f"{share}, with {report.seconds_not_seen} s not seen" if report.seconds_not_seen else share
 
 
 def clock_time(seconds: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from coach.cli.options import data_option, practice_options, read_options, reading_options, url_option
-from coach.cli.output import progress_bar, say, warn
+from coach.cli.output import progress_bar, say, share_danced, warn
 
 
 @click.command("replay")
@@ -58,5 +58,5 @@ def command(
     report = run(send())
     for error in list(errors)[:5]:
         warn(f"the server refused frames: {error}")
-    outcome = report and f"Score {report.score:.0f} of 100, {report.coverage:.0%} of the dance."
+    outcome = report and f"Score {report.score:.0f} of 100, {share_danced(report)}."
     say(f"Sent {len(recording.motion)} frames. {outcome or 'No server reported on them.'}")

@@ -13,11 +13,11 @@ from coach.cli.options import (
     read_options,
     reading_options,
 )
-from coach.cli.output import VERDICTS, clock_time, say, table, warn, write_json
+from coach.cli.output import VERDICTS, clock_time, say, share_danced, table, warn, write_json
 
 if TYPE_CHECKING:
     from coach.api.reading import Click
-    from coach.messages import Fault, Quality, Report
+    from coach.messages import Fault, MusicPiece, Quality, Report
 
 
 @click.command("score")
@@ -48,7 +48,7 @@ def command(
 
     from coach.api.reading import ReadOptions
     from coach.cli.sources import is_take, open_motion, open_reference
-    from coach.library import filmed
+    from coach.library.film_timing import lined_up, with_pieces
     from coach.library.hindsight import as_given
     from coach.media.files import is_video
     from coach.practice.scoring.scorer import METHOD
@@ -69,18 +69,19 @@ def command(
                 else open_reference(names[0], manifest, ReadOptions(person_at=teacher_at, model=options.model))
             )
         reference, music = references[manifest]
-        alignment, how = None, ""
+        pieces: list[MusicPiece] = []
+        how = ""
         own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
         start = msgspec.structs.replace(own, **settings)
         take = replace(recording, start=start)
         if is_video(name) and settings.get("mode") == "clock" and not music:
             how = "The dance has no music to line it up by, so the film is taken to start with the dance."
         elif is_video(name) and settings.get("mode") != "free":
-            take, alignment, how = filmed.lined_up(take, Path(name), reference, music)
-        if how and alignment is None and as_json:
+            take, pieces, how = lined_up(take, Path(name), reference, music)
+        if how and not pieces and as_json:
             warn(f"{name}: {how}")
         frames, report = run_take(practice_for(reference, take.start, take.motion.sensor), take.events())
-        report.music_offset, report.music_rate = alignment or (None, None)
+        report = with_pieces(report, pieces)
         if own_references and start == recording.start and (given := open_library().takes.read(name).report):
             report = given
             if given.method != METHOD:
@@ -97,7 +98,7 @@ def describe(name: str, report: "Report", origin: float, how: str) -> None:
     marks = {"shape": report.shape, "timing": report.timing, "reach": report.reach}
     parts = ", ".join(f"{part} {mark:.0f}" for part, mark in marks.items() if mark is not None)
     scored = f"score {report.score:.0f} of 100{f' ({parts})' if parts else ''}" if report.judged else "not judged"
-    say(f"{name}: {scored}, {report.coverage:.0%} of the dance")
+    say(f"{name}: {scored}, {share_danced(report)}")
     if report.aside:
         say(f"{'Seated. ' if report.seated else ''}Not judged on: {', '.join(report.aside).replace('_', ' ')}.")
     if how:

@@ -10,7 +10,8 @@ from coach.cli.output import progress_bar, warn
 from coach.errors import StorageError, naming
 from coach.formats import read_recording
 from coach.formats.capture import Recording
-from coach.library.filmed import Music, music_of, playable
+from coach.library.film_timing import Music, music_of
+from coach.library.filmed import playable
 from coach.library.manifests import Manifest
 from coach.library.takes import is_id
 from coach.media.files import is_video

@@ -5,7 +5,7 @@ import time
 import click
 
 from coach.cli.options import data_option, json_option, open_library
-from coach.cli.output import clock_time, say, table, warn, write_json
+from coach.cli.output import clock_time, say, share_danced, table, warn, write_json
 from coach.protocol.names import checked_name
 
 
@@ -27,7 +27,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
     takes = [take for take in takes if not take.problem]
     if as_json:
         fields = ("id", "dancer", "reference", "frames", "seconds", "started")
-        results = ("score", "coverage", "method")
+        results = ("score", "coverage", "seconds_not_seen", "method")
         write_json(
             [{f: getattr(t, f) for f in fields} | {f: getattr(t.report, f, None) for f in results} for t in takes]
         )
@@ -42,7 +42,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
                     t.reference,
                     clock_time(t.seconds),
                     t.report and round(t.report.score),
-                    t.report and f"{t.report.coverage:.0%}",
+                    t.report and share_danced(t.report),
                 ]
                 for t in takes
             ),

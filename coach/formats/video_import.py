@@ -1,6 +1,6 @@
 """From a video to one person's frames. Commands and the server's jobs both go this way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -12,7 +12,7 @@ from coach.api.reading import Click
 from coach.errors import FormatError
 from coach.formats.capture import JSONL_VERSION, Capture, live_capture
 from coach.formats.frames import FrameReader
-from coach.messages import Start
+from coach.messages import PoseFrame, Start
 from coach.motion.motion import Motion
 from coach.video import looks
 from coach.video.pose_model import MODEL
@@ -52,9 +52,9 @@ class VideoImport:
         return self._tracker.most_dancers
 
     def people(self) -> list[Click]:
-        """A click on the chest of each dancer, from the left, at a moment that shows the most of them."""
+        """If there are several dancers, a click on each one's chest, from the left, where the most are shown."""
         scene = max(self._tracker.scenes(), key=lambda scene: len(scene.dancers), default=None)
-        if scene is None:
+        if scene is None or self.most_dancers < 2:
             return []
         chests = (np.clip([0.7, 0.3] @ looks.trunk(one.body) / scene.size, 0, 1).tolist() for one in scene.dancers)
         return [Click(x, y, scene.t) for x, y in sorted(chests)]
@@ -80,6 +80,10 @@ class VideoImport:
         """Whether the heavy model would take no longer than this."""
         return self._tracker.heavy_seconds(track) <= seconds
 
+    def frames(self, track: Track) -> Iterator[PoseFrame]:
+        """A track as a camera would have sent it."""
+        return track.messages(self._tracker.size)
+
     def capture(self, track: Track, cure: str) -> Capture:
         """A track as frames. What is missing from it is added to `warnings`, with this `cure` for a gap."""
         if not track.seen.any() or track.times[track.seen][-1] - track.times[track.seen][0] < LEAST_SEEN:
@@ -88,12 +92,12 @@ class VideoImport:
         size = self._tracker.size
         start = Start(layout=MODEL.layout, aspect=round(size[0] / size[1], 4), filmed=True)
         reader = FrameReader(start)
-        motion = Motion.of_frames([reader.read(frame) for frame in track.messages(size)], "camera")
+        motion = Motion.of_frames([reader.read(frame) for frame in self.frames(track)], "camera")
         settings = Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION, filmed=True)
         capture = live_capture(motion, settings, {})
         capture.origin = 0.0
         capture.quarter_turns = self.video.quarter_turns
-        capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], track.messages(size))
+        capture.as_sent = lambda: chain([replace(start, version=JSONL_VERSION)], self.frames(track))
         return capture
 
     def _warn_of_gaps(self, track: Track, cure: str) -> None:

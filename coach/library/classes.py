@@ -61,7 +61,13 @@ def _latest(takes: dict[str, Take], phrase: Phrase) -> Standing:
         if take.report and (score := score_in(take, phrase)) is not None:
             position = max(take.dance.window.to_positions(phrase.start), 0)
             return Standing(
-                score, take_id, position, good=good_in(take, phrase), seated=take.report.seated, aside=take.report.aside
+                score,
+                take_id,
+                position,
+                good=good_in(take, phrase),
+                seated=take.report.seated,
+                aside=take.report.aside,
+                seconds_not_seen=take.report.seconds_not_seen,
             )
     return Standing()
 
@@ -84,13 +90,25 @@ def class_csv(shown: Class) -> bytes:
     """A row for each pupil and phrase. It starts with a byte-order mark, so that Excel reads names in any script."""
 
     def rows() -> Iterator[list[object]]:
-        yield ["pupil", "dance", "phrase", "start", "score", "lesson", "take", "good", "not judged on"]
+        yield [
+            "pupil",
+            "dance",
+            "phrase",
+            "start",
+            "score",
+            "lesson",
+            "take",
+            "good",
+            "not judged on",
+            "seconds of the take not seen",
+        ]
         for pupil in shown.pupils:
             for phrase, standing in zip(shown.phrases, pupil.phrases, strict=True):
                 lesson = {True: "learned", False: "shaky", None: None}[standing.learned]
                 names = map(as_text, (pupil.name, shown.name, phrase.name))
                 good = {True: "yes", False: "no", None: None}[standing.good]
-                yield [*names, phrase.start, standing.score, lesson, standing.take, good, " ".join(standing.aside)]
+                left_out = " ".join(standing.aside), standing.seconds_not_seen
+                yield [*names, phrase.start, standing.score, lesson, standing.take, good, *left_out]
 
     out = io.StringIO()
     csv.writer(out, quoting=csv.QUOTE_NONNUMERIC).writerows(rows())

@@ -21,6 +21,8 @@ class Erasure:
         match asked.kind:
             case "export":
                 return asked.target in self.takes
+            case "mend_take":
+                return (job.result or asked.target) in self.takes
             case "take":
                 return job.result in self.takes or asked.name == self.dancer or asked.target == self.dance
             case "mend" | "showing":

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 from PIL.Image import Image
 
-from coach.library.filmed import Music, music_of
+from coach.errors import CoachError
+from coach.library.film_timing import Music, music_of
 from coach.library.hindsight import look_back
 from coach.library.library import Library
 from coach.media.sound import Samples, read_sound, sound_from
@@ -25,15 +26,25 @@ LAST_CARD = 5
 
 
 def export_video(
-    library: Library, take_id: str, target: Path, progress: Callable[[float], None], language: str = "en"
+    library: Library,
+    take_id: str,
+    target: Path,
+    progress: Callable[[float], None],
+    language: str = "en",
+    stretch: tuple[float, float] | None = None,
 ) -> None:
-    """Write an MP4. Whoever has no video is drawn as a figure."""
+    """Write an MP4 of the take, or of a `stretch` of its seconds. Whoever has no video is drawn as a figure."""
     recording, reference, report, frame_times, feedback, _ = look_back(library, take_id)
     take = library.takes.read(take_id)
     manifest = library.danced_to(take)
     dancer = in_order(recording.motion)
-    times = np.arange(0, frame_times[-1] + 1e-6, 1 / RATE)
-    said = [feedback[index] for index in np.maximum(np.searchsorted(frame_times, times + 1e-6) - 1, 0)]
+    first, last = np.clip(stretch or (0, np.inf), 0, frame_times[-1]).tolist()
+    if stretch and first >= last:
+        raise CoachError(
+            f"the take lasts {frame_times[-1]:.1f} s, so it has nothing from {stretch[0]:g} to {stretch[1]:g} s"
+        )
+    times = np.arange(0, last - first + 1e-6, 1 / RATE)
+    said = [feedback[index] for index in np.maximum(np.searchsorted(frame_times, first + times + 1e-6) - 1, 0)]
     positions = _held(np.array([frame.position if frame.due is None else frame.due for frame in said], float))
     music = music_of(library, manifest)
     film = take.film and library.dances.file_path(take.film.file)
@@ -51,15 +62,18 @@ def export_video(
             count = reference.count_at(position - 30 / reference.beat.bpm) if reference.beat else None  # the last beat
             count = count if reference.shown[min(max(round(position * RATE), 0), len(reference.shown) - 1)] else None
             cue = _in(language, frame.cue.saying, frame.cue.text) if frame.cue else ""
-            yield Moment(t, (min(max(position, 0), reference.duration), t), str(count[1]) if count else "", cue)
+            yield Moment(t, (min(max(position, 0), reference.duration), first + t), str(count[1]) if count else "", cue)
 
     name = library.dancers.roster().person(take.dancer).name
-    score = worded(say("export.score", dancer=name, score=round(report.score)), language)
+    title = say("export.score", dancer=name, score=round(report.score))
+    if report.seconds_not_seen:
+        title = say("export.score_not_seen", score=title, seconds=report.seconds_not_seen)
+    score = worded(title, language)
     pictures = compose(panes, (worded(say("export.teacher"), language), score), moments())
     card = _advice_card(score, report, language)
     ending = ((float(times[-1]) + frame / RATE, card) for frame in range(1, LAST_CARD * RATE + 1))
     clocked = music if recording.start.mode == "clock" else None
-    write_mp4(target, chain(pictures, ending), _sound(clocked, times, positions, film, origin))
+    write_mp4(target, chain(pictures, ending), _sound(clocked, times, positions, film, origin + first))
 
 
 def _in(language: str, saying: Saying | None, english: str) -> str:

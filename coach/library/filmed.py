@@ -4,46 +4,30 @@ import shutil
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product, starmap
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from coach.errors import CoachError
 from coach.formats.capture import Recording
+from coach.library import journals
+from coach.library.film_timing import lined_up, music_of, with_pieces
 from coach.library.folder import replacing, storing
 from coach.library.journals import Extent
 from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
 from coach.library.takes import Take
-from coach.media.sound import read_sound, read_tracks
-from coach.messages import Clock, Start, encode
-from coach.music.lining_up import Alignment, line_up
+from coach.media.sound import read_sound
+from coach.messages import Clock, PoseFrame, Start, encode
 from coach.practice.whole_take import practice_for, run_take
-from coach.reference.reference import Reference
-from coach.video.cache import fingerprint
 
 if TYPE_CHECKING:
     from coach.video.decoding import Video
 
-BY_THE_SOUND = "It was lined up with the teacher by its sound, so timing is judged."
-AT_ANOTHER_SPEED = " Its music goes at {:.0%} of the teacher's speed."
-AT_OWN_PACE = "It could not be lined up with the teacher: {}. It was followed at its own pace, so timing is not judged."
-
-
-class Music(NamedTuple):
-    """A reference's music or video, and the seconds into it at which the reference starts."""
-
-    path: Path
-    start: float
-
-
-def music_of(library: Library, manifest: Manifest) -> Music | None:
-    """That of a reference in the library, if it is on this machine."""
-    path = manifest.media and library.dances.file_path(manifest.media.file)
-    return Music(path, manifest.media_start) if path and path.exists() else None
+#: Seconds by which a mended take is later than its original, for a teacher who has both.
+MOMENT = 0.001
 
 
 def playable(video: "Video", converted: Path, progress: Callable[[float], None] = lambda _: None) -> Path:
@@ -56,49 +40,6 @@ def playable(video: "Video", converted: Path, progress: Callable[[float], None] 
         with storing("convert the video", converted.parent), replacing(converted) as scratch:
             convert(video, scratch, read_sound(video.path, SOUND_RATE), progress)
     return converted
-
-
-class LinedUp(NamedTuple):
-    """A filmed take, to the music's clock if it could be lined up and otherwise at its own pace."""
-
-    take: Recording
-    #: How the film lies in the music's file.
-    alignment: Alignment | None
-    #: Which of the two it is, and why, for the dancer.
-    how: str
-
-
-def lined_up(take: Recording, film: Path, reference: Reference, music: Music | None) -> LinedUp:
-    """`take` on the clock of the reference's `music`, if its `film` has that music."""
-
-    def at_own_pace(why: str) -> LinedUp:
-        how = AT_OWN_PACE.format(why)
-        return LinedUp(replace(take, start=msgspec.structs.replace(take.start, mode="free")), None, how)
-
-    if music is None:
-        return at_own_pace("the dance has no music")
-    start = music.start
-
-    def at(alignment: Alignment) -> Recording:
-        first = float(take.motion.times[0])
-        clock = Clock(first, alignment.offset + alignment.rate * first - start, alignment.rate)
-        return replace(take, start=msgspec.structs.replace(take.start, mode="clock"), clock={0: [clock]})
-
-    def earned(alignment: Alignment) -> float:
-        timed = at(alignment)
-        report = run_take(practice_for(reference, timed.start, take.motion.sensor), timed.events())[1]
-        return report.score * report.coverage
-
-    if fingerprint(film) == fingerprint(music.path):  # two members of one group
-        return LinedUp(at(Alignment(0.0)), Alignment(0.0), BY_THE_SOUND)
-    theirs, own = read_tracks(music.path), read_tracks(film)
-    if not theirs or not own:
-        return at_own_pace("it has no sound" if theirs else "the teacher's video has no sound")
-    found = next(filter(None, starmap(line_up, product(theirs, own))), None)
-    if not found:
-        return at_own_pace("I can't hear the teacher's music in it")
-    best = max(found, key=earned) if len(found) > 1 else found[0]  # a song repeats, so the dancing decides
-    return LinedUp(at(best), best, BY_THE_SOUND + AT_ANOTHER_SPEED.format(best.rate) * (abs(best.rate - 1) > 0.01))
 
 
 def add_take(
@@ -123,10 +64,9 @@ def add_take(
     assert isinstance(sent, Start)
     start = library.dancers.ability_of(dancer).applied_to(start)
     take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect, filmed=True))
-    take, alignment, how = lined_up(take, heard, reference, music)
+    take, pieces, how = lined_up(take, heard, reference, music)
     practice = practice_for(reference, take.start, "camera")
-    report = run_take(practice, take.events())[1]
-    report.music_offset, report.music_rate = alignment or (None, None)
+    report = with_pieces(run_take(practice, take.events())[1], pieces)
     stored = describe_media(film, 0.0)
     dancer_id = library.dancers.meet(dancer)
     started = round(time.time(), 3)
@@ -136,9 +76,34 @@ def add_take(
     try:
         with storing("save the film", library.folder), replacing(library.dances.file_path(stored.file)) as scratch:
             shutil.copyfile(film, scratch)
-        library.takes.append(take_id, [encode(message).decode() for message in (*take.clock.get(0, ()), *frames)])
+        messages = (one for index, frame in enumerate(frames) for one in (*take.clock.get(index, ()), frame))
+        library.takes.append(take_id, [encode(message).decode() for message in messages])
         library.takes.finish(take_id, Extent(len(frames), practice.seconds), report)
     except BaseException:
         library.discard_take(take_id)
         raise
     return how
+
+
+def add_mended_take(library: Library, take_id: str, original: str, tracked: list[PoseFrame]) -> None:
+    """Keep a filmed take again, with these frames in place of the `original`'s own from the first of them to the last.
+
+    A take's frames never change, since a teacher may already have them. So this is a new take, with the same film.
+    """
+    take = library.takes.read(original)
+    start, end = tracked[0].t or 0.0, tracked[-1].t or 0.0
+    kept = [
+        message
+        for message in journals.messages_in(library.takes.journal(original))
+        if isinstance(message, Clock) or not start <= (message.t or 0.0) <= end
+    ]
+    messages = sorted([*kept, *tracked], key=lambda message: (message.t or 0.0, isinstance(message, PoseFrame)))
+    library.takes.begin(take_id, msgspec.structs.replace(take, started=take.started + MOMENT, report=None))
+    try:
+        library.takes.append(take_id, [encode(message).decode() for message in messages])
+        recording, _, practice = library.replay(take_id)
+        report = with_pieces(run_take(practice, recording.events())[1], take.report.music_pieces if take.report else [])
+        library.takes.finish(take_id, Extent(len(recording.motion), practice.seconds), report)
+    except BaseException:
+        library.discard_take(take_id)
+        raise

@@ -11,7 +11,7 @@ import msgspec
 from coach.api.jobs import Job, NewJob
 from coach.library.adding import derived_id
 from coach.library.folder import replacing, storing
-from coach.library.takes import id_at
+from coach.library.takes import id_at, second_of
 
 VERSION = 2
 RECORD, LOCK = "job.json", "lock"
@@ -31,6 +31,11 @@ def dance_id_of(job_id: str) -> str:
 def take_id_of(job_id: str) -> str:
     """The id of the take that a job makes."""
     return id_at(int(job_id[:-6], 16) / 1e6, job_id[-6:])
+
+
+def mended_take_id_of(job_id: str, original: str) -> str:
+    """The same for a take that replaces the `original`, and is listed where that was."""
+    return f"{second_of(original)}-{job_id[-6:]}"
 
 
 class Jobs:

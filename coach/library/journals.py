@@ -11,7 +11,7 @@ from coach.errors import CoachError, MessageError
 from coach.formats.capture import JSONL_VERSION
 from coach.formats.readers.jsonl import MOST_BAD_LINES
 from coach.library.folder import storing
-from coach.messages import PoseFrame, Start, decode, encode
+from coach.messages import Clock, PoseFrame, Start, decode, encode
 from coach.motion.timeline import Timeline
 
 
@@ -39,6 +39,13 @@ def append(journal: Path, lines: list[str]) -> None:
         # Not created if it is gone: the take has then been deleted.
         with os.fdopen(os.open(journal, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)), "ab") as file:
             file.write("\n".join([*lines, ""]).encode())
+
+
+def messages_in(journal: Path) -> list[PoseFrame | Clock]:
+    """Its frames and its readings of the music's clock, as they were sent."""
+    with storing("read the take", journal.parent):
+        lines = journal.read_bytes().splitlines()
+    return [message for message in map(_message_in, lines) if isinstance(message, PoseFrame | Clock)]
 
 
 def extent_of(journal: Path) -> Extent:

@@ -100,6 +100,7 @@ def _marks(take_id: str, take: Take, report: Report, phrases: list[Phrase]) -> M
         reach=report.reach,
         phrases=[score_in(take, phrase) for phrase in phrases],
         quality=report.quality,
+        seconds_not_seen=report.seconds_not_seen,
     )
 
 

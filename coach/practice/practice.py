@@ -67,9 +67,9 @@ class Practice:
         """In `clock` mode the music starts with the first frame, unless `sync` says otherwise.
 
         With `either_side` the coach works out whether the dancer mirrors the teacher, and `mirror` is its first guess.
-        A dancer who was `filmed` is never asked to measure their equipment's delay. The legs of one who is
-        `seated` are not judged, and nor are the limbs that they have set `aside`. Unless it is said whether they
-        are seated, the coach notices.
+        A dancer who was `filmed` is never asked to measure their equipment's delay, and does not pay for
+        time in which the tracker lost them. The legs of one who is `seated` are not judged, and nor are the limbs
+        that they have set `aside`. Unless it is said whether they are seated, the coach notices.
         """
         self._reference, self._level = reference, level
         self._mirror, self._either_side = mirror, either_side
@@ -84,7 +84,8 @@ class Practice:
         self._scorer = Scorer(reference, clocked=mode == "clock")
         self._equip(PROFILES[sensor])
         self._last = Feedback(t=None, state="waiting")
-        self._presence, self._settled_at = Presence(self._music, self._scorer), -math.inf
+        self._presence = Presence(self._music, self._scorer, filmed=filmed)
+        self._settled_at = -math.inf
         self._clarity = Clarity()
         self._faults_at_lap = 0
         self._way_up = WayUp(reference.motion.joints)
@@ -144,7 +145,7 @@ class Practice:
                 score = self._scorer.score()
                 self._last = Feedback(None, state, unseen=list(LIMBS), score=score, mirrored=self._last.mirrored)
             return replace(self._last, t=frame.t)
-        self._presence.see(time)
+        self._presence.see(frame, time)
         if not self._way_up.done and (problem := self._way_up.add(frame.joints, self._profile)):
             self._warning = say("notice.axes", problem=problem)
             self._remarks.notice(notice("axes", problem))
@@ -165,7 +166,7 @@ class Practice:
 
     def report(self) -> Report:
         """The scores, faults and advice for the frames so far."""
-        scorer = self._scorer.with_unseen(self._presence.settle(self._timeline.now, self._timeline.origin))
+        scorer = self._scorer.with_absence(self._presence.settle(self._timeline.now, self._timeline.origin))
         return self._report(scorer, self._remarks.faults.all(), None, lap=False)
 
     def lap(self, wanted: tuple[float, float] | None = None) -> Report:
@@ -173,8 +174,9 @@ class Practice:
 
         If the pass was to be of the `wanted` stretch, it is not judged unless the music played that.
         """
-        faults, unseen = self._remarks.faults.all(), self._presence.settle(self._timeline.now, self._timeline.origin)
-        report = self._report(self._scorer.lap(unseen), faults[self._faults_at_lap :], wanted, lap=True)
+        faults = self._remarks.faults.all()
+        absence = self._presence.settle(self._timeline.now, self._timeline.origin)
+        report = self._report(self._scorer.lap(absence), faults[self._faults_at_lap :], wanted, lap=True)
         self._faults_at_lap = len(faults)
         self._comparison.trail.lap()
         self._comparison.side.lap()

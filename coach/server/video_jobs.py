@@ -56,7 +56,7 @@ class VideoJobs:
 
     async def add(self, asked: NewJob, video: Path | None) -> Job:
         """Start a job. The uploaded `video` is moved into its folder. A take is exported only once."""
-        if asked.kind == "export":
+        if asked.is_about_a_take:
             await self._workers.read(self._library.takes.check_exists, asked.target)
         elif asked.kind != "dance":
             asked = replace(asked, target=(await self._references.manifest(asked.target)).id)
@@ -132,7 +132,7 @@ class VideoJobs:
         manifest = None
         ours, theirs = context.Pipe(duplex=False)
         with suppress(CoachError):
-            if job.asked.kind != "export":
+            if not job.asked.is_about_a_take:
                 manifest = await self._references.find(job.result or job.asked.target)
         process = context.Process(target=_carry_out, args=(Order(job, self._library, manifest), theirs))
         starting = asyncio.ensure_future(asyncio.to_thread(process.start))

@@ -1,7 +1,7 @@
 """Associating each picture's detections with one person's track. Where it is unsure who a body is, it leaves a gap."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from PIL import Image
 from coach.motion.motion import Floats
 from coach.video import looks
 from coach.video.decoding import Picture
+from coach.video.fixtures import is_fixture
 from coach.video.looks import Appearance
 from coach.video.model import Body, Region
 from coach.video.people import Finder, Person, person_of
@@ -36,6 +37,9 @@ class Association(NamedTuple):
     #: How far a body can get in one frame, and how much further in each second that it goes unseen.
     step: float = 0.6
     speed: float = 3.0
+    #: Nobody else can take over a pose to within this and what `speed` adds, in no more than this many seconds.
+    same_pose: float = 0.12
+    instant: float = 0.15
     #: In a group, a step or a change of look beyond these is checked by looking again with the others hidden:
     usual_step: float = 0.25
     usual_look: float = 8.0
@@ -67,6 +71,8 @@ class Gallery:
     #: The looks of the person to track.
     chosen: list[Floats]
     others: list[Floats]
+    #: Posters and the like, which are never the person.
+    fixtures: Sequence[Body] = ()
 
     @property
     def alike(self) -> bool:
@@ -162,11 +168,23 @@ def _within_reach(last: Detection, body: Body, t: float) -> bool:
     return near and max(growth, 1 / growth) < ASSOCIATION.growth + seconds
 
 
+def only_light_changed(before: Detection, after: Detection) -> bool:
+    """Whether a body has kept its place and pose from one frame to the next, and its clothes have only been tinted."""
+    seconds = abs(after.t - before.t)
+    moved = looks.pose_apart(before.body.picture, after.body.picture) / looks.size(before.body)
+    if seconds > ASSOCIATION.instant or moved > ASSOCIATION.same_pose + ASSOCIATION.speed * seconds:
+        return False
+    return looks.difference_but_for_tint(before.look, after.look) < ASSOCIATION.look_alike
+
+
 def _continues(gallery: Gallery, last: Detection, person: Person, t: float) -> bool:
+    if is_fixture(person.body, gallery.fixtures):
+        return False
     in_place = looks.apart(last.body, person.body) < ASSOCIATION.usual_step
     other = gallery.is_other(person.look, ASSOCIATION.someone_else_in_place if in_place else ASSOCIATION.someone_else)
     steady = looks.difference(person.look, last.look) < ASSOCIATION.steady_look and not other
-    return _within_reach(last, person.body, t) and (steady or gallery.is_chosen(person.look))
+    known = steady or gallery.is_chosen(person.look) or (not other and only_light_changed(last, Detection(t, *person)))
+    return known and _within_reach(last, person.body, t)
 
 
 def _attempts(finder: Finder, gallery: Gallery, image: Image.Image, last: Detection) -> Iterator[Person | None]:
@@ -194,8 +212,14 @@ def _carry_on(finder: Finder, gallery: Gallery, image: Image.Image, t: float, la
         before, region = last.body.region, body.region
         side = before.side + ASSOCIATION.region_share * (region.side - before.side)
         body = body._replace(region=region._replace(side=side))
-    lately = np.where(np.isnan(last.look), look, last.look + ASSOCIATION.look_share * (look - last.look))
-    return Detection(t, body, lately, Appearance.of(image, look))
+    return Detection(t, body, _lately(last.look, look), Appearance.of(image, look))
+
+
+def _lately(before: Floats, look: Floats) -> Floats:
+    """The running mean of looks. It starts afresh in a new light."""
+    if looks.difference_but_for_tint(before, look) < ASSOCIATION.look_alike < looks.difference_as_lit(before, look) / 2:
+        return look
+    return np.where(np.isnan(before), look, before + ASSOCIATION.look_share * (look - before))
 
 
 def _change(last: Detection, person: Person) -> float:
@@ -219,6 +243,7 @@ def _search(
         regions += [_upright(last.body.region)] if last and closely else []
         people = [person for region in regions if (person := finder.settled(image, region))]
         people = [person for person in people if gallery.is_surely_chosen(person.look)]
+        people = [person for person in people if not is_fixture(person.body, gallery.fixtures)]
         if gallery.alike and recent:
             people = [person for person in people if _within_reach(recent, person.body, recent.t)]
         best = min(people, key=lambda person: gallery.from_chosen(person.look), default=None)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from coach.video.track import Track
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
-VERSION = 3
+VERSION = 4
 #: Seconds for which a stretch, or a video that was converted for playing, is kept.
 LIFETIME = 7 * 24 * 3600
 #: Bytes from each end of a file, and from its middle, that stand for the whole.

@@ -12,6 +12,8 @@ from coach.video.pose_model import LANDMARKS, MODEL, pair
 SHOULDERS, HIPS = list(pair("shoulder")), list(pair("hip"))
 #: The landmarks of the nose, shoulders, elbows, hips and knees: those that say which person a body is.
 CORE = [MODEL.names.index("nose"), *SHOULDERS, *pair("elbow"), *HIPS, *pair("knee")]
+#: With the wrists and ankles, those that say what pose it is in.
+MAIN = [*CORE, *pair("wrist"), *pair("ankle")]
 
 
 class _Patch(NamedTuple):
@@ -38,8 +40,14 @@ _TRUNK_PATCHES, _STEPS = 2, 5
 SAME_PLACE, ON_THE_SAME_BODY = 0.6, 0.4
 #: Light changes how bright a thing is more than its hue, so brightness counts for this share.
 BRIGHTNESS = 0.6
-#: The shape of a look, and the cells along each side of a backdrop.
-LOOK_SHAPE, BACKDROP_SIDE = (len(_PATCHES), 3), 8
+#: A look has a row for each patch, and a last one for the light: the mean colour of the whole picture.
+LOOK_SHAPE = (len(_PATCHES) + 1, 3)
+#: The cells along each side of a backdrop.
+BACKDROP_SIDE = 8
+#: Of 100. Less of a colour than this is only noise, so no light is taken to be darker.
+DARKEST = 3.0
+#: Two lights are the same if no colour of one is this many times the other's.
+SAME_LIGHT = 1.12
 
 
 class Appearance(NamedTuple):
@@ -52,8 +60,11 @@ class Appearance(NamedTuple):
     @classmethod
     def of(cls, image: Image.Image, look: Floats) -> "Appearance":
         """Of someone who has this `look` in `image`."""
-        small = image.resize((4 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(4).convert("L")
-        return cls(look, np.asarray(small, np.float64).ravel())
+        return cls(look, np.asarray(_backdrop(image).convert("L"), np.float64).ravel())
+
+
+def _backdrop(image: Image.Image) -> Image.Image:
+    return image.resize((4 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(4)
 
 
 def _samples() -> Floats:
@@ -68,11 +79,13 @@ def _samples() -> Floats:
 
 _SAMPLES, _WEIGHTS = _samples(), np.array([patch.weight for patch in _PATCHES])
 _OPPONENT = np.array([[0.3 * BRIGHTNESS, 0.59 * BRIGHTNESS, 0.11 * BRIGHTNESS], [1, -1, 0], [0.5, 0.5, -1]]).T
+_TO_RGB = np.linalg.inv(_OPPONENT)
 
 
 def look_of(image: Image.Image, body: Body) -> Floats:
-    """(patches, 3) the median colour of each patch of clothing, from about 0 to 100; NaN if out of the picture."""
+    """The median colour of each patch of clothing, or NaN if it is out of the picture; and the light. 100 is white."""
     look = np.full(LOOK_SHAPE, np.nan)
+    look[-1] = np.asarray(_backdrop(image))[..., :3].mean(axis=(0, 1))
     for patch, places in enumerate((_SAMPLES @ body.picture).astype(int).tolist()):
         colours = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
         if 2 * len(colours) > len(places):
@@ -81,10 +94,41 @@ def look_of(image: Image.Image, body: Body) -> Floats:
 
 
 def difference(a: Floats, b: Floats) -> float:
-    """Between two looks: under 10 for one person, and 40 for a white shirt against a black one."""
-    apart = np.linalg.norm(a - b, axis=1)
+    """Between two looks: under 10 for one person, and 40 for a white shirt against a black one.
+
+    A light that has changed the whole picture is allowed for.
+    """
+    return min(difference_as_lit(a, b), _apart_when_relit(a, b, a[-1], b[-1]))
+
+
+def difference_but_for_tint(a: Floats, b: Floats) -> float:
+    """The same, if a spotlight of any colour has come on."""
+    both = np.flatnonzero(np.isfinite(a[:-1, 0] + b[:-1, 0]))
+    if not len(both):
+        return np.inf
+    weights = _WEIGHTS[both] / _WEIGHTS[both].sum()
+    return min(difference_as_lit(a, b), _apart_when_relit(a, b, weights @ a[both], weights @ b[both]))
+
+
+def _apart_when_relit(a: Floats, b: Floats, light_of_a: Floats, light_of_b: Floats) -> float:
+    """Both are brought to the brighter light in each colour, since in the dark everyone looks alike."""
+    lights = np.maximum(np.array([light_of_a, light_of_b]) @ _TO_RGB, DARKEST)
+    gains = lights.max(axis=0) / lights
+    if gains.max() < SAME_LIGHT:
+        return np.inf
+    return difference_as_lit(a @ _TO_RGB * gains[0] @ _OPPONENT, b @ _TO_RGB * gains[1] @ _OPPONENT)
+
+
+def difference_as_lit(a: Floats, b: Floats) -> float:
+    """Between the colours that two looks have in their pictures."""
+    apart = np.linalg.norm(a[:-1] - b[:-1], axis=1)
     both = np.isfinite(apart)
     return float(apart[both] @ _WEIGHTS[both] / _WEIGHTS[both].sum()) if both.any() else np.inf
+
+
+def shows_clothes(look: Floats) -> bool:
+    """Whether any patch is in the picture."""
+    return bool(np.isfinite(look[:-1]).any())
 
 
 def of_limbs(look: Floats) -> Floats:
@@ -97,6 +141,11 @@ def trunk(body: Body) -> Floats:
     return np.array([body.picture[SHOULDERS].mean(axis=0), body.picture[HIPS].mean(axis=0)])
 
 
+def clothing(body: Body) -> Floats:
+    """(samples, 2) places all over the trunk and limbs."""
+    return np.asarray(_SAMPLES @ body.picture).reshape(-1, 2)
+
+
 def size(body: Body) -> float:
     """Pixels: about a trunk's length, and steady through a bow."""
     return body.region.side / 5
@@ -107,15 +156,20 @@ def apart(a: Body, b: Body) -> float:
     return float(np.linalg.norm(trunk(a) - trunk(b), axis=1).mean() / size(a))
 
 
+def pose_apart(a: Floats, b: Floats) -> float:
+    """Pixels between two pictures of a body's landmarks, for the middle one of its main joints."""
+    return float(np.median(np.linalg.norm(a[MAIN] - b[MAIN], axis=1)))
+
+
 def is_same(a: Body, b: Body) -> bool:
     """Whether two bodies are readings of one person. From a poor crop the model can fit a whole body into a part."""
-    places = np.concatenate([a.picture, (_SAMPLES @ a.picture).reshape(-1, 2)])
+    places = np.concatenate([a.picture, clothing(a)])
     nearest = np.linalg.norm(b.picture[CORE, None] - places, axis=2).min(axis=1)
     return apart(a, b) < SAME_PLACE or bool(np.median(nearest) < ON_THE_SAME_BODY * size(a))
 
 
 def distance_to(body: Body, point: Floats) -> float:
     """From a point in the picture to the nearest part of a body, in its sizes. The trunk wins over a passing arm."""
-    clothing = np.linalg.norm(_SAMPLES @ body.picture - point, axis=2).min(axis=1)
+    patches = np.linalg.norm(_SAMPLES @ body.picture - point, axis=2).min(axis=1)
     ends = np.linalg.norm(body.picture - point, axis=1).min()
-    return float(min(clothing[:_TRUNK_PATCHES].min(), 0.15 * size(body) + min(clothing.min(), ends)) / size(body))
+    return float(min(patches[:_TRUNK_PATCHES].min(), 0.15 * size(body) + min(patches.min(), ends)) / size(body))

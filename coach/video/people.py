@@ -69,6 +69,7 @@ class Finder:
         """All who can be found."""
         people: list[Person] = []
         found = [person for region in self.candidates(image, closely=True) if (person := self.settled(image, region))]
+        found = [person for person in found if _is_in_picture(person.body, image)]
         for person in sorted(found, key=lambda person: -person.body.world[:, 3].mean()):
             if not any(looks.is_same(known.body, person.body) for known in people):
                 people.append(person)
@@ -86,6 +87,12 @@ class Finder:
             others = [person for region in regions if (person := self.settled(image, region))]
             nearest = min([*people, *others], key=distance, default=None)
         return nearest if nearest and distance(nearest) <= ON_THE_BODY else None
+
+
+def _is_in_picture(body: Body, image: Image.Image) -> bool:
+    """The model can make a body of what is repeated beyond the picture's edge."""
+    shoulders = looks.trunk(body)[0]
+    return bool((shoulders > 0).all() and (shoulders < image.size).all())
 
 
 def _squares(size: tuple[int, int], *, closely: bool) -> Iterator[Region]:

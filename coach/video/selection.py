@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 
 from coach.api.reading import Click
 from coach.errors import FormatError
 from coach.video import looks
 from coach.video.association import ASSOCIATION, Detection, Gallery
 from coach.video.decoding import Video
+from coach.video.fixtures import fixtures_in, is_fixture
+from coach.video.model import Body
 from coach.video.people import Finder, Person
 
 #: Shares of a video at which it is searched for people. The later ones are used only while nobody has been found.
@@ -24,8 +27,15 @@ class Scene(NamedTuple):
     """The people in one picture."""
 
     t: float
-    size: tuple[int, int]
+    image: Image.Image
     people: list[Person]
+    #: Bodies in the video that never move. They are not among the `people`.
+    fixtures: Sequence[Body] = ()
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Of the picture, in pixels."""
+        return self.image.size
 
     @property
     def dancers(self) -> list[Person]:
@@ -44,18 +54,23 @@ def scene_at(finder: Finder, video: Video, t: float) -> Scene:
     """Everyone who can be found at `t`."""
     picture = video.picture_at(t)
     image = picture.image
-    return Scene(picture.t, image.size, finder.everyone(image))
+    return Scene(picture.t, image, finder.everyone(image))
 
 
 def survey(video: Video, span: tuple[float, float], scenes_at: Callable[[list[float]], Iterable[Scene]]) -> list[Scene]:
-    """A few scenes from a `span` of the video that have people in them."""
+    """A few scenes from a `span` of the video, with those who move in them; or if nobody does, with all."""
     start, end = span[0], min(span[1], video.duration)
+    scenes: list[Scene] = []
     for shares in MOMENTS:
-        if scenes := [
-            scene for scene in scenes_at([start + share * (end - start) for share in shares]) if scene.people
-        ]:
-            return scenes
-    return []
+        scenes += scenes_at([start + share * (end - start) for share in shares])
+        fixtures = fixtures_in([scene.image for scene in scenes], [scene.people for scene in scenes])
+        moving = [
+            Scene(t, image, [person for person in people if not is_fixture(person.body, fixtures)], fixtures)
+            for t, image, people, _ in scenes
+        ]
+        if any(scene.people for scene in moving):
+            return [scene for scene in moving if scene.people]
+    return [scene for scene in scenes if scene.people]
 
 
 def headcount(scenes: Sequence[Scene]) -> int:
@@ -70,7 +85,7 @@ def detection_of(finder: Finder, video: Video, click: Click) -> tuple[Detection,
     for shift in AROUND_CLICK:
         scene = scene_at(finder, video, max(click.t + shift, 0))
         point = np.array([click.x, click.y]) * scene.size
-        if person := finder.clicked(video.picture_at(scene.t).image, point, scene.people):
+        if person := finder.clicked(scene.image, point, scene.people):
             return Detection(scene.t, *person), scene
     raise FormatError(
         f"I can't make out anyone at {click.x:.2f},{click.y:.2f} at {click.t:g} s; "
@@ -96,6 +111,9 @@ def leading_dancer(scenes: Sequence[Scene]) -> tuple[Detection, Scene]:
 
 def gallery_of(chosen: Sequence[tuple[Detection, Scene]], scenes: Sequence[Scene]) -> Gallery:
     """From the scenes in which the person is known, and some in which they are not."""
+    fixtures = scenes[0].fixtures if scenes else ()
+    if any(is_fixture(detection.body, fixtures) for detection, _ in chosen):  # the user knows better
+        fixtures = ()
     gallery = Gallery(
         [detection.look for detection, _ in chosen],
         [
@@ -103,7 +121,9 @@ def gallery_of(chosen: Sequence[tuple[Detection, Scene]], scenes: Sequence[Scene
             for detection, scene in chosen
             for person in scene.people
             if not looks.is_same(detection.body, person.body) and _could_be_taken_for(detection, person)
+            if not is_fixture(person.body, fixtures)
         ],
+        fixtures,
     )
     for scene in scenes:
         if len(scene.people) == 1 and not gallery.others and gallery.is_chosen(scene.people[0].look):
@@ -112,11 +132,10 @@ def gallery_of(chosen: Sequence[tuple[Detection, Scene]], scenes: Sequence[Scene
         people = sorted(scene.people, key=lambda person: gallery.from_chosen(person.look))[1:]
         gallery.others.extend(person.look for person in people if _could_be_taken_for(chosen[0][0], person))
     if headcount([*scenes, *(scene for _, scene in chosen if all(scene is not other for other in scenes))]) < 2:
-        return Gallery(
-            gallery.chosen, [look for look in gallery.others if gallery.from_chosen(look) >= ASSOCIATION.same_look]
-        )
+        unlike = [look for look in gallery.others if gallery.from_chosen(look) >= ASSOCIATION.same_look]
+        return Gallery(gallery.chosen, unlike, fixtures)
     return gallery
 
 
 def _could_be_taken_for(chosen: Detection, person: Person) -> bool:
-    return looks.size(person.body) > BACKGROUND * looks.size(chosen.body) and bool(np.isfinite(person.look).any())
+    return looks.size(person.body) > BACKGROUND * looks.size(chosen.body) and looks.shows_clothes(person.look)

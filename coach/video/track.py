@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from coach.messages import PoseFrame
 from coach.motion.motion import Floats
+from coach.video.association import Detection
 from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Appearance
 from coach.video.model import Body, Region
 from coach.video.pose_model import LANDMARKS
@@ -69,6 +70,12 @@ class Track:
         """The person in one frame."""
         found = np.isfinite(self.regions[frame, 0])
         return Body(self.picture[frame], self.world[frame], Region(*self.regions[frame].tolist())) if found else None
+
+    def detection(self, frame: int) -> Detection:
+        """The same with their look, in a frame in which they were found."""
+        body = self.body(frame)
+        assert body
+        return Detection(float(self.times[frame]), body, self.looks[frame].astype(np.float64))
 
     def without(self, frames: NDArray[np.bool_]) -> "Track":
         """With gaps at these `frames`."""

@@ -192,10 +192,7 @@ class Tracker:
 
     def _last_detection(self, track: Track, stretch: Stretch) -> Detection | None:
         seen = np.flatnonzero(track.seen).tolist()
-        frame = (seen[0] if stretch.backward else seen[-1]) if seen else 0
-        if not (body := track.body(frame) if seen else None):
-            return None
-        return Detection(float(track.times[frame]), body, track.looks[frame].astype(np.float64))
+        return track.detection(seen[0 if stretch.backward else -1]) if seen else None
 
     def _with_start_mended(
         self, gallery: Gallery, earlier: Track, before: Stretch, track: Track, stretch: Stretch

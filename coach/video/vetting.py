@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
 from coach.video import looks
-from coach.video.association import ASSOCIATION, Detection
+from coach.video.association import ASSOCIATION, Detection, only_light_changed
 from coach.video.track import Track
 
 #: Seconds over which the median is taken as someone's usual look.
@@ -44,7 +44,14 @@ def _shots(track: Track) -> list[NDArray[np.intp]]:
     if not len(seen):
         return []
     lost = np.diff(track.times[seen]) > ASSOCIATION.patience
-    return np.split(seen, np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(track.looks[seen])) + 1)
+    before, after = _looks_either_side(track.looks[seen])
+    borders = []
+    for index in np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(before, after)).tolist():
+        last = track.detection(seen[index])._replace(look=before[index])
+        following = track.detection(seen[index + 1])._replace(look=after[index])
+        if not only_light_changed(last, following):
+            borders.append(index + 1)
+    return np.split(seen, borders)
 
 
 def _cuts(backdrops: NDArray[np.float16]) -> NDArray[np.bool_]:
@@ -54,11 +61,16 @@ def _cuts(backdrops: NDArray[np.float16]) -> NDArray[np.bool_]:
     return np.asarray(2 * changed.sum(axis=1) > lit.sum(axis=1))
 
 
-def _changes(each_look: NDArray[np.float16]) -> NDArray[np.bool_]:
-    """The same for the colours of the limbs. They show a cut to someone who is in front of the same wall."""
+def _looks_either_side(each_look: NDArray[np.float16]) -> tuple[Floats, Floats]:
+    """Between each frame and the next: the median look of the few frames before, and of the few after."""
     padded = np.pad(each_look, ((EITHER_SIDE - 1,) * 2, (0, 0), (0, 0)), "edge")
     usual = _median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
-    pairs = zip(usual, usual[EITHER_SIDE:], strict=False)
+    return usual[: len(each_look) - 1], usual[EITHER_SIDE:]
+
+
+def _changes(before: Floats, after: Floats) -> NDArray[np.bool_]:
+    """Whether the colours of the limbs change. They show a cut to someone who is in front of the same wall."""
+    pairs = zip(before, after, strict=True)
     return np.array([ASSOCIATION.same_look < looks.difference(looks.of_limbs(a), b) < np.inf for a, b in pairs], bool)
 
 
@@ -77,6 +89,6 @@ def _is_same(a: Floats, b: Floats) -> bool:
     limbs = looks.difference(looks.of_limbs(a), b)
     from_behind = limbs < ASSOCIATION.look_alike  # hair can cover the whole trunk
     in_another_light = (
-        limbs < ASSOCIATION.same_look and looks.difference(a - _median(a - b), b) < ASSOCIATION.look_alike
+        limbs < ASSOCIATION.same_look and looks.difference(a - _median((a - b)[:-1]), b) < ASSOCIATION.look_alike
     )
     return looks.difference(a, b) < ASSOCIATION.same_look or from_behind or in_another_light

@@ -189,6 +189,13 @@ export interface Advice {
   moment: Moment | null;
 }
 
+export interface MusicPiece {
+  start: number;
+  end: number;
+  offset: number;
+  rate: number;
+}
+
 export interface Report {
   type: "report";
   score: number;
@@ -224,6 +231,8 @@ export interface Report {
   seated: boolean;
   aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
   seems_seated: boolean;
+  music_pieces: Array<MusicPiece>;
+  lost_seconds: number;
 }
 
 export interface TakeStatus {
@@ -378,6 +387,7 @@ export interface Standing {
   good: boolean | null;
   seated: boolean;
   aside: Array<"left_arm" | "left_leg" | "right_arm" | "right_leg">;
+  seconds_not_seen: number;
 }
 
 export interface Pupil {
@@ -580,7 +590,7 @@ export interface CameraDetection {
 }
 
 export interface NewJob {
-  kind: "dance" | "export" | "mend" | "showing" | "take";
+  kind: "dance" | "export" | "mend" | "mend_take" | "showing" | "take";
   upload?: string;
   video?: string;
   name?: string;
@@ -714,6 +724,7 @@ export interface Marks {
   started: number;
   phrases: Array<number | null>;
   quality: Quality;
+  seconds_not_seen: number;
 }
 
 export interface Series {

@@ -61,9 +61,19 @@ export function explanationOf(fault: Fault): string {
   return fault.kind === "incomplete" ? tr("d*: the right move, too small") : tr("d*: a shape from another count");
 }
 
-/** Such as "40% of the dance". */
-export const shareDanced = ({ coverage }: Report): string =>
-  tr("{coverage}% of the dance", { coverage: Math.round(100 * coverage) });
+/** Such as "3 s not seen"; "" if that is under a second. A score is never shown without it. */
+export const notSeen = (seconds: number): string =>
+  seconds >= 1 ? tr("{seconds} s not seen", { seconds: Math.round(seconds) }) : "";
+
+export const notSeenIn = (report: Report): string =>
+  notSeen(report.unseen_seconds + report.lost_seconds + report.unclear_seconds + report.slow_seconds);
+
+/** What a score is for, such as "70% of the dance, with 3 s not seen". */
+export function shareDanced(report: Report): string {
+  const share = tr("{coverage}% of the dance", { coverage: Math.round(100 * report.coverage) });
+  const missed = notSeenIn(report);
+  return missed ? tr("{share}, with {missed}", { share, missed }) : share;
+}
 
 /** What a score leaves out at the dancer's wish, such as "seated, without the left arm"; "" if nothing. */
 export function leftOut({ seated, aside = [] }: { seated?: boolean | null; aside?: Aside[] }): string {

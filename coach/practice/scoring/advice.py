@@ -37,13 +37,13 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     habits = [remark.advice for remark in remarks if remark.gain > TRIFLE]
     if report.flaws and not habits:
         habits = [remarks[0].advice if remarks else advice_on(say("advice.edges"))]
-    if report.problem_saying and danced.clocked and not advice and report.unclear_seconds < LEAST_UNCLEAR:
+    cure = _cure_for_tracking(report)
+    if report.problem_saying and danced.clocked and not advice and not cure:
         habits = [advice_on(say("advice.partly_judged", problem=report.problem_saying)), *habits]
     advice += habits
-    if report.unclear_seconds < LEAST_UNCLEAR:
+    if not cure:
         return advice[:MOST_ADVICE]
-    cure = _cure_for_unclear(report)
-    if report.unclear_seconds > MOSTLY_UNCLEAR * len(danced.stamps) / RATE:
+    if report.unclear_seconds + report.lost_seconds > MOSTLY_UNCLEAR * len(danced.stamps) / RATE:
         return [cure, *advice[: MOST_ADVICE - 1]]
     return [*advice[: MOST_ADVICE - 1], cure]
 
@@ -79,12 +79,18 @@ def _about_the_view(report: Report) -> Iterator[Advice]:
     if report.unseen_seconds >= LEAST_UNSEEN:
         missed = next((scores.phrase for scores in report.phrases if not scores.danced), None)
         yield advice_on(say("advice.unseen", seconds=round(report.unseen_seconds)), missed)
-    if not report.judged and report.unclear_seconds >= LEAST_UNCLEAR:
-        yield _cure_for_unclear(report)
+    if not report.judged and (cure := _cure_for_tracking(report)):
+        yield cure
 
 
-def _cure_for_unclear(report: Report) -> Advice:
-    return advice_on(say("advice.unclear", seconds=round(report.unclear_seconds)))
+def _cure_for_tracking(report: Report) -> Advice | None:
+    """If the tracker failed for long enough to be worth a remark."""
+    seconds = report.lost_seconds + report.unclear_seconds
+    if seconds < LEAST_UNCLEAR:
+        return None
+    if report.lost_seconds >= report.unclear_seconds:
+        return advice_on(say("advice.lost", seconds=round(seconds)))
+    return advice_on(say("advice.unclear", seconds=round(seconds)))
 
 
 def _at_an_edge(fault: Fault, danced: Danced) -> bool:

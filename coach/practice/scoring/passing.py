@@ -95,7 +95,15 @@ class Examiner:
             if problem is None:
                 return Outcome(flaw_in(danced, ticks, self._faults, self._level))
             problems.append(problem)
-        return Outcome(problem=next(iter(problems), UNSEEN if danced.clocked else LEFT_OUT))
+        if not danced.clocked or self._is_cut(span):
+            return Outcome(problem=next((one for one in problems if one != UNSEEN), LEFT_OUT))
+        return Outcome(problem=next(iter(problems), UNSEEN))
+
+    def _is_cut(self, span: Span) -> bool:
+        """Whether the music leapt over some of `span` while the dancer was in view, as at a cut in a film."""
+        leaps = np.diff(self._due) / RATE - np.diff(self._stamps) > PASSING.most_missing / 2
+        leaps &= np.diff(self._stamps) < PASSING.most_missing
+        return bool((leaps & (self._due[:-1] < span[1] * RATE) & (self._due[1:] > span[0] * RATE)).any())
 
     def _span_of(self, phrase: Phrase, played: Span) -> Span | None:
         """What a phrase is judged by. A little of one is too little evidence, so it takes in its neighbours."""

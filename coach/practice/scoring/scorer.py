@@ -61,6 +61,14 @@ METHOD = 4
 _EARLIER_LAP, _THIS_LAP = 1, 2
 
 
+class Absence(NamedTuple):
+    """Music that played with the dancer unseen."""
+
+    music: list[Played]
+    #: Whether the tracker lost them, which costs them nothing. Otherwise they had left, and it earns nothing.
+    lost: bool
+
+
 @dataclass(slots=True)
 class _Sums:
     ticks: float = 0.0
@@ -79,6 +87,7 @@ class _Sums:
     unseen_weight: float = 0.0
     slow_seconds: float = 0.0
     unclear_seconds: float = 0.0
+    lost_seconds: float = 0.0
 
     def __sub__(self, earlier: "_Sums") -> "_Sums":
         return _Sums(*(max(now - then, 0.0) for now, then in zip(astuple(self), astuple(earlier), strict=True)))
@@ -227,8 +236,21 @@ class Scorer:
         first, last = np.interp([start * RATE, end * RATE], self._frames, self._shown_before)
         return float(last - first) / RATE
 
-    def miss_unseen(self, music: Iterable[Played]) -> None:
-        """Give nothing for `music` that played while the dancer was out of view."""
+    def count_absence(self, absence: Absence) -> None:
+        """Take music that played with the dancer unseen."""
+        if not absence.lost:
+            self._miss_unseen(absence.music)
+            return
+        seconds = sum(self._asked(played.start, played.end) / played.rate for played in absence.music)
+        self.count_lost(seconds)
+        for attendance in self._attended:
+            attendance.unclear += seconds
+
+    def count_lost(self, seconds: float) -> None:
+        """Note time in which the tracker lost a dancer who had not left."""
+        self._total.lost_seconds += seconds
+
+    def _miss_unseen(self, music: Iterable[Played]) -> None:
         for played in music:
             for attendance in self._attended:
                 attendance.unseen += self._asked(played.start, played.end) / played.rate
@@ -242,12 +264,12 @@ class Scorer:
                         int(self._shown_before[last] - self._shown_before[first]) / RATE / played.rate
                     )
 
-    def with_unseen(self, music: Iterable[Played]) -> "Scorer":
-        """A copy to report from, in which `music` has also played with the dancer out of view."""
+    def with_absence(self, absence: Absence) -> "Scorer":
+        """A copy to report from, which also has an `absence` that is still going on."""
         scores = copy(self)
         scores._total, *scores._phrases = (replace(sums) for sums in (self._total, *self._phrases))
         scores._attended = [replace(attendance) for attendance in self._attended]
-        scores.miss_unseen(music)
+        scores.count_absence(absence)
         return scores
 
     def score(self) -> float | None:
@@ -262,9 +284,9 @@ class Scorer:
         too_little = 0.0 if self._clocked else self._least - self._total.weight - self._total.unsettled
         return max(unforgiven, too_little)
 
-    def lap(self, unseen: Iterable[Played]) -> "Scorer":
-        """The scores since the last lap. `unseen` is as for `with_unseen`."""
-        lap = self.with_unseen(unseen)
+    def lap(self, absence: Absence) -> "Scorer":
+        """The scores since the last lap, with an `absence` that is still going on."""
+        lap = self.with_absence(absence)
         now = [lap._total, *lap._phrases]
         lap._total, *lap._phrases = (sums - earlier for sums, earlier in zip(now, self._at_lap, strict=True))
         lap._attended, self._attended[1] = lap._attended[1:], Attendance()
@@ -299,6 +321,7 @@ class Scorer:
             unseen_seconds=round(self._total.unseen_seconds, 1),
             slow_seconds=round(self._total.slow_seconds, 1),
             unclear_seconds=round(self._total.unclear_seconds, 1),
+            lost_seconds=round(self._total.lost_seconds, 1),
             mirror_noticed=mirror_noticed,
             mirrored=mirrored,
             method=METHOD,

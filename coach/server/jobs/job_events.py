@@ -37,7 +37,7 @@ class FoundSeveral:
 
 @dataclass(frozen=True)
 class Added:
-    """Its dance is in the library, and is yet to be tracked again more exactly."""
+    """What it makes is in the library. A dance is yet to be tracked more exactly, or a mended take's original to go."""
 
     result: str
     notes: list[str]

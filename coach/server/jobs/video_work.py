@@ -25,7 +25,7 @@ from coach.library.adding import draft_of_video
 from coach.library.editing import with_found_stretches
 from coach.library.export import export_video
 from coach.library.folder import replacing, storing
-from coach.library.jobs import dance_id_of, take_id_of
+from coach.library.jobs import dance_id_of, mended_take_id_of, take_id_of
 from coach.library.layers import Dance
 from coach.library.manifests import Manifest, StoredMedia, on_time_line
 from coach.library.media import describe_media
@@ -39,6 +39,7 @@ from coach.server.jobs.workers import prepare_worker
 from coach.tutorial import danced, find_showings, find_stretches, is_tutorial
 from coach.tutorial.listening import FASTER, likely_dance
 from coach.tutorial.showings import Film
+from coach.video.pose_model import MODEL
 from coach.video.track import Track
 
 EXPORT = "take.mp4"
@@ -74,8 +75,15 @@ class _Work:
         """The event that this part ends with."""
         if self._asked.kind == "dance" and self._job.result:
             return self._refine()
-        parts = {"dance": self._dance, "showing": self._showing, "take": self._take, "mend": self._mend}
-        return parts.get(self._asked.kind, self._export)()
+        parts = {
+            "dance": self._dance,
+            "showing": self._showing,
+            "take": self._take,
+            "mend": self._mend,
+            "mend_take": self._mend_take,
+            "export": self._export,
+        }
+        return parts[self._asked.kind]()
 
     def _progress(self, stage: Literal["converting", "tracking", "refining", "exporting"], share: float) -> None:
         if time.monotonic() - self._reported > REPORT_EVERY:
@@ -96,10 +104,12 @@ class _Work:
 
     def _choice_needed(self, video: VideoImport) -> FoundSeveral | None:
         people = [] if self._asked.clicks else video.people()
-        return FoundSeveral(people) if len(people) > 1 else None
+        return FoundSeveral(people) if people else None
 
     def _recording(self, video: VideoImport, track: Track) -> Recording:
-        capture, reading = video.capture(track, "open the dance's editor and click on them there"), Reading()
+        page = "the take's review" if self._asked.kind == "take" else "the dance's editor"
+        capture = video.capture(track, f"open {page} and click on them there")
+        reading = Reading()
         reading.warnings += video.warnings
         return interpret(capture, reading)
 
@@ -216,7 +226,7 @@ class _Work:
         if manifest.tracking.clicks[-len(clicks) :] == clicks:
             self._library.sweep()  # an earlier run kept the new motion, and may have died before it deleted the old
         else:
-            gap = _gap_at(motion, media, self._asked.clicks[0].t)
+            gap = _gap_at(motion, self._asked.clicks[0].t) if media.tracked else _whole(motion)
             earlier = manifest.tracking.clicks if gap != _whole(motion) else ()
             motion = self._track_again(media, motion, gap)
             self._library.retrack(manifest.id, replace(motion, times=motion.times - media.offset), (*earlier, *clicks))
@@ -231,6 +241,24 @@ class _Work:
         new = self._recording(video, track).dance
         return Motion.of_frames([*old[old.times < start], *new, *old[old.times > end]], "camera")
 
+    def _mend_take(self) -> Event:
+        """As for a dance. The original is deleted only once the job has noted the take that replaces it."""
+        library, original = self._library, self._asked.target
+        if self._job.result:
+            library.delete_takes([original] if library.takes.exists(original) else [])
+            return Finished(self._job.result)
+        take = library.takes.read(original)
+        if not take.film or take.settings.layout != MODEL.layout or not self._asked.clicks:
+            raise CoachError("only a take from a film can be tracked again, from a click on the dancer")
+        motion = library.takes.frames(original).motion
+        start, end = _gap_at(replace(motion, times=motion.times + take.film.offset), self._asked.clicks[0].t)
+        video = self._open(library.dances.file_path(take.film.file), quarter_turns=0)  # kept as it is played
+        track = video.track(self._asked.clicks, (max(start, 0), end))
+        frames = video.frames(replace(track, times=track.times - take.film.offset))
+        take_id = mended_take_id_of(self._job.id, original)
+        filmed.add_mended_take(library, take_id, original, list(frames))
+        return Added(take_id, [])
+
     def _export(self) -> Event:
         with storing("write the video", self._folder), replacing(self._folder / EXPORT) as scratch:
             progress = partial(self._progress, "exporting")
@@ -243,10 +271,10 @@ def _whole(motion: Motion) -> tuple[float, float]:
     return float(motion.times[0]) - HAIR, float(motion.times[-1]) + HAIR
 
 
-def _gap_at(motion: Motion, media: StoredMedia, t: float) -> tuple[float, float]:
+def _gap_at(motion: Motion, t: float) -> tuple[float, float]:
     """The stretch around `t` in which nobody was tracked; or the whole, if someone was."""
     seen, (start, end) = np.asarray(present(motion.joints).any(axis=1)), _whole(motion)
-    if seen[np.abs(motion.times - t).argmin()] or not media.tracked:
+    if seen[np.abs(motion.times - t).argmin()]:
         return start, end
     before, after = (motion.times[seen & side] for side in (motion.times < t, motion.times > t))
     return float(before.max(initial=start - HAIR)) + HAIR, float(after.min(initial=end + HAIR)) - HAIR

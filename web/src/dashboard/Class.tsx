@@ -4,7 +4,7 @@ import type { Class, Standing } from "../messages";
 import { useLoaded } from "../ui/hooks";
 import { Empty, Pending } from "../ui/parts";
 import { link } from "../ui/route";
-import { clockTime, faultName, leftOut, phraseName, remedyOf } from "../words";
+import { clockTime, faultName, leftOut, notSeen, phraseName, remedyOf } from "../words";
 
 /** Pupils against the phrases of one dance, and what most of them get wrong. */
 export function ClassPage({ id }: { id: string }) {
@@ -87,12 +87,13 @@ export function ClassPage({ id }: { id: string }) {
   );
 }
 
-function Cell({ score, take, position, learned, good, seated, aside }: Standing) {
+function Cell({ score, take, position, learned, good, seated, aside, seconds_not_seen }: Standing) {
   return (
     <td data-good={good}>
       {take && score !== null && <a href={link("takes", take, { position })}>{Math.round(score)}</a>}{" "}
       {learned !== null && (learned ? "✓" : "~")}
       {aside.length > 0 && <small> {leftOut({ aside, seated })}</small>}
+      {seconds_not_seen > 0 && good === null && <small> {notSeen(seconds_not_seen)}</small>}
     </td>
   );
 }

@@ -8,7 +8,7 @@ import { useLoaded } from "../ui/hooks";
 import { AXIS, Plot } from "../ui/Plot";
 import { Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
-import { clockTime, LEVELS, leftOut, OTHER_METHOD, phraseName } from "../words";
+import { clockTime, LEVELS, leftOut, notSeen, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
 import { QualityOfTakes } from "./Quality";
 import { NoTakes } from "./Takes";
@@ -197,6 +197,7 @@ function headingOf(take: Marks) {
   return (
     <a key={take.id} href={link("takes", take.id)} title={tr("Review this take")}>
       {dayOf(take)} <small>{hourOf(take)}</small>
+      {take.seconds_not_seen > 0 && <small> · {notSeen(take.seconds_not_seen)}</small>}
     </a>
   );
 }

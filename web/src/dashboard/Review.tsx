@@ -16,6 +16,7 @@ import { useFootage } from "./footage";
 import { Heat } from "./Heat";
 import { Matches } from "./Matches";
 import { Matrix } from "./Matrix";
+import { MendTake } from "./MendTake";
 import { MomentCard } from "./MomentCard";
 import { People } from "./People";
 import { QualityOfTake } from "./Quality";
@@ -88,6 +89,8 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
     d: () => turn(0.3),
   });
   const angles = useMemo(() => <LimbAngles replay={replay} playback={playback} />, [replay, playback]);
+  const gap = useMemo(() => replay.longestGap(), [replay]);
+  const mend = review.filmed && take.settings.filmed && footage && <MendTake {...{ replay, footage, gap }} />;
 
   return (
     <section class="page wide">
@@ -118,6 +121,7 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
         </p>
       )}
       <Problem>{unopened ?? error}</Problem>
+      {gap && mend}
       <People {...{ replay, footage, other, playback, figures, orbit, turn }} />
       <div class="row">
         <button type="button" class="primary go" onClick={() => playback.toggle()}>
@@ -217,6 +221,7 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
           </p>
         </section>
       </div>
+      {!gap && mend}
     </section>
   );
 }

@@ -7,7 +7,7 @@ import { choose, settings } from "../settings";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Confirm, Empty, Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
-import { clockTime, dateTime, leftOut } from "../words";
+import { clockTime, dateTime, leftOut, notSeenIn } from "../words";
 import { AskDancers, useDancers } from "./AskDancers";
 import { SendTakes } from "./SendTakes";
 
@@ -143,7 +143,9 @@ export function Takes({ query }: { query: URLSearchParams }) {
                     <td data-label="Length">{clockTime(take.seconds)}</td>
                     <td data-label="Score">
                       <b>{take.report?.judged ? Math.round(take.report.score) : "–"}</b>{" "}
-                      <small>{leftOut(take.settings)}</small>
+                      <small>
+                        {[leftOut(take.settings), take.report && notSeenIn(take.report)].filter(Boolean).join(", ")}
+                      </small>
                     </td>
                     <td data-label="Danced">{take.report ? `${Math.round(100 * take.report.coverage)}%` : "–"}</td>
                     <td data-label="Faults">{take.report?.faults.length ?? "–"}</td>

@@ -55,6 +55,19 @@ export class Replay {
     return best;
   }
 
+  /** The longest stretch in which the film's dancer was not found, if the report says that some was not seen. */
+  longestGap(): Range | null {
+    const { lost_seconds, unseen_seconds } = this.review.report;
+    if (lost_seconds + unseen_seconds === 0) return null;
+    let longest: Range = [0, 0];
+    let start: number | null = null;
+    for (const [index, { time }] of this.review.frames.entries()) {
+      start = this.inPicture(index).every(Number.isNaN) ? (start ?? time) : null;
+      if (start !== null && time - start > longest[1] - longest[0]) longest = [start, time];
+    }
+    return longest[1] > longest[0] ? longest : null;
+  }
+
   /** A position in this take's dance, as it is in that of an `other`, which may have been trimmed differently. */
   positionIn(other: Replay, position: number): number {
     return position + this.teacher.detail.origin - other.teacher.detail.origin;

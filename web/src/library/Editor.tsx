@@ -146,7 +146,18 @@ function Bench({ first }: { first: Teacher }) {
         </div>
         <div class="stack">
           <Tempo player={player} editing={editing} />
-          {player.video && <Mend teacher={teacher} position={position} onMended={() => editing.reload()} />}
+          {player.video && teacher.mediaUrl && (
+            <Mend
+              kind="mend"
+              target={teacher.detail.dance}
+              src={teacher.mediaUrl}
+              at={position + (teacher.detail.media?.offset ?? 0)}
+              hint={tr(
+                "Go to a striped gap and click on the teacher to fill it. A click anywhere else tracks that person throughout.",
+              )}
+              onMended={() => editing.reload()}
+            />
+          )}
           <Trim editing={editing} position={position} />
           <Music editing={editing} />
           {player.video && <Toggle label={tr("Show the tracked figure")} on={showFigure} set={setShowFigure} />}
