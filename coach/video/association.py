@@ -12,7 +12,6 @@ from coach.motion.motion import Floats
 from coach.video import looks
 from coach.video.decoding import Picture
 from coach.video.fixtures import is_fixture
-from coach.video.looks import Appearance
 from coach.video.model import Body, Region
 from coach.video.people import Finder, Person, person_of
 
@@ -109,8 +108,8 @@ class Detection(NamedTuple):
     t: float
     body: Body
     look: Floats
-    #: Of that very picture, if they were followed into it.
-    appearance: Appearance | None = None
+    #: Their look in that very picture, if they were followed into it.
+    look_now: Floats | None = None
 
 
 def associate(
@@ -159,7 +158,7 @@ def _with_trunk_hidden(finder: Finder, image: Image.Image, t: float, last: Detec
     if not person or not _within_reach(last, person.body, t):
         return None
     steady = looks.difference(looks.of_limbs(person.look), last.look) < ASSOCIATION.steady_look
-    return Detection(t, person.body, last.look, Appearance.of(image, person.look)) if steady else None
+    return Detection(t, person.body, last.look, person.look) if steady else None
 
 
 def _within_reach(last: Detection, body: Body, t: float) -> bool:
@@ -169,12 +168,27 @@ def _within_reach(last: Detection, body: Body, t: float) -> bool:
 
 
 def only_light_changed(before: Detection, after: Detection) -> bool:
-    """Whether a body has kept its place and pose from one frame to the next, and its clothes have only been tinted."""
+    """Whether two frames that follow each other show one person in one place, in whatever light.
+
+    A light on the whole picture can be measured. A spotlight cannot, so the body must then have kept its pose.
+    """
     seconds = abs(after.t - before.t)
-    moved = looks.pose_apart(before.body.picture, after.body.picture) / looks.size(before.body)
-    if seconds > ASSOCIATION.instant or moved > ASSOCIATION.same_pose + ASSOCIATION.speed * seconds:
+    if seconds > ASSOCIATION.instant or not looks.is_same_place(before.look, after.look):
         return False
-    return looks.difference_but_for_tint(before.look, after.look) < ASSOCIATION.look_alike
+    moved = looks.pose_apart(before.body.picture, after.body.picture) / looks.size(before.body)
+    if moved < ASSOCIATION.same_pose + ASSOCIATION.speed * seconds:
+        return looks.difference_but_for_tint(before.look, after.look) < ASSOCIATION.steady_look
+    return looks.difference(before.look, after.look) < ASSOCIATION.steady_look
+
+
+def follow_on(finder: Finder, gallery: Gallery, pictures: Iterable[Picture], last: Detection) -> Iterator[Detection]:
+    """The person in as many of the `pictures` as they can be followed through from `last`, without a search."""
+    for picture in pictures:
+        if abs(picture.t - last.t) > ASSOCIATION.patience:
+            return
+        if found := _carry_on(finder, gallery, picture.image, picture.t, last):
+            last = found
+            yield found
 
 
 def _continues(gallery: Gallery, last: Detection, person: Person, t: float) -> bool:
@@ -212,12 +226,13 @@ def _carry_on(finder: Finder, gallery: Gallery, image: Image.Image, t: float, la
         before, region = last.body.region, body.region
         side = before.side + ASSOCIATION.region_share * (region.side - before.side)
         body = body._replace(region=region._replace(side=side))
-    return Detection(t, body, _lately(last.look, look), Appearance.of(image, look))
+    return Detection(t, body, _lately(last.look, look), look)
 
 
 def _lately(before: Floats, look: Floats) -> Floats:
     """The running mean of looks. It starts afresh in a new light."""
-    if looks.difference_but_for_tint(before, look) < ASSOCIATION.look_alike < looks.difference_as_lit(before, look) / 2:
+    as_lit = looks.difference_as_lit(before, look)
+    if as_lit > ASSOCIATION.steady_look and looks.difference_but_for_tint(before, look) < as_lit / 2:
         return look
     return np.where(np.isnan(before), look, before + ASSOCIATION.look_share * (look - before))
 
@@ -250,7 +265,7 @@ def _search(
         if best and (closely or not gallery.alike):
             rivals = [person for person in people if not looks.is_same(best.body, person.body)]
             unsure = any(looks.difference(best.look, rival.look) < ASSOCIATION.look_alike for rival in rivals)
-            return None if unsure else Detection(t, *best, Appearance.of(image, best.look))
+            return None if unsure else Detection(t, *best, best.look)
     return None
 
 

@@ -40,31 +40,19 @@ _TRUNK_PATCHES, _STEPS = 2, 5
 SAME_PLACE, ON_THE_SAME_BODY = 0.6, 0.4
 #: Light changes how bright a thing is more than its hue, so brightness counts for this share.
 BRIGHTNESS = 0.6
-#: A look has a row for each patch, and a last one for the light: the mean colour of the whole picture.
-LOOK_SHAPE = (len(_PATCHES) + 1, 3)
-#: The cells along each side of a backdrop.
-BACKDROP_SIDE = 8
+#: The cells along each side of a backdrop: the grey levels of the whole picture, very coarsely.
+BACKDROP_SIDE = 6
+#: The rows of a look: a colour for each patch; the light, which is the picture's mean colour; and the backdrop.
+CLOTHES = slice(len(_PATCHES))
+LIGHT = len(_PATCHES)
+BACKDROP = slice(LIGHT + 1, None)
+LOOK_SHAPE = (LIGHT + 1 + BACKDROP_SIDE**2 // 3, 3)
+#: Two backdrops that correlate this well are of one place, whatever its light.
+SAME_BACKDROP = 0.7
 #: Of 100. Less of a colour than this is only noise, so no light is taken to be darker.
 DARKEST = 3.0
 #: Two lights are the same if no colour of one is this many times the other's.
 SAME_LIGHT = 1.12
-
-
-class Appearance(NamedTuple):
-    """What is kept of one picture of a person."""
-
-    look: Floats
-    #: (cells,) the grey levels of the whole picture, very coarsely. A cut changes most of them.
-    backdrop: Floats
-
-    @classmethod
-    def of(cls, image: Image.Image, look: Floats) -> "Appearance":
-        """Of someone who has this `look` in `image`."""
-        return cls(look, np.asarray(_backdrop(image).convert("L"), np.float64).ravel())
-
-
-def _backdrop(image: Image.Image) -> Image.Image:
-    return image.resize((4 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(4)
 
 
 def _samples() -> Floats:
@@ -83,31 +71,40 @@ _TO_RGB = np.linalg.inv(_OPPONENT)
 
 
 def look_of(image: Image.Image, body: Body) -> Floats:
-    """The median colour of each patch of clothing, or NaN if it is out of the picture; and the light. 100 is white."""
-    look = np.full(LOOK_SHAPE, np.nan)
-    look[-1] = np.asarray(_backdrop(image))[..., :3].mean(axis=(0, 1))
+    """How someone looks in a picture, where 100 is white. A patch has its median colour, or NaN if it is outside."""
+    colours = np.full((LIGHT + 1, 3), np.nan)
     for patch, places in enumerate((_SAMPLES @ body.picture).astype(int).tolist()):
-        colours = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
-        if 2 * len(colours) > len(places):
-            look[patch] = np.sort(np.array(colours), axis=0)[len(colours) // 2, :3]
-    return np.asarray(look @ _OPPONENT / 2.55)
+        inside = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
+        if 2 * len(inside) > len(places):
+            colours[patch] = np.sort(np.array(inside), axis=0)[len(inside) // 2, :3]
+    cells = np.asarray(image.resize((6 * BACKDROP_SIDE,) * 2, Image.Resampling.NEAREST).reduce(6))[..., :3]
+    colours[LIGHT] = cells.mean(axis=(0, 1))
+    return np.asarray(np.concatenate([colours @ _OPPONENT, cells.mean(axis=2).reshape(-1, 3)]) / 2.55)
 
 
 def difference(a: Floats, b: Floats) -> float:
     """Between two looks: under 10 for one person, and 40 for a white shirt against a black one.
 
-    A light that has changed the whole picture is allowed for.
+    If both are of one place, a change in its light is allowed for.
     """
-    return min(difference_as_lit(a, b), _apart_when_relit(a, b, a[-1], b[-1]))
+    as_lit = difference_as_lit(a, b)
+    return min(as_lit, _apart_when_relit(a, b, a[LIGHT], b[LIGHT])) if is_same_place(a, b) else as_lit
+
+
+def is_same_place(a: Floats, b: Floats) -> bool:
+    """Whether two looks have one backdrop."""
+    first = a[BACKDROP].ravel() - a[BACKDROP].mean()
+    second = b[BACKDROP].ravel() - b[BACKDROP].mean()
+    return bool(first @ second > SAME_BACKDROP * np.sqrt((first @ first) * (second @ second)))
 
 
 def difference_but_for_tint(a: Floats, b: Floats) -> float:
     """The same, if a spotlight of any colour has come on."""
-    both = np.flatnonzero(np.isfinite(a[:-1, 0] + b[:-1, 0]))
+    both = np.flatnonzero(np.isfinite(a[CLOTHES, 0] + b[CLOTHES, 0]))
     if not len(both):
         return np.inf
     weights = _WEIGHTS[both] / _WEIGHTS[both].sum()
-    return min(difference_as_lit(a, b), _apart_when_relit(a, b, weights @ a[both], weights @ b[both]))
+    return min(difference(a, b), _apart_when_relit(a, b, weights @ a[both], weights @ b[both]))
 
 
 def _apart_when_relit(a: Floats, b: Floats, light_of_a: Floats, light_of_b: Floats) -> float:
@@ -121,14 +118,14 @@ def _apart_when_relit(a: Floats, b: Floats, light_of_a: Floats, light_of_b: Floa
 
 def difference_as_lit(a: Floats, b: Floats) -> float:
     """Between the colours that two looks have in their pictures."""
-    apart = np.linalg.norm(a[:-1] - b[:-1], axis=1)
+    apart = np.linalg.norm(a[CLOTHES] - b[CLOTHES], axis=1)
     both = np.isfinite(apart)
     return float(apart[both] @ _WEIGHTS[both] / _WEIGHTS[both].sum()) if both.any() else np.inf
 
 
 def shows_clothes(look: Floats) -> bool:
     """Whether any patch is in the picture."""
-    return bool(np.isfinite(look[:-1]).any())
+    return bool(np.isfinite(look[CLOTHES]).any())
 
 
 def of_limbs(look: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from coach.messages import PoseFrame
 from coach.motion.motion import Floats
 from coach.video.association import Detection
-from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Appearance
+from coach.video.looks import LOOK_SHAPE
 from coach.video.model import Body, Region
 from coach.video.pose_model import LANDMARKS
 
@@ -35,22 +35,21 @@ class Track:
     world: Floats
     #: (frames, 4) the fields of `Region`.
     regions: Floats
-    #: The fields of each frame's `Appearance`, at low precision to spare a long video's memory.
+    #: Each frame's look, at low precision to spare a long video's memory.
     looks: NDArray[np.float16]
-    backdrops: NDArray[np.float16]
 
     @classmethod
-    def of(cls, found: Iterable[tuple[float, Body | None, Appearance | None]]) -> "Track":
-        """From times, bodies and appearances, in any order."""
+    def of(cls, found: Iterable[tuple[float, Body | None, Floats | None]]) -> "Track":
+        """From times, bodies and looks, in any order."""
         rows = sorted(found, key=lambda row: row[0])
-        shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),), LOOK_SHAPE, (BACKDROP_SIDE**2,)
+        shapes = (LANDMARKS, 2), (LANDMARKS, 4), (len(Region._fields),), LOOK_SHAPE
         arrays = [np.full((len(rows), *shape), np.nan) for shape in shapes]
-        for index, (_, body, appearance) in enumerate(rows):
-            for array, values in zip(arrays, (*body, *(appearance or ())) if body else (), strict=False):
+        for index, (_, body, look) in enumerate(rows):
+            for array, values in zip(arrays, (*body, look) if body else (), strict=False):
                 array[index] = values
-        picture, world, regions, looks, backdrops = arrays
+        picture, world, regions, looks = arrays
         times = np.array([t for t, *_ in rows], np.float64)
-        return cls(times, picture, world, regions, looks.astype(np.float16), backdrops.astype(np.float16))
+        return cls(times, picture, world, regions, looks.astype(np.float16))
 
     @classmethod
     def joined(cls, tracks: Sequence["Track"]) -> "Track":

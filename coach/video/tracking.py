@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -19,7 +19,7 @@ import numpy as np
 from coach.api.reading import Click
 from coach.errors import FormatError
 from coach.video import looks, selection
-from coach.video.association import Detection, Gallery, associate
+from coach.video.association import ASSOCIATION, Detection, Gallery, associate, follow_on
 from coach.video.cache import Cache
 from coach.video.decoding import LONGEST_SIDE, Picture, Video
 from coach.video.model import Body
@@ -41,6 +41,8 @@ SHORTEST_STRETCH, LONGEST_STRETCH, LONGEST_BACKWARD = 2.0, 10.0, 2.5
 #: Bytes that all threads together may use; what each needs for its models and its pictures; and for each pixel of
 #: the frames that its decoder holds.
 MEMORY, THREAD_MEMORY, BYTES_A_PIXEL = 700e6, 70e6, 18
+#: Seconds, to take in a frame at the very end of a stretch, or to leave it out.
+HAIR = 1e-3
 #: Seconds that the heavy model takes over a frame on one core, roughly.
 HEAVY_SECONDS = 0.1
 
@@ -106,7 +108,7 @@ class Tracker:
 
     def track(self, clicks: Sequence[Click] = (), span: Span = (0, np.inf)) -> Track:
         """Whoever was clicked on, or else the leading dancer, through a `span` of the video."""
-        span = max(span[0], 0), min(span[1], self.video.duration + 1e-3)
+        span = max(span[0], 0), min(span[1], self.video.duration + HAIR)
         if span[0] >= span[1]:
             raise FormatError(f"it ends at {self.video.duration:.1f} s")
         return self._cached(("whole", clicks, span), lambda: self._track(clicks, span))
@@ -117,7 +119,7 @@ class Tracker:
 
     def refine(self, track: Track) -> Track:
         """The same person by the heavy model, which is told where to look and so cannot stray."""
-        self._done, span = 0.0, (float(track.times[0]), float(track.times[-1]) + 1e-3)
+        self._done, span = 0.0, (float(track.times[0]), float(track.times[-1]) + HAIR)
 
         def refined(stretch: Stretch) -> Track:
             own = track.regions[(stretch.start <= track.times) & (track.times < stretch.end)].tobytes()
@@ -157,11 +159,9 @@ class Tracker:
         if gallery.alike:  # nobody can be picked out in mid-video, so each stretch waits for the one before
             return vetted(Track.joined([track for tracks in self._each(in_turn, runs) for track in tracks]), known)
         jobs = [(stretch, None if index else first) for first, run in runs for index, stretch in enumerate(run)]
-        tracks = dict(zip((job[0] for job in jobs), self._each(lambda job: follow(*job), jobs), strict=True))
-        for _, run in runs:
-            for before, stretch in pairwise(run):
-                tracks[stretch] = self._with_start_mended(gallery, tracks[before], before, tracks[stretch], stretch)
-        return vetted(Track.joined(list(tracks.values())), known)
+        track = Track.joined(self._each(lambda job: follow(*job), jobs))
+        followed = self._each(lambda gap: self._into_gap(gallery, track, gap), _gaps_from_both_ends(track))
+        return vetted(Track.joined([track, *followed]), known)
 
     def _runs(self, known: Detection, span: Span) -> list[tuple[Detection | None, list[Stretch]]]:
         """The stretches on either side of a detection, each in the order that leads away from it."""
@@ -188,22 +188,23 @@ class Tracker:
 
     def _follow(self, gallery: Gallery, stretch: Stretch, last: Detection | None) -> Track:
         found = associate(self._finder(), gallery, self._pictures(stretch), last)
-        return Track.of((t, seen.body, seen.appearance) if seen else (t, None, None) for t, seen in found)
+        return Track.of((t, seen.body, seen.look_now) if seen else (t, None, None) for t, seen in found)
 
     def _last_detection(self, track: Track, stretch: Stretch) -> Detection | None:
         seen = np.flatnonzero(track.seen).tolist()
         return track.detection(seen[0 if stretch.backward else -1]) if seen else None
 
-    def _with_start_mended(
-        self, gallery: Gallery, earlier: Track, before: Stretch, track: Track, stretch: Stretch
-    ) -> Track:
-        """A stretch that was begun blind may have missed someone whom the one before could have led it to."""
-        first, last = (-1, 0) if stretch.backward else (0, -1)
-        if not len(track.times) or not len(earlier.times) or track.seen[first] or not earlier.seen[last]:
-            return track
-        seen = track.times[track.seen].tolist()
-        gap = stretch._replace(**{"start" if stretch.backward else "end": seen[first]}) if seen else stretch
-        return Track.joined([self._follow(gallery, gap, self._last_detection(earlier, before)), track])
+    def _into_gap(self, gallery: Gallery, track: Track, gap: Stretch) -> Track:
+        """A stretch that was begun blind may have missed someone whom a frame beside it can lead to."""
+        if gap.backward:
+            beside = int(np.searchsorted(track.times, gap.end))
+            parts = self._stretches(gap.start, gap.end, backward=True)[::-1]
+        else:
+            beside = int(np.searchsorted(track.times, gap.start)) - 1
+            parts = [gap]
+        pictures = chain.from_iterable(map(self._pictures, parts))
+        found = follow_on(self._finder(), gallery, pictures, track.detection(beside))
+        return Track.of((seen.t, seen.body, seen.look_now) for seen in found)
 
     def _refined(self, track: Track, stretch: Stretch) -> Iterator[tuple[float, Body | None, None]]:
         if not hasattr(self._own, "heavy"):
@@ -249,6 +250,17 @@ class Tracker:
                 raise
         _return_freed_memory()
         return results
+
+
+def _gaps_from_both_ends(track: Track) -> list[Stretch]:
+    """Each gap that is worth another try: forward if the person is seen before it, and backward if after it."""
+    stretches = []
+    for first, last in track.gaps(ASSOCIATION.instant):
+        if first > track.times[0]:
+            stretches.append(Stretch(first - HAIR, last + HAIR, backward=False))
+        if last < track.times[-1]:
+            stretches.append(Stretch(first - HAIR, last + HAIR, backward=True))
+    return stretches
 
 
 def _return_freed_memory() -> None:

@@ -18,8 +18,8 @@ from coach.video.track import Track
 
 #: Seconds over which the median is taken as someone's usual look.
 USUAL_OVER = 2.0
-#: Grey levels, of 255. At a cut most of the picture changes by more than this; what is darker may be a black border.
-CUT = 16
+#: Grey levels, of 100. At a cut most of the picture changes by more than this; what is darker may be a black border.
+CUT = 6
 #: Frames before and after a moment, whose median looks are compared.
 EITHER_SIDE = 5
 #: The most usual looks of one shot that are compared.
@@ -46,7 +46,7 @@ def _shots(track: Track) -> list[NDArray[np.intp]]:
     lost = np.diff(track.times[seen]) > ASSOCIATION.patience
     before, after = _looks_either_side(track.looks[seen])
     borders = []
-    for index in np.flatnonzero(lost | _cuts(track.backdrops[seen]) | _changes(before, after)).tolist():
+    for index in np.flatnonzero(lost | _cuts(track.looks[seen, looks.BACKDROP]) | _changes(before, after)).tolist():
         last = track.detection(seen[index])._replace(look=before[index])
         following = track.detection(seen[index + 1])._replace(look=after[index])
         if not only_light_changed(last, following):
@@ -58,7 +58,7 @@ def _cuts(backdrops: NDArray[np.float16]) -> NDArray[np.bool_]:
     """Between each frame and the next, whether the picture changes."""
     before, after = backdrops[:-1], backdrops[1:]
     changed, lit = abs(after - before) > CUT, np.maximum(before, after) > CUT
-    return np.asarray(2 * changed.sum(axis=1) > lit.sum(axis=1))
+    return np.asarray(2 * changed.sum(axis=(1, 2)) > lit.sum(axis=(1, 2)))
 
 
 def _looks_either_side(each_look: NDArray[np.float16]) -> tuple[Floats, Floats]:
@@ -88,7 +88,6 @@ def _median(values: NDArray[np.float16 | np.float64]) -> Floats:
 def _is_same(a: Floats, b: Floats) -> bool:
     limbs = looks.difference(looks.of_limbs(a), b)
     from_behind = limbs < ASSOCIATION.look_alike  # hair can cover the whole trunk
-    in_another_light = (
-        limbs < ASSOCIATION.same_look and looks.difference(a - _median((a - b)[:-1]), b) < ASSOCIATION.look_alike
-    )
+    shifted = a - _median((a - b)[looks.CLOTHES])
+    in_another_light = limbs < ASSOCIATION.same_look and looks.difference_as_lit(shifted, b) < ASSOCIATION.look_alike
     return looks.difference(a, b) < ASSOCIATION.same_look or from_behind or in_another_light

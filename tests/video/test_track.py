@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from coach.video import track as tracks
+from coach.video.looks import LOOK_SHAPE
 from coach.video.pose_model import LANDMARKS
 
 
@@ -13,7 +14,7 @@ def test_smoothing_in_parts_leaves_no_seams(monkeypatch, at_once):
     arrays = rng.normal(200, 2, (40, LANDMARKS, 2)), rng.random((40, LANDMARKS, 4)), np.full((40, 4), 300.0)
     for array in arrays:
         array[[0, 13, 14, 30]] = np.nan
-    track = tracks.Track(np.arange(40) / 30, *arrays, looks=np.zeros((40, 5, 3)), backdrops=np.zeros((40, 64)))
+    track = tracks.Track(np.arange(40) / 30, *arrays, looks=np.zeros((40, *LOOK_SHAPE)))
     whole = list(track.messages((400, 400)))
     assert np.std([frame.picture for frame in whole if frame.picture]) < 0.7 * 2 / 400
 

@@ -4,26 +4,34 @@ import numpy as np
 import pytest
 
 from coach.video.association import Detection
-from coach.video.looks import BACKDROP_SIDE, LOOK_SHAPE, Appearance
+from coach.video.looks import BACKDROP_SIDE, LIGHT
 from coach.video.model import Body, Region
 from coach.video.pose_model import LANDMARKS
 from coach.video.track import Track
 from coach.video.vetting import vetted
 
 BODY = Body(np.zeros((LANDMARKS, 2)), np.zeros((LANDMARKS, 4)), Region(0, 0, 100))
-DANCER, STRANGER = np.full(LOOK_SHAPE, 20.0), np.full(LOOK_SHAPE, 35.0)
+IN_ANOTHER_POSE = BODY._replace(picture=BODY.picture + 10)
+DANCER, STRANGER = np.full((LIGHT, 3), 20.0), np.full((LIGHT, 3), 35.0)
 #: Another top, and trousers of much the same colour.
 SIMILAR = np.r_[STRANGER[:2], DANCER[2:] - 7]
 FROM_BEHIND = np.r_[STRANGER[:2] + 20, DANCER[2:]]
 IN_ANOTHER_LIGHT = np.r_[DANCER[:2] + 12, DANCER[2:] + 8]
-STUDIO, STREET = np.full(BACKDROP_SIDE**2, 200.0), np.full(BACKDROP_SIDE**2, 90.0)
+STUDIO = np.linspace(70, 90, BACKDROP_SIDE**2)
+STREET = np.linspace(45, 25, BACKDROP_SIDE**2)
 BORDERS = np.arange(BACKDROP_SIDE**2) % 3 == 0
 
 
-def share_kept(looks, backdrops=(STUDIO, STREET), lost_for=0.0):
-    rows = [(frame / 30, BODY, Appearance(DANCER, backdrops[0])) for frame in range(60)]
-    rows += [(2 + lost_for + frame / 30, BODY, Appearance(look, backdrops[1])) for frame, look in enumerate(looks)]
-    track = vetted(Track.of(rows), [Detection(1, BODY, DANCER)])
+def look_of(clothes, backdrop=STUDIO):
+    return np.r_[clothes, [[30, 0, 0]], backdrop.reshape(-1, 3)]
+
+
+def share_kept(clothes, backdrops=(STUDIO, STREET), lost_for=0.0, body=IN_ANOTHER_POSE):
+    known = look_of(DANCER, backdrops[0])
+    rows = [(frame / 30, BODY, known) for frame in range(60)]
+    for frame, worn in enumerate(clothes):
+        rows.append((2 + lost_for + frame / 30, BODY if worn is DANCER else body, look_of(worn, backdrops[1])))
+    track = vetted(Track.of(rows), [Detection(1, BODY, known)])
     assert track.seen[:60].all()
     assert (np.isfinite(track.world).all(axis=(1, 2)) == track.seen).all()
     return track.seen[60:].mean()
@@ -48,6 +56,11 @@ def test_the_dancer_is_kept_after_a_cut(looks):
     assert share_kept(looks) == 1
 
 
+def test_a_spotlight_on_someone_who_keeps_their_pose_is_no_cut():
+    assert share_kept([2 * DANCER] * 60, (STUDIO, STUDIO), body=BODY) == 1
+    assert share_kept([2 * DANCER] * 60, (STUDIO, STUDIO)) == 0
+
+
 def test_a_shot_in_which_the_light_fades_is_kept_whole():
     assert share_kept(np.linspace(DANCER, STRANGER + 20, 600)) == 1
 
@@ -57,4 +70,4 @@ def test_the_shot_in_which_they_are_known_is_never_doubted():
 
 
 def test_a_track_of_nobody_stays_so():
-    assert not vetted(Track.of([(0, None, None), (1, None, None)]), [Detection(1, BODY, DANCER)]).seen.any()
+    assert not vetted(Track.of([(0, None, None), (1, None, None)]), [Detection(1, BODY, look_of(DANCER))]).seen.any()

@@ -41,6 +41,7 @@ from coach.tutorial.listening import FASTER, likely_dance
 from coach.tutorial.showings import Film
 from coach.video.pose_model import MODEL
 from coach.video.track import Track
+from coach.video.tracking import HAIR
 
 EXPORT = "take.mp4"
 #: Seconds. A teacher is tracked again by the heavy model if that takes no longer: while they can already be danced
@@ -48,8 +49,6 @@ EXPORT = "take.mp4"
 BEARABLE, BEARABLE_WAIT = 30 * 60, 3 * 60
 #: Seconds between reports of progress.
 REPORT_EVERY = 0.3
-#: Seconds, to take in a frame at the very end of a stretch, or to leave it out.
-HAIR = 1e-3
 #: Seconds. A longer video is first skimmed, with this long between the frames that are tracked.
 LONG, SKIMMING = 45.0, 0.135
 #: The frames of it that are tracked before it can be learned from, and the seconds around its music that they cover.
