@@ -7,13 +7,14 @@ import numpy as np
 from coach.motion.body import JOINT
 from coach.motion.motion import Frame
 
-#: In lengths of the trunk. A tracker lets go of someone whose shoulder or hip is about this near to the edge.
-MARGIN = 0.15
+#: In lengths of the trunk. A tracker lets go of someone whose chest is within this of the edge, or beyond it.
+MARGIN = 0.3
 #: Frames over which their speed is measured, and the seconds for which they are taken to go on at it.
-SPEED_FRAMES = 5
-GOING_ON = 0.3
+SPEED_FRAMES = 3
+GOING_ON = 0.1
 
-_TRUNK = [JOINT[name] for name in ("left_shoulder", "right_shoulder", "left_hip", "right_hip")]
+_SHOULDERS = [JOINT["left_shoulder"], JOINT["right_shoulder"]]
+_HIPS = [JOINT["left_hip"], JOINT["right_hip"]]
 
 
 class Leaving:
@@ -34,16 +35,11 @@ class Leaving:
         if first.picture is None or last.picture is None:
             return True
         size = np.array([last.aspect, 1.0])
-        before = first.picture[_TRUNK] * size
-        now = last.picture[_TRUNK] * size
-        known = np.isfinite(now).all(axis=1)
-        if not known[:2].all():
-            return True
+        shoulders = last.picture[_SHOULDERS] * size
+        chest = shoulders.mean(axis=0)
+        hips = last.picture[_HIPS].mean(axis=0) * size
         # Someone who is filmed from the waist up may have no hips, and their shoulders then give their size.
-        trunk = np.linalg.norm(now[:2] - now[2:], axis=1).mean() if known.all() else np.linalg.norm(now[0] - now[1])
-        speed = np.nan_to_num((now - before)[:2].mean(axis=0) / max(last.t - first.t, 1e-3))
-        places = np.concatenate([now[known], now[known] + GOING_ON * speed])
-        beside = (np.minimum(places[:, 0], size[0] - places[:, 0]) < MARGIN * trunk).any()
-        shoulders = now[:2, 1].mean() + np.array([0, GOING_ON * speed[1]])
-        above_or_below = (np.minimum(shoulders, 1 - shoulders) < 2 * MARGIN * trunk).any()
-        return bool(beside or above_or_below)
+        trunk = np.fmax(np.linalg.norm(chest - hips), np.linalg.norm(shoulders[0] - shoulders[1]))
+        moved = np.nan_to_num(chest - first.picture[_SHOULDERS].mean(axis=0) * size)
+        places = np.array([chest, chest + moved * GOING_ON / max(last.t - first.t, 1e-3)])
+        return not np.minimum(places, size - places).min() > MARGIN * trunk

@@ -85,10 +85,9 @@ def look_of(image: Image.Image, body: Body) -> Floats:
 def difference(a: Floats, b: Floats) -> float:
     """Between two looks: under 10 for one person, and 40 for a white shirt against a black one.
 
-    If both are of one place, a change in its light is allowed for.
+    A change in the light on the whole picture is allowed for.
     """
-    as_lit = difference_as_lit(a, b)
-    return min(as_lit, _apart_when_relit(a, b, a[LIGHT], b[LIGHT])) if is_same_place(a, b) else as_lit
+    return min(difference_as_lit(a, b), _apart_when_relit(a, b, a[LIGHT], b[LIGHT]))
 
 
 def is_same_place(a: Floats, b: Floats) -> bool:
