@@ -3,9 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from coach.words import Saying, say
+
 
 class CoachError(Exception):
-    """A mistake in what coach was given. The message names the cause and is fit to show as it is."""
+    """A mistake in what coach was given. The message names the cause and is fit to show as it is.
+
+    One that a page is likely to show is given a `Saying`, whose key is its code and whose arguments are its fields.
+    """
+
+    @property
+    def saying(self) -> Saying:
+        """The message, to be worded in any language. Plain text stays as it is."""
+        message = self.args[0] if self.args else ""
+        return message if isinstance(message, Saying) else say("error.plain", text=str(self))
 
 
 class FormatError(CoachError):
@@ -59,17 +70,14 @@ def naming(what: object) -> Iterator[None]:
     try:
         yield
     except CoachError as error:
-        error.args = (f"{what}: {error}",)
+        error.args = (say("error.about", what=str(what), error=error.saying),)
         raise
 
 
 def check_version(found: int, known: int) -> None:
     """Refuse data whose format version is later than the `known` one."""
     if found > known:
-        raise NewerVersionError(
-            f"written by a newer coach (format {found}; this one reads up to {known}). "
-            "Upgrade coach to open it; it has been left as it is"
-        )
+        raise NewerVersionError(say("error.newer", found=found, known=known))
 
 
 def public_part(url: str) -> str:

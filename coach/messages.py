@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 
 from coach.errors import BusyError, CoachError, MessageError, NoTakeError, StreamWarning
 from coach.motion.body import Limb
-from coach.words import Saying
+from coach.words import Saying, say
 
 Mode = Literal["free", "clock"]
 Level = Literal["beginner", "normal", "strict"]
@@ -45,7 +45,7 @@ def all_aside(seated: bool | None, aside: Collection[Aside]) -> set[Aside]:
     """The limbs that are not judged. It raises if that leaves none."""
     limbs: set[Aside] = {*aside, *LEGS} if seated else set(aside)
     if len(limbs) == len(get_args(Aside)):
-        raise CoachError("leave at least one arm or leg to be judged")
+        raise CoachError(say("error.all_aside"))
     return limbs
 
 
@@ -445,6 +445,8 @@ class Refusal(Struct, tag="error", omit_defaults=True):
     busy: bool = False
     #: With `no_take`: why the sender's last `start` was refused, if it was.
     cause: str | None = None
+    #: What `message` is the English for.
+    saying: Saying | None = None
 
 
 Reply = TakeStatus | Report | Refusal
@@ -455,7 +457,10 @@ def refusal_of(error: CoachError) -> Refusal:
     """The message that tells a sender of `error`."""
     if isinstance(error, NoTakeError):
         return Refusal(str(error), no_take=True, cause=error.cause)
-    return Refusal(str(error), warning=isinstance(error, StreamWarning), busy=isinstance(error, BusyError))
+    saying = error.saying if error.saying.key != "error.plain" else None
+    return Refusal(
+        str(error), warning=isinstance(error, StreamWarning), busy=isinstance(error, BusyError), saying=saying
+    )
 
 
 encode = msgspec.json.Encoder().encode

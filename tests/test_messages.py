@@ -58,7 +58,7 @@ def test_any_input_gives_a_message_or_our_error(data):
 @pytest.mark.parametrize("name", ["", " ", "a\nb", "x" * 121, "..", "a\x1b[2J", "\uffff"])
 def test_names_that_cannot_be_text_are_refused(name):
     with pytest.raises(CoachError, match="a dancer's name"):
-        checked_name(name, "a dancer's")
+        checked_name(name, "dancer")
 
 
 def test_the_typescript_types_are_up_to_date():

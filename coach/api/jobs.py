@@ -8,6 +8,7 @@ from coach.api.reading import Click
 from coach.messages import (
     Level,
 )
+from coach.words import Saying
 
 JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing"]
 
@@ -54,4 +55,6 @@ class Job(Struct, kw_only=True):
     #: The minted id of the dance or the take that has been made.
     result: str | None = None
     notes: list[str] = []
+    #: Why it has failed, and what that is the English for.
     problem: str | None = None
+    problem_saying: Saying | None = None

@@ -32,13 +32,17 @@ def command(
     from coach.cli.loop import run, stop_on_signals
     from coach.messages import Start
     from coach.runtime.cancelling import cancel
+    from coach.runtime.network import own_address
     from coach_replay.bridges import make_device
     from coach_replay.bridges.bridge import Bridge
 
     decoder = make_device(device, actor)
-    host, _, port = (listen or decoder.listen).rpartition(":")
+    host, _, port = (listen or f":{decoder.port}").rpartition(":")
     if not port.isdecimal() or not 0 <= int(port) <= 65535:
-        raise click.BadParameter(f"write it as HOST:PORT, such as {decoder.listen}", param_hint="--listen")
+        raise click.BadParameter(f"write it as HOST:PORT, such as 127.0.0.1:{decoder.port}", param_hint="--listen")
+    hosts = [host.strip("[]") or "127.0.0.1"]
+    if decoder.is_on_a_phone and not listen and (wifi := own_address()):
+        hosts.insert(0, wifi)
     bridge = Bridge(
         decoder,
         url,
@@ -49,7 +53,7 @@ def command(
 
     async def main() -> None:
         stop = stop_on_signals()
-        work = asyncio.create_task(bridge.run(host.strip("[]") or "127.0.0.1", int(port)))
+        work = asyncio.create_task(bridge.run(hosts, int(port)))
         await asyncio.wait([work, asyncio.create_task(stop.wait())], return_when=asyncio.FIRST_COMPLETED)
         await cancel(work)
         if not work.cancelled():

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 
-def run(main: Coroutine[Any, Any, Result], *, sender: bool = True) -> Result:
-    """Run `main`, which is a `sender` or else a server, on the fastest loop that there is."""
-    with asyncio.Runner(loop_factory=lambda: _new_loop(sender=sender)) as runner:
+def run(main: Coroutine[Any, Any, Result]) -> Result:
+    """Run `main` on the best loop that there is."""
+    with asyncio.Runner(loop_factory=_new_loop) as runner:
         runner.get_loop().set_exception_handler(_on_exception)
         return runner.run(main)
 
@@ -21,12 +21,13 @@ def _on_exception(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> N
         loop.default_exception_handler(context)
 
 
-def _new_loop(*, sender: bool) -> asyncio.AbstractEventLoop:
+def _new_loop() -> asyncio.AbstractEventLoop:
     try:
         import uvloop
     except ImportError:
-        # Windows' default loop cannot watch aiomqtt's socket, and its other one holds only 512 sockets.
-        return asyncio.SelectorEventLoop() if sender else asyncio.new_event_loop()
+        # Windows' default loop cannot watch aiomqtt's socket, and stops listening for good if one client resets its
+        # connection while it is being accepted (CPython issue 93821).
+        return asyncio.SelectorEventLoop()
     return uvloop.new_event_loop()
 
 

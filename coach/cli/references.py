@@ -68,15 +68,18 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
     recording = open_motion(file, options, teacher=True)[0]
     with naming(file):  # before a video is converted, which is slow
         check_danceable(recording.dance)
-    name, videos = name or Path(file).stem, [Path(path) for path in (file, music) if path and is_video(path)]
+    name = name or Path(file).stem
     if is_video(file) and not music:
         clicks = tuple(Click(*turned_point(one.x, one.y, recording.quarter_turns), one.t) for one in options.person_at)
         draft = draft_of_video(recording, name, for_browsers(Path(file), recording.quarter_turns), clicks)
     else:
-        draft = draft_of(recording, name, for_browsers(music) if music and is_video(music) else music, offset)
+        draft = draft_of(recording, name, music and for_browsers(music), offset)
     manifest = library.add_dance(draft)
-    for video in videos:  # the library now has all that is needed, and deleting the dance must leave nothing behind
-        cache.forget(video)
+    # The library now has all that is needed, and deleting the dance must leave nothing behind.
+    if is_video(file):
+        cache.forget(Path(file))
+    if music:
+        cache.forget(music)
     say(f"Added {manifest.name} ({clock_time(manifest.window.length)}) with the id {manifest.slug}")
 
 

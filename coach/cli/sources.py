@@ -11,17 +11,15 @@ from coach.errors import StorageError, naming
 from coach.formats import read_recording
 from coach.formats.capture import Recording
 from coach.library.film_timing import Music, music_of
-from coach.library.filmed import playable
 from coach.library.manifests import Manifest
+from coach.library.playing import cached_playable
 from coach.library.takes import is_id
 from coach.media.files import is_video
 from coach.messages import Beat
 from coach.music.beats import as_beat, sound_in
 from coach.reference.reference import Reference
 from coach.reference.window import later
-from coach.runtime.cache_folder import made_private
 from coach.tutorial import beats_of_dance, find_stretches, only_the_dance
-from coach.video.cache import VERSION, default_folder, fingerprint
 
 
 def is_take(name: str) -> bool:
@@ -70,14 +68,9 @@ def open_reference(
 
 
 def for_browsers(path: Path, quarter_turns: int = 0) -> Path:
-    """A video that a page can play, turned anticlockwise: this one, or a conversion that is kept in the cache."""
-    from coach.video.decoding import Video
-
-    with suppress(OSError):
-        made_private(default_folder())
-    converted = default_folder() / f"{fingerprint(path)}-{VERSION}-{quarter_turns}.mp4"
-    with naming(path), progress_bar(f"Converting {path.name}") as progress:
-        return playable(Video(path).turned(quarter_turns), converted, progress)
+    """A video or music that a page can play, turned anticlockwise: this file, or a conversion in the cache."""
+    with progress_bar(f"Converting {path.name}") as progress:
+        return cached_playable(path, progress, quarter_turns)
 
 
 def learn(

@@ -72,5 +72,5 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
         ids = library.takes.of(dancer_ids)
         if not yes:
             click.confirm(f"Delete {len(ids)} takes, and their lessons?", abort=True)
-        library.delete_dancer(checked_name(dancer, "a dancer's"))
+        library.delete_dancer(checked_name(dancer, "dancer"))
     say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")

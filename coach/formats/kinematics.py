@@ -1,10 +1,11 @@
 """Forward kinematics for many frames at once.
 
-An orientation is a list of its three axes in the world, each (3, frames): turning it about one of its own
-axes is then four products, where a matrix product would be twenty-seven.
+Quaternions are SciPy's work. Euler angles are not, since with its `from_euler` a BVH takes several times as long to
+read. For those, an orientation is a list of its three axes in the world, each (3, frames), and a turn is four products.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.motion.motion import Floats
 
@@ -30,24 +31,43 @@ def in_world(axes: Axes, offset: list[Floats | float]) -> Floats:
     return axes[0] * offset[0] + axes[1] * offset[1] + axes[2] * offset[2]
 
 
-def rotate(quaternions: Floats, vectors: Floats) -> Floats:
-    """(..., 3) `vectors` turned by (..., 4) unit `quaternions`, which are x, y, z, w."""
-    twice = 2 * np.cross(quaternions[..., :3], vectors)
-    return np.asarray(vectors + quaternions[..., 3:] * twice + np.cross(quaternions[..., :3], twice))
+def matrices(quaternions: Floats) -> Floats:
+    """(..., 3, 3) from (..., 4) quaternions x, y, z, w. NaN where one is missing or zero, which SciPy refuses."""
+    from scipy.spatial.transform import Rotation
+
+    usable = _is_usable(quaternions)
+    turns = np.full((*usable.shape, 3, 3), np.nan)
+    if usable.any():
+        turns[usable] = Rotation.from_quat(quaternions[usable]).as_matrix()
+    return turns
+
+
+def slerp(first: Floats, second: Floats, share: Floats) -> Floats:
+    """(frames, 4) quaternions that are `share` (frames, 1) of the shorter way from `first` to `second`."""
+    from scipy.spatial.transform import Rotation
+
+    usable = _is_usable(first) & _is_usable(second) & np.isfinite(share[:, 0])
+    mixed = np.full(first.shape, np.nan)
+    if usable.any():
+        start = Rotation.from_quat(first[usable])
+        way = (start.inv() * Rotation.from_quat(second[usable])).as_rotvec()
+        mixed[usable] = (start * Rotation.from_rotvec(share[usable] * way)).as_quat()
+    return mixed
+
+
+def _is_usable(quaternions: Floats) -> NDArray[np.bool_]:
+    largest = abs(quaternions).max(axis=-1)
+    return np.asarray((largest > 1e-9) & (largest < 1e9))
 
 
 def chain(parents: list[int], offsets: Floats, rotations: Floats) -> Floats:
     """World positions from (..., bones, 3) `offsets` and (..., bones, 4) quaternions, each relative to its parent."""
-    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        positions, turns = offsets.copy(), rotations / np.linalg.norm(rotations, axis=-1, keepdims=True)
-        depths = [0] * len(parents)
+    positions = offsets.copy()
+    turns = matrices(rotations)
+    with np.errstate(invalid="ignore", over="ignore"):
         for bone, parent in enumerate(parents):
-            depths[bone] = depths[parent] + 1 if parent >= 0 else 0
-        for depth in range(1, max(depths, default=0) + 1):
-            bones = [bone for bone, own in enumerate(depths) if own == depth]
-            above = [parents[bone] for bone in bones]
-            p, q = turns[..., above, :], turns[..., bones, :]
-            positions[..., bones, :] = positions[..., above, :] + rotate(p, offsets[..., bones, :])
-            turns[..., bones, :3] = p[..., 3:] * q[..., :3] + q[..., 3:] * p[..., :3] + np.cross(p[..., :3], q[..., :3])
-            turns[..., bones, 3] = p[..., 3] * q[..., 3] - (p[..., :3] * q[..., :3]).sum(axis=-1)
+            if parent >= 0:
+                above = turns[..., parent, :, :]
+                positions[..., bone, :] = positions[..., parent, :] + (above @ offsets[..., bone, :, None])[..., 0]
+                turns[..., bone, :, :] = above @ turns[..., bone, :, :]
     return positions

@@ -18,6 +18,7 @@ from coach.video import looks
 from coach.video.pose_model import MODEL
 from coach.video.track import Track
 from coach.video.tracking import Span, Tracker
+from coach.words import say
 
 Pass = Literal["tracking", "refining"]
 
@@ -87,7 +88,7 @@ class VideoImport:
     def capture(self, track: Track, cure: str) -> Capture:
         """A track as frames. What is missing from it is added to `warnings`, with this `cure` for a gap."""
         if not track.seen.any() or track.times[track.seen][-1] - track.times[track.seen][0] < LEAST_SEEN:
-            raise FormatError("I couldn't find a dancer in it. Use a video that shows a whole person")
+            raise FormatError(say("error.no_dancer"))
         self._warn_of_gaps(track, cure)
         size = self._tracker.size
         start = Start(layout=MODEL.layout, aspect=round(size[0] / size[1], 4), filmed=True)

@@ -18,6 +18,7 @@ from coach.library.records import mint_id
 from coach.media.sound import seconds_of
 from coach.protocol.names import checked_name
 from coach.reference.reference import check_danceable
+from coach.words import say
 
 
 class Draft(NamedTuple):
@@ -46,7 +47,7 @@ def draft_of_video(recording: Recording, name: str, video: Path, clicks: tuple[C
 
 def _bare(recording: Recording, name: str, start: float, clicks: tuple[Click, ...]) -> Draft:
     motion = recording.dance
-    name = checked_name(name, "a dance's")
+    name = checked_name(name, "dance")
     tracking = tracking_of(motion, start, clicks)
     manifest = Manifest(id=mint_id(), slug=slug_for(name), name=name, tracking=tracking)
     if recording.calibration > 1:
@@ -54,7 +55,7 @@ def _bare(recording: Recording, name: str, start: float, clicks: tuple[Click, ..
         manifest = replace(manifest, trim=(dancing, tracking.end))
     check_danceable(trimmed(manifest, motion))
     if (seconds := manifest.window.length + 1 / motion.fps) < SHORTEST_DANCE - 0.01:
-        raise CoachError(f"a dance must last at least a second, and this lasts {seconds:.1f} s")
+        raise CoachError(say("error.dance_short", seconds=f"{seconds:.1f}"))
     check(manifest)
     return Draft(manifest, {tracking.motion: pack(motion)})
 
@@ -72,7 +73,7 @@ def offered_id(slug: str, recording_name: str) -> str:
 def as_offered(draft: Draft, slug: str) -> Draft:
     """`draft` as `--reference` and the demo have it. A calibration pose is not trimmed, so positions are the file's."""
     manifest = draft.manifest
-    slug = checked_name(slug, "a dance's")
+    slug = checked_name(slug, "dance")
     recording_name = manifest.video.file if manifest.video else manifest.tracking.motion
     offered = replace(manifest, id=offered_id(slug, recording_name), slug=slug, trim=dance_in(manifest.stretches))
     return draft._replace(manifest=offered)

@@ -108,7 +108,7 @@ class Dancers:
         """A dancer's record. It raises if that is damaged."""
         if (dancer := read_record(self.path(dancer_id), Dancer, VERSION)) is None:
             return nameless(dancer_id)
-        return replace(dancer, id=dancer_id, name=checked_name(dancer.name, "a dancer's"))
+        return replace(dancer, id=dancer_id, name=checked_name(dancer.name, "dancer"))
 
     def _read_or_nameless(self, dancer_id: str) -> Dancer:
         with suppress(CoachError):
@@ -129,7 +129,7 @@ class Dancers:
 
         It does not take the folder's lock, since a live take waits for it.
         """
-        name = checked_name(name, "a dancer's")
+        name = checked_name(name, "dancer")
         with self._meeting, storing("keep the dancer's name", self._folder):
             roster = self.roster()
             if dancer := roster.named(name):
@@ -152,7 +152,7 @@ class Dancers:
 
     def rename(self, name: str, new_name: str) -> None:
         """With another dancer's name, the two become one."""
-        new_name = checked_name(new_name, "a dancer's")
+        new_name = checked_name(new_name, "dancer")
         with locked("rename the dancer", self._folder):
             roster = self.roster()
             if (dancer := roster.named(name)) is None:

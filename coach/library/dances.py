@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from coach.errors import CoachError, NotFoundError, naming
 from coach.library import built, layers
 from coach.library.deletions import Deletions
-from coach.library.folder import flush_to_disk, locked, scratch_beside, storing
+from coach.library.folder import flush_to_disk, locked, patiently, scratch_beside, storing
 from coach.library.layers import Dance
 from coach.library.manifests import Manifest, build
 from coach.library.media import is_sound_copy
@@ -29,6 +29,7 @@ from coach.library.records import (
     write_record,
 )
 from coach.reference.reference import Reference
+from coach.words import say
 
 #: Motions and media to keep with a change, by their names: each as its bytes, or a file to copy.
 Files = Mapping[str, Path | bytes]
@@ -94,7 +95,7 @@ class Dances:
         dance = read_record(self.path(dance_id), Dance, layers.VERSION)
         with naming(self.path(dance_id)):
             if dance and dance.manifest.id != dance_id:
-                raise CoachError("it is damaged")
+                raise CoachError(say("error.damaged"))
         return dance
 
     def record(self, handle: str) -> Dance | None:
@@ -144,7 +145,7 @@ class Dances:
         """As `add`, for another server's copy. A deletion may be under way, so that is checked under the lock."""
         with suppress(NotFoundError), self._keeping(files):
             if dance.revision <= self._deletions.dances().get(dance.id, -1):
-                raise NotFoundError("the dance has been deleted")  # and so its files go again
+                raise NotFoundError(say("error.dance_deleted"))  # and so its files go again
             self.motions.check_present(dance.manifest.tracking.motion)
             self._enter(dance)
 
@@ -163,7 +164,7 @@ class Dances:
         """Keep what `change` makes of a dance as it is now, with the `files` that it then needs."""
         with self._keeping(files or {}):
             if (before := self.read(dance_id)) is None:
-                raise NotFoundError("the dance has been deleted")
+                raise NotFoundError(say("error.dance_deleted"))
             after = stamped(before, change(before))
             if after != before:
                 write_record(self.path(dance_id), after)
@@ -218,7 +219,7 @@ class Dances:
             try:
                 for target, copy in copies.items():
                     if target in new or target not in sound:  # Windows replaces no video that is being played
-                        copy.replace(target)
+                        patiently(copy.replace, target)
                 yield
             except BaseException:
                 for target in new:

@@ -15,6 +15,7 @@ from coach.library.phrasing import SHORTEST_PHRASE, spliced
 from coach.messages import Phrase
 from coach.protocol.names import checked_name
 from coach.reference.window import later
+from coach.words import say
 
 #: Seconds.
 SHORTEST_DANCE = 1.0
@@ -48,7 +49,7 @@ def _check_unchanged(dance: Dance, edit: ReferenceEdit) -> None:
     timed = ["trim"] if given != ["name"] else []
     for name in (*given, *timed):
         if dance.changed.get(name, 0) > edit.revision:
-            raise ConflictError(f"the dance's {name} was changed elsewhere meanwhile; look at it again, then edit")
+            raise ConflictError(say("error.edited_elsewhere", field=name))
 
 
 def edited(manifest: Manifest, edit: ReferenceEdit) -> Manifest:
@@ -59,9 +60,9 @@ def edited(manifest: Manifest, edit: ReferenceEdit) -> Manifest:
     elif edit.origin is not None:
         seen = seen._replace(start=edit.origin)
     if edit.name is not UNSET:
-        manifest = replace(manifest, name=checked_name(edit.name, "a dance's"))
+        manifest = replace(manifest, name=checked_name(edit.name, "dance"))
     if edit.phrases is not UNSET:
-        phrases = [replace(one, name=checked_name(one.name, "a phrase's")) for one in edit.phrases or ()]
+        phrases = [replace(one, name=checked_name(one.name, "phrase")) for one in edit.phrases or ()]
         phrases = seen.to_time_line(phrases)
         whole = tuple(phrases) if edit.as_stored or not phrases else _with_phrases(manifest, phrases)
         manifest = replace(manifest, phrases=whole or None)
@@ -91,14 +92,14 @@ def with_found_stretches(manifest: Manifest, found: tuple[Stretch, ...], video: 
 def check_offset(offset: float, dance_seconds: float, music_seconds: float | None) -> None:
     """Refuse a dance that starts `offset` seconds into its music, if the two then have nothing in common."""
     if music_seconds is not None and offset >= music_seconds:
-        raise CoachError(f"the dance cannot start {offset:g} s into its music, which lasts {music_seconds:.0f} s")
+        raise CoachError(say("error.after_music", offset=f"{offset:g}", seconds=round(music_seconds)))
     if offset <= -dance_seconds:
-        raise CoachError(f"the dance cannot start {-offset:g} s before its music, since it lasts {dance_seconds:.0f} s")
+        raise CoachError(say("error.before_music", offset=f"{-offset:g}", seconds=round(dance_seconds)))
 
 
 def _with_trim(manifest: Manifest, trim: tuple[float, float] | None) -> Manifest:
     if trim and manifest.tracking.whole.overlap(*trim) < SHORTEST_DANCE:
-        raise CoachError("trimming must leave at least a second")
+        raise CoachError(say("error.trim_short"))
     return replace(manifest, trim=trim)
 
 
@@ -107,7 +108,7 @@ def _with_offset(manifest: Manifest, offset: float) -> Manifest:
     if manifest.media is None or abs(offset - manifest.media.offset) < 1e-6:
         return manifest
     if manifest.video:
-        raise CoachError("a dance cannot be moved against the video that it was tracked from")
+        raise CoachError(say("error.moved_against_video"))
     moved = manifest.media.offset - offset
     media = replace(manifest.media, offset=offset)
     return replace(manifest, media=media, beat=later(manifest.beat, moved), heard=later(manifest.heard, moved))
@@ -119,9 +120,9 @@ def _checked_stretches(manifest: Manifest, stretches: tuple[Stretch, ...]) -> tu
         raise CoachError("the dance does not have that video")
     dance = [one for one in stretches if one.kind == "dance"]
     if any(one.video for one in dance):
-        raise CoachError("the dance itself must be in its own video; add the other video as a dance")
+        raise CoachError(say("error.dance_elsewhere"))
     if stretches and sum(manifest.tracking.whole.overlap(one.start, one.end) for one in dance) < SHORTEST_DANCE:
-        raise CoachError("at least a second of the video must be the dance")
+        raise CoachError(say("error.no_dance_left"))
     return tuple(sorted(stretches, key=lambda one: (one.video or "", one.start)))
 
 
@@ -133,7 +134,7 @@ def _with_phrases(manifest: Manifest, phrases: list[Phrase]) -> tuple[Phrase, ..
     within = phrases[0].start > whole.start - ROUNDING and phrases[-1].end < whole.end + ROUNDING
     joined = all(abs(second.start - first.end) < ROUNDING / 2 for first, second in pairwise(phrases))
     if not (covered and within and joined):
-        raise CoachError("phrases must follow one another from the start of the dance to its end")
+        raise CoachError(say("error.phrases_order"))
     if any(one.end - one.start < SHORTEST_PHRASE - 1e-6 for one in phrases):
-        raise CoachError(f"a phrase must last at least {SHORTEST_PHRASE} s")
+        raise CoachError(say("error.phrase_short", seconds=str(SHORTEST_PHRASE)))
     return spliced(manifest.phrases or (), phrases)

@@ -11,12 +11,13 @@ from coach.errors import CoachError
 from coach.library.film_timing import Music, music_of
 from coach.library.hindsight import look_back
 from coach.library.library import Library
+from coach.media.playable import SOUND_RATE
 from coach.media.sound import Samples, read_sound, sound_from
 from coach.messages import Report
 from coach.motion.motion import Floats
 from coach.motion.resample import in_order
 from coach.music.stretching import played_at
-from coach.video.encoding import SOUND_RATE, write_mp4
+from coach.video.encoding import write_mp4
 from coach.video.side_by_side import Moment, Pane, compose, end_card
 from coach.words import Saying, say, worded
 

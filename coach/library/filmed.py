@@ -2,7 +2,6 @@
 
 import shutil
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,27 +18,14 @@ from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
 from coach.library.takes import Take
-from coach.media.sound import read_sound
 from coach.messages import Clock, PoseFrame, Start, encode
 from coach.practice.whole_take import practice_for, run_take
 
 if TYPE_CHECKING:
-    from coach.video.decoding import Video
+    pass
 
 #: Seconds by which a mended take is later than its original, for a teacher who has both.
 MOMENT = 0.001
-
-
-def playable(video: "Video", converted: Path, progress: Callable[[float], None] = lambda _: None) -> Path:
-    """The video's own file if browsers play that as we read it; or else `converted`, which is made if need be."""
-    from coach.video.encoding import SOUND_RATE, convert, plays_everywhere
-
-    if video.is_as_played and plays_everywhere(video.path):
-        return video.path
-    if not converted.exists():
-        with storing("convert the video", converted.parent), replacing(converted) as scratch:
-            convert(video, scratch, read_sound(video.path, SOUND_RATE), progress)
-    return converted
 
 
 def add_take(

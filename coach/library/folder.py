@@ -1,24 +1,32 @@
 """The data folder, and writing to it: one writer at a time, and so that a crash leaves all of a change or none."""
 
+import errno
 import os
 import secrets
 import shutil
 import socket
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import ParamSpec
 
 import filelock
 import platformdirs
 
 from coach.errors import StorageError
+from coach.words import Saying, say
+
+Arguments = ParamSpec("Arguments")
 
 #: Seconds to wait for the lock. Writers hold it only to rename and delete, so a longer wait means a hung one.
 LOCK_TIMEOUT = 30.0
 #: Seconds. Where we cannot ask whether its writer lives, scratch that is untouched for this long was left by a crash.
 ABANDONED_SCRATCH = 6 * 3600.0
+#: Windows' codes for a file that is in use (access denied, and a sharing violation), and the seconds between tries.
+IN_USE = (5, 32)
+BUSY_WAITS = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
 #: The mode of a folder that only its owner may open.
 PRIVATE = 0o700
 #: The folders in a data folder, with the files that records name before the records.
@@ -26,6 +34,7 @@ FOLDERS = ("motions", "media", "dancers", "dances", "lessons", "takes", "deleted
 #: A folder of files that are all to be moved into their places.
 COMMITTED = "arriving"
 
+_REASONS: dict[int | None, Saying] = {errno.ENOSPC: say("error.disk_full"), errno.EACCES: say("error.no_permission")}
 _HOST = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 _OTHER_NAMES = ("library.json", "lock", "token", "references", COMMITTED)
 _SCRATCH = ".????????-*-????????.part"
@@ -57,7 +66,8 @@ def storing(what: str, folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise StorageError(f"could not {what} in {folder}: {(error.strerror or str(error)).lower()}") from None
+        reason = _REASONS.get(error.errno) or (error.strerror or str(error)).lower()
+        raise StorageError(say("error.storage", what=what, folder=str(folder), reason=reason)) from None
 
 
 @contextmanager
@@ -72,7 +82,8 @@ def locked(what: str, folder: Path, patience: float = LOCK_TIMEOUT) -> Iterator[
                 _finish_commit(folder)
                 yield
         except filelock.Timeout:
-            raise StorageError(f"could not {what} in {folder}: another coach is keeping it locked") from None
+            reason = say("error.locked")
+            raise StorageError(say("error.storage", what=what, folder=str(folder), reason=reason)) from None
 
 
 def commit(staged: Path, folder: Path) -> None:
@@ -80,7 +91,7 @@ def commit(staged: Path, folder: Path) -> None:
 
     The first rename decides it. If the process dies after that, the next to take the lock moves the rest.
     """
-    staged.rename(folder / COMMITTED)
+    patiently(staged.rename, folder / COMMITTED)
     _finish_commit(folder)
 
 
@@ -90,9 +101,22 @@ def _finish_commit(folder: Path) -> None:
     for name in FOLDERS:
         # Backward, so that a take's frames come before its record.
         for path in sorted((folder / COMMITTED / name).glob("*"), reverse=True):
-            path.replace(folder / name / path.name)
+            patiently(path.replace, folder / name / path.name)
         mark_changed(folder / name)
     shutil.rmtree(folder / COMMITTED)
+
+
+def patiently(change: Callable[Arguments, object], *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+    """Replace, rename or delete a file. Windows refuses while anyone has it open, such as a reader or a virus check."""
+    for wait in BUSY_WAITS:
+        try:
+            change(*args, **kwargs)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in IN_USE:
+                raise
+            time.sleep(wait)
+    change(*args, **kwargs)
 
 
 def mark_changed(folder: Path) -> None:
@@ -166,4 +190,4 @@ def replacing(path: Path) -> Iterator[Path]:
     with scratch_beside(path) as scratch:
         yield scratch
         flush_to_disk(scratch)
-        scratch.replace(path)
+        patiently(scratch.replace, path)

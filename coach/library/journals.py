@@ -13,6 +13,7 @@ from coach.formats.readers.jsonl import MOST_BAD_LINES
 from coach.library.folder import storing
 from coach.messages import Clock, PoseFrame, Start, decode, encode
 from coach.motion.timeline import Timeline
+from coach.words import say
 
 
 class Extent(NamedTuple):
@@ -54,7 +55,7 @@ def extent_of(journal: Path) -> Extent:
     timeline = Timeline()
     with storing("read the take", journal.parent), journal.open("rb") as file:
         if not isinstance(_message_in(file.readline()), Start):
-            raise CoachError("its frames are damaged")
+            raise CoachError(say("error.frames_damaged"))
         for line in file:
             message = _message_in(line)
             if message is None:
@@ -64,7 +65,7 @@ def extent_of(journal: Path) -> Extent:
                 if message.t is not None:
                     timeline.place(message.t)
     if bad_lines > max(1, MOST_BAD_LINES * frames):
-        raise CoachError("its frames are damaged")
+        raise CoachError(say("error.frames_damaged"))
     return Extent(frames, round(timeline.now, 3))
 
 

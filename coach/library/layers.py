@@ -17,6 +17,7 @@ from coach.api.notes import LONGEST_NOTE, LONGEST_WORDS
 from coach.errors import StorageError
 from coach.library.manifests import Manifest, check
 from coach.library.records import Id, Revision, mint_id, next_revision
+from coach.words import say
 
 VERSION = 1
 
@@ -104,7 +105,7 @@ class Dance(Struct, frozen=True, kw_only=True, dict=True):
         try:
             manifest = msgspec.convert({**fields, "notes": notes, "id": self.id, "slug": self.slug}, Manifest)
         except msgspec.ValidationError:
-            raise StorageError("it is damaged") from None
+            raise StorageError(say("error.damaged")) from None
         check(manifest)
         words = sorted(manifest.notes.words, key=lambda one: one.time)
         phrases = sorted(manifest.notes.phrases, key=lambda one: one.start)
@@ -220,5 +221,5 @@ def _joined(notes: list[Any]) -> Any:
         for marked in {"free", "important"} & joined.keys():
             joined[marked] = sorted({limb for note in notes for limb in note[marked]})
     except (TypeError, KeyError):
-        raise StorageError("it is damaged") from None
+        raise StorageError(say("error.damaged")) from None
     return joined

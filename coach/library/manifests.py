@@ -27,6 +27,7 @@ from coach.reference.counts import FEWEST_BEATS, beats_since_first, time_of
 from coach.reference.reference import SHORTEST_REFERENCE, Reference
 from coach.reference.window import Window, later
 from coach.tutorial import beats_of_dance, danced, find_stretches, is_tutorial, main_stretch, only_the_dance
+from coach.words import say
 
 #: Seconds. A dance that is found again within this of where it was keeps its trim, and so its lessons' sittings.
 SAME_DANCE = 1.0
@@ -110,24 +111,24 @@ class Manifest(Struct, frozen=True, kw_only=True):
 
 def check(manifest: Manifest) -> None:
     """The rules that the types cannot state. They are the same for what is added, edited, imported and heard."""
-    checked_name(manifest.name, "a dance's")
-    if re.search(r"[/\\]", checked_name(manifest.slug, "a dance's")):
+    checked_name(manifest.name, "dance")
+    if re.search(r"[/\\]", checked_name(manifest.slug, "dance")):
         raise CoachError("a dance's id cannot hold a slash")
     if manifest.tracking.end <= manifest.tracking.start:
-        raise CoachError("a dance must end after it starts")
+        raise CoachError(say("error.dance_backward"))
     if manifest.media and not abs(manifest.media.offset) <= 1e6:
-        raise CoachError("the dance starts too far into its music")
+        raise CoachError(say("error.offset_too_far"))
     phrases = manifest.phrases or ()
     for phrase in phrases:
-        checked_name(phrase.name, "a phrase's")
+        checked_name(phrase.name, "phrase")
     overlapping = any(second.start < first.end - ROUNDING for first, second in pairwise(phrases))
     if overlapping or any(phrase.end <= phrase.start for phrase in phrases):
         raise CoachError("phrases must follow one another")
     for beat in (manifest.beat, manifest.heard, *(one.heard for one in manifest.stretches)):
         if beat and any(second - first < SHORTEST_BEAT for first, second in pairwise(beat.times)):
-            raise CoachError(f"beats must be in order, and at least {SHORTEST_BEAT} s apart")
+            raise CoachError(say("error.beats_order", seconds=str(SHORTEST_BEAT)))
     if any(one.end < one.start or (one.of and one.of[1] <= one.of[0]) for one in manifest.stretches):
-        raise CoachError("a stretch of a video must end after it starts")
+        raise CoachError(say("error.stretch_backward"))
 
 
 def slug_for(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import Literal
 from coach.errors import CoachError
 from coach.library.manifests import StoredMedia
 
-#: The kinds of file that browsers play, and their media types.
+#: The kinds of file that any release has kept, and their media types.
 MEDIA_TYPES = {
     "mp4": "video/mp4",
     "m4v": "video/mp4",
@@ -30,10 +30,8 @@ PICTURE_FRAME_BYTES = 15 * 2 * 4
 
 
 def describe_media(media: Path, offset: float) -> StoredMedia:
-    """What a manifest says of a file, which includes the name to keep it under."""
+    """What a manifest says of a playable file, which includes the name to keep it under."""
     suffix = media.suffix.lower()[1:]
-    if suffix not in MEDIA_TYPES:
-        raise CoachError(f"{media.name}: music or video must be one of {', '.join(MEDIA_TYPES)}")
     kind: Literal["video", "audio"] = "video" if MEDIA_TYPES[suffix].startswith("video") else "audio"
     return StoredMedia(stored_name(media, suffix), kind, offset)
 

@@ -201,7 +201,7 @@ class _Upgrade:
 
     def _dancer_id(self, name: str, first_work: object) -> str:
         """Two libraries' dancers of one name stay apart, unless their `first_work` is the same."""
-        name = checked_name(name, "a dancer's")
+        name = checked_name(name, "dancer")
         if name not in self._dancer_ids:
             dancer_id = self._known_dancers.get(name) or derived_id("dancer", name, first_work)
             write_record(self._dancers.path(dancer_id), Dancer(id=dancer_id, name=name, predates_ids=True))

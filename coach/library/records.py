@@ -13,7 +13,8 @@ import msgspec
 from msgspec import Meta, Struct
 
 from coach.errors import CoachError, NewerVersionError, StorageError, check_version, naming
-from coach.library.folder import mark_changed, replacing, storing
+from coach.library.folder import mark_changed, patiently, replacing, storing
+from coach.words import say
 
 Record = TypeVar("Record", bound=Struct)
 Key = TypeVar("Key")
@@ -50,7 +51,7 @@ def decode_record(data: bytes, kind: type[Record], version: int) -> Record:
         check_version(msgspec.json.decode(data, type=_Versioned).version, version)
         return msgspec.json.decode(data, type=kind)
     except (ValueError, RecursionError):
-        raise StorageError("it is damaged") from None
+        raise StorageError(say("error.damaged")) from None
 
 
 def read_record(path: Path, kind: type[Record], version: int) -> Record | None:
@@ -83,7 +84,7 @@ def write_record(path: Path, record: Struct) -> None:
 
 def delete_record(path: Path) -> None:
     """It needs no room on the disk."""
-    path.unlink(missing_ok=True)
+    patiently(path.unlink, missing_ok=True)
     mark_changed(path.parent)
 
 

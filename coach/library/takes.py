@@ -16,11 +16,12 @@ from coach.errors import CoachError, ConflictError, NotFoundError, StorageError,
 from coach.formats import read_recording
 from coach.formats.capture import Recording
 from coach.library import journals
-from coach.library.folder import flush_to_disk, locked, storing
+from coach.library.folder import flush_to_disk, locked, patiently, storing
 from coach.library.journals import Extent
 from coach.library.manifests import Manifest, StoredMedia, check
 from coach.library.records import Id, Index, delete_record, read_record, unless_damaged, write_record
 from coach.messages import Report, Start
+from coach.words import say
 
 VERSION = 1
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
@@ -201,7 +202,7 @@ class Takes:
         with locked("move the take", self._folder):
             take = self.read(take_id)
             if take.report is None:
-                raise ConflictError("that take is still being danced or judged; try again in a moment")
+                raise ConflictError(say("error.take_busy"))
             write_record(self.path(take_id), replace(take, dancer=dancer))
 
     def check_deletable(self, take_id: str) -> None:
@@ -212,5 +213,5 @@ class Takes:
     def delete(self, take_id: str) -> None:
         """Its frames go first, so that they are never left without a record that says whose they are."""
         with storing("delete the take", self._folder):
-            self.journal(take_id).unlink(missing_ok=True)
+            patiently(self.journal(take_id).unlink, missing_ok=True)
             delete_record(self.path(take_id))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coach.errors import FormatError
+from coach.words import say
 
 if TYPE_CHECKING:
     from av.container import InputContainer
@@ -42,7 +43,7 @@ def opened(path: Path) -> Iterator["InputContainer"]:
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise FormatError((error.strerror or "cannot be read").lower()) from None
     except av.FFmpegError:
-        raise FormatError("it is not video or sound, or it is damaged or was not copied to its end") from None
+        raise FormatError(say("error.not_media")) from None
     with container:
         yield container
 

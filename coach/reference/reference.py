@@ -24,6 +24,7 @@ from coach.reference.notes import marks_by_frame, mirrored
 from coach.reference.phrases import find_phrases
 from coach.reference.teacher import Teacher
 from coach.reference.turns import find_heading, find_turns
+from coach.words import say
 
 #: Frames a second, of every reference and of the coach's own pulse, whatever the source's rate.
 RATE = 30.0
@@ -137,5 +138,5 @@ def _checked_poses(even: Motion) -> Floats:
     trust = danced[:, :N_SEGMENTS, TRUST]
     least = max(LEAST_SEEN * trust.any(axis=1).sum(), SHORTEST_REFERENCE * RATE / 2)
     if (trust.sum(axis=0) > least).sum() < FEWEST_SEGMENTS:
-        raise CoachError("a reference needs a dancer, and this shows no arms or legs for most of its length")
+        raise CoachError(say("error.no_limbs"))
     return danced

@@ -1,1 +1,1 @@
-"""What any part may need from the machine: compiled kernels, a cache folder, and tasks that end."""
+"""What any part may need from the machine: compiled kernels, a cache folder, its address, and tasks that end."""

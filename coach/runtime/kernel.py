@@ -3,12 +3,14 @@
 import hashlib
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
@@ -27,6 +29,22 @@ _OPTIONS: dict[str, Any] = {
 _IMPORT = re.compile(rb"^from (coach[\w.]*) import", re.MULTILINE)
 
 
+class _DispensableCache(FunctionCache):
+    """numba's own raises if one of its files is damaged, as after a power cut, or cannot be written."""
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def kernel(loop: Loop) -> Loop:
     """Compile `loop` on its first call, and keep the result on disk where there is room for it.
 
@@ -34,10 +52,10 @@ def kernel(loop: Loop) -> Loop:
     the cache is also named after every file that this one imports with `from coach… import`.
     """
     loop.__qualname__ += f"_{digest_of_imports(loop.__module__)}"
-    try:
-        return cast(Loop, numba.njit(cache=True, **_OPTIONS)(loop))
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(Loop, numba.njit(**_OPTIONS)(loop))
+    compiled = numba.njit(**_OPTIONS)(loop)
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
+        compiled._cache = _DispensableCache(loop)  # all that `cache=True` does, with our own class
+    return cast(Loop, compiled)
 
 
 @cache

@@ -61,7 +61,9 @@ def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event)
         Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
     app = Starlette(
-        routes=routes, exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise}
+        routes=routes,
+        exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise},
+        max_body_size=studio.limits.request_bytes,
     )
     app.state.studio, app.state.uploads = studio, uploads
     return Gate(app, ready)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 #: Open files that a server needs beside its WebSockets: pages being served, workers' pipes and the library.
 OTHER_FILES = 128
+#: On Windows the event loop can watch 512 sockets, and browsers need some of those for the pages.
+WINDOWS_CONNECTIONS = 250
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def with_room_for_connections(limits: Limits) -> Limits:
     The usual limit is 1,024 on Linux and 256 on macOS. A server that reaches it can no longer even say that it is full.
     """
     if sys.platform == "win32":
-        return limits
+        return replace(limits, connections=min(limits.connections, WINDOWS_CONNECTIONS))
     import resource
 
     wanted = limits.connections + OTHER_FILES

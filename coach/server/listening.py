@@ -1,4 +1,4 @@
-"""Opening a port, and finding this machine's address."""
+"""Opening a port."""
 
 import errno
 import socket
@@ -8,7 +8,6 @@ from contextlib import contextmanager
 import uvicorn
 
 from coach.errors import CoachError
-from coach.server.guard import is_loopback
 
 #: Bytes that the system may hold for one connection. More would only be stale feedback for a slow viewer.
 SEND_BUFFER = 64 * 1024
@@ -43,13 +42,3 @@ def bound(host: str, port: int) -> Iterator[socket.socket]:
                 ) from None
             raise CoachError(f"cannot listen on {host} port {port}: {error.strerror}") from None
         yield listener
-
-
-def own_address() -> str | None:
-    """This machine's address on its network, from the system's list of interfaces; None if it is on none."""
-    import ifaddr
-
-    addresses = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if isinstance(ip.ip, str)]
-    others = [address for address in addresses if not is_loopback(address) and not address.startswith("169.254.")]
-    # Containers' bridges are usually in 172.16/12, and a home or studio network usually is not.
-    return min(others, key=lambda address: address.startswith("172."), default=None)

@@ -31,8 +31,8 @@ from coach.server.guard import Guard, is_loopback
 from coach.server.limits import Limits, with_room_for_connections
 from coach.server.listening import Server, bound
 from coach.server.live.studio import Studio
+from coach.server.own_paths import without_paths
 from coach.server.phone.door import Door
-from coach.server.plain_words import without_paths
 from coach.server.routes.uploads import Uploads
 
 log = logging.getLogger("coach")
@@ -79,7 +79,7 @@ async def serving(
     with (
         bound(settings.host, settings.port) as listener,
         _library_for(settings) as (library, problem),
-        closing(Uploads(library.folder)) as uploads,
+        closing(Uploads(library.folder, settings.limits.upload_bytes)) as uploads,
     ):
         limits = with_room_for_connections(settings.limits)
         studio = Studio(library, recording=settings.recording and not problem, limits=limits)

@@ -4,7 +4,7 @@ import asyncio
 import multiprocessing
 import shutil
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from coach.api.jobs import Job, NewJob
 from coach.api.reading import Click
-from coach.errors import CoachError, ConflictError, NotFoundError
+from coach.errors import CoachError, ConflictError, NotFoundError, naming
 from coach.library.erasing import Erasure
 from coach.library.folder import storing
 from coach.library.jobs import LOCK, RECORD, new_job_id
@@ -24,6 +24,7 @@ from coach.server.jobs.job_events import AT_REST, Event, Failed, Progressed, Res
 from coach.server.jobs.video_order import Order
 from coach.server.jobs.workers import Workers
 from coach.server.reference_cache import ReferenceCache
+from coach.words import say
 
 #: Jobs that are not done. Of those that are, the oldest go beyond the second,
 MOST_JOBS, MOST_DONE = 50, 20
@@ -51,7 +52,7 @@ class VideoJobs:
     def get(self, job_id: str) -> Job:
         """The job with this id."""
         if job_id not in self._jobs:
-            raise NotFoundError("that video is no longer being worked on")
+            raise NotFoundError(say("error.job_gone"))
         return self._jobs[job_id]
 
     async def add(self, asked: NewJob, video: Path | None) -> Job:
@@ -61,28 +62,29 @@ class VideoJobs:
         elif asked.kind != "dance":
             asked = replace(asked, target=(await self._references.manifest(asked.target)).id)
         if video:
-            asked = replace(asked, name=checked_name(asked.name, "a dancer's" if asked.kind == "take" else "a dance's"))
+            asked = replace(asked, name=checked_name(asked.name, "dancer" if asked.kind == "take" else "dance"))
             if not is_video(asked.video):
-                raise CoachError(f"{asked.video} is not a video. Add music together with a motion file")
+                raise CoachError(say("error.not_a_video", name=asked.video))
         async with self._adding:
             for job in self._jobs.values() if asked.kind == "export" else ():
                 if (job.asked.kind, job.asked.target) == ("export", asked.target) and job.stage != "failed":
                     return job
             if sum(job.stage != "done" for job in self._jobs.values()) >= MOST_JOBS:
-                raise CoachError(f"there are already {MOST_JOBS} videos waiting; dismiss some on the Dances page")
+                raise CoachError(say("error.many_jobs", count=MOST_JOBS))
             job = Job(id=new_job_id(), asked=asked, stage="waiting")
             try:
                 self._jobs[job.id] = job = await asyncio.to_thread(self._create, job, video)
-            except CoachError as error:
+            except CoachError:
                 await self._discard(job.id)
-                raise type(error)(f"{asked.video}: {error}" if video else str(error)) from None
+                with naming(asked.video) if video else nullcontext():
+                    raise
         await self._make_way()
         return job
 
     async def resume(self, job_id: str, clicks: tuple[Click, ...]) -> Job:
         """Go on with a job that has failed or is waiting for a person to be chosen."""
         if self.get(job_id).stage not in ("choosing", "failed"):
-            raise ConflictError("that video is already being tracked")
+            raise ConflictError(say("error.job_running"))
         await self._apply(job_id, Resumed(clicks))
         await self._make_way()
         return self.get(job_id)
@@ -143,7 +145,7 @@ class VideoJobs:
                 await self._apply(job.id, await asyncio.to_thread(ours.recv))
         except (EOFError, OSError):
             if job.id in self._jobs and self._jobs[job.id].result == job.result:
-                await self._apply(job.id, Failed("the work stopped unexpectedly; see the server's log"))
+                await self._apply(job.id, Failed(say("error.job_died")))
         finally:
             await asyncio.wait([starting])  # it may have been cancelled before there was a process to kill
             if process.pid:

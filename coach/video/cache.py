@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
 VERSION = 4
-#: Seconds for which a stretch, or a video that was converted for playing, is kept.
+#: Seconds for which a stretch, or a file that was converted for playing, is kept.
 LIFETIME = 7 * 24 * 3600
 #: Bytes from each end of a file, and from its middle, that stand for the whole.
 SAMPLED = 1024**2
@@ -51,7 +51,7 @@ class Cache:
 
     def __init__(self, folder: Path, video: Path) -> None:
         self._folder, self._video = folder, fingerprint(video)
-        for path in (*folder.glob("*.npz"), *folder.glob("*.mp4")):
+        for path in (*folder.glob("*.npz"), *folder.glob("*.mp4"), *folder.glob("*.m4a")):
             with suppress(OSError):
                 if path.stat().st_mtime < time.time() - LIFETIME:
                     path.unlink()

@@ -22,6 +22,7 @@ from coach.media.files import opened, origin_of
 from coach.media.stamps import read_stamps
 from coach.video.frame_index import FrameIndex, Key
 from coach.video.orientation import Orientation
+from coach.words import say
 
 if TYPE_CHECKING:
     VideoPacket = av.Packet[VideoStream]
@@ -150,7 +151,7 @@ class Video:
         for start in (min(t, self.duration), 0):
             if picture := next(self.pictures(start, self.duration + 1, longest_side), None):
                 return picture
-        raise FormatError("none of its pictures can be decoded; it may be damaged")
+        raise FormatError(say("error.no_pictures"))
 
     def pictures(self, start: float, end: float, longest_side: int = LONGEST_SIDE) -> Iterator[Picture]:
         """Those from `start` up to `end`, all of one size.
@@ -182,7 +183,7 @@ class Video:
                 if first := next(frames, None):
                     sizes[first[1].width, first[1].height] += samples
         if not sizes:
-            raise FormatError("none of its pictures can be decoded; it may be damaged")
+            raise FormatError(say("error.no_pictures"))
         return sizes
 
     def _fitted(self, stored: Size, room: Size, *, enlarge: bool) -> Size:
@@ -249,8 +250,8 @@ def _picture_stream(path: Path) -> Iterator[tuple[InputContainer, VideoStream]]:
     with opened(path) as container:
         moving = [s for s in container.streams.video if not s.disposition & av.stream.Disposition.attached_pic]
         if not moving:
-            raise FormatError("it has no picture. Add it as music, together with a motion file")
+            raise FormatError(say("error.only_sound"))
         if moving[0].codec_context is None:
-            raise FormatError("its picture is in a codec that coach cannot decode; save it as MP4 (H.264)")
+            raise FormatError(say("error.codec"))
         moving[0].codec_context.thread_count = 1  # the cores are already busy, each with a stretch of its own
         yield container, moving[0]

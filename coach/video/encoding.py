@@ -1,69 +1,46 @@
 """Writing MP4 that any browser or phone plays."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from pathlib import Path
 
 import av
 import numpy as np
-from av.container import InputContainer
-from av.stream import Stream
 from av.video.reformatter import ColorRange
 from PIL import Image
 
 from coach.media.files import opened
+from coach.media.playable import SOUND_RATE, starts_at_zero
 from coach.video.decoding import BT709, Video, first_frame
 
-#: Samples a second of the sound that is written.
-SOUND_RATE = 44_100
 #: Pixels along the longer side of a converted video.
 LONGEST_SIDE = 1280
-#: Seconds from zero at which a stream may start. An encoder puts some silence of its own before a sound.
-NEAR_ZERO = {"video": 0.05, "audio": 0.07}
-
 _MILLISECOND = Fraction(1, 1000)
-_PLAYED = {
-    "mov": ({"h264"}, {"aac", "mp3"}, {".mp4", ".m4v", ".mov"}),
-    "matroska": ({"vp8", "vp9"}, {"opus", "vorbis"}, {".webm"}),
-}
 
 Sound = np.ndarray[tuple[int, ...], np.dtype[np.float32]]
 
 
 def plays_everywhere(path: Path) -> bool:
-    """Whether every browser can be trusted to play a video as it is, from our time zero. It reads only the start."""
+    """Whether every browser can be trusted to play a video as it is, from our time zero. It reads only the start.
+
+    That is H.264 with AAC. An iPhone plays no WebM before iOS 17.4.
+    """
     with opened(path) as container:
-        pictures, sounds, suffixes = _PLAYED.get(container.format.name.partition(",")[0], (set(), set(), set()))
         videos, tracks = container.streams.video[:1], container.streams.audio
-        if path.suffix.lower() not in suffixes or container.duration is None:  # without a length it cannot be sought
+        if path.suffix.lower() not in (".mp4", ".m4v", ".mov") or not container.format.name.startswith("mov"):
+            return False
+        if container.duration is None:  # without a length it cannot be sought
             return False
         if not videos or len(tracks) > 1:  # a browser plays one sound track, and the music may be on another
             return False
-        for streams, codecs in ((videos, pictures), (tracks, sounds)):
-            if not all(
-                stream.codec_context and stream.codec_context.codec.canonical_name in codecs for stream in streams
-            ):
+        for streams, codec in ((videos, "h264"), (tracks, "aac")):
+            if not all(one.codec_context and one.codec_context.codec.canonical_name == codec for one in streams):
                 return False
         if videos[0].codec_context.pix_fmt not in ("yuv420p", "yuvj420p"):
             return False
-        if not _starts_at_zero(container, [*videos, *tracks]):
+        if not starts_at_zero(container, [*videos, *tracks]):
             return False
     return not first_frame(path).orientation.flipped  # Firefox turns a picture, but does not flip it
-
-
-def _starts_at_zero(container: InputContainer, streams: Sequence[Stream]) -> bool:
-    """Firefox shows what a trim has hidden before zero, and Chromium waits through an empty start."""
-    unseen = {stream.index for stream in streams}
-    with suppress(av.FFmpegError):
-        for packet in container.demux(*streams):
-            if packet.stream.index in unseen and packet.pts is not None:
-                unseen.remove(packet.stream.index)
-                if abs(packet.pts * packet.time_base) > NEAR_ZERO[packet.stream.type]:
-                    return False
-            if not unseen:
-                return True
-    return False
 
 
 def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: Sound | None) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from PIL import Image
 
 from coach.errors import FormatError
+from coach.media.playable import SOUND_RATE
 from coach.media.sound import read_sound
 from coach.video.decoding import Video
-from coach.video.encoding import LONGEST_SIDE, SOUND_RATE, Sound, write_m4a, write_mp4
+from coach.video.encoding import LONGEST_SIDE, Sound, write_m4a, write_mp4
 
 Span = tuple[float, float]
 

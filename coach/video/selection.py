@@ -14,6 +14,7 @@ from coach.video.decoding import Video
 from coach.video.fixtures import fixtures_in, is_fixture
 from coach.video.model import Body
 from coach.video.people import Finder, Person
+from coach.words import say
 
 #: Shares of a video at which it is searched for people. The later ones are used only while nobody has been found.
 MOMENTS = (0.5, 0.2, 0.8), (0.05, 0.35, 0.65, 0.95)
@@ -87,10 +88,7 @@ def detection_of(finder: Finder, video: Video, click: Click) -> tuple[Detection,
         point = np.array([click.x, click.y]) * scene.size
         if person := finder.clicked(scene.image, point, scene.people):
             return Detection(scene.t, *person), scene
-    raise FormatError(
-        f"I can't make out anyone at {click.x:.2f},{click.y:.2f} at {click.t:g} s; "
-        "choose their chest, at a moment when they are in full view"
-    )
+    raise FormatError(say("error.nobody_there", place=f"{click.x:.2f},{click.y:.2f}", seconds=f"{click.t:g}"))
 
 
 def leading_dancer(scenes: Sequence[Scene]) -> tuple[Detection, Scene]:
@@ -104,7 +102,7 @@ def leading_dancer(scenes: Sequence[Scene]) -> tuple[Detection, Scene]:
         return total
 
     if not scenes:
-        raise FormatError("I couldn't find a dancer in it. Use a video that shows a whole person")
+        raise FormatError(say("error.no_dancer"))
     scene, person = max(((s, person) for s in scenes for person in s.people), key=lambda found: standing(*found))
     return Detection(scene.t, *person), scene
 

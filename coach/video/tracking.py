@@ -29,6 +29,7 @@ from coach.video.selection import Scene
 from coach.video.track import Track
 from coach.video.vetting import vetted
 from coach.video.way_up import quarter_turns_to_upright
+from coach.words import say
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -75,7 +76,7 @@ class Tracker:
     ) -> None:
         self.video = Video(path)
         if self.video.duration > LONGEST_VIDEO + 1:
-            raise FormatError(f"it is longer than {LONGEST_VIDEO // 60} minutes. Cut out the dance first")
+            raise FormatError(say("error.video_long", minutes=LONGEST_VIDEO // 60))
         self.progress = progress
         self._cache, self._own = Cache(cache, path), threading.local()
         self._done, self._stopped = 0.0, False

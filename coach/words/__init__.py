@@ -6,6 +6,7 @@ An entry begins in lower case, so that it can stand inside another. The pages re
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,20 @@ class Saying(Struct, frozen=True, omit_defaults=True):
     def text(self) -> str:
         """In English."""
         return worded(self)
+
+    def with_texts(self, change: Callable[[str], str]) -> Saying:
+        """With a `change` made to each argument that is text, however deep it lies."""
+        args = dict(self.args)
+        for name, arg in args.items():
+            if isinstance(arg, str):
+                args[name] = change(arg)
+            elif isinstance(arg, Saying):
+                args[name] = arg.with_texts(change)
+        return Saying(self.key, args)
+
+    def __str__(self) -> str:
+        """In English, as it stands inside a sentence."""
+        return _filled(self, catalogue("en"), first=False)
 
 
 def say(key: str, **args: str | int | Saying) -> Saying:

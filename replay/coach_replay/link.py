@@ -47,7 +47,7 @@ def capture_address(url: str, dancer: str) -> str:
         parts = urlsplit("")
     if parts.scheme not in schemes or not parts.hostname:
         raise CoachError(f"the URL must be ws://HOST:PORT or mqtt://HOST:PORT, not {public_part(url)!r}")
-    name = quote(checked_name(dancer, "a dancer's"), safe="")
+    name = quote(checked_name(dancer, "dancer"), safe="")
     path = f"{parts.path.rstrip('/')}/ws/capture/{name}"
     return urlunsplit(
         (schemes[parts.scheme], parts.netloc, path, "&".join(filter(None, (parts.query, "detail=full"))), "")
@@ -98,7 +98,7 @@ async def open_link(url: str, dancer: str) -> AsyncIterator[Link]:
     if url.lower().startswith("mqtt"):
         from coach_replay.broker_link import open_broker_link
 
-        async with open_broker_link(url, checked_name(dancer, "a dancer's")) as link:
+        async with open_broker_link(url, checked_name(dancer, "dancer")) as link:
             yield link
         return
     try:

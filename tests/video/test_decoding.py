@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coach import CoachError, read_motion
-from coach.library.filmed import playable
+from coach.library.playing import playable_video
 from coach.media.sound import read_sound
 from coach.video.decoding import Video
 from coach.video.encoding import plays_everywhere
@@ -40,7 +40,7 @@ def bright_corner(image):
 def test_every_kind_is_read_at_its_own_times_and_can_be_played(ffmpeg, tmp_path, name):
     path = ffmpeg(name, *PATTERN, *TONE, "-g", 20, *KINDS[name][0])
     assert plays_everywhere(path) == KINDS[name][1]
-    played = playable(Video(path), tmp_path / "converted.mp4")
+    played = playable_video(Video(path), tmp_path / "converted.mp4")
     assert plays_everywhere(played)
     for video in map(Video, {path, played}):
         whole = [picture.t for picture in video.pictures(0, 9)]
@@ -65,7 +65,7 @@ def numbers(pictures):
 def test_each_of_the_eight_orientations_is_shown_as_ffmpeg_shows_it(ffmpeg, tmp_path, degrees, flipped):
     tagged = tag_rotation(ffmpeg("tagged.mp4", *PATTERN), degrees, flipped=flipped)
     by_ffmpeg = Video(ffmpeg("upright.mp4", "-i", tagged)).picture_at(0).image
-    for video in Video(tagged), Video(playable(Video(tagged), tmp_path / "converted.mp4")):
+    for video in Video(tagged), Video(playable_video(Video(tagged), tmp_path / "converted.mp4")):
         image = video.picture_at(0).image
         assert image.size == by_ffmpeg.size
         assert bright_corner(image) == bright_corner(by_ffmpeg)
@@ -126,7 +126,7 @@ def test_colours_are_those_of_a_player_before_and_after_converting(ffmpeg, tmp_p
     source = f"color=0x20c040:{size}:d=0.2,format=rgb24,scale=out_color_matrix={matrix},format=yuv420p"
     video = Video(ffmpeg("a.mkv", "-f", "lavfi", "-i", source, *tags))
     assert video.picture_at(0).image.getpixel((9, 9))[:3] == pytest.approx((0x20, 0xC0, 0x40), abs=5)
-    converted = playable(video, tmp_path / "converted.mp4")
+    converted = playable_video(video, tmp_path / "converted.mp4")
     pixel = ["-frames", "1", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
     shown = subprocess.run([require("ffmpeg"), "-i", converted, *pixel], capture_output=True).stdout
     assert tuple(shown[:3]) == pytest.approx((0x20, 0xC0, 0x40), abs=7)

@@ -1,6 +1,6 @@
 /** Requests to the server. Each rejects with an Error whose message is fit to show. */
 
-import { tr } from "./catalogue";
+import { tr, worded } from "./catalogue";
 import { Observable } from "./ui/hooks";
 
 const UNREACHABLE = tr("The coach server is not answering. Is it still running?");
@@ -20,8 +20,10 @@ async function request(path: string, init?: RequestInit): Promise<Response> {
 
 function reason(body: string, status: number): string {
   try {
-    return JSON.parse(body).message;
+    const { saying, message } = JSON.parse(body);
+    return worded(saying, message);
   } catch {
+    if (status === 413) return tr("That is too much to send at once.");
     return body.slice(0, 200) || tr("The server answered with status {status}.", { status });
   }
 }

@@ -258,6 +258,7 @@ export interface Refusal {
   warning?: boolean;
   busy?: boolean;
   cause?: string | null;
+  saying?: Saying | null;
 }
 
 export interface Saying {
@@ -612,6 +613,7 @@ export interface Job {
   result: string | null;
   notes: Array<string>;
   problem: string | null;
+  problem_saying: Saying | null;
 }
 
 export interface Step {

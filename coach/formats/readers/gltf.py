@@ -11,7 +11,8 @@ from msgspec import Meta, Struct
 
 from coach.errors import FormatError
 from coach.formats.capture import Capture
-from coach.formats.readers.scene import RATE, Local, between_keys, choose_clip, parents_first, skeleton_capture, slerp
+from coach.formats.kinematics import slerp
+from coach.formats.readers.scene import RATE, Local, between_keys, choose_clip, parents_first, skeleton_capture
 from coach.formats.reading import MOST_BYTES, MOST_FRAMES, MOST_POINTS, Reading, check_size
 from coach.motion.motion import Floats
 

@@ -5,7 +5,7 @@ It is in MMD's units but on our axes, in the proportions of a usual model, whose
 
 import numpy as np
 
-from coach.formats.kinematics import rotate
+from coach.formats.kinematics import matrices
 from coach.formats.readers.scene import Local
 from coach.motion.motion import Floats, unit
 
@@ -86,7 +86,7 @@ def _leg(side: str, places: dict[str, Floats], thigh: Floats) -> dict[str, Float
     down, back = -thigh[:, 1], -thigh[:, 2]
     knee, ankle = upper * down, upper * down + lower * (cosine * down + np.sqrt(1 - cosine**2) * back)
     start, end = unit(ankle), unit(wanted)
-    swing = unit(np.c_[np.cross(start, end), 1 + (start * end).sum(axis=1)])
-    knee, ankle = (hip + rotate(swing, np.broadcast_to(joint, hip.shape)) for joint in (knee, ankle))
+    swing = matrices(np.c_[np.cross(start, end), 1 + (start * end).sum(axis=1)])
+    knee, ankle = (hip + (swing @ joint[..., None])[..., 0] for joint in (knee, ankle))
     toe = ankle + foot * unit(places[f"{side}つま先IK"] - ankle)
     return {f"{side}ひざ": knee, f"{side}足首": ankle, f"{side}つま先": toe}

@@ -7,7 +7,7 @@ import numpy as np
 
 from coach.errors import FormatError
 from coach.formats.capture import Capture
-from coach.formats.kinematics import rotate
+from coach.formats.kinematics import matrices
 from coach.formats.reading import MOST_DEPTH, Reading
 from coach.motion.motion import Floats
 
@@ -26,8 +26,7 @@ class Local(NamedTuple):
     @property
     def axes(self) -> Floats:
         """(frames or 1, 3, 3) its own axes, as rows."""
-        turn = self.rotation / np.linalg.norm(self.rotation, axis=1, keepdims=True)
-        return np.asarray(rotate(turn[:, None], np.eye(3)[None]) * self.scale[..., None])
+        return matrices(self.rotation).swapaxes(1, 2) * self.scale[..., None]
 
 
 def parents_first(parents: Sequence[int]) -> list[int]:
@@ -79,14 +78,6 @@ def choose_clip(names: Sequence[str], seconds: Sequence[float], reading: Reading
         if wanted.casefold() in choices:
             return choices.index(wanted.casefold())
     raise FormatError(f"--clip: it has no animation called {wanted!r:.60}, only {listed:.300}")
-
-
-def slerp(first: Floats, second: Floats, share: Floats) -> Floats:
-    """(frames, 4) quaternions that are `share` (frames, 1) of the shorter way from `first` to `second`."""
-    cosine = (first * second).sum(axis=1, keepdims=True)
-    angle = np.maximum(np.arccos(np.clip(abs(cosine), 0, 1)), 1e-6)
-    mixed = np.sin((1 - share) * angle) * first + np.sin(share * angle) * np.where(cosine < 0, -second, second)
-    return np.asarray(mixed / np.linalg.norm(mixed, axis=1, keepdims=True))
 
 
 def between_keys(keys: Floats, times: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from coach.errors import FormatError
 from coach.formats.capture import Capture
+from coach.formats.kinematics import slerp
 from coach.formats.readers import mmd_body
-from coach.formats.readers.scene import Local, between_keys, slerp
+from coach.formats.readers.scene import Local, between_keys
 from coach.formats.reading import Reading, check_size
 from coach.motion.motion import Floats
 

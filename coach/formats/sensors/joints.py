@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coach.formats.body.axes import thinned
+from coach.formats.kinematics import matrices
 from coach.motion.body import JOINT, JOINTS, SIDES
 from coach.motion.motion import Floats, present, unit
 
@@ -120,19 +121,11 @@ def _limb(root: Floats, upper: Floats | None, lower: Floats | None, tip: Floats,
 
 def _rotations(quaternions: Floats, turn: Floats, parts: list[str], at: dict[str, Floats]) -> dict[str, Floats]:
     """Each sensor's (frames, 3, 3) axes in our space. Some systems give the inverse; the steadier reading is right."""
-    from scipy.spatial.transform import Rotation
-
-    norms = np.linalg.norm(quaternions, axis=2, keepdims=True)
-    usable = abs(norms - 1) < 0.1
-    matrices = (
-        Rotation.from_quat(np.where(usable, quaternions, (0, 0, 0, 1)).reshape(-1, 4))
-        .as_matrix()
-        .reshape(*quaternions.shape[:2], 3, 3)
-    )
-    matrices[~usable[..., 0]] = np.nan
+    usable = abs(np.linalg.norm(quaternions, axis=2, keepdims=True) - 1) < 0.1
+    turns = matrices(np.where(usable, quaternions, np.nan))
     readings = [
         {part: turn.T @ own[:, n] for n, part in enumerate(parts) if usable[:, n].any()}
-        for own in (matrices, matrices.swapaxes(2, 3))
+        for own in (turns, turns.swapaxes(2, 3))
     ]
 
     def unsteadiness(reading: dict[str, Floats]) -> float:

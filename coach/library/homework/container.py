@@ -19,6 +19,7 @@ from coach.errors import FormatError, check_version
 from coach.library import records, takes
 from coach.library.deletions import MarkName
 from coach.library.folder import clear_scratch, replacing, storing
+from coach.words import say
 
 VERSION = 2
 SUFFIX = ".coach"
@@ -41,7 +42,7 @@ MEMBERS = {
 }
 #: Nothing of ours that has more than this many bytes is this many times its packed size.
 SMALL, MOST_PACKED = 16 * 1024**2, 200
-DAMAGED = "it is cut short or has been altered; ask for it again"
+DAMAGED = say("error.altered")
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, KeyError, ValueError, RuntimeError)
 
@@ -143,10 +144,10 @@ def _opened(source: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with source.open("rb") as file:
             if file.read(4) != b"PK\3\4":
-                raise FormatError("it is not a file that coach has shared")
+                raise FormatError(say("error.not_shared"))
             with zipfile.ZipFile(file) as archive:
                 if CONTENTS not in archive.namelist():
-                    raise FormatError("it is not a file that coach has shared")
+                    raise FormatError(say("error.not_shared"))
                 if archive.getinfo(CONTENTS).file_size <= MEMBERS[re.escape(CONTENTS)]:
                     check_version(msgspec.json.decode(archive.read(CONTENTS), type=_Versioned).version, VERSION)
                 yield archive
@@ -170,4 +171,4 @@ def _check_entries(entries: list[zipfile.ZipInfo], folder: Path) -> None:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FormatError(DAMAGED)
     if total > shutil.disk_usage(folder).free:
-        raise FormatError(f"it needs {total / 1024**2:,.0f} MB, and this disk has less")
+        raise FormatError(say("error.no_room", megabytes=f"{total / 1024**2:,.0f}"))

@@ -21,6 +21,7 @@ from coach.library.library import Library
 from coach.library.records import ID_PATTERN, next_revision
 from coach.library.takes import Take
 from coach.protocol.names import checked_name
+from coach.words import say
 
 _FILE_NAME = re.compile(rf'"({ID_PATTERN}\.[a-z0-9]+)"|"motion":"({ID_PATTERN})"')
 
@@ -186,7 +187,7 @@ class _Parcel(_Packing):
             chosen |= self._add_work_of(self._selection.dancer)
         people = {self._roster.person(whose.dancer) for whose in chosen}
         if self._selection.sent_as and len(people) > 1:
-            raise CoachError("these takes are by several dancers, and so cannot be sent under one name")
+            raise CoachError(say("error.several_dancers"))
         for person in people:
             self._add_person(person, {whose.dance for whose in chosen if self._roster.person(whose.dancer) == person})
         self.members |= {
@@ -243,7 +244,7 @@ class _Parcel(_Packing):
         library = self.library
         ids = self._roster.ids_of(person) or {person.id}
         if self._selection.sent_as:
-            name = checked_name(self._selection.sent_as, "a dancer's")
+            name = checked_name(self._selection.sent_as, "dancer")
             person = replace(person, name=name, named=next_revision(person.named))
         for dancer_id in ids:
             same_as = None if dancer_id == person.id else person.id

@@ -12,6 +12,7 @@ from coach.library.manifests import Manifest, beat_of, trimmed, with_music
 from coach.messages import Beat
 from coach.motion.body import JOINT
 from coach.motion.resample import in_order
+from coach.words import say
 
 POSTER_SIDE = 360
 
@@ -34,5 +35,5 @@ def listen(manifest: Manifest, media: Path) -> Beat:
     """The beat in a dance's music, in positions."""
     beat = manifest.media and beat_of(with_music(replace(manifest, beat=None), manifest.media, media))
     if not isinstance(beat, Beat):
-        raise CoachError("I can't hear a beat in this music. Tap it, or type the tempo")
+        raise CoachError(say("error.no_beat"))
     return beat

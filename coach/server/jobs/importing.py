@@ -18,7 +18,10 @@ from coach.library.folder import storing
 from coach.library.library import Library
 from coach.library.manifests import Manifest, with_music
 from coach.library.media import describe_media
+from coach.library.playing import playable
+from coach.media.playable import SOUND_RATE
 from coach.media.sound import read_sound, sound_from
+from coach.words import say
 
 #: The seconds, and frames a second, of the preview that lets a user check what was understood.
 PREVIEW_SECONDS, PREVIEW_RATE = 20, 15
@@ -54,20 +57,20 @@ def add(library: Library, new: NewReference, motion: Path, media: Path | None) -
     """Make a dance of the upload."""
     try:
         recording = _read(motion, new.options)
-        manifest = library.add_dance(draft_of(recording, new.name, media, new.offset))
+        manifest = library.add_dance(draft_of(recording, new.name, media and playable(media, media.parent), new.offset))
     except CoachError as error:
-        raise type(error)(_as_sent(str(error), motion)) from None
+        raise type(error)(error.saying.with_texts(lambda text: _as_sent(text, motion))) from None
     return Added(manifest.slug, [_as_sent(warning, motion) for warning in recording.warnings])
 
 
 def set_music(library: Library, before: Manifest, video: Path | None, music: Path, offset: float) -> None:
     """Give a dance the uploaded `music`, `offset` seconds into which it starts. Its `video` gets that for its sound."""
     from coach.video.decoding import Video
-    from coach.video.encoding import SOUND_RATE, convert
+    from coach.video.encoding import convert
 
     with naming(music.name):
         if (sound := read_sound(music, SOUND_RATE)) is None:
-            raise CoachError("it has no sound")
+            raise CoachError(say("error.no_sound"))
     check_offset(offset, before.window.length, len(sound) / SOUND_RATE)
     if video and before.video:
         music = music.with_name(f"{music.name}.mp4")
@@ -75,12 +78,13 @@ def set_music(library: Library, before: Manifest, video: Path | None, music: Pat
             convert(Video(video), music, sound_from(sound, offset - before.media_start, SOUND_RATE), lambda _: None)
         media = replace(before.video, file=describe_media(music, 0.0).file)
     else:
+        music = playable(music, music.parent)
         media = describe_media(music, offset - before.window.start)
     heard = with_music(before, media, music).heard
 
     def with_this_music(now: Manifest) -> Manifest:
         if now.media != before.media:
-            raise ConflictError(f"the music of {before.name!r} has been changed meanwhile")
+            raise ConflictError(say("error.music_changed", name=before.name))
         beat = None if now.heard else now.beat  # counts that were set for other music
         return replace(now, media=media, heard=heard, beat=beat)
 

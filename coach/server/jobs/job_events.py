@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from coach.api.jobs import Job
 from coach.api.reading import Click
+from coach.words import Saying
 
 #: The stages in which a job waits for the user, or for nothing.
 AT_REST = ("choosing", "done", "failed")
@@ -56,7 +57,7 @@ class Finished:
 class Failed:
     """It can be tried again."""
 
-    problem: str
+    problem: Saying
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,10 @@ def after(job: Job, event: Event) -> Job:
                 job, stage="done", result=event.result, notes=event.notes or job.notes, playable=event.playable
             )
         case Failed():
-            return replace(job, stage="failed", problem=event.problem)
+            return replace(job, stage="failed", problem=str(event.problem), problem_saying=event.problem)
         case Resumed():
             asked = replace(job.asked, clicks=event.clicks or job.asked.clicks)
-            return replace(job, asked=asked, stage="waiting", share=0.0, problem=None)
+            return replace(job, asked=asked, stage="waiting", share=0.0, problem=None, problem_saying=None)
         case _:
             assert_never(event)
 

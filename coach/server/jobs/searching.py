@@ -16,6 +16,7 @@ from coach.library.library import Library
 from coach.library.manifests import Manifest, trimmed
 from coach.motion.motion import Motion
 from coach.search.moves import Clip, Moves
+from coach.words import say
 
 #: Places that are listed, of dances and again of takes.
 MOST_FOUND = 8
@@ -31,7 +32,7 @@ def find(library: Library, search: Search) -> list[Found]:
         reader = FrameReader(search.start)
         move = Motion.of_frames(list(map(reader.read, search.frames)), reader.sensor)
     else:
-        raise CoachError("there is no movement to search for")
+        raise CoachError(say("error.no_movement"))
 
     def of_dance(dance: Manifest) -> Clip:
         return Clip.of(trimmed(dance, library.dances.motions.load(dance.tracking.motion)))

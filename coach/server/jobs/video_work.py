@@ -29,6 +29,7 @@ from coach.library.jobs import dance_id_of, mended_take_id_of, take_id_of
 from coach.library.layers import Dance
 from coach.library.manifests import Manifest, StoredMedia, on_time_line
 from coach.library.media import describe_media
+from coach.library.playing import playable_video
 from coach.messages import Start
 from coach.motion.motion import Motion, present
 from coach.music.beats import sound_in
@@ -42,6 +43,7 @@ from coach.tutorial.showings import Film
 from coach.video.pose_model import MODEL
 from coach.video.track import Track
 from coach.video.tracking import HAIR
+from coach.words import say
 
 EXPORT = "take.mp4"
 #: Seconds. A teacher is tracked again by the heavy model if that takes no longer: while they can already be danced
@@ -62,7 +64,8 @@ def run(order: Order, server: Connection) -> None:
         try:
             server.send(_Work(order, server.send).run())
         except CoachError as error:
-            server.send(Failed(str(error).replace(f"{order.library.jobs.folder(order.job.id)}{os.sep}", "")))
+            own_folder = f"{order.library.jobs.folder(order.job.id)}{os.sep}"
+            server.send(Failed(error.saying.with_texts(lambda text: text.replace(own_folder, ""))))
 
 
 class _Work:
@@ -97,7 +100,7 @@ class _Work:
         """The job's video, and the file of it that browsers play."""
         video = self._open(self._library.jobs.video(self._job))
         converted = self._folder / "converted.mp4"
-        kept = filmed.playable(video.video, converted, lambda share: self._progress("converting", share))
+        kept = playable_video(video.video, converted, lambda share: self._progress("converting", share))
         self._tell(Opened(kept.name, video.video.duration))
         return video, kept
 
@@ -114,7 +117,7 @@ class _Work:
 
     def _manifest(self) -> Manifest:
         if self._order.manifest is None:
-            raise NotFoundError("the dance has been deleted")
+            raise NotFoundError(say("error.dance_deleted"))
         return self._order.manifest
 
     def _dance(self) -> Event:
@@ -184,7 +187,7 @@ class _Work:
     def _showing(self) -> Event:
         manifest, (video, kept) = self._manifest(), self._uploaded()
         if manifest.video is None:
-            raise CoachError("only a dance that was made from a video can be given another")
+            raise CoachError(say("error.no_own_video"))
         if choice := self._choice_needed(video):
             return choice
         dances = self._library.dances
@@ -197,9 +200,9 @@ class _Work:
         found = tuple(msgspec.structs.replace(one, of=later(one.of, -offset)) for one in shown)
         speeds = [one.speed for one in found if one.of]
         if not speeds:
-            raise CoachError(f"I can't find the moves of {manifest.name} in it")
+            raise CoachError(say("error.other_moves", name=manifest.name))
         if min(speeds) > FASTER:
-            raise CoachError(f"it is faster than {manifest.name}. Add this video as a dance, and the slow one to that")
+            raise CoachError(say("error.faster", name=manifest.name))
         name = describe_media(kept, 0.0).file
         dances.edit(manifest.id, lambda now: with_found_stretches(now, found, name), {name: kept})
         return Finished(manifest.id)

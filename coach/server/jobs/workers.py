@@ -1,9 +1,11 @@
 """Slow work, done where it cannot delay anyone's feedback."""
 
 import asyncio
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,9 +14,15 @@ from functools import partial
 from typing import ParamSpec, TypeVar
 
 from coach.errors import CoachError
+from coach.words import say
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+#: Windows has one usable class below the normal, and a process in it runs only when others rest. So work that
+#: someone is about to dance to, which has less niceness than this, keeps its class.
+BELOW_NORMAL_NICENESS = 5
+BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
 class _Worker:
@@ -48,9 +56,7 @@ class Processes:
                 raise
             except (BrokenProcessPool, MemoryError):
                 self._dismiss(worker)
-                raise CoachError(
-                    "the work stopped unexpectedly, perhaps for want of memory; try a shorter file"
-                ) from None
+                raise CoachError(say("error.out_of_memory")) from None
             finally:
                 if worker in self._all:
                     self._idle.append(worker)
@@ -117,12 +123,19 @@ class Workers:
             processes.close()
 
 
+def _lower_priority(niceness: int) -> None:
+    if sys.platform != "win32":
+        os.nice(niceness)
+    elif niceness >= BELOW_NORMAL_NICENESS:
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, BELOW_NORMAL_PRIORITY_CLASS)
+
+
 def prepare_worker(niceness: int) -> None:
     """Give way to the server, leave Ctrl-C to it, and die with it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if hasattr(os, "nice"):
-        os.nice(niceness)
+    _lower_priority(niceness)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -15,7 +15,7 @@ from coach.library.manifests import Manifest
 from coach.library.takes import Take, new_id
 from coach.messages import Report, Start
 from coach.server.jobs.workers import Workers
-from coach.server.plain_words import without_paths
+from coach.server.own_paths import without_paths
 
 log = logging.getLogger("coach")
 

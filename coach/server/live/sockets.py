@@ -102,7 +102,7 @@ class Sockets:
         await socket.accept()
         limit, code = self._studio.limits.connections, POLICY_VIOLATION
         try:
-            dancer = checked_name(socket.path_params["dancer"], "a dancer's")
+            dancer = checked_name(socket.path_params["dancer"], "dancer")
             if self._open >= limit:
                 code = TRY_AGAIN_LATER
                 raise CoachError(f"this server is full: it keeps at most {limit} connections open")

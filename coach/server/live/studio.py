@@ -22,6 +22,7 @@ from coach.server.live.recorder import Recorder
 from coach.server.live.sittings import Sittings
 from coach.server.reference_cache import ReferenceCache
 from coach.server.video_jobs import VideoJobs
+from coach.words import say
 
 log = logging.getLogger("coach")
 
@@ -87,13 +88,11 @@ class Studio:
         if holder and time.monotonic() - holder.heard_at > self.limits.silence:
             holder.close(f"another sender has taken over as {sender.dancer!r}")
         elif holder or (self.peers and self.peers.coaches(sender.dancer)):
-            raise MessageError(f"someone is already dancing as {sender.dancer!r}; choose another name")
+            raise MessageError(say("error.name_taken", name=sender.dancer))
         if len(self.load.dancers) >= self.limits.dancers:
-            raise BusyError(f"this server is full: it coaches at most {self.limits.dancers} dancers at once")
+            raise BusyError(say("error.full", count=self.limits.dancers))
         if self.load.full:
-            raise BusyError(
-                f"this server is too busy for another dancer, with {len(self.load.dancers)}; try again soon"
-            )
+            raise BusyError(say("error.busy", count=len(self.load.dancers)))
         channel = self.channel(sender.dancer)
         channel.sender = sender
         self.load.join(sender.dancer)
@@ -128,7 +127,7 @@ class Studio:
                 message = replace(message, reference=(await self.references.manifest(message.reference)).id)
             self.peers.steer(dancer, message, viewer_skew, owner)
         else:
-            raise MessageError(f"{dancer} is not sending frames; start the bridge first")
+            raise MessageError(say("error.no_bridge", name=dancer))
 
     async def disown(self, dancer: str, owner: str) -> None:
         """A viewer has left: end the take that it owns, if any. The dancer's frames are still shown."""

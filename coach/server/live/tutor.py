@@ -16,7 +16,7 @@ from coach.library.manifests import Manifest
 from coach.messages import Clock, Lap, Report, Start, Stop, encode
 from coach.server.live.outbox import Outbox
 from coach.server.live.studio import Studio
-from coach.server.plain_words import without_paths
+from coach.server.own_paths import without_paths
 from coach.words import say
 
 #: Seconds to wait for a pass's report, which may come from another server.

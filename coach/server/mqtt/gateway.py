@@ -177,7 +177,7 @@ class Gateway:
         elif mine and leaf == "frames":
             mine.hear_shared(incoming)
         elif leaf == "frames":
-            checked_name(name, "a dancer's")
+            checked_name(name, "dancer")
             self._publisher.publish(
                 topic(name, "lobby"), payload, perishable=True, server=self._id, sender=incoming.sender
             )
@@ -190,7 +190,7 @@ class Gateway:
     def _claim(self, name: str) -> RemoteDancer | None:
         if len(self._mine) >= 2 * self._studio.limits.dancers:
             return None
-        dancer = RemoteDancer(self._studio, self._publisher, checked_name(name, "a dancer's"))
+        dancer = RemoteDancer(self._studio, self._publisher, checked_name(name, "dancer"))
         dancer.subscribe()
         task = self._spawn(dancer.run(alone=not self._rosters.others()))
         self._mine[name] = dancer, task, time.time()

@@ -18,10 +18,12 @@ from coach.api.phone import FromPhone, Paired, Ping
 from coach.errors import CoachError
 from coach.messages import refusal_of
 from coach.runtime.cache_folder import cache_folder
+from coach.runtime.network import own_address
 from coach.server.gate import STATIC
 from coach.server.guard import Guard
-from coach.server.listening import Server, bound, own_address
+from coach.server.listening import Server, bound
 from coach.server.phone.pairing import Pair, tell
+from coach.words import say
 
 log = logging.getLogger("coach")
 
@@ -62,7 +64,7 @@ class Door:
         try:
             named = socket.query_params.get("pair")
             if (pair := self._pairs.get(named) if named else await self._new_pair()) is None:
-                raise CoachError("the phone's pairing has ended; pair it again")
+                raise CoachError(say("error.pairing_ended"))
         except CoachError as error:
             await tell(socket, refusal_of(error))
             await socket.close(REFUSED)
@@ -106,7 +108,7 @@ class Door:
         from coach.server.phone.certificate import ensure_certificate
 
         if (host := self._host or own_address()) is None:
-            raise CoachError("this computer is on no network. Put it on the same Wi-Fi as the phone")
+            raise CoachError(say("error.no_network"))
         pem = cache_folder() / "phone.pem"
         await asyncio.to_thread(ensure_certificate, pem, host)
         routes = [

@@ -7,7 +7,7 @@ from starlette.routing import Route
 from coach.errors import CoachError
 from coach.server.guard import is_loopback
 from coach.server.jobs.detecting import detect
-from coach.server.routes.http import answer, bytes_of, studio_of
+from coach.server.routes.http import answer, studio_of
 
 #: Pixels along each side of a picture.
 SHORTEST_SIDE, LONGEST_SIDE = 32, 1280
@@ -16,7 +16,7 @@ SHORTEST_SIDE, LONGEST_SIDE = 32, 1280
 async def _track(request: Request) -> Response:
     if not (request.client and is_loopback(request.client.host)):
         raise CoachError("the camera's picture is taken only from a page on the server's own machine")
-    pixels, asked = await bytes_of(request), request.query_params
+    pixels, asked = await request.body(), request.query_params
     try:
         width, region = int(asked["width"]), [float(n) for n in asked.get("region", "").split(",") if n]
         height, rest = divmod(len(pixels), 4 * width)

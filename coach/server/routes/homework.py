@@ -13,7 +13,7 @@ from coach.library.classes import class_csv, class_of
 from coach.library.homework.container import SUFFIX
 from coach.library.homework.receiving import receive
 from coach.library.homework.sending import Film, export, work_of
-from coach.server.plain_words import without_paths
+from coach.server.own_paths import without_paths
 from coach.server.routes.http import answer, body_of, studio_of, while_wanted
 from coach.server.routes.uploads import Uploads
 

@@ -12,14 +12,16 @@ from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundE
 from coach.library.erasing import Erasure
 from coach.messages import Refusal, encode
 from coach.server.live.studio import Studio
-from coach.server.plain_words import of_validation, without_paths
+from coach.server.own_paths import saying_without_paths, without_paths
+from coach.server.validation import problem_with
+from coach.words import say
 
 Body = TypeVar("Body")
 Result = TypeVar("Result")
 
 
 class TooLargeError(CoachError):
-    """A request is past a limit on size."""
+    """An upload is past a limit on size."""
 
 
 _STATUS: dict[type[Exception], int] = {
@@ -47,24 +49,14 @@ def binary(data: bytes) -> Response:
     return Response(data, media_type="application/octet-stream")
 
 
-async def bytes_of(request: Request) -> bytes:
-    """The request's body, if it is within the limit."""
-    limit = studio_of(request).limits.request_bytes
-    data = bytearray()
-    async for chunk in request.stream():
-        data += chunk
-        if len(data) > limit:
-            raise TooLargeError(f"a request may have at most {limit // 1024**2} MB")
-    return bytes(data)
-
-
 async def body_of(request: Request, kind: type[Body]) -> Body:
     """The request's JSON body, as a `kind`."""
-    data = await bytes_of(request)
+    data = await request.body()
     try:
-        return msgspec.json.decode(data, type=kind)
-    except msgspec.ValidationError as error:
-        raise CoachError(of_validation(str(error))) from None
+        try:
+            return msgspec.json.decode(data, type=kind)
+        except msgspec.ValidationError:
+            raise CoachError(problem_with(msgspec.json.decode(data), kind)) from None
     except (msgspec.DecodeError, ValueError, RecursionError):
         raise CoachError("the request is not JSON") from None
 
@@ -95,13 +87,16 @@ def plainly(request: Request, problem: str | None) -> str | None:
 
 async def refuse(request: Request, error: Exception) -> Response:
     """The answer to a `CoachError`, or to a request that was abandoned."""
-    message = "the request was cut off" if isinstance(error, ClientDisconnect) else str(error)
-    return answer(Refusal(without_paths(message, studio_of(request).library.folder)), _STATUS.get(type(error), 400))
+    if not isinstance(error, CoachError):
+        return answer(Refusal("the request was cut off"), 400)
+    saying = saying_without_paths(error.saying, studio_of(request).library.folder)
+    return answer(Refusal(str(saying), saying=saying), _STATUS.get(type(error), 400))
 
 
 async def apologise(_: Request, error: Exception) -> Response:
     """The answer to a fault of our own. Starlette then raises it again, so that it is logged."""
-    return answer(Refusal(f"coach failed at this ({type(error).__name__}); the server's log has the details"), 500)
+    saying = say("error.failed", kind=type(error).__name__)
+    return answer(Refusal(str(saying), saying=saying), 500)
 
 
 async def erase(request: Request, erasure: Erasure) -> None:

@@ -7,16 +7,24 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from coach.api.jobs import NewJob
+from coach.api.jobs import Job, NewJob
 from coach.api.reading import Click
 from coach.errors import CoachError, NotFoundError
 from coach.library.media import MEDIA_TYPES
+from coach.server.own_paths import saying_without_paths
 from coach.server.routes.http import answer, body_of, plainly, studio_of
 from coach.server.routes.uploads import Uploads
+from coach.words import say
 
 
 async def _list(request: Request) -> Response:
-    return answer([replace(job, problem=plainly(request, job.problem)) for job in await studio_of(request).jobs.all()])
+    studio = studio_of(request)
+
+    def shown(job: Job) -> Job:
+        saying = job.problem_saying and saying_without_paths(job.problem_saying, studio.library.folder)
+        return replace(job, problem=plainly(request, job.problem), problem_saying=saying)
+
+    return answer(list(map(shown, await studio.jobs.all())))
 
 
 async def _add(request: Request) -> Response:
@@ -27,7 +35,7 @@ async def _add(request: Request) -> Response:
         return answer(await studio.jobs.add(asked, None), 201)
     try:
         if asked.kind == "take" and not studio.recording:
-            raise CoachError("this server keeps no takes, so it takes no film of one; judge it with `coach score`")
+            raise CoachError(say("error.keeps_no_takes"))
         return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video)), 201)
     finally:
         await uploads.discard(asked.upload)

@@ -10,7 +10,7 @@ from coach.server.routes.http import answer, body_of, studio_of
 
 
 def _dancer(request: Request) -> str:
-    return checked_name(request.query_params.get("dancer", ""), "a dancer's")
+    return checked_name(request.query_params.get("dancer", ""), "dancer")
 
 
 async def _learned(request: Request) -> Response:

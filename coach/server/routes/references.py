@@ -18,6 +18,7 @@ from coach.library.erasing import Erasure
 from coach.library.layers import Dance
 from coach.library.manifests import Manifest
 from coach.library.media import MEDIA_TYPES, PICTURE_FRAME_BYTES
+from coach.library.playing import stored_music_to_play
 from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
 from coach.server.jobs import describing, importing
@@ -82,6 +83,8 @@ async def _stored(request: Request, name: str | None) -> Path:
 async def _media(request: Request) -> Response:
     media = (await _manifest(request)).media
     path = await _stored(request, media.file if media else None)
+    if media and media.kind == "audio" and path.suffix != ".wav":
+        path = await asyncio.to_thread(stored_music_to_play, path)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
 
 

@@ -14,6 +14,7 @@ from coach.library.progress import progress_of
 from coach.protocol.names import checked_name
 from coach.server.jobs.searching import find
 from coach.server.routes.http import answer, body_of, erase, plainly, studio_of, while_wanted
+from coach.words import say
 
 _EXPORTS = {
     "take.jsonl": (review.take_jsonl, "application/x-ndjson"),
@@ -86,7 +87,7 @@ async def _dancer_asked(request: Request) -> tuple[str, list[str]]:
     studio = studio_of(request)
     if not request.query_params.get("dancer"):
         raise CoachError("say which dancer, with ?dancer=NAME")
-    dancer = checked_name(request.query_params["dancer"], "a dancer's")
+    dancer = checked_name(request.query_params["dancer"], "dancer")
     await studio.recorder.flush()
     library = studio.library
     return dancer, await studio.workers.read(lambda: library.takes.of(library.dancers.ids_named(dancer)))
@@ -104,7 +105,7 @@ async def _delete_dancer(request: Request) -> Response:
 
 
 async def _move(request: Request) -> Response:
-    studio, name = studio_of(request), checked_name((await body_of(request, NewDancer)).dancer, "a dancer's")
+    studio, name = studio_of(request), checked_name((await body_of(request, NewDancer)).dancer, "dancer")
     take_id = await _take_id(request)
     await erase(request, Erasure([take_id]))
     await studio.workers.disk(studio.library.move_take, take_id, name)
@@ -112,10 +113,10 @@ async def _move(request: Request) -> Response:
 
 
 async def _rename(request: Request) -> Response:
-    studio, name = studio_of(request), checked_name((await body_of(request, NewDancer)).dancer, "a dancer's")
+    studio, name = studio_of(request), checked_name((await body_of(request, NewDancer)).dancer, "dancer")
     dancer, take_ids = await _dancer_asked(request)
     if any(Erasure(dancer=dancer).covers(job) and job.stage != "done" for job in await studio.jobs.all()):
-        raise ConflictError(f"a film of {dancer} is still being judged; wait for it or dismiss it, on the Dances page")
+        raise ConflictError(say("error.film_pending", name=dancer))
     await erase(request, Erasure(take_ids))  # their exported videos bear the old name
     await studio.workers.disk(studio.library.dancers.rename, dancer, name)
     studio.sittings.rename(dancer, name)

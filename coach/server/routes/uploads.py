@@ -14,7 +14,8 @@ from starlette.routing import Route
 
 from coach.errors import CoachError, NotFoundError
 from coach.library.folder import PRIVATE, scratch_name, storing
-from coach.server.routes.http import TooLargeError, studio_of
+from coach.server.routes.http import TooLargeError, answer, body_of
+from coach.words import say
 
 #: Seconds after which an upload that was never used is deleted.
 LIFETIME = 6 * 3600
@@ -26,11 +27,14 @@ _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.')
 class Uploads:
     """A folder for each upload, named by the page that sends it."""
 
-    def __init__(self, data: Path) -> None:
+    def __init__(self, data: Path, most_bytes: int) -> None:
+        """All that are waiting may have `most_bytes` together."""
         self._root = data / scratch_name()
+        self._most_bytes = most_bytes
         self._sizes: dict[Path, int] = {}
         self.routes = [
-            Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"]),
+            Route("/api/uploads/{upload}/{name:path}", self._put, methods=["PUT"], max_body_size=most_bytes),
+            Route("/api/uploads/{upload}", self._ask, methods=["POST"]),
             Route("/api/uploads/{upload}", self._delete, methods=["DELETE"]),
         ]
 
@@ -38,7 +42,7 @@ class Uploads:
         """A file that has arrived whole."""
         path = self._place(upload, name)
         if not await asyncio.to_thread(path.is_file):
-            raise NotFoundError(f"{name!r:.130} did not arrive; add it again")
+            raise NotFoundError(say("error.not_arrived", name=name[:130]))
         return path
 
     async def room_for(self, upload: str, name: str) -> Path:
@@ -69,26 +73,36 @@ class Uploads:
         part.parent.mkdir(exist_ok=True)
         return part.open("wb")
 
-    async def _put(self, request: Request) -> Response:
-        path = self._place(request.path_params["upload"], request.path_params["name"])
+    async def _ask(self, request: Request) -> Response:
+        """Whether there is room for files of some sizes. A page asks first, and so does not send gigabytes in vain."""
+        sizes = await body_of(request, list[int])
+        await self._discard_old()
+        self._check_room(len(sizes), sum(sizes))
+        return answer(None)
+
+    async def _discard_old(self) -> None:
         for folder in {old.parent for old in self._sizes}:
             with suppress(OSError):
                 if (await asyncio.to_thread(folder.stat)).st_mtime < time.time() - LIFETIME:
                     await self.discard(folder.name)
-        limit = studio_of(request).limits.upload_bytes
-        too_large = TooLargeError(f"uploads may have at most {limit / 1024**3:g} GB in {MOST_FILES} files at a time")
-        promised = request.headers.get("content-length", "0")
-        if len(self._sizes) >= MOST_FILES or (promised.isdigit() and int(promised) + sum(self._sizes.values()) > limit):
-            raise too_large
+
+    def _check_room(self, files: int, size: int) -> None:
+        if len(self._sizes) + files > MOST_FILES or sum(self._sizes.values()) + size > self._most_bytes:
+            gigabytes = f"{self._most_bytes / 1024**3:g}"
+            raise TooLargeError(say("error.upload_large", gigabytes=gigabytes, files=MOST_FILES))
+
+    async def _put(self, request: Request) -> Response:
+        path = self._place(request.path_params["upload"], request.path_params["name"])
+        await self._discard_old()
+        self._check_room(1, 0)
         part = path.with_name(f".{path.name}")
         self._sizes[path] = 0
         try:
             with storing("receive the file", self._root.parent):
                 with await asyncio.to_thread(self._open, part) as file:
                     async for chunk in request.stream():
+                        self._check_room(0, len(chunk))
                         self._sizes[path] = self._sizes.get(path, 0) + len(chunk)
-                        if sum(self._sizes.values()) > limit:
-                            raise too_large
                         await asyncio.to_thread(file.write, chunk)
                 await asyncio.to_thread(part.replace, path)
         except BaseException:

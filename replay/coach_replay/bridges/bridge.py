@@ -6,8 +6,8 @@ import ipaddress
 import math
 import socket
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from time import monotonic
 
 from coach.errors import CoachError, LinkError, MessageError, public_part
@@ -15,6 +15,7 @@ from coach.formats.writers.jsonl import encode_event
 from coach.messages import Refusal, Start, TakeStatus
 from coach.motion.motion import Frame
 from coach_replay.bridges.device import Device
+from coach_replay.bridges.senders import Address, OneSender
 from coach_replay.link import Link, open_link
 from coach_replay.player import begin
 
@@ -37,13 +38,23 @@ class Bridge(asyncio.DatagramProtocol):
         self._frames: deque[tuple[float, Frame]] = deque(maxlen=4096)
         self._ready = asyncio.Event()
         self._link: Link | None = None
+        self._sender = OneSender()
         self._trouble = ""
         self._malformed, self._skipped, self._count = "", 0, 0
         self._frame_at = self._stamp = self._device_stamp = math.nan
         self._timeout: asyncio.TimerHandle | None = None
 
-    async def run(self, host: str, port: int) -> None:
+    async def run(self, hosts: Sequence[str], port: int) -> None:
         """Forward until cancelled. Raises only for a mistake that waiting will not cure."""
+        with ExitStack() as stack:
+            addresses = []
+            for host in hosts:
+                transport = stack.enter_context(closing(await self._listen(host, port)))
+                addresses.append(transport.get_extra_info("sockname")[:2])
+            stack.callback(asyncio.create_task(self._report(*addresses[0])).cancel)
+            await self._keep_forwarding()
+
+    async def _listen(self, host: str, port: int) -> asyncio.DatagramTransport:
         try:
             transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(lambda: self, (host, port))
         except (OSError, UnicodeError) as error:
@@ -52,17 +63,15 @@ class Bridge(asyncio.DatagramProtocol):
             raise CoachError(f"cannot listen on {host}:{port}: {reason}") from None
         with suppress(OSError):
             transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 * 1024**2)
-        reporting = asyncio.create_task(self._report(*transport.get_extra_info("sockname")[:2]))
-        try:
-            await self._keep_forwarding()
-        finally:
-            reporting.cancel()
-            transport.close()
+        return transport
 
-    def datagram_received(self, data: bytes, _: tuple[str, int]) -> None:
+    def datagram_received(self, data: bytes, sender: Address) -> None:
         """Queue the frames in a datagram. A malformed one is counted, and costs nothing else."""
+        if not self._sender.admits(sender[:2], monotonic()):
+            return
         try:
             self._queue(self._device.feed(data))
+            self._sender.heard(sender[:2], monotonic())
         except MessageError as error:
             self._malformed, self._skipped = str(error), self._skipped + 1
         if self._timeout:
@@ -121,6 +130,11 @@ class Bridge(asyncio.DatagramProtocol):
             f"computer, add --listen 0.0.0.0:{port} and aim it at this machine's address on your network"
         )
 
+    def _about_others(self) -> str:
+        if self._sender.ignored is None:
+            return ""
+        return f"Ignoring a second sender at {self._sender.ignored[0]}, which needs a bridge and a port of its own. "
+
     async def _report(self, host: str, port: int) -> None:
         address = f"{host}:{port}"
         began = counted_at = monotonic()
@@ -135,7 +149,7 @@ class Bridge(asyncio.DatagramProtocol):
             if trouble := self._link.trouble if self._link else self._trouble:
                 self._show(f"Reconnecting: {trouble}", f"({figures})")
             elif now - self._frame_at < SILENCE:
-                self._show(f"Forwarding {self._dancer} to {public_part(self._url)}:", figures)
+                self._show(f"{self._about_others()}Forwarding {self._dancer} to {public_part(self._url)}:", figures)
             elif now - began > SILENCE:
                 cure = f"What arrives is unusable: {self._malformed}" if self._malformed else self._advice(host, port)
                 self._show(f"No frames on {address}. {cure}.", "")

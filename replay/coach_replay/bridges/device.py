@@ -12,8 +12,9 @@ from coach.motion.motion import Floats, Frame, fill_trunk
 class Device(ABC):
     """Turns datagrams into frames. It touches no socket."""
 
-    #: Where the device sends unless it is told otherwise.
-    listen: str
+    #: Where the device sends unless it is told otherwise, and whether it does so from a phone.
+    port: int
+    is_on_a_phone = False
     #: What to check when nothing arrives.
     advice: str
 

@@ -23,9 +23,10 @@ _JOINTS = {"head": 10, "left_toe": 22, "right_toe": 26} | {
 class Mocopi(Device):
     """Every pose datagram is a frame."""
 
-    listen = "0.0.0.0:12351"
+    port = 12351
+    is_on_a_phone = True
     advice = (
-        "In the mocopi app, set the destination to this machine's address and port, choose the format "
+        "In the mocopi app, set the destination to this address and port, choose the format "
         "'mocopi (UDP)' and press send; the phone must be on the same network, and the firewall must let UDP in"
     )
 

@@ -53,7 +53,7 @@ class _Message(Struct):
 class Rokoko(Device):
     """Every datagram is a scene, of which one actor is the dancer."""
 
-    listen = "127.0.0.1:14043"
+    port = 14043
     advice = "In Rokoko Studio, switch on Custom streaming to this address and port, as JSON v3 (a paid feature)"
 
     def __init__(self, actor: str | None = None) -> None:

@@ -55,7 +55,7 @@ _LONG_BONES = [_INDEX[side + bone] for side in SIDES for bone in ("lowerarm", "h
 class Vmc(Device):
     """The protocol has no end-of-frame message: a pose is whole at its time stamp, or when a bone comes again."""
 
-    listen = "127.0.0.1:39539"
+    port = 39539
     advice = "Switch on the program's VMC sender, aim it at this address and port, and load an avatar"
 
     def __init__(self) -> None:

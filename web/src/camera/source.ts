@@ -1,5 +1,6 @@
 import { Line } from "../api";
 import { seen } from "../body/joints";
+import { worded } from "../catalogue";
 import { Feed } from "../hud/feed";
 import type { Clock, Lap, LessonMove, LessonTurn, PoseFrame, Refusal, Start } from "../messages";
 import { JOINTS } from "../messages";
@@ -52,7 +53,7 @@ export class Source extends Observable {
         const answer: LessonTurn | Refusal = JSON.parse(data);
         if (answer.type === "turn") return this.feed.onTurn(answer);
         if (answer.warning) return; // it comes as a cue too
-        this.feed.refusal = answer.cause ?? answer.message;
+        this.feed.refusal = answer.cause ?? worded(answer.saying, answer.message);
         this.abandon();
       },
     });

@@ -1,4 +1,5 @@
 import { Line } from "../api";
+import { worded } from "../catalogue";
 import type { Feed } from "../hud/feed";
 import type { Start } from "../messages";
 
@@ -11,7 +12,7 @@ export function startForTab(feed: Feed, start: Start): void {
     close: () => line.close(),
     message: (data) => {
       const message = JSON.parse(data);
-      if (message.type === "error") feed.refuse(message.message);
+      if (message.type === "error") feed.refuse(worded(message.saying, message.message));
     },
   });
   lines.get(feed.dancer)?.close();

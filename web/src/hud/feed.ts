@@ -1,5 +1,6 @@
 import { Line } from "../api";
 import { decodeJoints, type Joints } from "../body/joints";
+import { worded } from "../catalogue";
 import type {
   Clock,
   Feedback,
@@ -107,7 +108,7 @@ export class Feed extends Observable {
     } else if (message.type === "turn") {
       this.onTurn(message);
     } else {
-      this.refuse(message.message);
+      this.refuse(worded(message.saying, message.message));
     }
   }
 }

@@ -8,6 +8,7 @@ import { choose, settings, useSettings } from "../settings";
 import { DancerBody } from "../stage/bodies";
 import { arrowInPicture, Picture } from "../stage/Picture";
 import { Select } from "../ui/parts";
+import { ownVoice } from "../ui/voice";
 import { remedyOf } from "../words";
 import type { Still } from "./attempt";
 import { LessonEnd } from "./LessonEnd";
@@ -94,7 +95,7 @@ export function LessonBanner({ lesson, rehearsal }: { lesson: Lesson; rehearsal:
 /** Nobody can read a screen while they dance, so the first lesson asks. */
 export function SpeechOffer() {
   const { speak, speechOffered } = useSettings();
-  if (speak || speechOffered || !("speechSynthesis" in window)) return null;
+  if (speak || speechOffered || !ownVoice()) return null;
   return (
     <div class="note row spread">
       {tr("Shall I say the moves aloud?")}

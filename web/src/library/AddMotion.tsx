@@ -7,7 +7,7 @@ import { Dialog, Entry, Problem, Select } from "../ui/parts";
 import { clockTime, messageOf } from "../words";
 import { Conclusions } from "./Conclusions";
 import { handsInDoubt, Preview, SensorLabels, WhichHand } from "./Preview";
-import { checkPlayable, isMedia, stemOf, Upload } from "./upload";
+import { isMedia, stemOf, Upload } from "./upload";
 
 const isSkeleton = (file: File): boolean => /\.asf$/i.test(file.name);
 
@@ -53,10 +53,7 @@ export function AddMotion({
   const add = async () => {
     setSaving(true);
     await attempt(async () => {
-      if (music) {
-        await checkPlayable(music);
-        await upload.put([music]);
-      }
+      if (music) await upload.put([music]);
       onAdded(
         await upload.finish({ name: name || stemOf(motion), motion: motion.name, media: music?.name, offset, options }),
       );

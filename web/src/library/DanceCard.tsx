@@ -6,7 +6,7 @@ import { useAttempt } from "../ui/hooks";
 import { Problem } from "../ui/parts";
 import { link } from "../ui/route";
 import { JobProgress } from "../videos/JobProgress";
-import { removeJob, resumeJob } from "../videos/jobs";
+import { problemOf, removeJob, resumeJob } from "../videos/jobs";
 import { clockTime, sentence } from "../words";
 import { LeftOut } from "./Arrival";
 import { saveShared } from "./homework";
@@ -91,7 +91,7 @@ export function DanceCard({ reference, fresh, job, onFilms, onDelete, reload }: 
       {job?.problem && (
         <p class="note">
           {tr("It could not be tracked again more exactly: {problem}. You can dance with it as it is.", {
-            problem: job.problem,
+            problem: problemOf(job),
           })}{" "}
           <button type="button" class="plain" onClick={() => attempt(() => resumeJob(job))}>
             {tr("Try again")}

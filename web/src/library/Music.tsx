@@ -4,7 +4,7 @@ import { tr } from "../catalogue";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Entry, Problem } from "../ui/parts";
 import type { Editing } from "./editing";
-import { checkPlayable, Upload } from "./upload";
+import { Upload } from "./upload";
 import { useDrop } from "./useDrop";
 
 const STARTS = tr("The dance starts this many seconds into the music");
@@ -44,7 +44,6 @@ function NewMusic({ editing, file, onClose }: { editing: Editing; file: File; on
   const save = async () => {
     const upload = new Upload();
     setSaving(true);
-    if (!media?.tracked) await checkPlayable(file);
     await upload.put([file]);
     await send("POST", `${referencePath(id)}/music`, { upload: upload.id, music: file.name, offset });
     editing.reload(true);

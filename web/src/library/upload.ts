@@ -12,6 +12,13 @@ export class Upload {
 
   async put(files: File[], progress: (share: number) => void = () => {}): Promise<void> {
     const total = files.reduce((sum, file) => sum + file.size, 1);
+    // A browser reads no answer until it has sent all of a file, so a refusal must come before that.
+    await send(
+      "POST",
+      `uploads/${this.id}`,
+      files.map(({ size }) => size),
+      this.signal,
+    );
     let sent = 0;
     for (const file of files) {
       await put(
@@ -35,23 +42,9 @@ export class Upload {
   }
 }
 
-const MEDIA = /\.(mp4|m4v|mov|webm|mkv|ogv|avi|wmv|mpe?g|m2?ts|ts|3gp|flv|gif|mp3|m4a|aac|wav|ogg|oga|opus|flac)$/i;
+const MEDIA =
+  /\.(mp4|m4v|mov|webm|mkv|ogv|avi|wmv|mpe?g|m2?ts|ts|3gp|flv|gif|mp3|m4a|aac|wav|ogg|oga|opus|flac|aiff?|wma|au)$/i;
 
 export const isMedia = (file: File): boolean => MEDIA.test(file.name) || /^(video|audio)\//.test(file.type);
 
 export const stemOf = (file: File): string => file.name.replace(/\.[^.]*$/, "").slice(0, 100) || tr("Dance");
-
-/** Rejects unless this browser can play `file`. */
-export function checkPlayable(file: File): Promise<unknown> {
-  const src = URL.createObjectURL(file);
-  const advice = tr("It may be damaged; MP4 (H.264), WebM and MP3 work everywhere.");
-  return new Promise((resolve, reject) =>
-    Object.assign(document.createElement("video"), {
-      onloadeddata: resolve,
-      onerror: () =>
-        reject(new Error(tr("{name} cannot be played in this browser. {advice}", { name: file.name, advice }))),
-      preload: "auto",
-      src,
-    }),
-  ).finally(() => URL.revokeObjectURL(src));
-}

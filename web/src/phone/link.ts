@@ -1,7 +1,7 @@
 /** This page's phone. There is one for all its pages, so the dancer pairs it only once. */
 
 import { Line } from "../api";
-import { tr } from "../catalogue";
+import { tr, worded } from "../catalogue";
 import type { Pairing, PhoneFrame, PhoneTrouble, Pong, Refusal } from "../messages";
 import { now } from "../rehearse/clicks";
 import { Observable } from "../ui/hooks";
@@ -56,7 +56,7 @@ class PhoneLink extends Observable {
       this.trouble = null;
       if (Number.isFinite(t)) this.onFrame({ ...message, t });
     } else if (message.type === "trouble") this.trouble = message.why;
-    else if (message.type === "error") this.close(sentence(message.message));
+    else if (message.type === "error") this.close(sentence(worded(message.saying, message.message)));
     else if (message.state === "expired") this.close(tr("The code has expired."));
     else {
       line.path = `phone?pair=${message.id}`;

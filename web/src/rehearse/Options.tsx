@@ -5,6 +5,7 @@ import { allFilms, bytesOf, deleteFilms, filmsAreSafe } from "../films/films";
 import { choose, type Settings, useSettings } from "../settings";
 import { useLoaded } from "../ui/hooks";
 import { Dialog, Select, Toggle } from "../ui/parts";
+import { ownVoice } from "../ui/voice";
 import { LEVELS } from "../words";
 import { AbilityChoices, type OwnAbility } from "./Ability";
 
@@ -31,6 +32,8 @@ const SWITCHES: Array<[Switch, string, string]> = [
   ["record", tr("Keep my takes"), tr("Joint positions only, and never the camera's picture.")],
 ];
 
+const NO_VOICE = tr("This device has no voice of its own for your language, so nothing will be spoken.");
+
 export function Options(props: { source: Source; ability: OwnAbility; onCalibrate(): void; onClose(): void }) {
   const { source, ability, onCalibrate, onClose } = props;
   const settings = useSettings();
@@ -50,7 +53,13 @@ export function Options(props: { source: Source; ability: OwnAbility; onCalibrat
       <AbilityChoices {...ability} />
       <div class="choices">
         {SWITCHES.map(([name, label, hint]) => (
-          <Toggle key={name} label={label} hint={hint} on={settings[name]} set={(on) => choose({ [name]: on })} />
+          <Toggle
+            key={name}
+            label={label}
+            hint={name === "speak" && !ownVoice() ? NO_VOICE : hint}
+            on={settings[name]}
+            set={(on) => choose({ [name]: on })}
+          />
         ))}
       </div>
       {films.length > 0 && (

@@ -1,8 +1,9 @@
 /** Starting and being coached without touching or reading the screen. */
 
 import { J, type Joints, seen } from "../body/joints";
-import { language, worded } from "../catalogue";
+import { worded } from "../catalogue";
 import type { Cue } from "../messages";
+import { speak } from "../ui/voice";
 import { Hold } from "./hold";
 
 /** Notices these hands, and no other, held above the head. */
@@ -27,17 +28,7 @@ export class Speaker {
 
   update(cue: Cue | null): void {
     const text = worded(cue?.saying, cue?.text);
-    if (text !== this.said && text) this.say(text);
+    if (text !== this.said && text) speak(text);
     this.said = text;
-  }
-
-  say(text: string): void {
-    if (!("speechSynthesis" in window)) return;
-    const speech = Object.assign(new SpeechSynthesisUtterance(text), { lang: language, rate: 1.1 });
-    // Some voices send their text to a server.
-    speech.voice =
-      speechSynthesis.getVoices().find((voice) => voice.localService && voice.lang.startsWith(language)) ?? null;
-    speechSynthesis.cancel();
-    speechSynthesis.speak(speech);
   }
 }

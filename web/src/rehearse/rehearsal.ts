@@ -8,6 +8,7 @@ import { posesOf } from "../lesson/prompts";
 import type { Count, LessonTurn, Notes, Report, Start } from "../messages";
 import { choose, settings } from "../settings";
 import { Observable } from "../ui/hooks";
+import { speak } from "../ui/voice";
 import { shareDanced } from "../words";
 import { PersonalBest } from "./best";
 import { type Effect, type Event, type Flow, IDLE, isScored, type Move, next } from "./flow";
@@ -204,7 +205,7 @@ export class Rehearsal extends Observable {
   }
 
   say(text: string): void {
-    if (settings.speak) this.speaker.say(text);
+    if (settings.speak) speak(text);
   }
 
   /** A take has one set of settings, so changing any of them ends it. */

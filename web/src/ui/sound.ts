@@ -5,6 +5,8 @@
  * the elements are made when the page loads, unlocked by the first gesture anywhere, and lent to whoever plays.
  */
 
+import { speak } from "./voice";
+
 /** A page's player is made before the last page's is closed, so two are in use for a moment. */
 const ELEMENTS = 2;
 
@@ -45,7 +47,7 @@ export function audioContext(): AudioContext {
 function unlock({ isTrusted }: Event): void {
   if (!isTrusted || navigator.userActivation?.isActive === false || !locked.size) return;
   audioContext();
-  if ("speechSynthesis" in window) speechSynthesis.speak(new SpeechSynthesisUtterance(""));
+  speak("");
   for (const element of locked) {
     const { paused } = element;
     element.play().catch(() => {});

@@ -2,8 +2,7 @@ import { language, tr } from "../catalogue";
 import type { TakeSummary } from "../messages";
 import { useAttempt } from "../ui/hooks";
 import { Problem } from "../ui/parts";
-import { sentence } from "../words";
-import { isWorking, removeJob, startJob, useJobs, videoOf } from "./jobs";
+import { isWorking, problemOf, removeJob, startJob, useJobs, videoOf } from "./jobs";
 
 /** Has the server make one video of a take beside its teacher, and then offers it. */
 export function ExportVideo({ take: { id: take, dancer, reference_name } }: { take: TakeSummary }) {
@@ -30,7 +29,7 @@ export function ExportVideo({ take: { id: take, dancer, reference_name } }: { ta
           ? tr("Making the video, {share}%. Cancel", { share: Math.round(100 * job.share) })
           : tr("Export video")}
       </button>
-      <Problem>{error || (job?.problem && sentence(job.problem))}</Problem>
+      <Problem>{error || problemOf(job)}</Problem>
     </>
   );
 }

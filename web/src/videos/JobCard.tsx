@@ -6,7 +6,7 @@ import { Dialog, Problem } from "../ui/parts";
 import { link } from "../ui/route";
 import { sentence } from "../words";
 import { JobProgress } from "./JobProgress";
-import { isWorking, removeJob, resumeJob, videoOf } from "./jobs";
+import { isWorking, problemOf, removeJob, resumeJob, videoOf } from "./jobs";
 import { PersonPicker } from "./PersonPicker";
 
 /** A video that is on its way to being a dance or a take. */
@@ -35,7 +35,7 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
       {job.notes.map((note) => (
         <p key={note}>{sentence(note)}</p>
       ))}
-      <Problem>{error || (job.problem && sentence(job.problem))}</Problem>
+      <Problem>{error || problemOf(job)}</Problem>
       <div class="row">
         {stage === "done" && job.result && asked.kind === "take" && (
           <a class="button primary" href={link("takes", job.result)} onClick={() => removeJob(job)}>

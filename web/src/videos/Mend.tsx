@@ -3,9 +3,8 @@ import { tr } from "../catalogue";
 import type { Click, Job } from "../messages";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
-import { sentence } from "../words";
 import { JobProgress } from "./JobProgress";
-import { isWorking, removeJob, startJob, useJobs } from "./jobs";
+import { isWorking, problemOf, removeJob, startJob, useJobs } from "./jobs";
 import { PersonPicker } from "./PersonPicker";
 
 interface Props {
@@ -40,7 +39,7 @@ export function Mend({ kind, target, src, at, hint, onMended }: Props) {
     <section class="panel stack">
       <h2>{tr("Tracking")}</h2>
       {working ? <JobProgress job={job} /> : <p class="quiet">{hint}</p>}
-      <Problem>{error || (job?.problem && sentence(job.problem))}</Problem>
+      <Problem>{error || problemOf(job)}</Problem>
       <div class="row">
         <button type="button" onClick={() => (working ? attempt(() => removeJob(job)) : setPicking(true))}>
           {working ? tr("Cancel") : action}

@@ -1,9 +1,10 @@
 /** The server's work on videos. It goes on when the page is closed. */
 
 import { get, remove, send } from "../api";
-import { tr } from "../catalogue";
+import { tr, worded } from "../catalogue";
 import type { Click, Job, NewJob } from "../messages";
 import { useLoaded } from "../ui/hooks";
+import { sentence } from "../words";
 
 const EVERY_MS = 600;
 
@@ -18,6 +19,9 @@ export const removeJob = (job: Job): Promise<unknown> => remove(`jobs/${job.id}`
 export const videoOf = (job: Job): string => `/api/jobs/${job.id}/video?${job.playable}`;
 
 export const isWorking = ({ stage }: Job): boolean => !["choosing", "done", "failed"].includes(stage);
+
+/** Why it has failed; "" if it has not. */
+export const problemOf = (job?: Job): string => sentence(worded(job?.problem_saying, job?.problem ?? ""));
 
 const DOING: Partial<Record<Job["stage"], string>> = {
   waiting: tr("Waiting its turn"),
