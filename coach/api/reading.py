@@ -61,6 +61,8 @@ class Inspection(Struct):
     format: str = ""
     frames: int = 0
     fps: float = 0.0
+    #: Nobody has said what `fps` is.
+    rate_assumed: bool = False
     seconds: float = 0.0
     sensor: str = ""
     units: str = ""

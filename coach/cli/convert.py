@@ -51,9 +51,9 @@ def command(source: str, target: Path, tolerance_mm: float | None, force: bool, 
     if target.exists() and Path(source).exists() and target.samefile(source):
         raise click.UsageError(f"{target}: OUT is the same file as IN; give it another name")
     check_overwrite(target, force=force)
-    recording = open_motion(source, read_options(reading))[0]
+    recording = open_motion(source, read_options(reading))
     left_out = list(recording.ignored)
-    if kind != "jsonl" and (kind != "dance" or tolerance_mm):
+    if kind == "trc" or tolerance_mm:
         left_out += [joint for joint in recording.sources if joint not in JOINTS]
         left_out += ["the picture's coordinates"] * (recording.motion.picture is not None)
     if left_out:

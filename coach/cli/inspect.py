@@ -27,7 +27,7 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
 
     from coach.cli.sources import learn, open_motion
     from coach.errors import CoachError
-    from coach.formats import inspection_of
+    from coach.formats import all_warnings, inspection_of
     from coach.media.files import is_sound, is_video
     from coach.music.beats import as_beat, beats_in, sound_in
     from coach.tutorial import beats_of_dance, find_stretches
@@ -35,8 +35,9 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
     if is_sound(file):
         _about_sound(file, beats_in(sound_in(Path(file))), as_json)
         return
-    recording = open_motion(file, read_options(reading))[0]
+    recording = open_motion(file, read_options(reading))
     found, video = inspection_of(recording), is_video(file)
+    found.warnings = all_warnings(recording, file)
     sound = sound_in(Path(file)) if video else None
     stretches = find_stretches(recording.dance, sound) if video else ()
     beats = beats_of_dance(stretches, sound)

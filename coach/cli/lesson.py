@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from coach.cli.options import ability_options, data_option, json_option, read_options, reading_options
+from coach.cli.options import ability_options, data_option, json_option, read_options, reading_options, teachers_options
 from coach.cli.output import VERDICTS, clock_time, say, table, write_json
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 @ability_options
 @json_option
 @reading_options
+@teachers_options
 @data_option
 def command(
     reference: str, take: str, level: "Level", seated: bool, aside: "tuple[Aside, ...]", as_json: bool, **reading: Any
@@ -29,14 +30,12 @@ def command(
     """
     import msgspec
 
-    from coach.api.reading import ReadOptions
-    from coach.cli.sources import open_motion, open_reference
+    from coach.cli.pairs import Pairs
     from coach.lesson.unpaced import take_lesson
 
-    options = read_options(reading)
-    recording, manifest = open_motion(take, options)
-    teacher, _ = open_reference(reference, manifest, ReadOptions(model=options.model))
-    outcome = take_lesson(teacher, recording.motion, level, seated=seated, aside=aside)
+    pairs = Pairs(reference, read_options(reading), read_options(reading, teachers=True))
+    recording, teacher = pairs.open(take, clocked=True)
+    outcome = take_lesson(teacher.reference, recording.motion, level, seated=seated, aside=aside)
     if as_json:
         write_json(msgspec.to_builtins(outcome))
         return

@@ -104,82 +104,95 @@ def _clicks(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> "t
         raise click.BadParameter("write it as X,Y,T: shares of the picture from 0 to 1, then seconds") from None
 
 
-def person_option(name: str, whom: str) -> Callable[[Command], Command]:
-    """An option that chooses a person in a video."""
+def _person_in_video(whom: str) -> dict[str, Any]:
     text = f"{whom} in a video: at X,Y, as shares of the picture from its top left, at T seconds. Repeatable."
-    return click.option(name, multiple=True, callback=_clicks, metavar="X,Y,T", help=text)
+    return {"multiple": True, "callback": _clicks, "metavar": "X,Y,T", "help": text}
 
 
-_READING = [
-    click.option("--units", metavar="UNIT", help="m, cm, mm, in, cmu, or the metres in one unit."),
-    click.option(
-        "--up",
-        type=click.Choice(["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], case_sensitive=False),
-        metavar="AXIS",
-        help="The axis that points up, such as z or -y.",
+_AXES = click.Choice(["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], case_sensitive=False)
+_LAYOUTS = "coco, coco_18, halpe, body_25, body_25b, h36m, smpl, kinect_v2, azure_kinect or mediapipe"
+#: By name: the parameter that each option of a file fills, and the rest of it as click takes that.
+_READING: dict[str, tuple[str, dict[str, Any]]] = {
+    "units": ("units", {"metavar": "UNIT", "help": "m, cm, mm, in, cmu, or the metres in one unit."}),
+    "up": ("up", {"type": _AXES, "metavar": "AXIS", "help": "The axis that points up, such as z or -y."}),
+    "handedness": ("handedness", {"type": click.Choice(["right", "left"]), "help": "Of the file's axes."}),
+    "fps": ("fps", {"type": click.FloatRange(0.5, 10_000), "metavar": "N", "help": "Frames a second."}),
+    "layout": ("layout", {"metavar": "NAME", "help": f"The order of unnamed points: {_LAYOUTS}."}),
+    "sensor": ("sensor", {"type": click.Choice(["mocap", "camera"]), "help": "camera: depth is a guess."}),
+    "person": ("person", {"metavar": "NAME", "help": "Which person, by name or number, where there are several."}),
+    "clip": ("clip", {"metavar": "NAME", "help": "Which animation of a glTF or FBX file. Default: the longest."}),
+    "person-at": ("person_at", _person_in_video("The dancer")),
+    "model": (
+        "model",
+        {
+            "type": click.Choice(["full", "heavy"]),
+            "help": "The pose model for a video. Default: heavy for a teacher, where that takes under a minute.",
+        },
     ),
-    click.option("--handedness", type=click.Choice(["right", "left"]), help="Of the file's axes."),
-    click.option("--fps", type=click.FloatRange(0.5, 10_000), metavar="N", help="Frames a second."),
-    click.option(
-        "--layout",
-        metavar="NAME",
-        help="The order of unnamed points: coco, coco_18, halpe, body_25, body_25b, h36m, smpl, kinect_v2, "
-        "azure_kinect or mediapipe.",
+    "aspect": (
+        "aspect",
+        {
+            "type": click.FloatRange(0.1, 10),
+            "metavar": "N",
+            "help": "The picture's width over its height, for image landmarks.",
+        },
     ),
-    click.option("--sensor", type=click.Choice(["mocap", "camera"]), help="camera: depth is a guess."),
-    click.option("--person", metavar="NAME", help="Which person, by name or number, where there are several."),
-    click.option("--clip", metavar="NAME", help="Which animation of a glTF or FBX file. Default: the longest."),
-    person_option("--person-at", "The dancer"),
-    click.option(
-        "--model",
-        type=click.Choice(["full", "heavy"]),
-        help="The pose model for a video. Default: heavy for a teacher, where that takes under a minute.",
-    ),
-    click.option(
-        "--aspect",
-        type=click.FloatRange(0.1, 10),
-        metavar="N",
-        help="The picture's width over its height, for image landmarks.",
-    ),
-    click.option(
-        "--joint",
+    "joint": (
         "joints",
-        multiple=True,
-        callback=_pairs,
-        metavar="JOINT=NAME",
-        help="The file's name for one of our joints.",
+        {
+            "multiple": True,
+            "callback": _pairs,
+            "metavar": "JOINT=NAME",
+            "help": "The file's name for one of our joints.",
+        },
     ),
-    click.option(
-        "--part",
+    "part": (
         "parts",
-        multiple=True,
-        callback=_pairs,
-        metavar="SENSOR=PART",
-        help="The body part that a bare sensor is on.",
+        {
+            "multiple": True,
+            "callback": _pairs,
+            "metavar": "SENSOR=PART",
+            "help": "The body part that a bare sensor is on.",
+        },
     ),
-    click.option("--left-hand", metavar="SENSOR", help="The bare sensor on the left hand. It settles the other sides."),
-    click.option("--swap-sides", is_flag=True, help="Left and right are the wrong way round."),
-    click.option("--keep-calibration", is_flag=True, help="A T-pose at the start is part of the dance."),
-    click.option("--skeleton", metavar="FILE", help="The ASF file for an AMC file."),
-    click.option("--from", "first", type=float, metavar="S", help="Start this many seconds into the file."),
-    click.option("--to", "last", type=float, metavar="S", help="End this many seconds into the file."),
-]
+    "left-hand": (
+        "left_hand",
+        {"metavar": "SENSOR", "help": "The bare sensor on the left hand. It settles the other sides."},
+    ),
+    "swap-sides": ("swap_sides", {"is_flag": True, "help": "Left and right are the wrong way round."}),
+    "keep-calibration": ("keep_calibration", {"is_flag": True, "help": "A T-pose at the start is part of the dance."}),
+    "skeleton": ("skeleton", {"metavar": "FILE", "help": "The ASF file for an AMC file."}),
+    "from": ("first", {"type": float, "metavar": "S", "help": "Start this many seconds into the file."}),
+    "to": ("last", {"type": float, "metavar": "S", "help": "End this many seconds into the file."}),
+}
+#: Each of those as it is written for the reference, where a command reads takes too.
+TEACHERS_OPTIONS = {f"--{name}": f"--teacher-{name}" for name in _READING} | {"--person-at": "--teacher-at"}
 
 
 def reading_options(command: Command) -> Command:
     """Overrides for what coach concludes about a file. The command takes them as `**reading`."""
-    for option in reversed(_READING):
-        command = option(command)
+    for name, (parameter, rest) in reversed(_READING.items()):
+        command = click.option(f"--{name}", parameter, **rest)(command)
     return command
 
 
-def read_options(reading: dict[str, Any]) -> "ReadOptions":
-    """The options that `reading_options` collected."""
+def teachers_options(command: Command) -> Command:
+    """The same again for the reference. The help lists only the one that is not named like its twin."""
+    for name, (parameter, rest) in _READING.items():
+        shown = _person_in_video("The teacher") if name == "person-at" else rest | {"hidden": True}
+        command = click.option(TEACHERS_OPTIONS[f"--{name}"], f"teacher_{parameter}", **shown)(command)
+    return command
+
+
+def read_options(reading: dict[str, Any], *, teachers: bool = False) -> "ReadOptions":
+    """The options that `reading_options` collected, or else the `teachers`."""
     from coach.api.reading import ReadOptions
 
-    first, last, up = (reading.pop(name) for name in ("first", "last", "up"))
+    prefix = "teacher_" if teachers else ""
+    given = {parameter: reading[prefix + parameter] for parameter, _ in _READING.values()}
+    first, last, up = (given.pop(name) for name in ("first", "last", "up"))
     stretch = None if first is None and last is None else (first or 0.0, float("inf") if last is None else last)
-    return ReadOptions(**reading, up=up and up.rjust(2, "+"), stretch=stretch)
+    return ReadOptions(**given, up=up and up.rjust(2, "+"), stretch=stretch)
 
 
 def data_folder() -> Path:

@@ -63,7 +63,8 @@ def share_danced(report: "Report") -> str:
 def clock_time(seconds: float) -> str:
     """Such as 1:04.5."""
     minutes, rest = divmod(round(abs(seconds), 1), 60)
-    return f"{'-' * (seconds < 0)}{minutes:.0f}:{rest:04.1f}"
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{minutes:.0f}:{rest:04.1f}"
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def list_references(as_json: bool) -> None:
 def add(file: str, name: str | None, music: Path | None, offset: float, **reading: Any) -> None:
     """Add a video, a motion file or a recorded take. A copy of a video is kept in the library."""
     from coach.api.reading import Click
-    from coach.cli.sources import for_browsers, open_motion
+    from coach.cli.sources import for_browsers, open_dance
     from coach.errors import naming
     from coach.library.adding import draft_of, draft_of_video
     from coach.media.files import is_video
@@ -65,7 +65,7 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
 
     library = open_library()
     options = read_options(reading)
-    recording = open_motion(file, options, teacher=True)[0]
+    recording = open_dance(file, options)
     with naming(file):  # before a video is converted, which is slow
         check_danceable(recording.dance)
     name = name or Path(file).stem

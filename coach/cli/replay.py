@@ -39,7 +39,7 @@ def command(
 
     if not speed > 0:
         raise click.BadParameter("must be more than 0", param_hint="--speed")
-    recording = open_motion(file, read_options(reading))[0]
+    recording = open_motion(file, read_options(reading))
     start = replace(
         stored_start(recording),
         reference=reference or recording.start.reference,

@@ -8,46 +8,42 @@ from coach.cli.options import (
     data_option,
     json_option,
     open_library,
-    person_option,
     practice_options,
     read_options,
     reading_options,
+    teachers_options,
 )
 from coach.cli.output import VERDICTS, clock_time, say, share_danced, table, warn, write_json
 
 if TYPE_CHECKING:
-    from coach.api.reading import Click
     from coach.messages import Fault, MusicPiece, Quality, Report
 
 
 @click.command("score")
 @click.argument("names", nargs=-1, required=True, metavar="REFERENCE TAKE...")
 @practice_options
-@person_option("--teacher-at", "The teacher")
 @json_option
 @reading_options
+@teachers_options
 @data_option
-def command(
-    names: tuple[str, ...],
-    settings: dict[str, Any],
-    teacher_at: "tuple[Click, ...]",
-    as_json: bool,
-    **reading: Any,
-) -> None:
+def command(names: tuple[str, ...], settings: dict[str, Any], as_json: bool, **reading: Any) -> None:
     """Judge takes against a reference, as the live coach would.
 
     REFERENCE is a file or an id in the library. Each TAKE is a file or a recorded take's id. Given
     only takes' ids, each gets the report that it was given, against the reference as it was.
-    Options about files apply to the takes. A video is lined up with the reference's music by its sound,
-    unless --free is given, and its side is worked out.
+    The dancer's side is worked out. A video is lined up with the reference's music by its sound,
+    unless --free is given.
+
+    Options about files apply to the takes. For the reference, write --teacher-fps, --teacher-person and so on.
     """
     from dataclasses import replace
+    from functools import cache
     from pathlib import Path
 
     import msgspec
 
-    from coach.api.reading import ReadOptions
-    from coach.cli.sources import is_take, open_motion, open_reference
+    from coach.cli.pairs import Pairs, Teacher
+    from coach.cli.sources import is_take, open_motion
     from coach.library.film_timing import lined_up, with_pieces
     from coach.library.hindsight import as_given
     from coach.media.files import is_video
@@ -57,22 +53,21 @@ def command(
     own_references = all(map(is_take, names))
     if len(names) < 2 and not own_references:
         raise click.UsageError("give a REFERENCE and at least one TAKE, or the id of a recorded take")
-    references, options = {}, read_options(reading)
+    options = read_options(reading)
+    pairs = Pairs(names[0], options, read_options(reading, teachers=True))
+    as_it_was = cache(lambda manifest: Teacher(open_library().dances.open(manifest)))
     for name in names if own_references else names[1:]:
-        recording, manifest = open_motion(name, options)
-        if own_references and manifest is None:
-            open_library().takes.read(name)  # which says what is wrong with its record
-        if manifest not in references:
-            references[manifest] = (
-                (open_library().dances.open(manifest), None)
-                if manifest and own_references
-                else open_reference(names[0], manifest, ReadOptions(person_at=teacher_at, model=options.model))
-            )
-        reference, music = references[manifest]
+        if own_references:
+            recording = open_motion(name, options)
+            reference, music, _ = as_it_was(open_library().takes.read(name).dance)
+        else:
+            recording, (reference, music, _) = pairs.open(name, clocked=settings.get("mode") == "clock")
         pieces: list[MusicPiece] = []
         how = ""
-        own = msgspec.structs.replace(recording.start, either_side=True) if is_video(name) else recording.start
-        start = msgspec.structs.replace(own, **settings)
+        start = recording.start
+        if not is_take(name) and not (start.version and start.reference):  # a recorded take has the side that it had
+            start = msgspec.structs.replace(start, either_side=True)
+        start = msgspec.structs.replace(start, **settings)
         take = replace(recording, start=start)
         if is_video(name) and settings.get("mode") == "clock" and not music:
             how = "The dance has no music to line it up by, so the film is taken to start with the dance."

@@ -36,7 +36,7 @@ def command(
     from coach.search.index import Index
     from coach.search.moves import Clip, Moves
 
-    move = open_motion(query, read_options(reading))[0].dance
+    move = open_motion(query, read_options(reading)).dance
     motions = {name: motion for name, motion in (_in_folder(folder) if folder else _in_library()) if len(motion)}
     if not motions:
         raise CoachError(
@@ -64,9 +64,10 @@ def command(
 
 
 def _in_folder(folder: Path) -> list[tuple[str, "Motion"]]:
-    from coach.errors import CoachError
+    from coach.errors import CoachError, naming
     from coach.formats import READERS, read_recording
     from coach.media.files import VIDEO_SUFFIXES
+    from coach.motion.resample import check_length
 
     known = {*READERS, *VIDEO_SUFFIXES}
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower()[1:] in known and path.is_file())
@@ -75,7 +76,10 @@ def _in_folder(folder: Path) -> list[tuple[str, "Motion"]]:
         for number, path in enumerate(paths):
             progress(number / len(paths))
             try:
-                clips.append((path.relative_to(folder).as_posix(), read_recording(path).dance))
+                motion = read_recording(path).dance
+                with naming(path):
+                    check_length(motion)
+                clips.append((path.relative_to(folder).as_posix(), motion))
             except CoachError as error:
                 warn(f"not searched: {error}")
     return clips

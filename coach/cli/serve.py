@@ -47,9 +47,10 @@ def command(
     phone_host: str | None,
 ) -> None:
     """Run the server and its pages."""
+    from coach.api.reading import ReadOptions
     from coach.cli.running import run_server
-    from coach.cli.sources import for_browsers, open_motion
-    from coach.errors import naming
+    from coach.cli.sources import for_browsers, open_dance
+    from coach.errors import CoachError, naming
     from coach.library.adding import as_offered, draft_of, draft_of_video
     from coach.media.files import is_video
     from coach.server.serve import Settings
@@ -61,7 +62,12 @@ def command(
         raise click.UsageError(f"two references would have the id {twice!r}; rename one of the files")
     references = []
     for file in files:
-        recording = open_motion(file, teacher=True)[0]
+        try:
+            recording = open_dance(file, ReadOptions())
+        except CoachError as error:
+            if " --" not in str(error):
+                raise
+            raise CoachError(f"{error}. That is an option of `coach references add`, so add the file there") from None
         video = for_browsers(file, recording.quarter_turns) if is_video(file) else None
         with naming(file):
             draft = draft_of_video(recording, file.stem, video) if video else draft_of(recording, file.stem)

@@ -1,25 +1,27 @@
 """What an argument names: a file, a recorded take, or a reference in the library."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
+
+import click
+from msgspec.structs import replace
 
 from coach.api.reading import ReadOptions
 from coach.api.tutorials import Stretch
 from coach.cli.options import open_library
-from coach.cli.output import progress_bar, warn
-from coach.errors import StorageError, naming
-from coach.formats import read_recording
+from coach.cli.output import printable, progress_bar, warn
+from coach.errors import CoachError, StorageError, naming
+from coach.formats import all_warnings, read_recording
 from coach.formats.capture import Recording
-from coach.library.film_timing import Music, music_of
 from coach.library.manifests import Manifest
 from coach.library.playing import cached_playable
 from coach.library.takes import is_id
-from coach.media.files import is_video
 from coach.messages import Beat
-from coach.music.beats import as_beat, sound_in
+from coach.motion.resample import check_length
 from coach.reference.reference import Reference
 from coach.reference.window import later
-from coach.tutorial import beats_of_dance, find_stretches, only_the_dance
+from coach.tutorial import only_the_dance
 
 
 def is_take(name: str) -> bool:
@@ -27,44 +29,42 @@ def is_take(name: str) -> bool:
     return is_id(name) and not Path(name).exists()
 
 
-def open_motion(
-    name: str | Path, options: ReadOptions | None = None, *, teacher: bool = False
-) -> tuple[Recording, Manifest | None]:
-    """The motion in a file or a take; for a take, also the manifest that it was danced against."""
-    manifest = None
+def read_source(name: str | Path, options: ReadOptions | None = None, *, teacher: bool = False) -> Recording:
+    """The motion in a file or a take. Its warnings are yet to be given."""
     if is_take(str(name)):
-        takes = open_library().takes
-        recording = takes.frames(str(name), options)
-        with suppress(StorageError):  # frames are of use even if their record is damaged
-            manifest = takes.read(str(name)).dance
-    else:
-        with progress_bar(f"Reading {Path(name).name}") as progress:
-            recording = read_recording(name, options, progress, teacher=teacher)
+        return open_library().takes.frames(str(name), options)
+    with progress_bar(f"Reading {Path(name).name}") as progress:
+        return read_recording(name, options, progress, teacher=teacher)
+
+
+def open_motion(name: str | Path, options: ReadOptions | None = None) -> Recording:
+    """The same, with its warnings given."""
+    recording = read_source(name, options)
+    for warning in all_warnings(recording, name):
+        warn(warning)
+    return recording
+
+
+def open_dance(name: str | Path, options: ReadOptions) -> Recording:
+    """The same for a motion that is to be kept as a dance. A frame rate that it does not state is asked for."""
+    recording = read_source(name, options, teacher=True)
+    if recording.rate_assumed and not sys.stdin.isatty():
+        raise CoachError(f"{name}: it states no frame rate, and every score would rest on a guess; give it with --fps")
+    if recording.rate_assumed:
+        question = printable(f"{name} states no frame rate. How many frames has it in a second?")
+        fps = click.prompt(question, type=click.FloatRange(0.5, 10_000), err=True)
+        recording = read_source(name, replace(options, fps=fps), teacher=True)
     for warning in recording.warnings:
         warn(warning)
-    return recording, manifest
+    return recording
 
 
-def open_reference(
-    name: str, danced_against: Manifest | None = None, options: ReadOptions | None = None
-) -> tuple[Reference, Music | None]:
-    """The reference in a file, in a take or in the library, and its music.
-
-    A take's own manifest is preferred to the library's.
-    """
-    if not Path(name).is_file() and not is_take(name):  # a folder is read only if no dance has its name
-        library = open_library()
-        dance_id = library.dances.id_of(name)
-        is_own = danced_against and (danced_against.id == dance_id if dance_id else danced_against.slug == name)
-        if manifest := danced_against if is_own else library.dances.find(name):
-            return library.dances.open(manifest), music_of(library, manifest)
-    recording = open_motion(name, options, teacher=True)[0]
-    if not is_video(name):
-        return learn(recording, name), None
-    sound = sound_in(Path(name))
-    stretches = find_stretches(recording.dance, sound)
-    reference = learn(recording, name, as_beat(beats_of_dance(stretches, sound)), stretches)
-    return reference, Music(Path(name), float(recording.motion.times[0]))
+def danced_against(name: str) -> Manifest | None:
+    """If `name` is a take's, its dance as that was then."""
+    with suppress(StorageError):  # frames are of use even if their record is damaged
+        if is_take(name):
+            return open_library().takes.read(name).dance
+    return None
 
 
 def for_browsers(path: Path, quarter_turns: int = 0) -> Path:
@@ -79,4 +79,5 @@ def learn(
     """The reference that `recording` makes. For a video, `beat` and `stretches` are on the file's own time."""
     origin = float(recording.motion.times[0])
     with naming(name):
+        check_length(recording.motion)
         return Reference(only_the_dance(recording.dance, stretches), beat=later(beat, -origin))

@@ -12,7 +12,7 @@ import numpy as np
 from coach.api.reading import Inspection, ReadOptions
 from coach.errors import FormatError, naming
 from coach.formats import archive
-from coach.formats.body.interpret import interpret
+from coach.formats.body.interpret import ABOUT_THE_RATE, ASSUMED_FPS, interpret
 from coach.formats.capture import Capture, Recording
 from coach.formats.readers import fbx, gltf, vmd
 from coach.formats.readers.amc import read_amc
@@ -127,9 +127,15 @@ def read_recording(
 def read_motion(path: str | os.PathLike[str]) -> Motion:
     """The motion in a file. A `UserWarning` says if only a part could be read, or something had to be assumed."""
     recording = read_recording(path)
-    for warning in recording.warnings:
+    for warning in all_warnings(recording, path):
         warnings.warn(warning, stacklevel=2)
     return recording.motion
+
+
+def all_warnings(recording: Recording, path: object) -> list[str]:
+    """For whoever has not found out a frame rate that was only assumed."""
+    about_the_rate = [f"{path}: {ABOUT_THE_RATE.format(ASSUMED_FPS)}"] if recording.rate_assumed else []
+    return [*about_the_rate, *recording.warnings]
 
 
 def inspection_of(recording: Recording) -> Inspection:
@@ -140,6 +146,7 @@ def inspection_of(recording: Recording) -> Inspection:
         format=recording.format,
         frames=len(motion),
         fps=round(motion.fps, 3),
+        rate_assumed=recording.rate_assumed,
         seconds=round(float(in_order(motion).times.max(initial=0)), 3),
         sensor=motion.sensor,
         units=recording.units,

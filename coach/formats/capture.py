@@ -39,11 +39,13 @@ class Capture:
     units: str | None = None
     #: The points are in this device's order, whatever their names.
     layout: str | None = None
-    #: The frame rate that files of this kind usually have.
-    usual_fps: float = 30.0
+    #: The frame rate that nearly all files of this kind have, if there is one.
+    usual_fps: float | None = None
     sensor: Sensor = "mocap"
     #: The points are our joints as a sender gave them: metres and Y up unless plainly not, and never mended.
     live: bool = False
+    #: It is a table that coach wrote, so its sensor is known, and its axes are ours and level.
+    from_coach: bool = False
     #: The settings that a recorded take was danced with.
     start: Start = field(default_factory=Start)
     #: Readings of the music's clock, by the number of frames that came before them.
@@ -89,6 +91,8 @@ class Recording:
     as_sent: AsSent | None = None
     #: For a video: the turns anticlockwise that stood its dancer upright.
     quarter_turns: int = 0
+    #: Neither the file nor the user said how many frames it has in a second.
+    rate_assumed: bool = False
 
     @property
     def dance(self) -> Motion:

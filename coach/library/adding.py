@@ -16,6 +16,7 @@ from coach.library.media import describe_media
 from coach.library.motions import pack
 from coach.library.records import mint_id
 from coach.media.sound import seconds_of
+from coach.motion.resample import check_length
 from coach.protocol.names import checked_name
 from coach.reference.reference import check_danceable
 from coach.words import say
@@ -48,6 +49,9 @@ def draft_of_video(recording: Recording, name: str, video: Path, clicks: tuple[C
 def _bare(recording: Recording, name: str, start: float, clicks: tuple[Click, ...]) -> Draft:
     motion = recording.dance
     name = checked_name(name, "dance")
+    if recording.rate_assumed:
+        raise CoachError("it states no frame rate; say how many frames it has in a second")
+    check_length(motion)
     tracking = tracking_of(motion, start, clicks)
     manifest = Manifest(id=mint_id(), slug=slug_for(name), name=name, tracking=tracking)
     if recording.calibration > 1:

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from coach.errors import CoachError
 from coach.motion.motion import Floats, Motion
 from coach.motion.timeline import SURE_STEP, Timeline
 
 #: A joint that is missing for longer than this many seconds stays missing.
 LONGEST_BRIDGE = 0.3
+#: Of a dance, or of anything else that is resampled. An hour of a dance takes some 300 MB.
+MOST_MINUTES = 90
 
 
 def is_steady(stamps: Floats) -> bool:
@@ -28,6 +31,16 @@ def in_order(motion: Motion) -> Motion:
     earliest_after = np.minimum.accumulate(np.append(times[placed], np.inf)[::-1])[::-1][1:]
     kept = placed[times[placed] < earliest_after]
     return replace(motion[kept], times=times[kept])
+
+
+def check_length(motion: Motion) -> None:
+    """Refuse a motion that is too long to resample. Its gaps count, so a small file can be."""
+    seconds = in_order(Motion(motion.times, np.empty((len(motion), 0, 4)))).times.max(initial=0)
+    if seconds > 60 * MOST_MINUTES:
+        raise CoachError(
+            f"it lasts {seconds / 60:,.0f} minutes with its gaps, and the limit is {MOST_MINUTES}; "
+            "choose a part with --from and --to"
+        )
 
 
 def resample(motion: Motion, rate: float) -> Motion:

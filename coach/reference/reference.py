@@ -15,7 +15,7 @@ from coach.messages import Attention, Beat, Phrase
 from coach.motion.body import N_SEGMENTS
 from coach.motion.motion import Floats, Motion
 from coach.motion.pose import TRUST, mirrored_lines, poses, turned
-from coach.motion.resample import bridge, resample, smooth
+from coach.motion.resample import bridge, check_length, resample, smooth
 from coach.reference.attention import find_attention, schedule
 from coach.reference.counts import beats_since_first, count_of, phrases_in_eights
 from coach.reference.describing import Describer
@@ -127,7 +127,8 @@ class Reference:
 
 
 def check_danceable(motion: Motion) -> None:
-    """Raise what `Reference` would, at a fraction of its time and memory."""
+    """Raise what `Reference` would, at a fraction of its time and memory; or that it is too long to become one."""
+    check_length(motion)
     _checked_poses(resample(motion, RATE))
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from coach.motion.body import CROSS_LINES, LEG_LENGTH, LINE_LENGTHS, LINES, SEGMENTS, SIDES
 from coach.motion.motion import Floats, Motion
 from coach.motion.pose import poses
-from coach.motion.resample import resample
+from coach.motion.resample import check_length, resample
 
 #: Frames a second of features.
 RATE = 30.0
@@ -41,6 +41,7 @@ def features_of(motion: Motion) -> Floats:
 
     They are taken on a typical body in the dancer's pose, so that proportions play no part.
     """
+    check_length(motion)
     joints = resample(motion, RATE).joints
     pose = poses(joints)
     lines = dict(zip(LINES, np.where(pose[..., 3:] > 0, pose[..., :3], np.nan).swapaxes(0, 1), strict=True))

@@ -569,6 +569,7 @@ export interface Inspection {
   format: string;
   frames: number;
   fps: number;
+  rate_assumed: boolean;
   seconds: number;
   sensor: string;
   units: string;

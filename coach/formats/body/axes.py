@@ -13,8 +13,14 @@ from coach.motion.motion import Floats, body_size, present
 #: Metres in each unit that motion files use. CMU's skeletons are in inches divided by 0.45.
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "cmu": 0.0254 / 0.45}
 
-#: A unit is believed if it makes the body's size between these, where a typical adult is 1.
-PLAUSIBLE_SIZE = (0.62, 1.4)
+#: A unit is believed if it makes the body's size between these, where a typical adult is 1 and a toddler 0.45.
+PLAUSIBLE_SIZE = (0.42, 1.4)
+#: In e-folds, how far people's sizes spread above that adult's and below it. There are children, but no giants.
+SPREAD_ABOVE = 0.08
+SPREAD_BELOW = 0.35
+#: Few files are in these, so each counts against a size as this many squared spreads would. Only adults are.
+RARE_UNITS = {"in": 3.0, "cmu": 1.0}
+SMALL_ADULT = 0.75
 #: The unit that a file or its format states is believed for any size between these.
 POSSIBLE_SIZE = (0.15, 6.0)
 
@@ -43,10 +49,21 @@ def units_for(size: float, stated: str | None) -> tuple[str, float]:
     """The unit in which a body has `size`. Files misstate their units often enough to check."""
     if not 0 < size < np.inf or (stated and POSSIBLE_SIZE[0] <= size * UNITS[stated] <= POSSIBLE_SIZE[1]):
         return stated or "m", UNITS[stated or "m"]
-    name = min(UNITS, key=lambda name: abs(np.log(size * UNITS[name])))
-    if PLAUSIBLE_SIZE[0] <= size * UNITS[name] <= PLAUSIBLE_SIZE[1]:
+
+    def unlikeliness(name: str) -> float:
+        apart = np.log(size * UNITS[name])
+        return float((apart / (SPREAD_ABOVE if apart > 0 else SPREAD_BELOW)) ** 2 + RARE_UNITS.get(name, 0))
+
+    name = min(UNITS, key=unlikeliness)
+    least = SMALL_ADULT if name in RARE_UNITS else PLAUSIBLE_SIZE[0]
+    if least <= size * UNITS[name] <= PLAUSIBLE_SIZE[1]:
         return name, UNITS[name]
-    return "scaled to an adult", 1 / size
+    return as_an_adult(size)
+
+
+def as_an_adult(size: float) -> tuple[str, float]:
+    """For a body whose `size` is in no unit of length."""
+    return "scaled to an adult", 1 / size if 0 < size < np.inf else 1.0
 
 
 def chosen_units(text: str | None) -> tuple[str, float] | None:

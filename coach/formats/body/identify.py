@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from coach.errors import FormatError
-from coach.formats.body.joint_names import find_joints, side_of
+from coach.formats.body.joint_names import find_joints, is_centre_of_mass, side_of
 from coach.formats.body.markers import joints_from_markers
 from coach.formats.body.point_order import find_layout, in_layout
 from coach.formats.body.structure import joints_by_structure
@@ -18,6 +18,17 @@ from coach.motion.motion import Floats
 
 #: The limbs' twelve joints; and the fewest of them that make a body, such as two arms.
 LIMB_JOINTS, FEWEST = 12, 4
+ONLY_CENTRES = "it holds centres of mass, and no joints; give the file of the body's own points"
+
+
+def without_centres_of_mass(capture: Capture) -> Capture:
+    """FreeMoCap and others list them beside the joints. A skeleton's are bones like any other."""
+    kept = [index for index, name in enumerate(capture.names) if not is_centre_of_mass(name)]
+    if capture.parents or len(kept) == len(capture.names):
+        return capture
+    if not kept:
+        raise FormatError(ONLY_CENTRES)
+    return _subset(capture, kept)
 
 
 def one_person(capture: Capture, reading: Reading) -> Capture:

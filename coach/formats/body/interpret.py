@@ -6,12 +6,13 @@ from itertools import compress
 import numpy as np
 
 from coach.errors import FormatError
-from coach.formats.body.axes import UP_AXES, chosen_units, find_units, find_up, knees_forward, thinned
+from coach.formats.body.axes import UP_AXES, as_an_adult, chosen_units, find_units, find_up, knees_forward, thinned
 from coach.formats.body.calibration import find_calibration
 from coach.formats.body.floor import find_floor, levelling
-from coach.formats.body.identify import identify, no_body, one_person
+from coach.formats.body.identify import identify, no_body, one_person, without_centres_of_mass
 from coach.formats.body.picture import are_shares, from_picture, in_picture, third_is_confidence
 from coach.formats.body.point_order import fitting_layout
+from coach.formats.body.sensing import has_pinned_hips, seems_filmed
 from coach.formats.body.soundness import flaw_in
 from coach.formats.capture import Capture, Recording
 from coach.formats.layouts import LAYOUTS, layout_name
@@ -19,19 +20,22 @@ from coach.formats.reading import Reading
 from coach.formats.sensors import from_sensors
 from coach.formats.sensors.labelling import FEWEST_SENSORS, MOST_SENSORS
 from coach.motion.body import ALL_JOINTS, EXTRA_TABLE, JOINT, JOINTS, opposite
-from coach.motion.motion import ABSENT, Floats, Motion, fill_trunk, present
+from coach.motion.motion import ABSENT, Floats, Motion, body_size, fill_trunk, present
 from coach.motion.resample import fill_gaps
 from coach.motion.sensors import Sensor
 
 #: The axes are left-handed if `knees_forward` is below this.
 KNEES_BACKWARD = -0.45
+#: Frames a second, for a file that states none. Whoever reads such a file must work out the true rate, ask, or warn.
+ASSUMED_FPS = 30.0
+ABOUT_THE_RATE = "it states no frame rate, so {:g} a second was assumed; give another with --fps"
 
 
 def interpret(capture: Capture, reading: Reading) -> Recording:
     """Find the person, their joints, and the file's units and axes."""
     if not capture.live:
         _mark_missing(capture)
-        capture = one_person(capture, reading)
+        capture = one_person(without_centres_of_mass(capture), reading)
     times = _times(capture, reading)
     if body := None if reading.options.parts else identify(capture, reading):
         recording = _from_joints(capture, reading, times, *body)
@@ -45,7 +49,14 @@ def interpret(capture: Capture, reading: Reading) -> Recording:
         array[~present(array)] = ABSENT
     seen = np.concatenate([present(array).any(axis=0) for array in arrays])
     sources = {joint: recording.sources[joint] for joint in compress(ALL_JOINTS, seen) if joint in recording.sources}
-    recording = replace(recording, sources=sources, people=reading.people, warnings=reading.warnings)
+    rate_assumed = capture.times is None and not reading.options.fps and not capture.usual_fps
+    recording = replace(
+        recording,
+        sources=sources,
+        people=reading.people,
+        warnings=reading.warnings,
+        rate_assumed=rate_assumed,
+    )
     if capture.live:
         recording = replace(
             recording,
@@ -100,8 +111,9 @@ def _times(capture: Capture, reading: Reading) -> Floats:
     frames, fps = np.arange(len(capture.points), dtype=np.float64), reading.options.fps
     frames = frames if capture.numbers is None else capture.numbers
     if capture.times is None and not fps:
-        fps = capture.usual_fps
-        reading.warnings.append(f"it states no frame rate, so {fps:g} a second was assumed; give another with --fps")
+        fps = capture.usual_fps or ASSUMED_FPS
+    if capture.times is None and capture.usual_fps and not reading.options.fps:
+        reading.warnings.append(ABOUT_THE_RATE.format(fps))
     if capture.times is None or not fps:
         return frames / fps if fps else np.asarray(capture.times)
     own, known = Motion(capture.times, np.empty((len(frames), 0, 4))).fps, np.isfinite(capture.times)
@@ -125,29 +137,30 @@ def _from_joints(
         fill_trunk(joints, replace_given=True)
     exact = capture.start.version is not None  # what coach wrote is read back as it is
     pictured = not exact and picture is None and capture.parents is None and _undo_picture(capture, reading, joints)
-    sensor = "camera" if pictured else _sensor(capture, joints)
+    sensor = "camera" if pictured else _sensor(capture, reading, times, joints)
     sample = thinned(joints).copy()
     fill_trunk(sample)
     stated = None if pictured else "m" if capture.live else capture.units
-    units, metres = chosen_units(options.units) or (("m", 1.0) if exact else find_units(sample[..., :3], stated))
+    if chosen := chosen_units(options.units):
+        units, metres = chosen
+    elif exact:
+        units, metres = "m", 1.0
+    else:
+        units, metres = as_an_adult(body_size(sample[..., :3])) if pictured else find_units(sample[..., :3], stated)
     if stated and units != stated and not options.units:
         reading.warnings.append(f"a body in it has no likely size in {stated}, so its units were taken as {units}")
-    up = options.up or ("+y" if exact else _up(capture, sensor, sample[..., :3], reading))
-    handedness = options.handedness or "right"
+    up = options.up or ("+y" if exact or capture.from_coach else _up(capture, sensor, sample[..., :3], reading))
+    believed = exact or options.swap_sides or knees_forward(sample[..., :3]) >= KNEES_BACKWARD
+    handedness = options.handedness or ("right" if believed else "left")
+    matrix = metres * np.array(UP_AXES[up]).T
+    if handedness == "left":
+        matrix = matrix * _flip(sample[..., :3] @ matrix, sensor)
     if (
-        not options.handedness
-        and not options.swap_sides
-        and not exact
-        and knees_forward(sample[..., :3]) < KNEES_BACKWARD
+        not exact
+        and not capture.from_coach
+        and sensor == "mocap"
+        and (floor := find_floor(sample[..., :3] @ matrix)) is not None
     ):
-        if capture.live or sensor == "camera":
-            reading.warnings.append(
-                "its knees bend backward; if its axes are left-handed, say so with --handedness left"
-            )
-        else:
-            handedness = "left"
-    matrix = metres * np.array(UP_AXES[up]).T * (-1 if handedness == "left" else 1, 1, 1)
-    if not exact and sensor == "mocap" and (floor := find_floor(sample[..., :3] @ matrix)) is not None:
         matrix = matrix @ levelling(floor)
         reading.warnings.append(f"its floor is tilted by {np.degrees(np.arccos(floor[1])):.0f}°, and has been levelled")
     if not np.array_equal(matrix, np.eye(3)):
@@ -189,11 +202,27 @@ def _undo_picture(capture: Capture, reading: Reading, joints: Floats) -> bool:
     return True
 
 
-def _sensor(capture: Capture, joints: Floats) -> Sensor:
-    """FreeMoCap has MediaPipe's names, but triangulates: its hips travel, where one camera's stay at the origin."""
+def _flip(points: Floats, sensor: Sensor) -> tuple[int, int, int]:
+    """The axis to reverse in left-handed `points`. Either gives the same body, but a camera's should face it."""
+    across = np.nanmedian(points[:, JOINT["left_shoulder"], 0] - points[:, JOINT["right_shoulder"], 0])
+    return (1, 1, -1) if sensor == "camera" and across > 0 else (-1, 1, 1)
+
+
+def _sensor(capture: Capture, reading: Reading, times: Floats, joints: Floats) -> Sensor:
+    """What the file or its device says, or else what its bones show."""
+    if capture.from_coach or capture.sensor == "camera" or capture.start.sensor or capture.start.version:
+        return capture.sensor
+    # FreeMoCap has MediaPipe's names, but triangulates: its hips travel, where one camera's stay at the origin.
     mediapipe = capture.layout == "mediapipe" or any("eye_inner" in name.lower() for name in capture.names)
-    centred = np.nan_to_num(np.abs(joints[:, JOINT["pelvis"], :3])).mean() < 0.02
-    return "camera" if mediapipe and centred and not capture.live else capture.sensor
+    if mediapipe and not capture.live and has_pinned_hips(thinned(joints)[..., :3]):
+        return "camera"
+    is_a_device = _own_axes(capture) is not None and not mediapipe
+    if is_a_device or reading.options.sensor or not seems_filmed(joints[..., :3], Motion(times, joints).fps):
+        return capture.sensor
+    reading.warnings.append(
+        "its bones change length, so it was taken to be from one camera; if not, say --sensor mocap"
+    )
+    return "camera"
 
 
 def _up(capture: Capture, sensor: Sensor, points: Floats, reading: Reading) -> str:

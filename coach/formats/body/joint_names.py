@@ -80,6 +80,12 @@ def read_name(name: str) -> tuple[str | None, str]:
     return None, ""
 
 
+def is_centre_of_mass(name: str) -> bool:
+    """A segment's, which has the segment's name and lies in its middle."""
+    words = [word.lower() for word in _WORD.findall(name.replace("CoM", "Com"))]
+    return "com" in words or "mass" in words
+
+
 def side_of(name: str) -> str | None:
     """The side that a name says, whatever else it says."""
     return next((_SIDE_WORDS[word.lower()] for word in _WORD.findall(name) if word.lower() in _SIDE_WORDS), None)

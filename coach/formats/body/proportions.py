@@ -30,7 +30,12 @@ def line_lengths(points: Floats) -> Floats:
 
 def unsteadiness_of_lines(points: Floats) -> Floats:
     """(lines,) how far each line's length usually strays, as a share of it; NaN for one that is never seen."""
-    low, usual, high = np.nanpercentile(line_lengths(points), [16, 50, 84], axis=0)
+    return straying(line_lengths(points))
+
+
+def straying(lengths: Floats) -> Floats:
+    """The same from (frames, lines) `lengths`."""
+    low, usual, high = np.nanpercentile(lengths, [16, 50, 84], axis=0)
     return np.asarray((high - low) / 2 / usual)
 
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from coach.errors import FormatError
 from coach.formats.capture import Capture
-from coach.formats.layouts import LAYOUTS
-from coach.formats.readers.crowd import MOST_PEOPLE, one_of_several
+from coach.formats.readers.arrangement import arrange, capture_of
+from coach.formats.readers.crowd import one_of_several
 from coach.formats.readers.time_units import seconds_from
 from coach.formats.reading import MOST_BYTES, Reading, check_size
 
@@ -76,32 +76,19 @@ def _load_array(data: bytes) -> NDArray[Any]:
 
 
 def _one_person(array: NDArray[Any], reading: Reading) -> NDArray[Any]:
-    """From (frames, people, ...)."""
+    """From (frames, people, points, 2 to 4)."""
+    if array.shape[1] == 1:
+        return array[:, 0]
     width = array.shape[3]
-    if array.shape[1] == 1 or width not in (2, 3, 4):
-        return np.asarray(
-            array[:, reading.choose_person([str(n + 1) for n in range(min(array.shape[1], MOST_PEOPLE))])]
-        )
-    check_size(array.shape[0] * array.shape[1], array.shape[2])
     padded = np.pad(array.astype(np.float64), [(0, 0)] * 3 + [(0, 4 - width)])
     return one_of_several([list(bodies) for bodies in padded], reading)[..., :width]
 
 
-def numbered_capture(array: NDArray[Any], reading: Reading) -> Capture:
-    """From (frames, points, 2 to 4), the same with each frame flattened, or the same with an axis of people."""
-    shape = array.shape
-    if array.ndim == 4 and array.size:
-        array = _one_person(np.moveaxis(array, int(shape[1] <= shape[0]), 1), reading)
-    if array.ndim == 2:
-        counts = {layout.count for layout in LAYOUTS.values()}
-        width = 4 if shape[1] % 4 == 0 and (shape[1] // 4 in counts or shape[1] % 3) else 3
-        array = array.reshape(len(array), -1, width) if shape[1] % width == 0 and array.size else array
-    if array.ndim == 3 and array.shape[2] not in (2, 3, 4) and array.shape[1] in (2, 3, 4):
-        array = array.swapaxes(1, 2)
-    if array.ndim != 3 or array.shape[2] not in (2, 3, 4) or not array.size:
-        raise FormatError(f"its array is shaped {shape}; positions are (frames, joints, 3)")
-    check_size(*array.shape[:2])
-    points = np.zeros((*array.shape[:2], 3))
-    points[..., : array.shape[2]] = array[..., :3]
-    confidence = array[..., 3].astype(np.float64) if array.shape[2] == 4 else None
-    return Capture([str(n) for n in range(points.shape[1])], points, confidence=confidence)
+def numbered_capture(array: NDArray[Any], reading: Reading, *, frames_first: bool = False) -> Capture:
+    """From an array of frames, points, coordinates and perhaps people, on any axes or with each frame flattened."""
+    arranged = arrange(array, reading.options.layout, frames_first=frames_first)
+    if arranged is None:
+        raise FormatError(f"its array is shaped {array.shape}; positions are (frames, joints, 3)")
+    frames, people, count, _ = arranged.shape
+    check_size(frames * people, count)
+    return capture_of(_one_person(arranged, reading))

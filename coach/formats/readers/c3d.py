@@ -12,7 +12,7 @@ import numpy as np
 from coach.errors import FormatError
 from coach.formats.body.axes import unit_named
 from coach.formats.capture import Capture
-from coach.formats.readers.text import decode_name
+from coach.formats.readers.text import decoded
 from coach.formats.reading import Reading, check_size
 from coach.motion.motion import Floats
 
@@ -134,7 +134,14 @@ def _read_parameters(data: bytes, machine: _Machine) -> tuple[dict[str, list[flo
             raw = data[begin : min(begin + abs(kind) * math.prod(shape), at + (onward or 65536))]
             if kind == -1:
                 size = max(shape[0] if shape else 1, 1)
-                found.append((group, name, None, [decode_name(raw[n : n + size]) for n in range(0, len(raw), size)]))
+                found.append(
+                    (
+                        group,
+                        name,
+                        None,
+                        [decoded(raw[n : n + size].replace(b"\0", b" ")).strip() for n in range(0, len(raw), size)],
+                    )
+                )
             elif kind in (2, 4):
                 found.append((group, name, (machine.words(raw) if kind == 2 else machine.floats(raw)).tolist(), []))
         if onward < 2:

@@ -6,6 +6,15 @@ from dataclasses import dataclass, field
 
 from coach.formats.body.axes import unit_named
 from coach.formats.readers.grid import is_trc_keys
+from coach.motion.sensors import Sensor
+
+#: In our own CSV: 1 in every row if Z is a camera's guess, and 0 if it was measured.
+CAMERA_COLUMN = "depth_estimated"
+#: There too: what follows a joint's name for its place in the picture, and the picture's width over its height.
+IN_PICTURE = "_picture"
+ASPECT_COLUMN = "picture_aspect"
+#: Our own TRC says which sensor by the name in its first line.
+TRC_NAMES: dict[Sensor, str] = {"mocap": "coach-mocap.trc", "camera": "coach-camera.trc"}
 
 _SURE = "visibility|vis|v|confidence|conf|c|score|likelihood|trackingstate|state"
 _TURN = r"(?:q|quat|quaternion|rot|rotation|orientation|ori|r)[ _.]?[xyzw]"
@@ -25,6 +34,9 @@ _SPECIAL = {
     "frame": r"frames?( ?(#|no\.?|num|number|id|idx|index))?|フレーム",
     "person": r"(person|body|subject|skeleton|actor|dancer|tracking|user) ?(id|index|name)?",
     "point": r"(joint|landmark|keypoint|marker|sensor|bone|point) ?(id|index|idx|name|type)?|name|id",
+    "aspect": ASPECT_COLUMN.replace("_", " "),
+    "kind": "trajectory",
+    "camera": CAMERA_COLUMN.replace("_", " "),
 }
 
 
@@ -82,6 +94,8 @@ def _facts(rows: list[list[str]]) -> dict[str, str]:
             facts |= _trc_facts([*map(str.lower, filter(None, row))], [*filter(None, below)])
         elif first == "format version":  # Motive: names and values in turn
             facts |= zip(map(str.lower, row[::2]), row[1::2], strict=False)
+        elif first == "pathfiletype":
+            facts["file name"] = next(filter(None, reversed(row)))
         elif first == "trajectories" and below:  # Vicon
             facts["datarate"] = below[0]
         elif first in ("frequency", "fps", "frame rate") and len(row) > 1:

@@ -173,8 +173,14 @@ def _bodies(frame: object, depth: int = 0) -> list[dict[str, Any]]:
     if not isinstance(frame, list) or depth > 4:
         return []
     if any(map(_is_point, frame[:3])):
-        return [{str(point.get("name", n) if isinstance(point, dict) else n): point for n, point in enumerate(frame)}]
+        return [dict(zip(_names_of(frame), frame, strict=True))]
     return [body for person in frame[:100] for body in _bodies(person, depth + 1)]
+
+
+def _names_of(points: list[Any]) -> list[str]:
+    """Their numbers, unless each has a name of its own. MediaPipe gives every landmark the name null."""
+    names = [str(point["name"]) for point in points if isinstance(point, dict) and point.get("name")]
+    return names if len(set(names)) == len(points) else [str(number) for number in range(len(points))]
 
 
 def _as_points(body: Any, key: str, scores: Any) -> Any:

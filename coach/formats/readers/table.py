@@ -3,16 +3,20 @@
 import numpy as np
 
 from coach.errors import FormatError
+from coach.formats.body.identify import ONLY_CENTRES
+from coach.formats.body.joint_names import is_centre_of_mass
 from coach.formats.capture import Capture
 from coach.formats.kinematics import chain
 from coach.formats.readers.arrays import numbered_capture
-from coach.formats.readers.columns import Columns, read_columns
+from coach.formats.readers.columns import ASPECT_COLUMN, IN_PICTURE, TRC_NAMES, Columns, read_columns
 from coach.formats.readers.grid import Grid, read_grid
 from coach.formats.readers.scene import parents_first
 from coach.formats.readers.text import decode_text
 from coach.formats.readers.time_units import seconds_from
 from coach.formats.reading import Reading, check_size
+from coach.motion.body import ALL_JOINTS
 from coach.motion.motion import Floats
+from coach.motion.sensors import Sensor
 
 # Each bone's parent in Motive's skeleton, parents first.
 _MOTIVE_SIDE = {
@@ -33,11 +37,13 @@ def read_table(data: bytes, reading: Reading) -> Capture:
     grid = read_grid(decode_text(data), reading)
     columns = read_columns(grid.headings, grid.values.shape[1])
     placed = {name: roles for name, roles in columns.points.items() if "x" in roles and "y" in roles}
+    pictured = {joint: placed.pop(joint + IN_PICTURE) for joint in ALL_JOINTS if joint + IN_PICTURE in placed}
     if not placed:
         return _without_headings(grid, reading)
     if wordy := next((index for roles in placed.values() for index in roles.values() if index in grid.words), None):
         raise FormatError(f"column {wordy + 1}: {next(iter(grid.words[wordy]))!r:.40} is not a number")
     rows = _one_person(_whole_rows(grid, columns, reading), grid, columns, reading)
+    rows = _of_the_joints(rows, grid, columns)
 
     def gather(*roles: str) -> Floats:
         """(rows, points, roles), NaN where a point has no such column."""
@@ -53,7 +59,16 @@ def read_table(data: bytes, reading: Reading) -> Capture:
         names, values, rows = _by_frame(rows, values[:, 0], grid, columns)
     if not any("z" in roles for roles in placed.values()):
         values[..., 2] = 0
-    capture = Capture(names, values[..., :3], _times(rows, grid, columns, reading), units=columns.units)
+    numbers = _frame_numbers(rows, grid, columns)
+    capture = Capture(names, values[..., :3], _times(rows, numbers, grid, columns), units=columns.units)
+    if capture.times is None and (np.diff(numbers) > 1).any():  # frames were dropped
+        capture.numbers = numbers
+    if sensor := _stated_sensor(rows, columns):
+        capture.sensor = sensor
+        capture.from_coach = True
+        capture.units = columns.units or "m"
+    if pictured and "aspect" in columns.special:
+        _add_picture(capture, rows, pictured, float(rows[0, columns.special["aspect"]]))
     if any("c" in roles for roles in placed.values()):
         capture.confidence = values[..., 3]
     if values.shape[2] > 4:
@@ -88,6 +103,32 @@ def _one_person(rows: Floats, grid: Grid, columns: Columns, reading: Reading) ->
     return rows[rows[:, column] == codes[reading.choose_person(people)]] if people else rows
 
 
+def _of_the_joints(rows: Floats, grid: Grid, columns: Columns) -> Floats:
+    """FreeMoCap has rows of several kinds: the points as they were found, on rigid bones, and centres of mass."""
+    if (column := columns.special.get("kind")) is None:
+        return rows
+    kinds, codes = _labels(rows[:, column], column, grid)
+    code = next((code for kind, code in zip(kinds, codes, strict=True) if not is_centre_of_mass(kind)), None)
+    if kinds and code is None:
+        raise FormatError(ONLY_CENTRES)
+    return rows[rows[:, column] == code] if kinds else rows
+
+
+def _add_picture(capture: Capture, rows: Floats, columns: dict[str, dict[str, int]], aspect: float) -> None:
+    if not 0.1 <= aspect <= 10:
+        raise FormatError(f"{ASPECT_COLUMN} must be from 0.1 to 10")
+    capture.aspect = aspect
+    capture.picture = np.full((len(rows), len(ALL_JOINTS), 2), np.nan)
+    for joint, roles in columns.items():
+        capture.picture[:, ALL_JOINTS.index(joint)] = rows[:, [roles["x"], roles["y"]]]
+
+
+def _stated_sensor(rows: Floats, columns: Columns) -> Sensor | None:
+    if "camera" in columns.special:
+        return "camera" if (rows[:, columns.special["camera"]] == 1).any() else "mocap"
+    return next((sensor for sensor, name in TRC_NAMES.items() if name == columns.facts.get("file name")), None)
+
+
 def _by_frame(rows: Floats, values: Floats, grid: Grid, columns: Columns) -> tuple[list[str], Floats, Floats]:
     """From a row for each point: the names, (frames, points, roles) values, and each frame's first row."""
     point, when = columns.special.get("point"), columns.special.get("frame", columns.special.get("time"))
@@ -106,14 +147,16 @@ def _by_frame(rows: Floats, values: Floats, grid: Grid, columns: Columns) -> tup
     return names, out, rows[firsts]
 
 
-def _times(rows: Floats, grid: Grid, columns: Columns, reading: Reading) -> Floats | None:
-    time, frame = (columns.special.get(name) for name in ("time", "frame"))
-    numbers = (
-        rows[:, frame] if frame is not None and frame not in grid.words else np.arange(len(rows), dtype=np.float64)
-    )
-    numbers = (
-        numbers - numbers[0] if len(rows) and np.isfinite(numbers).all() else np.arange(len(rows), dtype=np.float64)
-    )
+def _frame_numbers(rows: Floats, grid: Grid, columns: Columns) -> Floats:
+    """From 0."""
+    column = columns.special.get("frame")
+    if column is None or column in grid.words or not len(rows) or not np.isfinite(rows[:, column]).all():
+        return np.arange(len(rows), dtype=np.float64)
+    return np.asarray(rows[:, column] - rows[0, column])
+
+
+def _times(rows: Floats, numbers: Floats, grid: Grid, columns: Columns) -> Floats | None:
+    time = columns.special.get("time")
     try:
         rate = float((columns.facts.get("datarate") or columns.facts.get("export frame rate") or "").replace(",", "."))
     except ValueError:
@@ -124,11 +167,6 @@ def _times(rows: Floats, grid: Grid, columns: Columns, reading: Reading) -> Floa
     if 0.5 <= rate <= 1e5:  # stated times are often rounded, and the rate is exact
         exact = numbers / rate + (0 if times is None else next(t for t in times - numbers / rate if np.isfinite(t)))
         return exact if times is None or not (abs(times - exact) > 0.6 / rate).any() else times
-    if times is None and (np.diff(numbers) > 1).any():  # frames were dropped
-        rate = reading.options.fps or 30
-        if not reading.options.fps:
-            reading.warnings.append("it states no frame rate, so 30 a second was assumed; give another with --fps")
-        return numbers / rate
     return times
 
 
@@ -142,7 +180,7 @@ def _without_headings(grid: Grid, reading: Reading) -> Capture:
         lead += 1
     if grid.words or values.shape[1] - lead < 33 or ((values.shape[1] - lead) % 3 and (values.shape[1] - lead) % 4):
         raise FormatError("found no columns of positions; head them with a joint and an axis, such as left_wrist_x")
-    capture = numbered_capture(values[:, lead:], reading)
+    capture = numbered_capture(values[:, lead:], reading, frames_first=True)
     capture.times = next(
         (times for column in range(lead) if (times := seconds_from(values[:, column], "")) is not None), None
     )

@@ -99,6 +99,9 @@ export function AddMotion({
             {found.sensors &&
               (asking ? <WhichHand found={found} change={change} /> : <SensorLabels found={found} change={change} />)}
           </div>
+          {found.rate_assumed && (
+            <p class="note">{tr("The file does not say how many frames it has in a second. Fill that in below.")}</p>
+          )}
           <p class="quiet">
             {tr("{seconds} at {fps} frames a second.", {
               seconds: clockTime(found.seconds),
@@ -135,7 +138,12 @@ export function AddMotion({
         <button type="button" onClick={onClose}>
           {tr("Cancel")}
         </button>
-        <button type="button" class="primary" disabled={!found || Boolean(found.problem) || saving} onClick={add}>
+        <button
+          type="button"
+          class="primary"
+          disabled={!found || Boolean(found.problem) || found.rate_assumed || saving}
+          onClick={add}
+        >
           {saving ? tr("Adding…") : tr("Add the dance")}
         </button>
       </div>

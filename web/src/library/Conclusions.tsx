@@ -28,7 +28,7 @@ export function Conclusions({
 }) {
   const concluded = (name: Choice) => (name === "layout" || options[name] || !found[name] ? "" : ` (${found[name]})`);
   return (
-    <details open={Object.keys(options).some((name) => name !== "parts" && name !== "person")}>
+    <details open={found.rate_assumed || Object.keys(options).some((name) => name !== "parts" && name !== "person")}>
       <summary>{tr("Does it look wrong? Change how the file is read")}</summary>
       <div class="row">
         {CHOICES.map(([name, label, values]) => (
@@ -43,7 +43,7 @@ export function Conclusions({
         <Entry
           label={tr("Frames a second")}
           step={1}
-          value={options.fps ?? (found.fps || "")}
+          value={options.fps ?? (found.rate_assumed ? "" : found.fps || "")}
           set={(text) => change({ fps: Number(text) || undefined })}
         />
         {!found.sensors && (
