@@ -112,11 +112,12 @@ def _counts(beats: "Beats | None") -> dict[str, Any]:
 
 def _beat_words(beats: "Beats") -> str:
     metre = {3: ", in three", 4: ", in four"}.get(beats.metre or 0, "")
-    doubt = (
-        "the beat" if not beats.sure else "the metre" if not metre else "" if beats.sure_of_one else "the count of one"
-    )
     said = f"{beats.bpm:g} beats a minute{metre}, with a count of one at {clock_time(beats.times[beats.one])}."
-    return said + f" I am unsure of {doubt}." * bool(doubt)
+    if not beats.sure:
+        return f"I can't hear a steady beat in it. My best guess is {beats.bpm:g} beats a minute, and it is not used."
+    if not beats.metre:
+        return f"{said} I am unsure of the metre."
+    return said if beats.sure_of_one else f"{said} I am unsure of the count of one."
 
 
 def _about_sound(file: str, beats: "Beats | None", as_json: bool) -> None:

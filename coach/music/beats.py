@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coach.errors import FormatError
 from coach.media.sound import SAMPLE_RATE, Samples, read_sound
 from coach.messages import Beat
-from coach.music.onsets import SPECTRUM_RATE, band_filters, onsets, spectra
-
-Floats = NDArray[np.float64]
-Frames = NDArray[np.intp]
+from coach.music.bars import bars_of
+from coach.music.onsets import SPECTRUM_RATE, band_filters, spectra
+from coach.music.pulse import ONSET_WINDOW, Floats, Frames, around, change, notes_of, registers, standard
+from coach.music.rubato import better_of, struck_share
+from coach.music.stops import between_stops
 
 
 class Listening(NamedTuple):
@@ -39,12 +39,8 @@ class Listening(NamedTuple):
     harmony: float = 0.2
     #: The beat is sure if onsets on it are this many standard deviations above the mean. In noise they reach 1.5 to 2.
     sure: float = 2.1
-    #: So is the count of one, if it leads the next best by this many standard errors.
-    sure_one: float = 0.8
-    #: Music is in three if its beats are more alike by this much at three and six beats than at two, four and eight,
-    in_three: float = 0.06
-    #: and in four if they are less alike by this much. Between the two it is counted in eights, and is unsure.
-    in_four: float = 0.02
+    #: And if this share of the beats is struck. Of loud notes at random, about half are.
+    least_struck: float = 0.62
     #: Music has been slowed to half if its beat repeats less than this at half its length, and its loudness changes
     #: quickly by less than this share of how it changes slowly.
     undivided: float = 0.05
@@ -53,11 +49,6 @@ class Listening(NamedTuple):
 
 LISTENING = Listening()
 
-#: Samples in a spectrum for onsets (32 ms) and for harmony (256 ms).
-ONSET_WINDOW, HARMONY_WINDOW = 512, 4096
-ONSET_EDGES = np.r_[20, 60, 100, np.geomspace(140, 7800, 40)]
-#: Hertz between the registers.
-REGISTERS = (150, 800, 3500)
 #: Seconds by which the onset that is measured comes before the beat that is heard.
 EARLY = 0.01
 FEWEST_BEATS = 8
@@ -83,60 +74,26 @@ class Beats(NamedTuple):
 
 def find_beats(sound: Samples) -> Beats | None:
     """None if there is too little music to count."""
-    rises, notes = _registers(sound), _notes(sound)
-    pulse = _standard(rises @ LISTENING.registers)
+    rises = registers(sound)
+    notes = notes_of(sound)
+    pulse = standard(rises @ LISTENING.registers)
     period = _usual_period(rises)
     periods = _periods(pulse, 2 * period if _is_slowed(sound, rises, period) else period)
-    beats = _track(_standard(pulse + LISTENING.harmony * _change(notes, round(float(np.median(periods))))), periods)
-    loud = np.flatnonzero(np.maximum(np.roll(pulse, 1), pulse)[beats] > 0)
-    beats = beats[loud[0] : loud[-1] + 1] if len(loud) else beats[:0]  # none in the silence at either end
-    if len(beats) < FEWEST_BEATS:
+    period = float(np.median(periods))
+    cues = standard(pulse + LISTENING.harmony * change(notes, round(period)))
+    runs = []
+    for part in between_stops(sound, pulse, period):
+        steady = _track(cues[part], periods[part])
+        loud = np.flatnonzero(np.maximum(np.roll(pulse[part], 1), pulse[part])[steady] > 0)
+        if len(loud):  # there are none in the silence at either end
+            runs.append(part.start + better_of(steady[loud[0] : loud[-1] + 1], pulse[part]))
+    if sum(map(len, runs)) < FEWEST_BEATS:
         return None
-    three = _threeness(rises, notes, beats)
-    metre = 3 if three > LISTENING.in_three else 4 if three < -LISTENING.in_four else None
-    one, lead = _count_of_one(rises, notes, beats, metre or 4)
-    clear = float(_around(pulse, beats).mean())
-    sure = clear > LISTENING.sure
-    return Beats(beats / SPECTRUM_RATE + EARLY, one, sure, lead > LISTENING.sure_one, metre if sure else None)
-
-
-def _standard(values: NDArray[np.floating]) -> Floats:
-    return np.asarray((values - values.mean(axis=0)) / (values.std(axis=0) + 1e-9), np.float64)
-
-
-def _registers(sound: Samples) -> Floats:
-    """(spectra, registers) onsets, each in its own standard deviations from its running mean."""
-    from scipy.ndimage import gaussian_filter1d, uniform_filter1d
-
-    filters = band_filters(ONSET_WINDOW, ONSET_EDGES)
-    rises, hertz = (
-        onsets(spectra(sound, ONSET_WINDOW, filters)),
-        np.fft.rfftfreq(ONSET_WINDOW, 1 / SAMPLE_RATE) @ filters,
-    )
-    register = np.searchsorted(REGISTERS, hertz)
-    summed = gaussian_filter1d(rises @ np.eye(len(REGISTERS) + 1)[register], 1.2, axis=0)
-    return _standard(summed - uniform_filter1d(summed, SPECTRUM_RATE, axis=0))
-
-
-def _notes(sound: Samples) -> Floats:
-    """(spectra, 12) how much there is of each note of the scale."""
-    hertz = np.fft.rfftfreq(HARMONY_WINDOW, 1 / SAMPLE_RATE)
-    pitch = 12 * np.log2(np.maximum(hertz, 1) / 440)
-    apart = abs((pitch[:, None] - np.arange(12) + 6) % 12 - 6)
-    filters = (
-        np.maximum(1 - apart, 0) * ((hertz > 55) & (hertz < 2000))[:, None] / np.sqrt(np.maximum(hertz, 1))[:, None]
-    )
-    return np.asarray(spectra(sound, HARMONY_WINDOW, filters.astype(np.float32)), np.float64)
-
-
-def _change(notes: Floats, span: int) -> Floats:
-    """(spectra,) how far the notes in the `span` after each moment differ from those before it."""
-    sums, now = np.cumsum(np.pad(notes, ((span + 1, span), (0, 0)), "edge"), axis=0), np.arange(len(notes)) + span
-    before, after = (
-        side / (np.linalg.norm(side, axis=1, keepdims=True) + 1e-9)
-        for side in (sums[now] - sums[now - span], sums[now + span] - sums[now])
-    )
-    return _standard(np.linalg.norm(after - before, axis=1))
+    heard = np.concatenate(runs)
+    clear = around(pulse, heard).mean() > LISTENING.sure
+    sure = bool(clear and struck_share(pulse, heard) > LISTENING.least_struck)
+    bars = bars_of(rises, notes, runs)
+    return Beats(bars.beats / SPECTRUM_RATE + EARLY, bars.one, sure, bars.sure_of_one, bars.metre if sure else None)
 
 
 def _repetition(values: Floats, longest: int) -> Floats:
@@ -215,45 +172,6 @@ def _track(pulse: Floats, periods: Floats) -> Frames:
     while last[beats[-1]] >= 0:
         beats.append(int(last[beats[-1]]))
     return np.array(beats[::-1], np.intp)
-
-
-def _around(values: Floats, beats: Frames) -> Floats:
-    """The most within 30 ms of each beat."""
-    return np.asarray(values[np.clip(beats[:, None] + np.arange(-3, 4), 0, len(values) - 1)].max(axis=1))
-
-
-def _threeness(rises: Floats, notes: Floats, beats: Frames) -> float:
-    """By how much more the beats' sounds and changes of harmony come round in threes than in twos and fours."""
-    within = np.rint(np.linspace(beats[:-1], beats[1:], 4, endpoint=False)).astype(np.intp)
-    sounds = _standard(np.concatenate([_around(rises, quarter) for quarter in within], axis=1))
-    period = round(float(np.median(np.diff(beats))))
-    changes = _standard(np.column_stack([_change(notes, count * period)[beats[:-1]] for count in (1, 2)]))
-    alike = {
-        lag: sum(float((signs[lag:] * signs[:-lag]).mean()) for signs in (sounds, changes)) / 2
-        for lag in (2, 3, 4, 6, 8, 9)
-        if lag < len(beats) - 4
-    }
-    threes, fours = ([alike[lag] for lag in lags if lag in alike] for lags in ((3, 6, 9), (2, 4, 8)))
-    return float(np.mean(threes) - np.mean(fours))
-
-
-def _count_of_one(rises: Floats, notes: Floats, beats: Frames, metre: int) -> tuple[int, float]:
-    """The first beat that starts an eight, and the standard errors by which its place in the bar leads.
-
-    A bar starts where the harmony changes and the bass drum plays, and not on the snare. An eight starts where more
-    changes than at the bar between; music mostly starts on one.
-    """
-    period, on_beat = round(float(np.median(np.diff(beats)))), _standard(_around(rises, beats))
-    harmony = [_standard(_change(notes, count * period)[beats]) for count in (1, 2, metre, 8)]
-    drums = 0.7 * on_beat[:, 0] - 0.7 * on_beat[:, 2] if metre == 4 else on_beat[:, 0] + on_beat.mean(axis=1)
-    accent = _standard(harmony[0] + harmony[1] + harmony[2] + drums)
-    places = np.array([accent[place::metre].mean() for place in range(metre)])
-    bar = int(places.argmax())
-    lead = (places[bar] - np.sort(places)[-2]) * np.sqrt(len(beats) / 8)
-    if metre == 3:
-        return bar, float(lead)
-    first, second = (float(harmony[3][start::8].mean()) for start in (bar, bar + 4))
-    return bar + 4 * (second > first + 0.3), float(lead)
 
 
 def sound_in(path: Path) -> Samples | None:

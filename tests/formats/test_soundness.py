@@ -76,13 +76,8 @@ def test_an_exact_file_is_checked_too(clip, tmp_path):
     assert "human body" in read_recording(save(tmp_path / "a.jsonl", changed(clip, lengthen))).warnings[0]
 
 
-#: How the names begin of those in the recordings' table that the readers do not yet take.
-NOT_READ_YET = ("names_null", "step_")
-
-
 def test_real_files_that_are_easily_misread(real, coach):
     folder = real / "odd"
-    rows = csv.DictReader((folder / "expected.csv").read_text().splitlines())
-    for row in (row for row in rows if not row["file"].startswith(NOT_READ_YET)):
+    for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
         report = coach("score", folder / row["teacher"], folder / row["file"], "--json", *shlex.split(row["options"]))
         assert report["score"] >= int(row["least_score"]), row["file"]
