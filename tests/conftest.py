@@ -16,6 +16,7 @@ from coach import Reference, cli
 from coach.formats.capture import Recording
 from coach.formats.writers.jsonl import write_jsonl
 from coach_replay.demo import dance, mistakes
+from coach_replay.demo.music import write_music
 from tests import programs
 from tests.rig import Broker, Process, Server
 
@@ -91,6 +92,12 @@ def reference(teacher):
 def waltz(teacher, tmp_path_factory):
     """The demo dance in a file, so its id is "waltz"."""
     return save(tmp_path_factory.mktemp("references") / "waltz.jsonl", teacher)
+
+
+@pytest.fixture(scope="session")
+def song(tmp_path_factory):
+    """The demo's music, as a WAV."""
+    return write_music(tmp_path_factory.mktemp("music") / "demo.wav")
 
 
 @pytest.fixture

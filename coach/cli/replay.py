@@ -28,10 +28,12 @@ def command(
     **reading: Any,
 ) -> None:
     """Stream a motion file, or a recorded take by its id, to a server as if live."""
+    import dataclasses
+
     from msgspec.structs import replace
 
     from coach.cli.loop import run
-    from coach.cli.sources import open_motion
+    from coach.cli.sources import open_motion, start_of
     from coach.formats.writers.jsonl import stored_start
     from coach.messages import Report
     from coach_replay.link import open_link
@@ -41,7 +43,7 @@ def command(
         raise click.BadParameter("must be more than 0", param_hint="--speed")
     recording = open_motion(file, read_options(reading))
     start = replace(
-        stored_start(recording),
+        stored_start(dataclasses.replace(recording, start=start_of(file, recording))),
         reference=reference or recording.start.reference,
         version=None,
         **settings,

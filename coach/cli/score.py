@@ -43,7 +43,7 @@ def command(names: tuple[str, ...], settings: dict[str, Any], as_json: bool, **r
     import msgspec
 
     from coach.cli.pairs import Pairs, Teacher
-    from coach.cli.sources import is_take, open_motion
+    from coach.cli.sources import is_take, open_motion, start_of
     from coach.library.film_timing import lined_up, with_pieces
     from coach.library.hindsight import as_given
     from coach.media.files import is_video
@@ -64,10 +64,7 @@ def command(names: tuple[str, ...], settings: dict[str, Any], as_json: bool, **r
             recording, (reference, music, _) = pairs.open(name, clocked=settings.get("mode") == "clock")
         pieces: list[MusicPiece] = []
         how = ""
-        start = recording.start
-        if not is_take(name) and not (start.version and start.reference):  # a recorded take has the side that it had
-            start = msgspec.structs.replace(start, either_side=True)
-        start = msgspec.structs.replace(start, **settings)
+        start = msgspec.structs.replace(start_of(name, recording), **settings)
         take = replace(recording, start=start)
         if is_video(name) and settings.get("mode") == "clock" and not music:
             how = "The dance has no music to line it up by, so the film is taken to start with the dance."

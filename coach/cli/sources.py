@@ -17,7 +17,7 @@ from coach.formats.capture import Recording
 from coach.library.manifests import Manifest
 from coach.library.playing import cached_playable
 from coach.library.takes import is_id
-from coach.messages import Beat
+from coach.messages import Beat, Start
 from coach.motion.resample import check_length
 from coach.reference.reference import Reference
 from coach.reference.window import later
@@ -57,6 +57,13 @@ def open_dance(name: str | Path, options: ReadOptions) -> Recording:
     for warning in recording.warnings:
         warn(warning)
     return recording
+
+
+def start_of(name: str, recording: Recording) -> Start:
+    """The settings that it is danced with. Its side is worked out, unless it names one or was recorded with one."""
+    start = recording.start
+    was_recorded = is_take(name) or (start.version and start.reference)
+    return start if was_recorded or start.mirror else replace(start, either_side=True)
 
 
 def danced_against(name: str) -> Manifest | None:

@@ -116,7 +116,7 @@ def test_a_row_for_each_joint_is_read(read, clip):
     rows = [f"{n},7,{joint},{x},{y},{z}" for n, frame in enumerate(clip) for joint, (x, y, z) in frame.named().items()]
     recording = read("a.csv", "\n".join(["frame,body_id,joint,x,y,z", *rows]))
     np.testing.assert_allclose(recording.motion.points, clip.points)
-    assert "30 a second was assumed" in recording.warnings[0]
+    assert recording.rate_assumed
 
 
 def test_a_row_for_each_landmark_is_read(read, clip):

@@ -17,11 +17,11 @@ def upload(server, **named):
     return {"upload": "0123456789", "name": "My waltz"}
 
 
-def test_an_upload_is_edited_survives_a_restart_and_is_deleted_whole(start_server, teacher, data, coach):
+def test_an_upload_is_edited_survives_a_restart_and_is_deleted_whole(start_server, teacher, song, data, coach):
     server = start_server()
-    new = upload(server, a_bvh=bvh(teacher).encode(), song_mp3=b"0123456789")
+    new = upload(server, a_bvh=bvh(teacher).encode(), song_wav=song.read_bytes())
     assert (
-        server.json("/api/references", new | {"motion": "a.bvh", "media": "song.mp3", "offset": 2})["id"] == "My-waltz"
+        server.json("/api/references", new | {"motion": "a.bvh", "media": "song.wav", "offset": 2})["id"] == "My-waltz"
     )
     path = "/api/references/My-waltz"
     phrases = [{"name": name, "start": start, "end": end} for name, start, end in (("Intro", 0, 10), ("<b>", 10, 32))]
@@ -39,7 +39,7 @@ def test_an_upload_is_edited_survives_a_restart_and_is_deleted_whole(start_serve
     )
     assert [(phrase["name"], phrase["end"]) for phrase in detail["phrases"]] == [("Intro", 6), ("<b>", 16)]
     assert server.json(path, {"trim": None}, "PATCH")["phrases"] == phrases
-    assert server.request(f"{path}/media", headers=server.bearer | {"Range": "bytes=2-4"})[::2] == (206, b"234")
+    assert server.request(f"{path}/media", headers=server.bearer | {"Range": "bytes=8-11"})[::2] == (206, b"WAVE")
     assert [reference["id"] for reference in coach("references", "--json")] == ["My-waltz"]
     for edit in ({"trim": [5, 5.2]}, {"phrases": phrases[1:]}, {"name": " "}, {"beat": {"bpm": 0, "first": 0}}):
         assert server.request(path, edit, "PATCH")[0] == 400
@@ -64,7 +64,7 @@ def test_a_broken_upload_says_why_and_leaves_nothing(start_server, teacher, data
         ({"motion": "cut.bvh"}, "did not arrive"),
         ({"motion": "bad.bvh"}, "bad.bvh: not a whole BVH"),
         ({"motion": "short.bvh"}, "a reference needs"),
-        ({"motion": "good.bvh", "media": "song.exe"}, "music or video must be"),
+        ({"motion": "good.bvh", "media": "song.exe"}, "song.exe: it is not video or sound"),
         ({"motion": "../../../etc/passwd"}, "did not arrive"),
     ]:
         status, _, body = server.request("/api/references", new | fields)

@@ -17,10 +17,9 @@ CRASHED = "20260101-000000-abcdef"
 
 
 @pytest.fixture
-def add_waltz(coach, teacher, tmp_path):
-    (tmp_path / "song.mp3").write_bytes(b"music")
+def add_waltz(coach, teacher, song, tmp_path):
     path = save(tmp_path / "waltz.jsonl", teacher[:240])
-    return lambda: coach("references", "add", path, "--music", tmp_path / "song.mp3")
+    return lambda: coach("references", "add", path, "--music", song)
 
 
 def at_once(work, items):
@@ -79,7 +78,7 @@ def test_a_take_keeps_its_dance_and_music_from_its_start_until_it_is_deleted(
         send(sender, type="stop")
         receive(sender, "report")
     assert server.json(take)["report"]["score"] > 90
-    assert server.request(f"{take}/reference/media")[2] == b"music"
+    assert server.request(f"{take}/reference/media")[2] == song.read_bytes()
     server.json(take, method="DELETE")
     assert stored(data) == []
 

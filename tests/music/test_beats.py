@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,15 +9,9 @@ from scipy.io import wavfile
 from coach import Reference
 from coach.media.sound import SAMPLE_RATE, read_sound
 from coach.messages import Beat
-from coach.music.beats import beat_in, find_beats
+from coach.music.beats import as_beat, beat_in, find_beats
 from coach.music.stretching import played_at
 from coach.reference.counts import beats_since_first, time_of
-from coach_replay.demo.music import write_music
-
-
-@pytest.fixture(scope="module")
-def song(tmp_path_factory):
-    return write_music(tmp_path_factory.mktemp("music") / "demo.wav")
 
 
 @pytest.mark.installed
@@ -105,7 +101,7 @@ def test_a_quick_waltz_is_counted_and_taught_in_threes(teacher, tmp_path, coach)
 def test_real_music_is_given_no_wrong_metre(real):
     found = {path: find_beats(read_sound(path)).metre for path in sorted((real / "music").rglob("*.ogg"))}
     assert {metre for path, metre in found.items() if path.parent.name == "three"} <= {3, None}
-    assert {metre for path, metre in found.items() if path.parent.name != "three"} == {4}
+    assert {metre for path, metre in found.items() if path.parent.name == "music"} == {4}
 
 
 def test_counts_follow_a_song_whose_second_half_is_slowed_by_a_quarter(real):
@@ -120,3 +116,79 @@ def test_counts_follow_a_song_whose_second_half_is_slowed_by_a_quarter(real):
 def test_a_slow_tutorial_is_counted_as_its_dance_is(real, name):
     full, slow = (beat_in(real / f"tutorials/{name}{suffix}.mp4").bpm for suffix in ("", "_slow"))
     assert slow == pytest.approx(full / 2, abs=1)
+
+
+def tune(times, rng, *, bars=True):
+    """A plucked note at each time, and if there are `bars` a bass note at every fourth and some notes between."""
+    sound, t = np.zeros(round((times[-1] + 2) * SAMPLE_RATE), np.float32), np.arange(SAMPLE_RATE) / SAMPLE_RATE
+
+    def pluck(at, lowest, loudness):
+        hertz = lowest * 2 ** (rng.choice([0, 2, 4, 7, 9]) / 12)
+        note = sum(np.sin(2 * np.pi * hertz * harmonic * t) / harmonic for harmonic in range(1, 6)) * np.exp(-4 * t)
+        sound[round(at * SAMPLE_RATE) :][: len(t)] += loudness * note / 8
+
+    for number, (at, following) in enumerate(pairwise(times)):
+        pluck(at, 330, rng.uniform(0.5, 1))
+        if bars and number % 4 == 0:
+            pluck(at, 82, 1.2)
+        if bars and rng.random() < 0.4:
+            pluck((at + following) / 2, 440, rng.uniform(0.2, 0.5))
+    return sound
+
+
+def near(times, others):
+    return np.mean(abs(times[:, None] - others).min(axis=1) < 0.07)
+
+
+BEATS = np.arange(48)
+LENGTHS = {
+    "swelling": 0.55 / (1 + 0.18 * np.sin(2 * np.pi * BEATS / 8)),
+    "breathing": 0.75 / (1 + 0.15 * np.sin(2 * np.pi * BEATS / 12)),
+    "quickening": 60 / np.geomspace(70, 150, len(BEATS)),
+    "slowing": 60 / np.geomspace(165, 80, len(BEATS)),
+}
+
+
+@pytest.mark.parametrize("name", LENGTHS)
+def test_a_tempo_that_keeps_changing_is_followed(name):
+    times = 0.4 + np.cumsum(LENGTHS[name])
+    found = find_beats(tune(times, np.random.default_rng(3)))
+    assert near(times[:-1], found.times) > 0.9
+    assert near(found.times, times) > 0.9
+    assert found.sure
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loud_notes_at_random_are_no_beat(seed):
+    rng = np.random.default_rng(seed)
+    assert not find_beats(tune(np.cumsum(rng.uniform(0.15, 1.1, 50)), rng, bars=False)).sure
+
+
+def test_the_made_tunes_are_followed_or_doubted(real, coach):
+    for name in ("swelling", "quickening"):
+        found = np.array(coach("inspect", real / f"music/made/{name}.ogg", "--json")["beats"])
+        played = np.loadtxt(real / f"music/made/{name}.beats")[:, 0]
+        assert min(near(found, played), near(played, found)) > 0.85, name
+    assert coach("inspect", real / "music/made/no_beat.ogg", "--json")["doubt"] == "beat"
+    assert "can't hear a steady beat" in coach("inspect", real / "music/made/no_beat.ogg")
+
+
+@pytest.mark.parametrize(
+    ("stops_at", "silence", "resumes_at"), [(13, 0.8, 13), (14.5, 1.7, 14.5), (13, 1.3, 16), (13, 1, 14)]
+)
+def test_the_one_is_found_again_after_a_stop(song, stops_at, silence, resumes_at):
+    sound = read_sound(song)
+    before, after = sound[: round((stops_at - 0.03) * SAMPLE_RATE)], sound[round((resumes_at - 0.03) * SAMPLE_RATE) :]
+    found = find_beats(np.r_[before, np.zeros(round(silence * SAMPLE_RATE), np.float32), after])
+    bars = np.arange(2, 30, 2.0)
+    bars = np.r_[bars[bars < stops_at], bars[bars >= resumes_at] + stops_at + silence - resumes_at]
+    assert near(bars, found.times[found.one % 4 :: 4]) == 1
+
+
+def test_five_seconds_are_never_counted_in_three_or_without_doubt(real):
+    for path in sorted((real / "music").glob("*.ogg")):
+        sound = read_sound(path)
+        for start in (2, 9, 16):
+            if beat := as_beat(find_beats(sound[start * SAMPLE_RATE :][: 5 * SAMPLE_RATE])):
+                assert beat.counts == 8, path.name
+                assert beat.doubt, path.name

@@ -17,6 +17,7 @@ from coach import Client, CoachError
 from coach.errors import MessageError
 from coach.motion.body import JOINT, JOINTS
 from coach_replay.bridges import make_device
+from coach_replay.bridges.senders import OneSender
 from tests.bodies import bones
 from tests.formats.test_any_input import EDITS, spoil
 from tests.rig import COACH, free_port, receive, until
@@ -178,3 +179,34 @@ def test_the_client_raises_the_servers_reasons(server):
         pass
     with pytest.raises(CoachError, match="coco has 17"), Client(server.ws, "Cy", layout="coco") as client:
         until(lambda: client.send(np.ones((3, 3))))
+
+
+def test_a_second_sender_is_ignored_and_named(server, start_program, udp, teacher):
+    own, other = teacher[360:400], teacher[600:640]
+    with server.socket("feedback", "two suits", full=True) as viewer, socket.socket(type=socket.SOCK_DGRAM) as intruder:
+        flags = ("--listen", "127.0.0.1:0", "--url", server.ws, "--reference", "waltz", "--dancer", "two suits")
+        bridge = start_program(*COACH, "bridge", "mocopi", *flags)
+        port = int(bridge.wait_for(r"Listening on 127.0.0.1:(\d+)")[1])
+        receive(viewer, "take")
+        for number, (datagrams, (others,), frame) in enumerate(zip(mocopi(own), mocopi(other), own, strict=True)):
+            udp(port, datagrams)
+            if number:
+                intruder.sendto(others, ("127.0.0.1", port))
+            joints = np.frombuffer(base64.b64decode(receive(viewer, "view")["joints"]), "<f4").reshape(15, 4)
+            np.testing.assert_allclose(joints, frame.joints, atol=1e-4)
+
+        def is_named():
+            udp(port, datagrams)
+            intruder.sendto(others, ("127.0.0.1", port))
+            return "Ignoring a second sender at 127.0.0.1" in bridge.output
+
+        until(is_named)
+
+
+def test_another_sender_takes_over_after_a_silence_and_a_script_may_change_its_port():
+    sender = OneSender()
+    for port in range(5000, 5200):
+        assert sender.admits(("10.0.0.2", port), 10)
+        sender.heard(("10.0.0.2", port), 10)
+    assert not sender.admits(("10.0.0.3", 5000), 10.5)
+    assert sender.admits(("10.0.0.3", 5000), 11.5)

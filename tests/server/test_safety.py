@@ -142,3 +142,13 @@ def test_a_signal_finishes_open_takes(start_server, waltz, student, coach, numbe
         assert server.process.wait(30) == 0
     (take,) = coach("takes", "--json")
     assert (take["frames"], take["score"] > 90) == (150, True)
+
+
+def test_a_request_that_is_too_large_is_refused_and_an_upload_of_that_size_is_not(server):
+    body = bytes(Limits.request_bytes + 1)
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        head = f"POST /api/search?token={server.token} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}"
+        connection.sendall(f"{head}\r\n\r\n".encode())
+        assert connection.recv(20).startswith(b"HTTP/1.1 413")
+    assert server.request("/api/uploads/00000000aa/large.bvh", body, "PUT")[0] == 204
+    assert server.request("/api/uploads/00000000aa", method="DELETE")[0] == 204

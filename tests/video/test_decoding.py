@@ -28,7 +28,7 @@ KINDS = {
     "squeezed.avi": (["-vf", "scale=120:90,setsar=4/3", "-c:v", "mpeg4"], False),
     "broadcast.ts": ([], False),
     "trimmed.mp4": (["-output_ts_offset", 2], False),
-    "web.webm": (["-c:v", "libvpx"], True),
+    "web.webm": (["-c:v", "libvpx"], False),
 }
 
 

@@ -16,6 +16,18 @@ from tests.rig import send
 
 expect.set_options(timeout=90_000)
 
+#: A browser without a screen has no voices. These stand in, and note in `spoken` what each would say.
+VOICES = """
+window.spoken = [];
+window.voices = ["en", "ja"].flatMap((lang) => [false, true].map((localService) => ({ lang, localService })));
+window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
+speechSynthesis.getVoices = () => voices;
+speechSynthesis.speak = ({ text, voice }) => {
+    if (!voice?.localService) throw new Error(`"${text}" would have gone to a server`);
+    if (text) spoken.push(text);
+};
+"""
+
 
 @pytest.fixture
 def browse(started):
@@ -28,6 +40,7 @@ def browse(started):
             page.add_init_script(
                 f"localStorage['coach.settings'] ??= {json.dumps(json.dumps(settings | {'version': 1}))}"
             )
+            page.add_init_script(VOICES)
             page.goto(f"{server.link}#/{address}")
             return page
 

@@ -34,9 +34,29 @@ def test_a_japanese_browser_gets_its_pages_advice_and_speech_in_japanese(start_s
         assert re.findall("[A-Za-z]{3,}", NAMES.sub("", page.locator("body").inner_text())) == [], address
         assert not overflows(page), address
     suit(server, student)
-    page.evaluate(
-        "() => { window.spoken = []; speechSynthesis.speak = ({ text, lang }) => spoken.push([lang, text]); }"
-    )
     page.goto(f"{server.http}/#/rehearse/waltz?learn=1")
     expect(button(page, "一時停止")).to_be_visible()
-    until(lambda: ["ja", "見る, フレーズA"] in page.evaluate("spoken"))
+    until(lambda: "見る, フレーズA" in page.evaluate("spoken"))
+
+
+def test_refusals_are_said_in_japanese(start_server, browse, waltz, ffmpeg):
+    server = start_server("--reference", waltz)
+    page = browse(server, "library/waltz", locale="ja-JP")
+    tempo = page.locator("input[type=number][step='0.1']").first
+    tempo.fill("1280")
+    tempo.press("Enter")
+    expect(page.get_by_role("alert")).to_have_text("テンポは400以下にしてください")
+    page.goto(f"{server.http}/#/library")
+    page.locator("input[type=file]").first.set_input_files(ffmpeg("wall.mp4", "-f", "lavfi", "-i", "color=d=1"))
+    expect(page.get_by_role("alert")).to_contain_text("踊っている人が見つかりません")
+
+
+def test_without_a_voice_of_its_own_a_device_says_nothing_and_says_so(start_server, browse, waltz):
+    page = browse(start_server("--reference", waltz), "library", speak=True)
+    page.evaluate("() => { voices = voices.filter((voice) => !voice.localService); }")
+    page.get_by_role("link", name="Learn").click()
+    button(page, "Start").click()
+    expect(button(page, "Pause")).to_be_visible()
+    button(page, "Options").click()
+    expect(page.get_by_text("no voice of its own")).to_be_visible()
+    assert page.evaluate("spoken") == []

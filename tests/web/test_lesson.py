@@ -68,7 +68,6 @@ def test_a_whole_lesson_from_a_real_video_with_a_simulated_learner(start_server,
 
 
 #: Keeps what is spoken in `spoken`.
-LISTENING = "window.spoken = []; speechSynthesis.speak = ({ text }) => text && spoken.push(text);"
 #: The height of the smallest letters that a dancer must read, as a share of the window's.
 SMALLEST = """() => Math.min(...[...document.querySelectorAll('.cue *, .lesson *')]
     .filter((one) => one.checkVisibility() && one.textContent)
@@ -137,7 +136,6 @@ def test_a_walk_says_each_count_and_waits_for_its_pose_and_both_hands_pause(star
     counts = [one for one in server.json("/api/references/waltz", edit, "PATCH")["counts"][:8] if one["joints"]]
     learner = suit(server, with_hands_up(teacher, "left", "right"))
     page = browse(server, "rehearse/waltz?learn=1", bridge="suit")
-    page.evaluate(f"() => {{ {LISTENING} }}")
     button(page, "Speak to me").click()
     expect(page.locator(".cue")).to_contain_text("Like seaweed")
     page.keyboard.press("ArrowRight")

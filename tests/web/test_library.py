@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from benchmarks.labelling.mounting import attach_sensors
 from coach.motion.body import opposite
-from tests.bodies import bvh
+from tests.bodies import bvh, in_layout, npy
 from tests.conftest import stored
 from tests.formats.test_points import motive
 from tests.formats.test_sensors import sensor_table
@@ -153,3 +153,28 @@ def test_a_dance_is_recorded_from_a_bridge(start_server, browse, suit, teacher):
     until(lambda: page.wait_for_timeout(10) or held)[0].continue_()
     expect(page.get_by_role("heading", name="My dance")).to_be_visible()
     assert 1 < server.json("/api/references")[0]["duration"] < counted_in_and_recorded - 3
+
+
+def test_a_file_that_is_too_large_is_refused_before_any_of_it_is_sent(start_server, browse, tmp_path):
+    with (huge := tmp_path / "huge.mp4").open("wb") as file:
+        file.truncate(5 * 1024**3)  # it takes no room
+    page = browse(start_server(), "library")
+    methods = []
+    page.on("request", lambda request: methods.append(request.method))
+    page.get_by_label("Choose files").set_input_files(huge)
+    expect(page.get_by_role("alert")).to_contain_text("at most 4 GB")
+    assert "PUT" not in methods
+
+
+def test_a_file_with_no_frame_rate_is_added_only_once_that_is_filled_in(start_server, browse, teacher, tmp_path):
+    (path := tmp_path / "points.npy").write_bytes(npy(in_layout(teacher[:240], "kinect_v2")))
+    server = start_server()
+    page = browse(server, "library")
+    page.get_by_label("Choose files").set_input_files(path)
+    expect(page.get_by_text("does not say how many frames")).to_be_visible()
+    expect(button(page, "Add the dance")).to_be_disabled()
+    page.get_by_label("Frames a second").fill("60")
+    page.get_by_label("Frames a second").press("Enter")
+    button(page, "Add the dance").click()
+    (added,) = until(lambda: server.json("/api/references"))
+    assert round(added["duration"]) == 4

@@ -82,7 +82,6 @@ def test_at_my_pace_starts_hands_free_follows_the_dancer_speaks_and_offers_a_dri
     server = start_server("--reference", waltz)
     dancer = suit(server, changes.blended(student, changes.hanging(student, "left_arm"), (28, 40)))
     page = browse(server, "rehearse/waltz", size=(800, 600), bridge="suit", mode="free", speak=True)
-    page.evaluate("() => { window.spoken = []; speechSynthesis.speak = (speech) => spoken.push(speech.text); }")
     expect(page.locator(".cue")).to_have_text("Hold both hands up to start")
     dancer.dance_from(3, 0)
     expect(button(page, "Stop")).to_be_visible()

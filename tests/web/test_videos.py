@@ -104,3 +104,33 @@ def test_the_browsers_film_of_a_take_goes_when_a_command_deletes_that_take(
     coach("takes", "delete", take["id"])
     page.reload()
     until(lambda: page.evaluate(FILMS) == [])
+
+
+#: After a moment of darkness, the dancer is in other colours for a while.
+COSTUME = "negate=enable='between(t,4.6,7.2)',drawbox=c=black:t=fill:enable='between(t,4.5,4.75)+between(t,7.1,7.3)'"
+
+
+@pytest.mark.slow
+def test_a_dancer_who_was_lost_in_a_film_is_found_again_with_a_click(start_server, browse, coach, ffmpeg, real):
+    teacher = ffmpeg("teacher.mp4", "-ss", 4, "-t", 8, "-i", real / "videos/cover_1.mp4", "-vf", "fps=12,scale=270:480")
+    coach("references", "add", teacher, "--model", "full")
+    server = start_server()
+    page = browse(server, "library")
+    page.get_by_label("Judge my video").set_input_files(ffmpeg("mine.mp4", "-i", teacher, "-vf", COSTUME))
+    button(page, "Judge it").click()
+    page.get_by_role("link", name="Review").click()
+    expect(page.locator(".score")).to_contain_text("s not seen")
+    expect(page.get_by_text("I lost sight of you from 0:0")).to_be_visible()
+    (before,) = server.json("/api/takes")
+    button(page, "Click on yourself…").click()
+    picture = button(page, "The dancer in the picture")
+    until(lambda: page.evaluate("() => document.querySelector('.picker video').readyState") > 1)
+    box = picture.bounding_box()
+    picture.click(position={"x": 0.5 * box["width"], "y": 0.45 * box["height"]})
+    expect(page.get_by_text("If I followed someone else")).to_be_visible(timeout=120_000)
+    (after,) = server.json("/api/takes")
+    assert after["report"]["coverage"] > before["report"]["coverage"] + 0.15
+    assert after["report"]["music_pieces"] == before["report"]["music_pieces"]
+    assert after["report"]["score"] > 85
+    assert after["frames"] == before["frames"]
+    expect(page.get_by_role("img", name="Your film")).to_be_visible()
