@@ -20,6 +20,7 @@ SEEDED = (
     "tutorials",
     "groups",
     "cuts",
+    "lining",
     "archive",
     "sensors",
 )

@@ -32,6 +32,12 @@ def run(bench: Bench) -> None:
     show(f"ours on the {sum(sure)} that it is sure of", float(np.mean(ours, where=sure)))
     show("counts of one that start a bar", 100 * np.mean(ones), "%")
     show(f"the same on the {sum(sure_of_one)} that it is sure of", 100 * np.mean(ones, where=sure_of_one), "%")
+    for name in ("swelling", "quickening"):
+        sound = read_sound(folder / f"made/{name}.ogg")
+        found = None if sound is None else find_beats(sound)
+        assert found
+        played = np.loadtxt(folder / f"made/{name}.beats")[:, 0]
+        show(f"F-measure on a synthesised tune that is {name}", f_measure(found.times, played), least=0.85)
     show("finding the beats of a three-minute song", fastest(lambda: find_beats(song), 2), "s", most=5)
 
 

@@ -66,7 +66,7 @@ def test_an_edit_in_flight_does_not_bring_a_deleted_dance_back(data, teacher):
 
 
 def test_a_take_keeps_its_dance_and_music_from_its_start_until_it_is_deleted(
-    add_waltz, start_server, student, coach, data
+    add_waltz, start_server, student, song, coach, data
 ):
     add_waltz()
     server = start_server()

@@ -7,7 +7,7 @@ from scipy.signal import resample_poly
 from coach.media.sound import SAMPLE_RATE, read_sound
 from coach.music.pieces import pieces_of
 from coach.music.stretching import played_at
-from tests.music.test_lining_up import in_a_room, song
+from tests.sounds import in_a_room, song
 
 SONG = song(1)
 
