@@ -1,6 +1,7 @@
 """`coach references`."""
 
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
     from coach.cli.sources import for_browsers, open_dance
     from coach.errors import naming
     from coach.library.adding import draft_of, draft_of_video
+    from coach.library.folder import scratch_folder, storing
     from coach.media.files import is_video
     from coach.reference.reference import check_danceable
     from coach.video import cache
@@ -69,17 +71,18 @@ def add(file: str, name: str | None, music: Path | None, offset: float, **readin
     with naming(file):  # before a video is converted, which is slow
         check_danceable(recording.dance)
     name = name or Path(file).stem
-    if is_video(file) and not music:
-        clicks = tuple(Click(*turned_point(one.x, one.y, recording.quarter_turns), one.t) for one in options.person_at)
-        draft = draft_of_video(recording, name, for_browsers(Path(file), recording.quarter_turns), clicks)
-    else:
-        draft = draft_of(recording, name, music and for_browsers(music), offset)
-    manifest = library.add_dance(draft)
-    # The library now has all that is needed, and deleting the dance must leave nothing behind.
-    if is_video(file):
+    with ExitStack() as stack:
+        with storing("add the dance", library.folder):
+            scratch = stack.enter_context(scratch_folder(library.folder))
+        if is_video(file) and not music:
+            turns = recording.quarter_turns
+            clicks = tuple(Click(*turned_point(one.x, one.y, turns), one.t) for one in options.person_at)
+            draft = draft_of_video(recording, name, for_browsers(Path(file), scratch, turns), clicks)
+        else:
+            draft = draft_of(recording, name, music and for_browsers(music, scratch), offset)
+        manifest = library.add_dance(draft)
+    if is_video(file):  # the library now has all that is needed, and deleting the dance must leave nothing behind
         cache.forget(Path(file))
-    if music:
-        cache.forget(music)
     say(f"Added {manifest.name} ({clock_time(manifest.window.length)}) with the id {manifest.slug}")
 
 

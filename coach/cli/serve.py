@@ -52,6 +52,7 @@ def command(
     from coach.cli.sources import for_browsers, open_dance
     from coach.errors import CoachError, naming
     from coach.library.adding import as_offered, draft_of, draft_of_video
+    from coach.library.playing import folder_in_cache
     from coach.media.files import is_video
     from coach.server.serve import Settings
 
@@ -68,7 +69,7 @@ def command(
             if " --" not in str(error):
                 raise
             raise CoachError(f"{error}. That is an option of `coach references add`, so add the file there") from None
-        video = for_browsers(file, recording.quarter_turns) if is_video(file) else None
+        video = for_browsers(file, folder_in_cache(), recording.quarter_turns) if is_video(file) else None
         with naming(file):
             draft = draft_of_video(recording, file.stem, video) if video else draft_of(recording, file.stem)
         references.append(as_offered(draft, file.stem))

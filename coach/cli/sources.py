@@ -15,7 +15,7 @@ from coach.errors import CoachError, StorageError, naming
 from coach.formats import all_warnings, read_recording
 from coach.formats.capture import Recording
 from coach.library.manifests import Manifest
-from coach.library.playing import cached_playable
+from coach.library.playing import playable
 from coach.library.takes import is_id
 from coach.messages import Beat, Start
 from coach.motion.resample import check_length
@@ -74,10 +74,10 @@ def danced_against(name: str) -> Manifest | None:
     return None
 
 
-def for_browsers(path: Path, quarter_turns: int = 0) -> Path:
-    """A video or music that a page can play, turned anticlockwise: this file, or a conversion in the cache."""
+def for_browsers(path: Path, folder: Path, quarter_turns: int = 0) -> Path:
+    """A video or music that a page can play, turned anticlockwise: this file, or a conversion in `folder`."""
     with progress_bar(f"Converting {path.name}") as progress:
-        return cached_playable(path, progress, quarter_turns)
+        return playable(path, folder, progress, quarter_turns)
 
 
 def learn(

@@ -48,15 +48,15 @@ def playable(path: Path, folder: Path, progress: Progress = lambda _: None, quar
         return converted
 
 
-def cached_playable(path: Path, progress: Progress = lambda _: None, quarter_turns: int = 0) -> Path:
-    """With any conversion in the cache, until the file is forgotten there."""
+def folder_in_cache() -> Path:
+    """For conversions that the library does not keep. They go when their file is forgotten there."""
     with suppress(OSError):
         made_private(cache.default_folder())
-    return playable(path, cache.default_folder(), progress, quarter_turns)
+    return cache.default_folder()
 
 
 def stored_music_to_play(path: Path) -> Path:
     """Releases up to 1.2.0 kept music as it came. If it cannot be converted, a browser may still play it."""
     with suppress(CoachError):
-        return cached_playable(path)
+        return playable(path, folder_in_cache())
     return path

@@ -27,11 +27,15 @@ class Alignment(NamedTuple):
         """Where the first recording is at `t` in the second."""
         return self.offset + self.rate * t
 
+    def rounded(self) -> "Alignment":
+        """As a report gives it: to the millisecond, and never minus zero."""
+        return Alignment(round(self.offset, 3) or 0.0, round(self.rate, 5))
+
 
 def line_up(first: Samples, second: Samples) -> list[Alignment]:
     """The likely ways that `second` lies in `first`, the likeliest first; none for different songs."""
     playing, found = best_match(Heard(first).features(), Heard(second))
-    return [Alignment(round(offset, 3), round(playing.rate, 4)) for offset in peaks(found, CERTAIN)]
+    return [Alignment(offset, playing.rate).rounded() for offset in peaks(found, CERTAIN)]
 
 
 def best_match(theirs: Samples, own: Heard) -> tuple[Playing, Evidence]:

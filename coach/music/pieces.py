@@ -31,6 +31,8 @@ class Piecing(NamedTuple):
     step: float = 0.05
     #: A line gains where it has more than this share of the film's usual match, and loses elsewhere.
     heard: float = 0.35
+    #: No step counts for more than this many times the usual match, so one click in a silent film is no song.
+    most_match: float = 3.0
     #: A change of line costs the gain of this much plain matching; or in a faint film, this much log likelihood.
     least_cost: float = 0.15
     faint_cost: float = 14.0
@@ -108,7 +110,8 @@ def _lines(theirs: Samples, own: Heard, playing: Playing, offsets: list[float]) 
     borders = np.arange(0, own.seconds + PIECING.step, PIECING.step) * playing.rate * SPECTRUM_RATE
     products, energies = np.swapaxes([_along(theirs, features, offset, borders) for offset in kept], 0, 1)
     usual = _usual_match(products, energies, playing.rate)
-    gains = (products / usual - PIECING.heard * energies) / SPECTRUM_RATE
+    matched = np.minimum(products / usual, PIECING.most_match * energies)
+    gains = (matched - PIECING.heard * energies) / SPECTRUM_RATE
     clearness = usual / evidence(theirs, features).chance
     cost = max(PIECING.least_cost, PIECING.faint_cost / clearness**2) / 2
     return [_Line(Alignment(offset, playing.rate), gain, cost) for offset, gain in zip(kept, gains, strict=True)]
@@ -215,7 +218,7 @@ def _rivals(taken: _Line, lines: list[_Line], steps: slice) -> list[Alignment]:
         known = any(_meet(line, rival, steps.start * PIECING.step) for rival in rivals)
         if not known and (line is taken or gain(line) >= least):
             rivals.append(line)
-    return [Alignment(round(line.alignment.offset, 3), round(line.alignment.rate, 4)) for line in rivals[:MOST_RIVALS]]
+    return [line.alignment.rounded() for line in rivals[:MOST_RIVALS]]
 
 
 def _share_enough(pieces: list[Piece], song_seconds: float, film_seconds: float) -> bool:

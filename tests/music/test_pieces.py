@@ -70,6 +70,10 @@ def test_another_song_that_ends_on_the_same_jingle_is_not_lined_up():
     assert pieces_of(np.r_[SONG, jingle], np.r_[song(2, 12), jingle]) == []
 
 
+def test_a_click_in_a_silent_film_is_not_lined_up():
+    assert pieces_of(SONG, np.r_[silence(3), part(5, 5.03), silence(4)]) == []
+
+
 def test_two_real_films_of_one_song_are_lined_up_across_a_cut(real):
     teacher, own = (read_sound(real / "videos" / name) for name in ("stage_1.mov", "stage_2.mov"))
     pieces = pieces_of(teacher, np.r_[own[: 5 * SAMPLE_RATE], own[6 * SAMPLE_RATE :]])

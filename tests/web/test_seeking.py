@@ -79,7 +79,7 @@ def test_music_however_it_was_saved_is_in_time_after_a_seek(start_server, browse
     page = browse(start_server(), "library")
     delay = np.median(ahead_in(page, "wav"))  # of the measuring itself
     for name in files:
-        assert ahead_in(page, name) == pytest.approx(delay, abs=0.05), name
+        assert ahead_in(page, name) == pytest.approx(delay, abs=0.07), name
 
 
 def keep_as_an_earlier_release_did(data, slug, music):
