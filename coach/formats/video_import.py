@@ -13,7 +13,7 @@ from coach.errors import FormatError
 from coach.formats.capture import JSONL_VERSION, Capture, live_capture
 from coach.formats.frames import FrameReader
 from coach.messages import PoseFrame, Start
-from coach.motion.motion import Motion
+from coach.motion.motion import Floats, Motion
 from coach.video import looks
 from coach.video.pose_model import MODEL
 from coach.video.track import Track
@@ -59,6 +59,10 @@ class VideoImport:
             return []
         chests = (np.clip([0.7, 0.3] @ looks.trunk(one.body) / scene.size, 0, 1).tolist() for one in scene.dancers)
         return [Click(x, y, scene.t) for x, y in sorted(chests)]
+
+    def shoulders_at(self, click: Click) -> Floats:
+        """The middle of the shoulders of whoever was clicked on, in shares of the picture."""
+        return np.asarray(looks.trunk(self._tracker.clicked(click)[0].body)[0] / self._tracker.size)
 
     def track(self, clicks: Sequence[Click], span: Span = WHOLE, *, refine_within: float = 0) -> Track:
         """The person who was clicked, or else the leading dancer.

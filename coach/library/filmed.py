@@ -4,7 +4,6 @@ import shutil
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import msgspec
 
@@ -20,9 +19,6 @@ from coach.library.media import describe_media
 from coach.library.takes import Take
 from coach.messages import Clock, PoseFrame, Start, encode
 from coach.practice.whole_take import practice_for, run_take
-
-if TYPE_CHECKING:
-    pass
 
 #: Seconds by which a mended take is later than its original, for a teacher who has both.
 MOMENT = 0.001

@@ -114,6 +114,10 @@ class Tracker:
             raise FormatError(f"it ends at {self.video.duration:.1f} s")
         return self._cached(("whole", clicks, span), lambda: self._track(clicks, span))
 
+    def clicked(self, click: Click) -> tuple[Detection, Scene]:
+        """The person who was clicked on, and the scene that they were found in."""
+        return selection.detection_of(self._finder(), self.video, click)
+
     def heavy_seconds(self, track: Track) -> float:
         """About how long `refine` would take."""
         return HEAVY_SECONDS * int(track.seen.sum()) / min(self._threads(), cores())
@@ -132,9 +136,7 @@ class Tracker:
 
     def _track(self, clicks: Sequence[Click], span: Span) -> Track:
         scenes = self.scenes((0, np.inf) if span[0] == 0 and span[1] > self.video.duration else span)
-        clicked = [
-            selection.detection_of(self._finder(), self.video, click) for click in sorted(clicks, key=lambda c: c.t)
-        ]
+        clicked = [self.clicked(click) for click in sorted(clicks, key=lambda click: click.t)]
         chosen = clicked or [selection.leading_dancer(scenes)]
         gallery, known = selection.gallery_of(chosen, scenes), [detection for detection, _ in chosen]
         if gallery.others or clicks:

@@ -122,11 +122,15 @@ def test_a_dancer_who_was_lost_in_a_film_is_found_again_with_a_click(start_serve
     expect(page.locator(".score")).to_contain_text("s not seen")
     expect(page.get_by_text("I lost sight of you from 0:0")).to_be_visible()
     (before,) = server.json("/api/takes")
-    button(page, "Click on yourself…").click()
-    picture = button(page, "The dancer in the picture")
-    until(lambda: page.evaluate("() => document.querySelector('.picker video').readyState") > 1)
-    box = picture.bounding_box()
-    picture.click(position={"x": 0.5 * box["width"], "y": 0.45 * box["height"]})
+
+    def click_on_the_dancer():
+        button(page, "Click on yourself…").click()
+        picture = button(page, "The dancer in the picture")
+        until(lambda: page.evaluate("() => document.querySelector('.picker video').readyState") > 1)
+        box = picture.bounding_box()
+        picture.click(position={"x": 0.5 * box["width"], "y": 0.45 * box["height"]})
+
+    click_on_the_dancer()
     expect(page.get_by_text("If I followed someone else")).to_be_visible(timeout=120_000)
     (after,) = server.json("/api/takes")
     assert after["report"]["coverage"] > before["report"]["coverage"] + 0.15
@@ -134,3 +138,6 @@ def test_a_dancer_who_was_lost_in_a_film_is_found_again_with_a_click(start_serve
     assert after["report"]["score"] > 85
     assert after["frames"] == before["frames"]
     expect(page.get_by_role("img", name="Your film")).to_be_visible()
+    click_on_the_dancer()
+    expect(page.get_by_role("alert")).to_contain_text("I already follow that person")
+    assert server.json("/api/takes") == [after]

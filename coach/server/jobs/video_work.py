@@ -31,7 +31,8 @@ from coach.library.manifests import Manifest, StoredMedia, on_time_line
 from coach.library.media import describe_media
 from coach.library.playing import playable_video
 from coach.messages import Start
-from coach.motion.motion import Motion, present
+from coach.motion.body import JOINT
+from coach.motion.motion import Floats, Motion, present
 from coach.music.beats import sound_in
 from coach.reference.window import later
 from coach.server.jobs.job_events import Added, Event, Failed, Finished, FoundSeveral, Opened, Progressed
@@ -49,6 +50,8 @@ EXPORT = "take.mp4"
 #: Seconds. A teacher is tracked again by the heavy model if that takes no longer: while they can already be danced
 #: with, and while the user waits for a mending.
 BEARABLE, BEARABLE_WAIT = 30 * 60, 3 * 60
+#: Shares of the picture within which two bodies' shoulders are one person's.
+SAME_PERSON = 0.03
 #: Seconds between reports of progress.
 REPORT_EVERY = 0.3
 #: Seconds. A longer video is first skimmed, with this long between the frames that are tracked.
@@ -253,8 +256,12 @@ class _Work:
         if not take.film or take.settings.layout != MODEL.layout or not self._asked.clicks:
             raise CoachError("only a take from a film can be tracked again, from a click on the dancer")
         motion = library.takes.frames(original).motion
-        start, end = _gap_at(replace(motion, times=motion.times + take.film.offset), self._asked.clicks[0].t)
+        motion = replace(motion, times=motion.times + take.film.offset)
+        click = self._asked.clicks[0]
         video = self._open(library.dances.file_path(take.film.file), quarter_turns=0)  # kept as it is played
+        if _is_followed(motion, click.t, video.shoulders_at(click)):  # tracking them again could only undo a mending
+            raise CoachError(say("error.followed_already"))
+        start, end = _gap_at(motion, click.t)
         track = video.track(self._asked.clicks, (max(start, 0), end))
         frames = video.frames(replace(track, times=track.times - take.film.offset))
         take_id = mended_take_id_of(self._job.id, original)
@@ -266,6 +273,14 @@ class _Work:
             progress = partial(self._progress, "exporting")
             export_video(self._library, self._asked.target, scratch, progress, self._asked.language)
         return Finished(None, playable=EXPORT)
+
+
+def _is_followed(motion: Motion, t: float, shoulders: Floats) -> bool:
+    """Whether the one who was tracked at `t` has their `shoulders` there, in shares of the picture."""
+    if motion.picture is None:
+        return False
+    own = motion.picture[np.abs(motion.times - t).argmin(), JOINT["neck"]]
+    return bool(np.linalg.norm(own - shoulders) < SAME_PERSON)
 
 
 def _whole(motion: Motion) -> tuple[float, float]:

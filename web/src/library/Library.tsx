@@ -73,7 +73,8 @@ export function Library() {
 
   // Once a job has added its dance, it is shown on that dance's card.
   const adders = jobs.value?.filter(({ asked, result }) => asked.kind === "dance" && result) ?? [];
-  const coming = jobs.value?.filter((job) => !job.asked.kind.startsWith("mend") && !adders.includes(job)) ?? [];
+  const coming =
+    jobs.value?.filter((job) => !["mend", "mend_take"].includes(job.asked.kind) && !adders.includes(job)) ?? [];
   useEffect(() => void (adders.length && references.reload()), [adders.length]);
 
   return (
