@@ -27,12 +27,16 @@ class Rubato(NamedTuple):
     least_struck: float = 0.9
     least_range: float = 0.1
     least_lead: float = 0.5
+    #: Where this share of them falls on beats that keep one tempo, the rest have only followed a syncopation.
+    agreeing: float = 0.6
 
 
 RUBATO = Rubato()
 #: Standard deviations of an onset that strikes a beat.
 STRUCK = 1.0
 
+#: Spectra by which two beats can differ and be one.
+_NEARBY = np.arange(-4, 5)
 _LENGTHS = np.arange(round(60 * SPECTRUM_RATE / RUBATO.fastest), round(60 * SPECTRUM_RATE / RUBATO.slowest) + 1)
 
 
@@ -48,10 +52,17 @@ def better_of(steady: Frames, pulse: Floats) -> Frames:
     if len(struck) < RUBATO.fewest or len(steady) < 2:
         return steady
     free = free[struck[0] : struck[-1] + 1]
-    low, high = np.percentile(np.log(np.diff(free)), [10, 90])
+    if _range_of(steady) < RUBATO.least_range and np.isin(free, steady[:, None] + _NEARBY).mean() > RUBATO.agreeing:
+        return steady
     lead = (_gain_of(pulse, free) - _gain_of(pulse, steady)) * SPECTRUM_RATE / (free[-1] - free[0])
-    fits = struck_share(pulse, free) >= RUBATO.least_struck and high - low > RUBATO.least_range
+    fits = struck_share(pulse, free) >= RUBATO.least_struck and _range_of(free) > RUBATO.least_range
     return free if fits and lead > RUBATO.least_lead else steady
+
+
+def _range_of(beats: Frames) -> float:
+    """In e-folds, from their short lengths to their long ones."""
+    low, high = np.percentile(np.log(np.diff(beats)), [10, 90])
+    return float(high - low)
 
 
 def _beat_cost(lengths: Frames) -> Floats:

@@ -53,6 +53,8 @@ SAME_BACKDROP = 0.7
 DARKEST = 3.0
 #: Two lights are the same if no colour of one is this many times the other's.
 SAME_LIGHT = 1.12
+#: A picture that is this many times darker is no longer of the room, but a fade or a card.
+MOST_DIMMED = 5.0
 
 
 def _samples() -> Floats:
@@ -110,7 +112,7 @@ def _apart_when_relit(a: Floats, b: Floats, light_of_a: Floats, light_of_b: Floa
     """Both are brought to the brighter light in each colour, since in the dark everyone looks alike."""
     lights = np.maximum(np.array([light_of_a, light_of_b]) @ _TO_RGB, DARKEST)
     gains = lights.max(axis=0) / lights
-    if gains.max() < SAME_LIGHT:
+    if not SAME_LIGHT < gains.max() < MOST_DIMMED:
         return np.inf
     return difference_as_lit(a @ _TO_RGB * gains[0] @ _OPPONENT, b @ _TO_RGB * gains[1] @ _OPPONENT)
 

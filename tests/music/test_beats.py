@@ -185,6 +185,12 @@ def test_the_one_is_found_again_after_a_stop(song, stops_at, silence, resumes_at
     assert near(bars, found.times[found.one % 4 :: 4]) == 1
 
 
+@pytest.mark.parametrize("name", ["cover_1.mp4", "cover_3.mp4", "stage_1.mov", "stage_2.mov"])
+def test_a_real_song_with_a_syncopated_start_keeps_one_tempo(real, name):
+    lengths = np.diff(beat_in(real / "videos" / name).times[:20])
+    assert lengths.max() / lengths.min() < 1.1
+
+
 def test_five_seconds_are_never_counted_in_three_or_without_doubt(real):
     for path in sorted((real / "music").glob("*.ogg")):
         sound = read_sound(path)
