@@ -137,7 +137,7 @@ class Recording:
 
 def live_capture(motion: Motion, start: Start, clock: dict[int, list[Clock]]) -> Capture:
     """A capture of frames that are already ours."""
-    joints = motion.joints if motion.extra is None else np.concatenate([motion.joints, motion.extra], axis=1)
+    joints = motion.with_extra()
     return Capture(
         list(ALL_JOINTS[: joints.shape[1]]),
         joints[..., :3],

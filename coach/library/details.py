@@ -16,6 +16,7 @@ from coach.library.manifests import Manifest, beat_of, trimmed
 from coach.library.takes import second_of
 from coach.messages import Start
 from coach.motion.motion import present
+from coach.motion.runs import runs_of
 from coach.reference.reference import RATE, Reference
 from coach.tutorial import left_out
 
@@ -98,7 +99,7 @@ def _poorly_tracked(manifest: Manifest, reference: Reference) -> Iterator[tuple[
     times = reference.motion.times
     for start, end in manifest.window.to_positions(left_out(manifest.stretches)):
         poor[(start - SHORTEST_POOR < times) & (times < end + SHORTEST_POOR)] = False
-    spans = np.flatnonzero(np.diff(poor, prepend=False, append=False)).reshape(-1, 2) / RATE
+    spans = np.array(runs_of(poor)) / RATE
     for start, end in spans.round(2).tolist():
         if end - start >= SHORTEST_POOR:
             yield start, min(end, reference.duration)

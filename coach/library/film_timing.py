@@ -132,16 +132,16 @@ def _on_the_clock(take: Recording, pieces: list[MusicPiece], music: Music) -> Re
     """With a reading of the music's clock wherever a piece starts, and wherever the music stops."""
     first, last = take.motion.times[[0, -1]].tolist()
 
-    def reading(piece: MusicPiece, t: float, rate: float) -> Clock:
-        return Clock(t, round(piece.offset + piece.rate * t - music.start, 4), rate)
+    def position(piece: MusicPiece, t: float) -> float:
+        return round(piece.offset + piece.rate * t - music.start, 4)
 
-    readings = {first: reading(pieces[0], pieces[0].start, 0.0)}
+    readings = {first: Clock(first, position(pieces[0], pieces[0].start), 0.0)}
     for piece in pieces:
         start = max(piece.start, first)
-        readings[start] = reading(piece, start, piece.rate)
+        readings[start] = Clock(start, position(piece, start), piece.rate)
         if piece.end < last:
-            readings[piece.end] = reading(piece, piece.end, 0.0)
+            readings[piece.end] = Clock(piece.end, position(piece, piece.end), 0.0)
     clock: dict[int, list[Clock]] = {}
-    for t, read in readings.items():
-        clock.setdefault(int(np.searchsorted(take.motion.times, t)), []).append(msgspec.structs.replace(read, t=t))
+    for t, reading in readings.items():
+        clock.setdefault(int(np.searchsorted(take.motion.times, t)), []).append(reading)
     return replace(take, start=msgspec.structs.replace(take.start, mode="clock"), clock=clock)

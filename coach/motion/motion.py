@@ -112,6 +112,10 @@ class Motion:
             next((frame.aspect for frame in frames if frame.picture is not None), 1.0),
         )
 
+    def with_extra(self) -> Floats:
+        """(frames, joints, 4) in the order of ALL_JOINTS, or of JOINTS if there are no others."""
+        return self.joints if self.extra is None else np.concatenate([self.joints, self.extra], axis=1)
+
     def __len__(self) -> int:
         return len(self.times)
 

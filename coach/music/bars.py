@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coach.motion.motion import Floats
 from coach.music.onsets import SPECTRUM_RATE
-from coach.music.pulse import Floats, Frames, around, change, standard
+from coach.music.pulse import Frames, around, change, standard
 
 
 class Counting(NamedTuple):

@@ -8,9 +8,10 @@ import numpy as np
 from coach.errors import FormatError
 from coach.media.sound import SAMPLE_RATE, Samples, read_sound
 from coach.messages import Beat
+from coach.motion.motion import Floats
 from coach.music.bars import bars_of
 from coach.music.onsets import SPECTRUM_RATE, band_filters, spectra
-from coach.music.pulse import ONSET_WINDOW, Floats, Frames, around, change, notes_of, registers, standard
+from coach.music.pulse import ONSET_WINDOW, Frames, around, change, notes_of, registers, standard
 from coach.music.rubato import better_of, struck_share
 from coach.music.stops import between_stops
 

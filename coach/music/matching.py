@@ -5,12 +5,10 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coach.media.sound import Samples
+from coach.motion.motion import Floats
 from coach.music.onsets import SPECTRUM_RATE, band_filters, onsets, spectra
-
-Floats = NDArray[np.float64]
 
 #: Samples in a spectrum (64 ms).
 WINDOW = 1024

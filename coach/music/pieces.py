@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.media.sound import SAMPLE_RATE, Samples
+from coach.motion.motion import Floats
 from coach.music.lining_up import CERTAIN, MOST_RIVALS, RIVAL, Alignment, best_match, peaks
-from coach.music.matching import LEAST_SHARE, LEAST_SHARED, Floats, Heard, Playing, evidence
+from coach.music.matching import LEAST_SHARE, LEAST_SHARED, Heard, Playing, evidence
 from coach.music.onsets import SPECTRUM_RATE
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.media.sound import SAMPLE_RATE, Samples
+from coach.motion.motion import Floats
 from coach.music.onsets import SPECTRUM_RATE, band_filters, onsets, spectra
 
-Floats = NDArray[np.float64]
 Frames = NDArray[np.intp]
 
 #: Samples in a spectrum for onsets (32 ms) and for harmony (256 ms).

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coach.motion.motion import Floats
 from coach.music.onsets import SPECTRUM_RATE
-from coach.music.pulse import Floats, Frames, around
+from coach.music.pulse import Frames, around
 
 
 class Rubato(NamedTuple):

@@ -3,11 +3,11 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coach.media.sound import SAMPLE_RATE, Samples
+from coach.motion.motion import Floats
+from coach.motion.runs import runs_of
 from coach.music.onsets import SPECTRUM_RATE
-from coach.music.pulse import Floats
 
 #: The share of the music's usual loudness that is silence, and the seconds of it that are a stop.
 SILENT = 0.08
@@ -17,6 +17,8 @@ SHORTEST_HOLD = 2.5
 ONSET = 0.7
 #: Beats. Less music than this cannot be counted by itself, so the stop beside it is passed over.
 SHORTEST_PART = 4
+#: Spectra. The onset that ends a silence is measured this much before it.
+ONSET_LEAD = 5
 
 
 def between_stops(sound: Samples, pulse: Floats, period: float) -> list[slice]:
@@ -24,25 +26,17 @@ def between_stops(sound: Samples, pulse: Floats, period: float) -> list[slice]:
     hop = SAMPLE_RATE // SPECTRUM_RATE
     blocks = sound[: len(sound) // hop * hop].reshape(-1, hop)
     loudness = np.sqrt(np.einsum("ij,ij->i", blocks, blocks))
-    silences = _runs(loudness <= SILENT * np.percentile(loudness, 75))
-    lengths = np.diff(silences)[:, 0]
+    silences = runs_of(loudness <= SILENT * np.percentile(loudness, 75))
+    lengths = [end - start for start, end in silences]
     # Plucked or struck notes die away before most beats.
     usual = np.percentile(lengths, 90) if len(lengths) > len(pulse) / period / 4 else 0
-    holds = _runs(pulse < ONSET)
-    stops = [
-        *silences[lengths > usual + SHORTEST_SILENCE * SPECTRUM_RATE],
-        *holds[np.diff(holds)[:, 0] > SHORTEST_HOLD * period],
-    ]
+    stops = [(start, end) for start, end in silences if end - start > usual + SHORTEST_SILENCE * SPECTRUM_RATE]
+    stops += [(start, end) for start, end in runs_of(pulse < ONSET) if end - start > SHORTEST_HOLD * period]
     playing = np.ones(len(pulse), bool)
     for start, end in stops:
-        playing[start + 1 : end - 5] = False  # the onset that ends a silence is measured a little before it
-    starts = [start for start, end in _runs(playing).tolist() if end - start >= SHORTEST_PART * period]
+        playing[start + 1 : end - ONSET_LEAD] = False
+    starts = [start for start, end in runs_of(playing) if end - start >= SHORTEST_PART * period]
     # What is too short to count goes with the part before it, or else with the first.
     borders = [0, *starts[1:], len(pulse)]
     sounding = (first + np.flatnonzero(playing[first:last]) for first, last in pairwise(borders))
     return [slice(int(spectra[0]), int(spectra[-1]) + 1) for spectra in sounding if len(spectra)]
-
-
-def _runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """(runs, 2) where each run of true `flags` starts and ends."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -14,6 +14,7 @@ from coach.messages import Phrase
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, horizontal
 from coach.motion.resample import smooth
+from coach.motion.runs import runs_of
 
 
 class PhraseLengths(NamedTuple):
@@ -144,8 +145,9 @@ def _repeat_edges(poses: Floats, speed: Floats, rate: float) -> Floats:
         alike = np.abs(np.einsum("tl,tl->t", flat[lag:], flat[:-lag].conj()))
         alike += np.einsum("tl,tl->t", height[lag:], height[:-lag])
         close = uniform_filter1d(1 - alike / seen, 3) < REPEATS.never / 2
-        runs = np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2)
-        for first, last in runs[runs[:, 1] - runs[:, 0] >= length].tolist():
+        for first, last in runs_of(close):
+            if last - first < length:
+                continue
             moves = travelled[last - 1] - travelled[first] > REPEATS.least_travel
             if moves and last - first > longest[first + lag : last + lag].max():  # a near miss has a shorter stripe
                 longest[first + lag : last + lag] = last - first

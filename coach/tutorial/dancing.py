@@ -11,8 +11,9 @@ from coach.motion.body import JOINT, JOINTS, LINE, N_SEGMENTS
 from coach.motion.motion import Floats, Motion
 from coach.motion.pose import TRUST
 from coach.motion.resample import bridge, in_order, resample, smooth
+from coach.motion.runs import runs_of
 from coach.motion.tracking import outlines
-from coach.tutorial.listening import Mask, Span, bridged, loud_in, music_in, runs_of
+from coach.tutorial.listening import Mask, Span, bridged, loud_in, music_in
 
 RATE = 30.0
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.media.sound import SAMPLE_RATE, Samples
+from coach.motion.runs import runs_of
 from coach.music.lining_up import line_up
 
 Span = tuple[float, float]
@@ -26,12 +27,6 @@ SHORTEST_BREAK, SHORTEST_MUSIC = 0.7, 3.0
 MOST_COMPARED, EXCERPT = 3, 16.0
 #: A run is faster than another from this share of its speed.
 FASTER = 1.12
-
-
-def runs_of(mask: Mask) -> list[tuple[int, int]]:
-    """The first index, and the one after the last, of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def bridged(mask: Mask, longest: float) -> Mask:

@@ -100,7 +100,7 @@ def is_same_place(a: Floats, b: Floats) -> bool:
 
 
 def difference_but_for_tint(a: Floats, b: Floats) -> float:
-    """The same, if a spotlight of any colour has come on."""
+    """The `difference` between two looks, if a spotlight of any colour has come on."""
     both = np.flatnonzero(np.isfinite(a[CLOTHES, 0] + b[CLOTHES, 0]))
     if not len(both):
         return np.inf

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from coach.messages import PoseFrame
 from coach.motion.motion import Floats
+from coach.motion.runs import runs_of
 from coach.video.association import Detection
 from coach.video.looks import LOOK_SHAPE
 from coach.video.model import Body, Region
@@ -87,8 +88,7 @@ class Track:
 
     def gaps(self, longer_than: float) -> list[tuple[float, float]]:
         """The first and last time of each stretch in which the person was not found."""
-        edges = np.flatnonzero(np.diff(~self.seen, prepend=False, append=False)).reshape(-1, 2)
-        spans = [(float(self.times[first]), float(self.times[stop - 1])) for first, stop in edges]
+        spans = [(float(self.times[first]), float(self.times[stop - 1])) for first, stop in runs_of(~self.seen)]
         return [(first, last) for first, last in spans if last - first > longer_than]
 
     def _part(self, frames: slice) -> "Track":

@@ -75,7 +75,7 @@ def write_archive(recording: Recording, tolerance_mm: float) -> Iterator[bytes]:
     blocks, index = [], []
     for at in range(0, len(motion), window * BLOCK_WINDOWS):
         part = motion[at : at + window * BLOCK_WINDOWS]
-        joints = part.joints if part.extra is None else np.concatenate([part.joints, part.extra], axis=1)
+        joints = part.with_extra()
         seen = present(joints)
         times = encode_exact(part.times[:, None])
         confidences = encode_exact(np.where(seen, np.maximum(joints[..., 3], 0), -1))

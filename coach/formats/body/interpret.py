@@ -110,12 +110,12 @@ def _mark_missing(capture: Capture) -> None:
 def _times(capture: Capture, reading: Reading) -> Floats:
     frames, fps = np.arange(len(capture.points), dtype=np.float64), reading.options.fps
     frames = frames if capture.numbers is None else capture.numbers
-    if capture.times is None and not fps:
-        fps = capture.usual_fps or ASSUMED_FPS
-    if capture.times is None and capture.usual_fps and not reading.options.fps:
-        reading.warnings.append(ABOUT_THE_RATE.format(fps))
-    if capture.times is None or not fps:
-        return frames / fps if fps else np.asarray(capture.times)
+    if capture.times is None:
+        if capture.usual_fps and not fps:
+            reading.warnings.append(ABOUT_THE_RATE.format(capture.usual_fps))
+        return frames / (fps or capture.usual_fps or ASSUMED_FPS)
+    if not fps:
+        return np.asarray(capture.times)
     own, known = Motion(capture.times, np.empty((len(frames), 0, 4))).fps, np.isfinite(capture.times)
     if not own:
         return frames / fps

@@ -22,7 +22,7 @@ def _cells(numbers: list[float]) -> list[str]:
 def write_csv(recording: Recording) -> Iterator[bytes]:
     """A row for each frame: seconds, metres, any places in a camera's picture, and whether depth is estimated."""
     motion = recording.motion
-    joints = motion.joints if motion.extra is None else np.concatenate([motion.joints, motion.extra], axis=1)
+    joints = motion.with_extra()
     seen = present(joints)
     written = [index for index in range(joints.shape[1]) if index < len(JOINTS) or seen[:, index].any()]
     roles = ["x", "y", "z", "confidence"] if (joints[seen, 3] < 1).any() else ["x", "y", "z"]
