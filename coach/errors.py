@@ -52,6 +52,10 @@ class NotFoundError(CoachError):
     """There is no reference, take or upload of that name."""
 
 
+class ForbiddenError(CoachError):
+    """A pupil's link does not allow it."""
+
+
 class ConflictError(CoachError):
     """Someone else has changed the same thing meanwhile."""
 

@@ -353,6 +353,7 @@ class Report(Scores, tag="report", kw_only=True):
     coverage: Annotated[float, Meta(ge=0, le=1)]
     #: The dancer seemed to be doing the mirror image of what was asked.
     mirror_noticed: bool
+    #: A take's are those of which most was danced and seen. A lap's are all that it touched.
     phrases: list[PhraseScores]
     faults: list[Fault]
     practise: list[Advice]

@@ -32,12 +32,13 @@ SYSTEM_PACKAGES = {
     "chromium": ["chromium"],
     "mosquitto": ["mosquitto"],
     "ffmpeg": ["ffmpeg"],
+    "caddy": ["caddy"],
     "firefox": ["firefox-esr"],
     "Xvfb": ["xvfb"],
     "eglinfo": ["mesa-utils", "libegl1", "libgles2", "libgl1-mesa-dri"],  # Firefox's WebGL
 }
 #: What installs some of them where there is no apt.
-OTHER_INSTALLERS = {"mosquitto": "brew", "ffmpeg": "brew", "chromium": "playwright"}
+OTHER_INSTALLERS = {"mosquitto": "brew", "ffmpeg": "brew", "caddy": "brew", "chromium": "playwright"}
 
 
 def sources_digest() -> str:

@@ -18,7 +18,7 @@ from coach.formats.writers.jsonl import write_jsonl
 from coach_replay.demo import dance, mistakes
 from coach_replay.demo.music import write_music
 from tests import programs
-from tests.rig import Broker, Process, Server
+from tests.rig import Broker, Process, Server, free_port
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -166,6 +166,31 @@ def start_broker(started, tmp_path):
     def start(**options):
         started.append(Broker(require("mosquitto"), tmp_path, **options))
         return started[-1]
+
+    return start
+
+
+@pytest.fixture
+def behind_caddy(start_server, started, tmp_path):
+    """Starts a server as the manual says to for pupils at home. Gives it, its site, and the site's authority.
+
+    Only the name and the ports are changed, and Caddy is kept to loopback and to its own authority.
+    """
+
+    def start(*arguments):
+        site = f"https://127.0.0.1:{free_port()}"
+        server = start_server("--public-url", site, *arguments)
+        recipe = (Path(__file__).parents[1] / "docs/class.md").read_text("utf-8").split("```")[1]
+        recipe = recipe.replace("dance.example.org", site).replace(":8765", f":{server.port}")
+        own = "admin off", "local_certs", "skip_install_trust", "auto_https disable_redirects", "default_bind 127.0.0.1"
+        home = tmp_path / "caddy"
+        home.mkdir()
+        (home / "Caddyfile").write_text("\n".join(["{", *own, f"storage file_system {home}", "}", recipe]))
+        at_home = os.environ | dict.fromkeys(["HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"], str(home))
+        started.append(Process([require("caddy"), "run"], tmp_path / "caddy.log", cwd=home, env=at_home))
+        started[-1].wait_for("certificate obtained successfully")
+        started[-1].wait_for("serving initial configuration")
+        return server, site, home / "pki/authorities/local/root.crt"
 
     return start
 

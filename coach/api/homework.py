@@ -1,8 +1,6 @@
-"""Passing dances and takes from one coach to another, and a teacher's view of a class."""
+"""Passing dances and takes from one coach to another."""
 
 from msgspec import Struct
-
-from coach.messages import Aside, Fault, Phrase
 
 
 class SentFilm(Struct, frozen=True):
@@ -24,6 +22,8 @@ class Selection(Struct, omit_defaults=True, frozen=True):
     #: Whether takes bring their films, and the name that they are sent under.
     film: bool = False
     sent_as: str | None = None
+    #: Whether they bring the marking that they were given here.
+    marking: bool = False
 
 
 class Work(Struct):
@@ -90,6 +90,8 @@ class Received(Struct):
     changes: list[Updated] = []
     takes: int = 0
     lessons: int = 0
+    #: Takes that a teacher's marking has come for.
+    marked: int = 0
     namesakes: list[Namesake] = []
     #: Takes and lessons that will be in a class once their dance is here.
     waiting: int = 0
@@ -97,52 +99,3 @@ class Received(Struct):
     left_out: list[str] = []
     #: Each thing that only `restore` would take.
     restorable: list[str] = []
-
-
-class Standing(Struct):
-    """How one pupil last did in one phrase."""
-
-    score: float | None = None
-    #: The take that it was in, and where the phrase starts in that take's dance.
-    take: str | None = None
-    position: float = 0.0
-    #: Whether their lessons have it learned or shaky; null if they have not come to it.
-    learned: bool | None = None
-    #: That take's verdict on the phrase, and what it left out, as in `Report`.
-    good: bool | None = None
-    seated: bool = False
-    aside: list[Aside] = []
-    #: Of that whole take.
-    seconds_not_seen: int = 0
-
-
-class Pupil(Struct):
-    """One row of a class."""
-
-    name: str
-    phrases: list[Standing]
-
-
-class Instance(Struct):
-    """One pupil's fault, by its index in the report of their take."""
-
-    pupil: str
-    take: str
-    fault: int
-
-
-class Common(Struct):
-    """A fault that pupils have in one phrase, with the longest as an example."""
-
-    phrase: int
-    example: Fault
-    instances: list[Instance]
-
-
-class Class(Struct):
-    """Pupils against the phrases of one dance. The faults that most of them have come first."""
-
-    name: str
-    phrases: list[Phrase]
-    pupils: list[Pupil]
-    common: list[Common]

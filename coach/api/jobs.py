@@ -10,12 +10,12 @@ from coach.messages import (
 )
 from coach.words import Saying
 
-JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing"]
+JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing", "practice"]
 
 
 class NewJob(Struct, omit_defaults=True, frozen=True):
     """Work on a video: to add it as a `dance`, or to one as another `showing`; to judge it as a `take`; to `mend` a
-    dance's tracking, or that of a take (`mend_take`); or to `export` a take.
+    dance's tracking, or that of a take (`mend_take`); to `export` a take; or to make a dance's `practice` video.
     """
 
     kind: JobKind
@@ -31,11 +31,20 @@ class NewJob(Struct, omit_defaults=True, frozen=True):
     clicks: tuple[Click, ...] = ()
     #: Of an export's captions.
     language: Annotated[str, Meta(pattern="^[a-z]{2,3}$")] = "en"
+    #: An export has no score and no captions.
+    clean: bool = False
+    #: A practice video shows the teacher as a mirror would.
+    mirrored: bool = True
 
     @property
     def is_about_a_take(self) -> bool:
         """Whether `target` is a take."""
         return self.kind in ("export", "mend_take")
+
+    @property
+    def makes_a_video(self) -> bool:
+        """Whether the job leaves a file to save."""
+        return self.kind in ("export", "practice")
 
 
 class Job(Struct, kw_only=True):
@@ -44,6 +53,10 @@ class Job(Struct, kw_only=True):
     version: int = 2
     id: str
     asked: NewJob
+    #: The id of the pupil whose link asked for it, if one did.
+    pupil: str | None = None
+    #: For a video that it makes: changes whenever what that is made from does.
+    edition: str = ""
     stage: Literal["waiting", "converting", "choosing", "tracking", "refining", "exporting", "done", "failed"]
     #: Of the present stage, from 0 to 1.
     share: float = 0.0

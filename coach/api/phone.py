@@ -49,7 +49,8 @@ class Pairing(Struct, tag="pairing"):
     id: str
     #: Where the server is listening.
     address: str
-    state: Literal["inviting", "expired", "joined", "away"]
+    #: A phone that is `away` may come back by itself, and one whose page is `closed` will not.
+    state: Literal["inviting", "expired", "joined", "away", "closed"]
     #: While `inviting`: what the phone is to open, and its QR code as rows of 0 and 1.
     link: str = ""
     code: list[str] = []

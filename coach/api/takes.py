@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
+from coach.api.marking import Marking
 from coach.messages import (
     Arrow,
     Aside,
@@ -31,6 +32,8 @@ class DancerSummary(Struct):
     feedback: Feedback | None
     reference_name: str | None = None
     phrase_name: str | None = None
+    #: Their frames have stopped coming, so `feedback` is old.
+    silent: bool = False
 
 
 class TakeSummary(Struct, kw_only=True):
@@ -54,6 +57,7 @@ class TakeSummary(Struct, kw_only=True):
     origin: float = 0.0
     #: Whether it was made from a video that the server keeps.
     filmed: bool = False
+    markings: tuple[Marking, ...] = ()
 
 
 class NewDancer(Struct):
@@ -165,6 +169,9 @@ class Review(Struct):
     method: int
     #: Base64 of float32: for a camera, x and y in its picture of the joints of each of `frames`.
     picture: bytes
+    #: That picture's width over its height; and without one, the radians that turn the dancer to face the viewer.
+    aspect: float
+    turn: float
     #: The first frame's stamp, and whether the server keeps a film whose times are those stamps.
     origin: float
     filmed: bool

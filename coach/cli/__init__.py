@@ -5,7 +5,21 @@ import sys
 
 import click
 
-from coach.cli import bridge, convert, demo, homework, inspect, lesson, references, replay, score, search, serve, takes
+from coach.cli import (
+    bridge,
+    convert,
+    demo,
+    homework,
+    inspect,
+    lesson,
+    pupils,
+    references,
+    replay,
+    score,
+    search,
+    serve,
+    takes,
+)
 from coach.cli.options import data_option
 from coach.cli.output import printable
 from coach.errors import CoachError
@@ -28,7 +42,7 @@ def coach() -> None:
     """A real-time dance practice coach. Start with `coach demo`."""
 
 
-for _module in (demo, serve, replay, bridge, score, lesson, inspect, convert, search, references, takes):
+for _module in (demo, serve, replay, bridge, score, lesson, inspect, convert, search, references, takes, pupils):
     coach.add_command(_module.command)
 coach.add_command(homework.export)
 coach.add_command(homework.receive)

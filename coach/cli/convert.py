@@ -1,5 +1,7 @@
 """`coach convert`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,9 @@ from coach.cli.options import (
 )
 from coach.cli.output import progress_bar, say, warn
 
+#: Writes a video to a path, and tells its progress.
+Write = Callable[[Path, Callable[[float], None]], None]
+
 
 @click.command("convert")
 @click.argument("source", metavar="IN")
@@ -23,13 +28,26 @@ from coach.cli.output import progress_bar, say, warn
 @click.option(
     "--tolerance-mm", type=float, metavar="X", help="For .dance: how far a joint may move. Without it nothing is lost."
 )
+@click.option("--practice", is_flag=True, help="IN is a dance in the library, and OUT.mp4 its practice video.")
+@click.option("--mirror/--no-mirror", default=None, help="For --practice: as in a mirror, which is the default.")
+@click.option("--clean", is_flag=True, help="For a take's .mp4: no score, captions or marking.")
 @force_option
 @reading_options
 @data_option
-def command(source: str, target: Path, tolerance_mm: float | None, force: bool, **reading: Any) -> None:
+def command(
+    source: str,
+    target: Path,
+    tolerance_mm: float | None,
+    practice: bool,
+    mirror: bool | None,
+    clean: bool,
+    force: bool,
+    **reading: Any,
+) -> None:
     """Write a video, a motion file or a take as .jsonl, .csv, .trc or the compact .dance.
 
     A recorded take can also be written as .mp4: teacher and dancer side by side, with the music and the cues.
+    With --practice, a dance becomes a video that teaches it: each phrase slowly, then at speed, and joined up.
     """
     from coach.cli.sources import is_take, open_motion
     from coach.formats import WRITERS
@@ -38,13 +56,28 @@ def command(source: str, target: Path, tolerance_mm: float | None, force: bool, 
     from coach.motion.body import JOINTS
 
     kind = target.suffix.lower()[1:]
-    if kind == "mp4" and is_take(source):
-        check_overwrite(target, force=force)
-        _export(source, target, read_options(reading).stretch)
+    is_export = kind == "mp4" and is_take(source) and not practice
+    if mirror is not None and not practice:
+        raise click.UsageError("--mirror and --no-mirror go with --practice")
+    if clean and not is_export:
+        raise click.UsageError("--clean is for a take that is written as .mp4")
+    if practice:
+        if kind != "mp4":
+            raise click.UsageError(f"{target}: a practice video's name must end in .mp4")
+        if read_options(reading).stretch:
+            raise click.UsageError("a practice video is of the whole dance; trim that in its editor")
+        _write_video(target, _practice_video(source, mirrored=mirror is not False), force=force)
+        return
+    if is_export:
+        from coach.library.exports.of_take import export_video
+
+        write = partial(export_video, open_library(), source, stretch=read_options(reading).stretch, clean=clean)
+        _write_video(target, write, force=force)
         return
     if kind not in (*WRITERS, "dance"):
         raise click.UsageError(
-            f"{target}: OUT must end in {', '.join(f'.{name}' for name in WRITERS)} or .dance; or for a take, .mp4"
+            f"{target}: OUT must end in {', '.join(f'.{name}' for name in WRITERS)} or .dance; "
+            "or for a take or with --practice, .mp4"
         )
     if tolerance_mm is not None and kind != "dance":
         raise click.UsageError("--tolerance-mm is for .dance files; the other formats are not compressed")
@@ -65,10 +98,21 @@ def command(source: str, target: Path, tolerance_mm: float | None, force: bool, 
     say(f"Wrote {target}: {len(recording.motion)} frames in {target.stat().st_size:,} bytes{within}.")
 
 
-def _export(take_id: str, target: Path, stretch: tuple[float, float] | None) -> None:
-    from coach.library.export import export_video
+def _practice_video(handle: str, *, mirrored: bool) -> Write:
+    from coach.library.exports.of_practice import write_practice_video
+
+    library = open_library()
+    if (manifest := library.dances.find(handle)) is None:
+        raise click.ClickException(
+            f"the library has no dance {handle!r:.130}; `coach references` lists them, and can add a file"
+        )
+    return partial(write_practice_video, library, manifest, mirrored=mirrored)
+
+
+def _write_video(target: Path, write: Write, *, force: bool) -> None:
     from coach.library.folder import replacing, storing
 
+    check_overwrite(target, force=force)
     with storing(f"write {target.name}", target.parent), replacing(target) as scratch, progress_bar("Drawing") as tell:
-        export_video(open_library(), take_id, scratch, tell, stretch=stretch)
+        write(scratch, tell)
     say(f"Wrote {target}.")

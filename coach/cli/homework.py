@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option("--dance", "danced", multiple=True, metavar="ID", help="With --dancer: only in this dance. Repeatable.")
 @click.option("--as", "sent_as", metavar="NAME", help="Send takes and lessons under this name.")
 @click.option("--film", is_flag=True, help="With the takes' films.")
+@click.option("--marking", is_flag=True, help="With the marking that the takes were given here.")
 @force_option
 @data_option
 def export(
@@ -33,6 +34,7 @@ def export(
     danced: tuple[str, ...],
     sent_as: str | None,
     film: bool,
+    marking: bool,
     force: bool,
 ) -> None:
     """Save dances or takes as one file, for `coach import` or the Dances page of another coach.
@@ -54,7 +56,7 @@ def export(
     check_overwrite(out, force=force)
     takes = tuple(one for one in dict.fromkeys(ids) if is_id(one) and not library.dances.id_of(one))
     dances = tuple(one for one in dict.fromkeys(ids) if one not in takes)
-    selection = Selection(dances, takes, dancer, danced or None, everything, film, sent_as)
+    selection = Selection(dances, takes, dancer, danced or None, everything, film, sent_as, marking)
     sent = sending.export(library, selection, out)
     for problem in sent.left_out:
         warn(f"left out {problem}")
@@ -97,6 +99,8 @@ def _news_of(received: "Received") -> Iterator[str]:
             yield f"{update.id} keeps your own {in_words(update.kept)}. Its editor can change to the author's."
     if received.takes:
         yield f"Takes added: {received.takes}."
+    if received.marked:
+        yield f"Takes with new marking: {received.marked}."
     if received.waiting:
         yield f"{_counted(received.waiting, 'take')} will be in a class once the dance has been added."
     if received.lessons:

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -41,6 +42,21 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON a
 force_option = click.option("--force", is_flag=True, help="Replace the file if it is there already.")
 url_option = click.option(
     "--url", default=DEFAULT_URL, show_default=True, envvar="COACH_URL", help="ws://HOST:PORT or mqtt://HOST:PORT."
+)
+
+
+def _site(_: click.Context, __: click.Parameter, url: str | None) -> str | None:
+    if url and not re.fullmatch(r"https://([a-zA-Z0-9.-]+|\[[0-9a-fA-F:]+\])(:[0-9]{1,5})?/?", url):
+        raise click.BadParameter("write it as https://NAME, with no path. A phone allows its camera only over HTTPS")
+    return url.rstrip("/").lower() if url else None
+
+
+public_url_option = click.option(
+    "--public-url",
+    envvar="COACH_PUBLIC_URL",
+    callback=_site,
+    metavar="URL",
+    help="Where pupils reach coach through a reverse proxy, or $COACH_PUBLIC_URL.",
 )
 
 

@@ -78,5 +78,7 @@ def _announce(settings: Settings, running: Running) -> None:
             say(f"For this computer's own camera, open {own}")
         if not settings.certificate:
             say("Cameras on other devices need HTTPS: see --tls-cert, or press Use my phone on this computer.")
+    if settings.public_url:
+        say(f"Pupils' links lead to {settings.public_url}/. Give them their own, and never the link above.")
     say(f"Takes are kept in {settings.data}." if running.studio.recording else "Takes are not being kept.")
     say("Press Ctrl-C to stop.")

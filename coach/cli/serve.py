@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from coach.cli.options import DEFAULT_PORT, FILE, data_folder, data_option
+from coach.cli.options import DEFAULT_PORT, FILE, data_folder, data_option, public_url_option
 
 
 @click.command("serve")
@@ -30,8 +30,9 @@ from coach.cli.options import DEFAULT_PORT, FILE, data_folder, data_option
 @click.option("--tls-cert", type=FILE, help="A PEM certificate, to serve HTTPS.")
 @click.option("--tls-key", type=FILE, help="Its private key, if that is in another file.")
 @click.option(
-    "--phone-host", metavar="ADDRESS", help="Where to listen for a phone, once asked to. Default: this network."
+    "--phone-host", metavar="ADDRESS", help="Where to listen for phones, once asked to. Default: this network."
 )
+@public_url_option
 @data_option
 def command(
     port: int,
@@ -45,6 +46,7 @@ def command(
     tls_cert: Path | None,
     tls_key: Path | None,
     phone_host: str | None,
+    public_url: str | None,
 ) -> None:
     """Run the server and its pages."""
     from coach.api.reading import ReadOptions
@@ -74,6 +76,17 @@ def command(
             draft = draft_of_video(recording, file.stem, video) if video else draft_of(recording, file.stem)
         references.append(as_offered(draft, file.stem))
     settings = Settings(
-        data_folder(), host, port, references, record, token, names, tls_cert, tls_key, mqtt, phone_host=phone_host
+        data=data_folder(),
+        host=host,
+        port=port,
+        references=references,
+        recording=record,
+        token=token,
+        names=names,
+        certificate=tls_cert,
+        key=tls_key,
+        mqtt=mqtt,
+        phone_host=phone_host,
+        public_url=public_url,
     )
     run_server(settings, open_page=open_page)

@@ -1,7 +1,7 @@
-"""References as they were built, and what a search needs, kept in the user's cache so that neither is waited for twice.
+"""Built references, what a search needs and pupils' copies of videos, kept in the cache so as to be made only once.
 
-They are pickles, so they stay out of the data folder, which people copy from one another. The cache only saves work:
-one that is missing, damaged or full is no error.
+The first two are pickles, so they stay out of the data folder, which people copy from one another. For them the cache
+only saves work: one that is missing, damaged or full is no error.
 """
 
 import hashlib
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from coach.library.folder import replacing
+from coach.library.folder import replacing, storing
 from coach.library.manifests import Manifest
 from coach.reference.reference import Reference
 from coach.runtime.cache_folder import cache_folder, made_private
@@ -47,13 +47,17 @@ def _load(path: Path) -> Any:
     return None
 
 
+def _make_room(folder: Path) -> None:
+    made_private(folder)
+    room = MOST_BYTES
+    for other in sorted(folder.iterdir(), key=lambda other: -other.stat().st_mtime):
+        if (room := room - other.stat().st_size) < 0:
+            other.unlink()
+
+
 def _keep(path: Path, made: object) -> bool:
     with suppress(OSError):
-        made_private(path.parent)
-        room = MOST_BYTES
-        for other in sorted(path.parent.iterdir(), key=lambda other: -other.stat().st_mtime):
-            if (room := room - other.stat().st_size) < 0:
-                other.unlink()
+        _make_room(path.parent)
         with replacing(path) as scratch, scratch.open("wb") as file:
             pickle.dump(made, file, protocol=5)
         return True
@@ -87,8 +91,19 @@ def clip(owner: str, manifest: Manifest | None, make: Callable[[], Clip]) -> Cli
     return found
 
 
+def file(owner: str, what: object, suffix: str, write: Callable[[Path], object]) -> Path:
+    """A file that is made from the media with this digest: as it was kept, or else from `write`."""
+    path = _path(owner, what).with_suffix(suffix)
+    if not path.exists():
+        with suppress(OSError):  # another process may be making room too
+            _make_room(path.parent)
+        with storing("copy the dance for pupils", path.parent), replacing(path) as scratch:
+            write(scratch)
+    return path
+
+
 def forget(owner: str) -> None:
-    """Delete all that was built from the motion with this digest, or the take with this id."""
+    """Delete all that was built from the motion or media with this digest, or the take with this id."""
     with suppress(OSError):
         for path in (cache_folder() / "built").glob(f"{owner}-*"):
             path.unlink()

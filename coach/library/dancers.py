@@ -11,6 +11,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from coach.api.classes import Role
 from coach.api.takes import Ability
 from coach.errors import CoachError, NotFoundError
 from coach.library.folder import locked, storing
@@ -48,6 +49,8 @@ class Dancer(Struct, frozen=True, kw_only=True):
     #: Their id was made in an upgrade, so another library may know them by another.
     predates_ids: bool = False
     ability: Ability = Ability()
+    #: What they are in this library's class, if anyone has said.
+    role: Role | None = None
 
 
 class Roster:
@@ -150,6 +153,12 @@ class Dancers:
         with locked("keep what the dancer has set aside", self._folder):
             write_record(self.path(dancer_id), replace(self.read(dancer_id), ability=ability))
 
+    def set_role(self, name: str, role: Role | None) -> None:
+        """Put a dancer on the class's roster, call them its teacher, or with None take that back."""
+        dancer_id = self.meet(name)
+        with locked("keep the roster", self._folder):
+            write_record(self.path(dancer_id), replace(self.read(dancer_id), role=role))
+
     def rename(self, name: str, new_name: str) -> None:
         """With another dancer's name, the two become one."""
         new_name = checked_name(new_name, "dancer")
@@ -164,6 +173,8 @@ class Dancers:
             same_as = other.id if other and other != dancer else None
             renamed = replace(dancer, name=new_name, named=next_revision(dancer.named), named_here=True)
             write_record(self.path(dancer.id), replace(renamed, same_as=same_as))
+            if other and dancer.role and not other.role:
+                write_record(self.path(other.id), replace(other, role=dancer.role))
 
     def remove(self, dancer_id: str) -> None:
         """Delete a record. Hold the folder's lock."""

@@ -108,6 +108,13 @@ class Dances:
         dance = self.record(handle)
         return dance.manifest if dance else None
 
+    def is_set(self, handle: str) -> bool:
+        """Whether there is such a dance, and pupils see it."""
+        with suppress(CoachError):
+            if dance := self.record(handle):
+                return bool(dance.is_set)
+        return False
+
     def listing(self) -> Listing:
         """Every dance."""
         listing = Listing([], {})

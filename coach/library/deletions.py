@@ -30,6 +30,11 @@ class Deletions:
         """Whether a take or a dancer is marked."""
         return (self._folder / self._name(deleted_id)).exists()
 
+    def among(self, ids: list[str]) -> list[str]:
+        """Those of these takes or dancers that are marked."""
+        marks = set(self.names())
+        return [one for one in ids if self._name(one) in marks]
+
     def withdraw(self, restored_id: str) -> None:
         """A take or a dancer has been brought back."""
         (self._folder / self._name(restored_id)).unlink(missing_ok=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from msgspec import UNSET
+from msgspec.structs import replace
 
 from coach.api.dances import Media, ReferenceDetail, ReferenceEdit, ReferenceSummary
 from coach.api.takes import TakeSummary
@@ -17,7 +18,9 @@ from coach.library.takes import second_of
 from coach.messages import Start
 from coach.motion.motion import present
 from coach.motion.runs import runs_of
+from coach.reference.notes import notes_in
 from coach.reference.reference import RATE, Reference
+from coach.reference.window import Window
 from coach.tutorial import left_out
 
 #: Seconds. A shorter stretch in which the teacher cannot be judged by is not worth mending.
@@ -94,6 +97,13 @@ def detail_of(manifest: Manifest, reference: Reference, dance: Dance | None = No
     )
 
 
+def for_pupils(detail: ReferenceDetail) -> ReferenceDetail:
+    """Without the words and notes that its trim hides."""
+    window = Window(0, detail.duration)
+    notes = notes_in(detail.notes, window)
+    return replace(detail, stored=ReferenceEdit(), notes=notes, mirrored_notes=notes_in(detail.mirrored_notes, window))
+
+
 def _poorly_tracked(manifest: Manifest, reference: Reference) -> Iterator[tuple[float, float]]:
     poor = ~reference.judged
     times = reference.motion.times
@@ -159,4 +169,5 @@ def take_summary(library: Library, take_id: str, roster: Roster | None = None) -
         report=take.report,
         origin=take.dance.window.start,
         filmed=take.film is not None,
+        markings=take.markings,
     )

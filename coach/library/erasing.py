@@ -25,7 +25,7 @@ class Erasure:
                 return (job.result or asked.target) in self.takes
             case "take":
                 return job.result in self.takes or asked.name == self.dancer or asked.target == self.dance
-            case "mend" | "showing":
+            case "mend" | "showing" | "practice":
                 return asked.target == self.dance
             case _:
                 return job.result is not None and job.result == self.dance

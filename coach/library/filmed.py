@@ -11,11 +11,12 @@ from coach.errors import CoachError
 from coach.formats.capture import Recording
 from coach.library import journals
 from coach.library.film_timing import lined_up, music_of, with_pieces
-from coach.library.folder import replacing, storing
+from coach.library.folder import locked, replacing, storing
 from coach.library.journals import Extent
 from coach.library.library import Library
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
+from coach.library.records import write_record
 from coach.library.takes import Take
 from coach.messages import Clock, PoseFrame, Start, encode
 from coach.practice.whole_take import practice_for, run_take
@@ -80,7 +81,7 @@ def add_mended_take(library: Library, take_id: str, original: str, tracked: list
         if isinstance(message, Clock) or not start <= (message.t or 0.0) <= end
     ]
     messages = sorted([*kept, *tracked], key=lambda message: (message.t or 0.0, isinstance(message, PoseFrame)))
-    library.takes.begin(take_id, msgspec.structs.replace(take, started=take.started + MOMENT, report=None))
+    library.takes.begin(take_id, msgspec.structs.replace(take, started=take.started + MOMENT, report=None, markings=()))
     try:
         library.takes.append(take_id, [encode(message).decode() for message in messages])
         recording, _, practice = library.replay(take_id)
@@ -89,3 +90,13 @@ def add_mended_take(library: Library, take_id: str, original: str, tracked: list
     except BaseException:
         library.discard_take(take_id)
         raise
+
+
+def replace_with_mended(library: Library, original: str, mended: str) -> None:
+    """Delete a take that has been mended. Its markings pass on only now, since it can be marked until then."""
+    with locked("keep the marking", library.folder):
+        before = library.takes.sound(original)
+        after = library.takes.sound(mended)
+        if before and after and before.markings and not after.markings:
+            write_record(library.takes.path(mended), msgspec.structs.replace(after, markings=before.markings))
+    library.delete_takes([original])

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from coach.formats.capture import Recording
 from coach.library.library import Library
+from coach.library.marking import standing_faults
 from coach.messages import Advice, Clock, Cue, Fault, FaultKind, Feedback, Moment, Report
 from coach.motion.motion import Floats
 from coach.motion.resample import is_steady
@@ -27,7 +28,7 @@ class Hindsight(NamedTuple):
 
     recording: Recording
     reference: Reference
-    #: The one that the take was given, with its faults timed from the take's start.
+    #: The one that the take was given, with its faults timed from the take's start, less any that a teacher overruled.
     report: Report
     #: For each frame: the seconds since the take began, its feedback, and the degrees that each limb was off.
     times: Floats
@@ -39,14 +40,15 @@ def look_back(library: Library, take_id: str) -> Hindsight:
     """The take is danced again, to show the way out of each fault from its first frame."""
     recording, reference, practice = library.replay(take_id)
     times, origins = _timed(practice, recording)
-    report = library.takes.read(take_id).report
+    take = library.takes.read(take_id)
+    report = take.report
     if report is None:  # it is still being danced
         report = run_take(practice_for(reference, recording.start, recording.motion.sensor), recording.events())[1]
     report.mirrored |= recording.start.mirror and not recording.start.either_side  # the first method's did not say
     for advice in report.practise:
         if moment := advice.moment or _moment_among(report.faults, advice):
             advice.moment = _moment_sooner(moment, origins.get(moment.start, origins[None]))
-    report.faults = [_sooner(fault, origins.get(fault.start, origins[None])) for fault in report.faults]
+    report.faults = [_sooner(fault, origins.get(fault.start, origins[None])) for fault in standing_faults(report, take)]
     faults: list[Fault | None] = [None] * len(times)
     for fault in report.faults:
         first, last = np.maximum(np.searchsorted(times, [fault.start, fault.end], side="right") - 1, 0)

@@ -74,6 +74,8 @@ class Dance(Struct, frozen=True, kw_only=True, dict=True):
     changed: dict[str, Revision] = {}
     #: The user has corrected what coach found in its video, so coach does not look again.
     corrected: bool = False
+    #: Whether this library's pupils see it by their links. None until the teacher has said, or has offered it.
+    is_set: bool | None = None
 
     @cached_property
     def revision(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
+from coach.api.classes import Role
 from coach.api.reading import Click
 from coach.errors import CoachError, NotFoundError, StorageError
 from coach.formats.capture import Recording
@@ -23,6 +24,7 @@ from coach.library.jobs import Jobs
 from coach.library.journals import Extent
 from coach.library.layers import new_dance
 from coach.library.lessons import Lessons
+from coach.library.links import Links
 from coach.library.manifests import Manifest, tracking_of
 from coach.library.motions import pack
 from coach.library.records import Id, mint_id, read_record, unless_damaged, write_record
@@ -50,6 +52,7 @@ class Library:
         self.folder = folder
         self.dances = Dances(folder)
         self.dancers = Dancers(folder)
+        self.links = Links(folder, self.dancers)
         self.takes = Takes(folder)
         self.lessons = Lessons(folder)
         self.jobs = Jobs(folder)
@@ -108,7 +111,18 @@ class Library:
             migration.claim_lessons(self.folder, manifest)
         with suppress(StorageError):  # a library that cannot be written can still offer what it has
             self.dances.change(manifest.id, self.dances.added_now)
+            if own is None or own.is_set is None:
+                self.set_for_class(manifest.id, is_set=True)
         return self.dances.give_slug(manifest.id, manifest.slug)
+
+    def set_for_class(self, handle: str, *, is_set: bool) -> None:
+        """Let the pupils who have links see a dance, or take it back."""
+        self.dances.change(self._dance_id(handle), lambda dance: replace(dance, is_set=is_set))
+
+    def _dance_id(self, handle: str) -> str:
+        if (dance_id := self.dances.id_of(handle)) is None:
+            raise NotFoundError(f"the library has no dance {handle!r:.130}; `coach references` lists them")
+        return dance_id
 
     def retrack(self, dance_id: str, motion: Motion, clicks: tuple[Click, ...]) -> Manifest:
         """Give a dance the motion of whom `clicks` point out, which is on its time line. Earlier takes keep the old."""
@@ -129,9 +143,7 @@ class Library:
 
     def remove_dance(self, handle: str) -> None:
         """Delete a dance, and everyone's lessons in it. Takes that were danced against it keep its motion and music."""
-        if (dance_id := self.dances.id_of(handle)) is None:
-            raise NotFoundError(f"the library has no dance {handle!r:.130}; `coach references` lists them")
-        self.apply_deletion(dance_id, None)
+        self.apply_deletion(self._dance_id(handle), None)
 
     def apply_deletion(self, dance_id: str, revision: int | None) -> None:
         """The same, for a deletion with this `revision` that another server has made."""
@@ -177,8 +189,10 @@ class Library:
             self._erase_traces(Erasure(take_ids))
 
     def delete_dancer(self, name: str) -> None:
-        """With all their takes and lessons. The lessons go only once the takes have."""
+        """With their link, and all their takes and lessons. The lessons go only once the takes have."""
         ids = self.dancers.ids_named(name)
+        with locked("revoke the link", self.folder):
+            self.links.forget(ids)
         self._erase_traces(Erasure(dancer=name))
         self.delete_takes(self.takes.of(ids))
         with locked("delete the dancer", self.folder):
@@ -186,6 +200,13 @@ class Library:
             for dancer_id in ids:
                 self.dancers.remove(dancer_id)
                 self.deletions.add(dancer_id)
+
+    def set_role(self, name: str, role: Role | None) -> None:
+        """As `Dancers.set_role`. Only a pupil keeps a link, so that no link is out of the roster's sight."""
+        if role != "pupil":
+            with locked("revoke the link", self.folder):
+                self.links.forget(self.dancers.ids_named(name))
+        self.dancers.set_role(name, role)
 
     def move_take(self, take_id: str, name: str) -> None:
         """Make a take another dancer's. A video that was exported of it bears the old name, and so goes."""

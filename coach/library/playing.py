@@ -18,11 +18,16 @@ if TYPE_CHECKING:
 Progress = Callable[[float], None]
 
 
-def playable_video(video: "Video", converted: Path, progress: Progress = lambda _: None) -> Path:
-    """The video's own file if browsers play that as we read it; or else `converted`, which is made if need be."""
+def playable_video(
+    video: "Video", converted: Path, progress: Progress = lambda _: None, *, untagged: bool = False
+) -> Path:
+    """The video's own file if browsers play that as we read it; or else `converted`, which is made if need be.
+
+    One that must be `untagged`, and so not say where it was filmed, is always converted.
+    """
     from coach.video.encoding import convert, plays_everywhere
 
-    if video.is_as_played and plays_everywhere(video.path):
+    if not untagged and video.is_as_played and plays_everywhere(video.path):
         return video.path
     if not converted.exists():
         with storing("convert the video", converted.parent), replacing(converted) as scratch:

@@ -12,27 +12,31 @@ from coach.library.library import Library
 from coach.library.takes import Take
 from coach.messages import Phrase, PhraseScores, Report, Start
 from coach.practice.scoring.passing import all_good
+from coach.practice.scoring.scorer import SCORING, scored_phrases
 from coach.reference.reference import RATE, Reference
 from coach.reference.window import Window
 
-#: The share of a dance that counts as all of it, and the share of a phrase that counts as having danced it.
-WHOLE, MOST_OF_A_PHRASE = 0.85, 0.5
+#: The share of a dance that counts as all of it.
+WHOLE = 0.85
 #: The share of a phrase up to which another only touches it.
 SLIVER = 0.1
 #: Takes in one series. Older ones are left out.
 MOST_TAKES = 200
 
 
-def progress_of(library: Library, dancer: str | None, dance: str | None) -> Progress | None:
+def progress_of(library: Library, dancer: str | None, dance: str | None, *, alone: bool = False) -> Progress | None:
     """For the dancer of this name and the dance with this id, or else for whoever and whatever was danced last.
 
-    None if no take has a score. A dance that cannot be opened gives way to another.
+    None if no take has a score. A dance that cannot be opened gives way to another. For a dancer `alone`, nobody
+    else is named or shown.
     """
     roster = library.dancers.roster()
     keys = [(take_id, key) for take_id, key in library.takes.keys().items() if key and key.scored]
     scored = dict(sorted(keys, key=lambda entry: entry[1].started))
     people = list(dict.fromkeys(roster.person(key.dancer) for key in reversed(scored.values())))
     wanted = roster.named(dancer or "")
+    if alone:
+        people = [person for person in people if person == wanted]
     for person in sorted(people, key=lambda person: person != wanted):
         own: dict[str, list[str]] = defaultdict(list)
         for take_id, key in reversed(scored.items()):
@@ -77,15 +81,15 @@ def _shares(phrase: Phrase, scores: Sequence[PhraseScores]) -> list[float]:
 
 def score_in(take: Take, phrase: Phrase) -> float | None:
     """For a stretch of the time line, which need not be one of the take's own phrases; None if little was danced."""
-    scores = take.report.phrases if take.report else []
+    scores = scored_phrases(take.report) if take.report else []
     shares = _shares(take.dance.window.to_positions(phrase), scores)
     total = sum(share * one.score for share, one in zip(shares, scores, strict=True))
-    return round(total / sum(shares), 1) if sum(shares) >= MOST_OF_A_PHRASE else None
+    return round(total / sum(shares), 1) if sum(shares) >= SCORING.most_of_phrase else None
 
 
 def good_in(take: Take, phrase: Phrase) -> bool | None:
     """For such a stretch: whether the take's phrases that make it up were all good. None if that is not known."""
-    scores = take.report.phrases if take.report else []
+    scores = scored_phrases(take.report) if take.report else []
     shares = _shares(take.dance.window.to_positions(phrase), scores)
     return all_good(one.good for share, one in zip(shares, scores, strict=True) if share > SLIVER)
 
@@ -109,9 +113,8 @@ def _kind(settings: Start, report: Report, phrases: list[Phrase], reference: Ref
     if settings.lesson:
         return replace(kind, lesson=True)
     speed = report.slowest and round(report.slowest, 2)
-    through = [one for one in report.phrases if one.danced * (speed or 1) >= MOST_OF_A_PHRASE * (one.end - one.start)]
-    shares = [sum(_shares(phrase, through or report.phrases)) for phrase in phrases]
-    danced = [index for index, share in enumerate(shares) if share >= min(MOST_OF_A_PHRASE, max(shares))]
+    shares = [sum(_shares(phrase, scored_phrases(report) or report.phrases)) for phrase in phrases]
+    danced = [index for index, share in enumerate(shares) if share >= min(SCORING.most_of_phrase, max(shares))]
     asked = [reference.judged[round(one.start * RATE) : round(one.end * RATE)].sum() for one in reference.phrases]
     whole = sum(share * frames for share, frames in zip(shares, asked, strict=True)) >= WHOLE * sum(asked)
     extent = None if whole else (danced[0], danced[-1])

@@ -12,9 +12,10 @@ from coach.library.hindsight import look_back
 from coach.library.library import Library
 from coach.messages import Feedback, encode
 from coach.motion.body import JOINTS
+from coach.motion.flat import turn_to_front
 from coach.motion.motion import Floats
 from coach.motion.pose import distances, poses
-from coach.practice.scoring.scorer import METHOD
+from coach.practice.scoring.scorer import METHOD, scored_phrases
 
 #: Frames in a review. A longer take is thinned, which first happens past half an hour at 30 a second.
 MOST_FRAMES = 60_000
@@ -34,6 +35,7 @@ def review_json(library: Library, take_id: str) -> bytes:
     rows = np.searchsorted(times, np.linspace(0, times[-1], min(len(times), MATRIX_SIDE)))
     matrix = _matrix(motion.joints[rows], (reference.mirrored if report.mirrored else reference).poses)
     phrases = np.array([-1 if frame.phrase is None else frame.phrase for frame in feedback])
+    phrases[~np.isin(phrases, [one.phrase for one in scored_phrases(report)])] = -1
     picture = np.empty(0) if motion.picture is None else motion.picture[::stride, : len(JOINTS)]
     review = Review(
         take=take,
@@ -45,6 +47,8 @@ def review_json(library: Library, take_id: str) -> bytes:
         columns=matrix.shape[1],
         method=METHOD,
         picture=picture.clip(-9, 9).astype("<f4").tobytes(),
+        aspect=motion.aspect,
+        turn=turn_to_front(motion),
         origin=float(np.nan_to_num(motion.times[0])) + (film.offset if film else 0.0),
         filmed=take.filmed,
     )

@@ -11,6 +11,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
+from coach.api.marking import Marking
 from coach.api.reading import ReadOptions
 from coach.errors import CoachError, ConflictError, NotFoundError, StorageError, naming
 from coach.formats import read_recording
@@ -48,6 +49,10 @@ class Take(Struct, frozen=True, kw_only=True):
     seconds: Annotated[float, Meta(ge=0, le=1e9)] = 0.0
     #: The one that it was given. None while it is being danced, and after a crash until a server has worked it out.
     report: Report | None = None
+    #: What teachers have said of it.
+    markings: Annotated[tuple[Marking, ...], Meta(max_length=100)] = ()
+    #: When it came in a file, in seconds since 1970. A backup keeps the time that it had.
+    received: Annotated[float, Meta(ge=0, le=LATEST_START)] | None = None
 
     @property
     def files(self) -> list[str]:
@@ -64,6 +69,8 @@ class Key(NamedTuple):
     started: float
     finished: bool
     scored: bool
+    #: The name of its film, if it has one.
+    film: str | None
 
 
 def new_id() -> str:
@@ -141,7 +148,10 @@ class Takes:
         with suppress(CoachError):
             take = self.read(take_id)
             scored = bool(take.report and take.report.judged and take.report.phrases)
-            return Key(take.dancer, take.dance.id, take.started, finished=take.report is not None, scored=scored)
+            film = take.film.file if take.film else None
+            return Key(
+                take.dancer, take.dance.id, take.started, finished=take.report is not None, scored=scored, film=film
+            )
         return None
 
     def of(self, dancers: Collection[str] | None = None, dance: str | None = None) -> list[str]:

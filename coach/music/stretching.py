@@ -25,7 +25,7 @@ def played_at(song: Samples, rate: int, times: NDArray[np.float64], positions: N
             (began, ended), (start, end) = times[run[[first, last]]], positions[run[[first, last]]]
             part = song[max(round(start * rate), 0) : max(round(end * rate), 0)]
             speed = (end - start) / (ended - began)
-            part, at = _stretched(part, rate, speed), round((began + max(-start, 0) / speed) * rate)
+            part, at = stretched(part, rate, speed), round((began + max(-start, 0) / speed) * rate)
             out[at : at + len(part)] = part[: max(len(out) - at, 0)]
     return out
 
@@ -40,7 +40,8 @@ def _steady_parts(times: NDArray[np.float64], positions: NDArray[np.float64]) ->
     return list(pairwise([0, *changes, len(times) - 1]))
 
 
-def _stretched(part: Samples, rate: int, speed: float) -> Samples:
+def stretched(part: Samples, rate: int, speed: float) -> Samples:
+    """Sound of `rate` samples a second, at another speed and its own pitch."""
     import av
 
     if abs(speed - 1) * len(part) < 0.04 * rate or not 0.1 < speed < 10:

@@ -115,6 +115,8 @@ class Comparison:
             self._scorer.skip_unclear()
         elif asked and clear:
             self._scorer.see()
+        if clear and (clocked or following):
+            self._scorer.see_dancing(self._shown_frame, stirring=place.stirring > 0 or not clocked)
         if place.jumped and not clocked:
             self.rest()
         if sight.unclear or not self._judged[int(frame)] or not (following or (clocked and place.state != "finished")):

@@ -24,6 +24,7 @@ from coach.practice.phrase_ends import PhraseEnds, Visit
 from coach.practice.presence import Presence
 from coach.practice.resampler import Resampler
 from coach.practice.scoring.passing import Examiner
+from coach.practice.scoring.praise import praise
 from coach.practice.scoring.reporting import complete, decide, retraced
 from coach.practice.scoring.scorer import Scorer
 from coach.practice.seating import Seating, SetAside
@@ -204,6 +205,10 @@ class Practice:
         report.seems_seated = self._seating.sat_through(danced.fronts, danced.theirs(danced.shown))
         decide(report, ticks, danced, self._level)
         complete(report, danced, filmed=self._filmed)
+        if not lap:  # a pass may be of a few counts only
+            report.phrases = scorer.mostly_danced(report.phrases)
+        report.praise = praise(report)
+        report.went_well = [saying.text for saying in report.praise]
         if self._warning:
             report.practise = [advice_on(say("advice.plain", advice=self._warning))]
         return report

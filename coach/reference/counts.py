@@ -13,6 +13,8 @@ from coach.reference.phrases import REPEATS, letters
 FEWEST_BEATS = 3
 #: Beats a minute.
 QUICK_WALTZ = 140
+#: Above this many, one bar of three is too short to be counted in by.
+QUICK_COUNT_IN = 110
 #: Poses that stand for an eight when it is compared with others.
 SAMPLES = 24
 #: An eight repeats another if it differs from it by less than this share of how much that differs from itself.
@@ -50,6 +52,13 @@ def count_of(beat: Beat, beats: int) -> tuple[int, int]:
 def beats_in_phrase(beat: Beat) -> int:
     """Eight; or in three, two bars, and four of a quick waltz."""
     return 8 if beat.counts in (4, 8) else 12 if beat.bpm > QUICK_WALTZ else 6
+
+
+def beats_counted_in(beat: Beat) -> int:
+    """Before a pass: a bar, or two of a quick waltz."""
+    if beat.counts % 4 == 0:
+        return 4
+    return 6 if beat.bpm > QUICK_COUNT_IN else 3
 
 
 def phrases_in_eights(poses: Floats, rate: float, beat: Beat) -> list[Phrase]:

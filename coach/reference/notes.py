@@ -8,9 +8,18 @@ from numpy.typing import NDArray
 
 from coach.api.notes import Notes, OwnWords, PhraseNote
 from coach.motion.body import LIMBS, N_LIMBS, Limb, opposite
+from coach.reference.window import Window
 from coach.words import CATALOGUES, catalogue
 
 FREE, IMPORTANT = -1, 1
+#: Seconds. Words that are this far outside the window may belong to a count that is inside it.
+NEAREST_COUNT = 0.25
+
+
+def notes_in(notes: Notes, window: Window) -> Notes:
+    """Without those that a trim hides."""
+    words = tuple(one for one in notes.words if window.start - NEAREST_COUNT <= one.time <= window.end + NEAREST_COUNT)
+    return Notes(words, tuple(one for one in notes.phrases if window.overlap(one.start, one.end)))
 
 
 def mirrored(notes: Notes) -> Notes:

@@ -6,7 +6,7 @@ import mimetypes
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
-from starlette.routing import Mount, Route
+from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
@@ -16,8 +16,9 @@ from coach.server.live.sockets import Sockets
 from coach.server.live.studio import Studio
 from coach.server.phone.door import Door
 from coach.server.routes import camera, homework, jobs, learners, references, takes
+from coach.server.routes.classes import ClassRoutes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
-from coach.server.routes.uploads import Uploads
+from coach.server.routes.uploads import EveryonesUploads
 
 #: Python otherwise asks the system. Windows' registry may call a script text/plain, which no browser will run.
 STATIC_TYPES = {
@@ -40,13 +41,11 @@ async def _dancers(request: Request) -> Response:
     return answer(studio.dancers() + (studio.peers.dancers() if studio.peers else []))
 
 
-def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event) -> ASGIApp:
-    """The application, which is yet to be guarded. It does nothing until it is `ready`."""
-    if not (STATIC / "index.html").is_file():
-        raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
-    for suffix, kind in STATIC_TYPES.items():
-        mimetypes.add_type(kind, suffix)
-    routes = [
+def routes_of(
+    studio: Studio, uploads: EveryonesUploads, door: Door, public_url: str | None
+) -> list[Route | WebSocketRoute]:
+    """All but the pages themselves, which hold no data."""
+    return [
         *Sockets(studio).routes,
         Route("/healthz", _health),
         Route("/api/dancers", _dancers),
@@ -54,14 +53,25 @@ def make_app(studio: Studio, uploads: Uploads, door: Door, ready: asyncio.Event)
         *takes.ROUTES,
         *jobs.ROUTES,
         *homework.ROUTES,
+        *ClassRoutes(door, public_url).routes,
         *door.routes,
         *camera.ROUTES,
         *learners.ROUTES,
         *uploads.routes,
-        Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
+
+
+def make_app(
+    studio: Studio, uploads: EveryonesUploads, door: Door, public_url: str | None, ready: asyncio.Event
+) -> ASGIApp:
+    """The application, for visitors who have signed in. It does nothing until it is `ready`."""
+    if not (STATIC / "index.html").is_file():
+        raise CoachError("the web pages have not been built; install coach again, or run ./run build in a checkout")
+    for suffix, kind in STATIC_TYPES.items():
+        mimetypes.add_type(kind, suffix)
+    routes = map(studio.permissions.protected, routes_of(studio, uploads, door, public_url))
     app = Starlette(
-        routes=routes,
+        routes=[*routes, Mount("/", StaticFiles(directory=STATIC, html=True))],
         exception_handlers={CoachError: refuse, ClientDisconnect: refuse, Exception: apologise},
         max_body_size=studio.limits.request_bytes,
     )

@@ -1,22 +1,12 @@
-"""Who may talk to the server: not other web sites, and only those with the token may see what is stored."""
+"""Keeping other web sites out of the server."""
 
-import hashlib
-import hmac
 import ipaddress
 from collections.abc import Collection
 from urllib.parse import urlsplit
 
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-
-#: Where a server is open to the computer's other users: the pages, which hold no data, and the documented sockets.
-OPEN_SOCKETS = ("/ws/capture/", "/ws/feedback/")
-GUARDED = ("/api/", "/ws/")
-NEEDS_TOKEN = (
-    "coach needs its access token. Open the link that it printed when it started; "
-    "the token is also the text of the file `token` in its data folder"
-)
 
 _POLICY = (
     "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; font-src 'self'; "
@@ -42,16 +32,13 @@ def is_loopback(host: str) -> bool:
 
 
 class Guard:
-    """ASGI middleware. With no `token`, the application must guard itself."""
+    """ASGI middleware."""
 
-    def __init__(self, app: ASGIApp, *, token: str | None, local: bool, names: Collection[str] = ()) -> None:
-        """A `local` server answers only to loopback and its `names`, and asks for the token only for stored data."""
+    def __init__(self, app: ASGIApp, *, local: bool, names: Collection[str] = ()) -> None:
+        """A `local` server answers only to loopback and its `names`. Any other also answers to every address."""
         self._app = app
-        self._token = token
         self._local = local
         self._names = {name.lower() for name in names}
-        # A browser shares cookies among all ports of a host, so each token needs a name of its own.
-        self._cookie = f"coach_{hashlib.sha256((token or '').encode()).hexdigest()[:8]}"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -80,23 +67,10 @@ class Guard:
         if connection.headers.get("sec-fetch-site") in ("cross-site", "same-site") and path not in (
             "/",
             "/starting.html",
+            "/phone.html",
         ):
             return PlainTextResponse("coach refuses requests from other web sites", 403)
-        if self._token is None or path == "/healthz":
-            return None
-        linked = connection.query_params.get("token", "")
-        if self._is_token(linked) and path == "/" and connection.scope["type"] == "http":
-            # Into a cookie and out of the address bar. Lax, or a link followed from a QR app would lose it.
-            answer = RedirectResponse("/", 303)
-            secure = connection.scope["scheme"] == "https"
-            answer.set_cookie(self._cookie, linked, max_age=365 * 86400, httponly=True, samesite="lax", secure=secure)
-            return answer
-        bearer = connection.headers.get("authorization", "").removeprefix("Bearer ")
-        if any(map(self._is_token, (linked, bearer, connection.cookies.get(self._cookie, "")))):
-            return None
-        if self._local and (path.startswith(OPEN_SOCKETS) or not path.startswith(GUARDED)):
-            return None
-        return PlainTextResponse(NEEDS_TOKEN, 401)
+        return None
 
     def _answers_to(self, host: str) -> bool:
         """A site that points its own name at this machine (DNS rebinding) must not get in."""
@@ -108,6 +82,3 @@ class Guard:
         except ValueError:
             return False
         return not self._local
-
-    def _is_token(self, offered: str) -> bool:
-        return self._token is not None and hmac.compare_digest(offered.encode(errors="replace"), self._token.encode())

@@ -30,6 +30,22 @@ class Limits:
     #: Seconds of silence after which another sender may take over a dancer's name.
     silence: float = 3.0
 
+    # For each pupil who has a link.
+
+    #: Bytes of takes, films and jobs. An hour of dancing to a camera is about 300 MB.
+    pupil_bytes: int = 5 * 1024**3
+    #: Bytes and files in the uploads that are waiting.
+    pupil_upload_bytes: int = 1024**3
+    pupil_upload_files: int = 4
+    #: Bytes of the disk that no pupil may use.
+    reserved_bytes: int = 1024**3
+    #: Jobs that are not done, and the seconds for which one may keep the others waiting.
+    pupil_jobs: int = 3
+    pupil_job_seconds: float = 600.0
+    #: Open WebSockets, and messages a second on each. A page has two, and sends about 40.
+    pupil_connections: int = 8
+    pupil_messages_per_second: int = 500
+
 
 def with_room_for_connections(limits: Limits) -> Limits:
     """Raise this process's limit on open files to fit `limits`; and where the system allows no more, lower those.

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import hmac
 import logging
 import socket
 import ssl
@@ -12,6 +13,7 @@ from concurrent.futures import Future
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -33,7 +35,8 @@ from coach.server.listening import Server, bound
 from coach.server.live.studio import Studio
 from coach.server.own_paths import without_paths
 from coach.server.phone.door import Door
-from coach.server.routes.uploads import Uploads
+from coach.server.routes.uploads import EveryonesUploads
+from coach.server.signing_in import Local, SignIn, Visitor
 
 log = logging.getLogger("coach")
 
@@ -60,6 +63,8 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
     #: The address on which to listen for a phone, once a page asks for one. By default, that on this machine's network.
     phone_host: str | None = None
+    #: Where pupils reach this server through a reverse proxy, such as https://dance.example.org.
+    public_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -79,19 +84,17 @@ async def serving(
     with (
         bound(settings.host, settings.port) as listener,
         _library_for(settings) as (library, problem),
-        closing(Uploads(library.folder, settings.limits.upload_bytes)) as uploads,
+        closing(EveryonesUploads(library.folder, settings.limits)) as uploads,
     ):
         limits = with_room_for_connections(settings.limits)
         studio = Studio(library, recording=settings.recording and not problem, limits=limits)
         studio.unkept_because = problem if settings.recording else None
         token = settings.token or stored_token(library.folder)
-        local = is_loopback(settings.host) and not settings.token
-        machine = socket.gethostname()
-        names = [*settings.names] if local else [*settings.names, machine, f"{machine}.local", settings.host]
         ready = asyncio.Event()
         door = Door(settings.phone_host, listener.getsockname()[1])
-        app = Guard(make_app(studio, uploads, door, ready), token=token, local=local, names=names)
-        server = Server(_configure(app, settings))
+        app = make_app(studio, uploads, door, settings.public_url, ready)
+        door.for_pupils = _behind_the_door(app, studio, door, token)
+        server = Server(_configure(_on_own_port(app, studio, settings, token), settings))
         running, task = Running(studio, listener.getsockname()[1], token), asyncio.create_task(server.serve([listener]))
         try:
             while not server.started:
@@ -108,10 +111,32 @@ async def serving(
                     await studio.recorder.flush()
                     server.should_exit = True
                     await task
+                    await door.close()
         finally:
             server.should_exit = True
             await task
             await door.close()
+
+
+def _on_own_port(app: ASGIApp, studio: Studio, settings: Settings, token: str) -> ASGIApp:
+    async def identify(offered: str) -> Visitor | None:
+        if hmac.compare_digest(offered.encode(errors="replace"), token.encode()):
+            return Local.TEACHER
+        return await studio.workers.read(studio.library.links.pupil_with, offered)
+
+    local = is_loopback(settings.host) and not settings.token and not settings.public_url
+    names = [*settings.names]
+    if not local:
+        machine = socket.gethostname()
+        names += [machine, f"{machine}.local", settings.host, urlsplit(settings.public_url or "").hostname or machine]
+    return Guard(SignIn(app, identify, realm=token, admits_neighbours=local), local=local, names=names)
+
+
+def _behind_the_door(app: ASGIApp, studio: Studio, door: Door, token: str) -> ASGIApp:
+    async def identify(offered: str) -> Visitor | None:
+        return await studio.workers.read(studio.library.links.pupil_with, offered) if door.pupils_address else None
+
+    return SignIn(app, identify, realm=f"door {token}", admits_neighbours=False)
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Jobs on videos, one at a time. They outlive the page that asked for them, and go on after a restart."""
 
 import asyncio
+import math
 import multiprocessing
 import shutil
 import time
+from collections import Counter
 from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -14,20 +16,26 @@ from msgspec.structs import replace
 from coach.api.jobs import Job, NewJob
 from coach.api.reading import Click
 from coach.errors import CoachError, ConflictError, NotFoundError, naming
+from coach.library.adding import derived_id
+from coach.library.details import take_summary
 from coach.library.erasing import Erasure
 from coach.library.folder import storing
 from coach.library.jobs import LOCK, RECORD, new_job_id
 from coach.library.library import Library
 from coach.media.files import is_video
+from coach.messages import encode
 from coach.protocol.names import checked_name
 from coach.server.jobs.job_events import AT_REST, Event, Failed, Progressed, Resumed, after, is_second_pass
 from coach.server.jobs.video_order import Order
 from coach.server.jobs.workers import Workers
+from coach.server.limits import Limits
 from coach.server.reference_cache import ReferenceCache
 from coach.words import say
 
-#: Jobs that are not done. Of those that are, the oldest go beyond the second,
-MOST_JOBS, MOST_DONE = 50, 20
+#: The teacher's jobs that are not done.
+MOST_JOBS = 50
+#: Of one person's jobs that are done, the oldest go beyond this many,
+MOST_DONE = 20
 #: or after this many seconds, for which they are looked over this often.
 LIFETIME, EXPIRE_EVERY = 24 * 3600, 600
 
@@ -35,8 +43,11 @@ LIFETIME, EXPIRE_EVERY = 24 * 3600, 600
 class VideoJobs:
     """Each has a folder in the library, which is locked by the server that is doing it."""
 
-    def __init__(self, library: Library, references: ReferenceCache, workers: Workers) -> None:
+    def __init__(self, library: Library, references: ReferenceCache, workers: Workers, limits: Limits) -> None:
         self._library, self._references, self._workers = library, references, workers
+        self._limits = limits
+        #: When each pupil's last job ended, and under None the teacher's. Whoever has waited longest is next.
+        self._served: dict[str | None, float] = {}
         self._jobs: dict[str, Job] = {}
         self._locks: dict[str, filelock.BaseFileLock] = {}
         self._changed, self._adding = asyncio.Event(), asyncio.Lock()
@@ -55,8 +66,11 @@ class VideoJobs:
             raise NotFoundError(say("error.job_gone"))
         return self._jobs[job_id]
 
-    async def add(self, asked: NewJob, video: Path | None) -> Job:
-        """Start a job. The uploaded `video` is moved into its folder. A take is exported only once."""
+    async def add(self, asked: NewJob, video: Path | None, pupil: str | None) -> Job:
+        """Start a job, for the teacher or for the `pupil` with this id. The uploaded `video` is moved into its folder.
+
+        A video that has been made already, or is being made, is not made again.
+        """
         if asked.is_about_a_take:
             await self._workers.read(self._library.takes.check_exists, asked.target)
         elif asked.kind != "dance":
@@ -65,13 +79,15 @@ class VideoJobs:
             asked = replace(asked, name=checked_name(asked.name, "dancer" if asked.kind == "take" else "dance"))
             if not is_video(asked.video):
                 raise CoachError(say("error.not_a_video", name=asked.video))
+        edition = await self._workers.read(self._edition_of, asked) if asked.makes_a_video else ""
         async with self._adding:
-            for job in self._jobs.values() if asked.kind == "export" else ():
-                if (job.asked.kind, job.asked.target) == ("export", asked.target) and job.stage != "failed":
-                    return job
-            if sum(job.stage != "done" for job in self._jobs.values()) >= MOST_JOBS:
-                raise CoachError(say("error.many_jobs", count=MOST_JOBS))
-            job = Job(id=new_job_id(), asked=asked, stage="waiting")
+            for job in self._of(pupil):
+                if asked.makes_a_video and job.asked == asked:
+                    if job.edition == edition and job.stage != "failed":
+                        return job
+                    await self._discard(job.id)
+            self.check_room(pupil)
+            job = Job(id=new_job_id(), asked=asked, pupil=pupil, edition=edition, stage="waiting")
             try:
                 self._jobs[job.id] = job = await asyncio.to_thread(self._create, job, video)
             except CoachError:
@@ -80,6 +96,20 @@ class VideoJobs:
                     raise
         await self._make_way()
         return job
+
+    def check_room(self, pupil: str | None) -> None:
+        """Raise if the teacher, or the pupil with this id, may start no more jobs."""
+        most = self._limits.pupil_jobs if pupil else MOST_JOBS
+        if sum(job.stage != "done" for job in self._of(pupil)) >= most:
+            raise CoachError(say("error.many_jobs", count=most))
+
+    def _of(self, pupil: str | None) -> list[Job]:
+        return [job for job in self._jobs.values() if job.pupil == pupil]
+
+    def _edition_of(self, asked: NewJob) -> str:
+        if asked.kind == "export":
+            return derived_id(encode(take_summary(self._library, asked.target)))
+        return derived_id(encode(self._library.dances.find(asked.target)))
 
     async def resume(self, job_id: str, clicks: tuple[Click, ...]) -> Job:
         """Go on with a job that has failed or is waiting for a person to be chosen."""
@@ -107,15 +137,27 @@ class VideoJobs:
                 with suppress(CoachError):
                     await self._expire()
                 if waiting := [job for job in self._jobs.values() if job.stage not in AT_REST]:
-                    job = min(waiting, key=is_second_pass)
-                    self._running = job.id, asyncio.create_task(self._work(job))
-                    await asyncio.wait([self._running[1]])
-                    self._running = None
+                    await self._give_turn(min(waiting, key=self._place_in_queue))
                 else:
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._changed.wait(), EXPIRE_EVERY)
         finally:
             await self._stop()
+
+    def _place_in_queue(self, job: Job) -> tuple[bool, float]:
+        return is_second_pass(job), self._served.get(job.pupil, -math.inf)
+
+    async def _give_turn(self, job: Job) -> None:
+        """A pupil's job that outlasts its turn is stopped. What it has tracked is kept for when it is tried again."""
+        seconds = self._limits.pupil_job_seconds
+        task = asyncio.create_task(self._work(job))
+        self._running = job.id, task
+        await asyncio.wait([task], timeout=seconds if job.pupil else None)
+        if not task.done():
+            await self._stop()
+            await self._apply(job.id, Failed(say("error.turn_over", minutes=math.ceil(seconds / 60))))
+        self._running = None
+        self._served[job.pupil] = time.monotonic()
 
     async def _make_way(self) -> None:
         """A second pass gives way to anything that someone is waiting for. Its finished stretches are kept."""
@@ -182,9 +224,10 @@ class VideoJobs:
                 return (self._library.jobs.folder(job.id) / RECORD).stat().st_mtime < time.time() - LIFETIME
             return False
 
-        done = [job for job in self._jobs.values() if job.stage == "done"]
-        for index, job in enumerate(done):
-            if index < len(done) - MOST_DONE or await self._workers.read(is_old, job):
+        newer = Counter[str | None]()
+        for job in [job for job in reversed(self._jobs.values()) if job.stage == "done"]:
+            newer[job.pupil] += 1
+            if newer[job.pupil] > MOST_DONE or await self._workers.read(is_old, job):
                 await self._discard(job.id)
 
     def _create(self, job: Job, video: Path | None) -> Job:
@@ -195,7 +238,7 @@ class VideoJobs:
             self._lock(job.id)
             if video:
                 kept = Path(shutil.move(video, self._library.jobs.video(job)))
-                job = replace(job, playable=kept.name if plays_everywhere(kept) else None)
+                job = replace(job, playable=kept.name if not job.pupil and plays_everywhere(kept) else None)
         self._library.jobs.write(job)
         return job
 

@@ -1,8 +1,9 @@
 """Writing MP4 that any browser or phone plays."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import av
 import numpy as np
@@ -18,6 +19,18 @@ LONGEST_SIDE = 1280
 _MILLISECOND = Fraction(1, 1000)
 
 Sound = np.ndarray[tuple[int, ...], np.dtype[np.float32]]
+#: Options of x264. In a video that the pages play, a keyframe every half second makes looping and stepping quick.
+TO_LOOP = {"preset": "veryfast", "crf": "23", "g": "15", "bf": "0"}
+#: One that goes to a chat must be small.
+TO_SEND = {"preset": "veryfast", "crf": "26", "g": "90", "bf": "0"}
+
+
+class Chapter(NamedTuple):
+    """A stretch that a player can go to."""
+
+    title: str
+    start: float
+    end: float
 
 
 def plays_everywhere(path: Path) -> bool:
@@ -43,11 +56,29 @@ def plays_everywhere(path: Path) -> bool:
     return not first_frame(path).orientation.flipped  # Firefox turns a picture, but does not flip it
 
 
-def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: Sound | None) -> None:
+def write_mp4(
+    path: Path,
+    pictures: Iterable[tuple[float, Image.Image]],
+    sound: Sound | None,
+    encoding: Mapping[str, str] = TO_LOOP,
+    chapters: Sequence[Chapter] = (),
+) -> None:
     """From times and pictures of one even size, and one channel at SOUND_RATE from time 0."""
     with av.open(str(path), "w", "mp4", container_options={"movflags": "+faststart"}) as container:
-        # A keyframe every half second makes looping and stepping quick.
-        video = container.add_stream("libx264", 30, {"preset": "veryfast", "crf": "23", "g": "15", "bf": "0"})
+        if hasattr(container, "set_chapters"):  # not in PyAV 15, the last that runs on macOS 13
+            container.set_chapters(
+                [
+                    {
+                        "id": number,
+                        "start": round(1000 * chapter.start),
+                        "end": round(1000 * chapter.end),
+                        "time_base": _MILLISECOND,
+                        "metadata": {"title": chapter.title},
+                    }
+                    for number, chapter in enumerate(chapters)
+                ]
+            )
+        video = container.add_stream("libx264", 30, dict(encoding))
         audio = None if sound is None else container.add_stream("aac", SOUND_RATE, layout="mono")
         assert isinstance(video, av.VideoStream)
         codec = video.codec_context
@@ -64,13 +95,13 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
                 frame.sample_rate, frame.pts, written = SOUND_RATE, written, end
                 container.mux(audio.encode(frame))
 
+        last = None
         for number, (t, image) in enumerate(pictures):
             if not number:
                 codec.width, codec.height = image.size
-            if image.size != (codec.width, codec.height):
-                image = image.resize((codec.width, codec.height))
-            frame = av.VideoFrame.from_ndarray(np.asarray(image.convert("RGB")), "rgb24")
-            frame = frame.reformat(format="yuv420p", dst_colorspace=BT709, dst_color_range=ColorRange.MPEG)
+            if image is not last:  # a picture that is held is converted once
+                frame = _frame_of(image, (codec.width, codec.height))
+                last = image
             frame.time_base = _MILLISECOND
             frame.pts = round(t * 1000) if number else 0  # browsers disagree on a video that starts late
             container.mux(video.encode(frame))
@@ -78,6 +109,13 @@ def write_mp4(path: Path, pictures: Iterable[tuple[float, Image.Image]], sound: 
         container.mux(video.encode(None))
         if isinstance(audio, av.AudioStream):
             container.mux(audio.encode(None))
+
+
+def _frame_of(image: Image.Image, size: tuple[int, int]) -> av.VideoFrame:
+    if image.size != size:
+        image = image.resize(size)
+    frame = av.VideoFrame.from_ndarray(np.asarray(image.convert("RGB")), "rgb24")
+    return frame.reformat(format="yuv420p", dst_colorspace=BT709, dst_color_range=ColorRange.MPEG)
 
 
 def write_m4a(path: Path, sound: Sound) -> None:

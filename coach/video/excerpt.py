@@ -20,13 +20,15 @@ HELD_EVERY = 0.5
 ROUNDING = 0.002
 
 
-def write_excerpt(source: Path, target: Path, seen: Sequence[Span], heard: Sequence[Span]) -> float:
+def write_excerpt(
+    source: Path, target: Path, seen: Sequence[Span], heard: Sequence[Span], *, from_zero: bool = False
+) -> float:
     """Write what is to be `seen` and `heard` of `source`, and return the time in that at which the excerpt starts.
 
     Stretches stay as far apart as they were. Between them there is silence, and the next stretch's first picture.
-    With nothing to be seen it writes only sound.
+    With nothing to be seen it writes only sound. One that is written `from_zero` keeps the source's times.
     """
-    head = max(min(start for start, _ in (*seen, *heard)), 0.0)
+    head = 0.0 if from_zero else max(min(start for start, _ in (*seen, *heard)), 0.0)
     sound = _only(read_sound(source, SOUND_RATE), heard, head)
     if seen:
         write_mp4(target, _pictures(Video(source), seen, head), sound)

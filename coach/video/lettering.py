@@ -33,10 +33,8 @@ _NO_LETTER = "\U0010ffff"
 @lru_cache(maxsize=64)
 def lettered(text: str, size: int, colour: str, outline: str) -> Image.Image:
     """One line on a clear ground, twice `size` pixels high."""
-    letters = "".join(letter if _file_with(letter) else "?" for letter in unicodedata.normalize("NFC", text))
-    runs = [("".join(run), _font(file, size)) for file, run in groupby(letters, _file_with) if file]
-    width = sum(font.getlength(run) for run, font in runs)
-    image = Image.new("RGBA", (round(width) + 2 * OUTLINE, 2 * size))
+    runs = _runs(text, size)
+    image = Image.new("RGBA", (round(_width(text, size)), 2 * size))
     draw = ImageDraw.Draw(image)
     for fill, stroke in ((outline, OUTLINE), (colour, 0)):
         left = float(OUTLINE)
@@ -46,14 +44,36 @@ def lettered(text: str, size: int, colour: str, outline: str) -> Image.Image:
     return image
 
 
+@lru_cache(maxsize=1024)
+def _width(text: str, size: int) -> float:
+    return 2 * OUTLINE + sum(font.getlength(run) for run, font in _runs(text, size))
+
+
+def _runs(text: str, size: int) -> list[tuple[str, ImageFont.FreeTypeFont]]:
+    letters = "".join(letter if _file_with(letter) else "?" for letter in unicodedata.normalize("NFC", text))
+    return [("".join(run), _font(file, size)) for file, run in groupby(letters, _file_with) if file]
+
+
 def wrapped(text: str, size: int, width: int) -> list[str]:
-    """Lines of at most `width` pixels. They break at spaces, and anywhere in a script that has none."""
-    lines = [""]
-    for piece in re.findall(r"[^\s\u3000-\u9fff]+\s*|.", text):
-        if lines[-1] and lettered(lines[-1] + piece.rstrip(), size, "white", "black").width > width:
-            lines.append("")
-        lines[-1] += piece
-    return lines
+    """Lines of at most `width` pixels. They break at spaces, and anywhere in a long word or a script that has none."""
+    lines = []
+    for paragraph in text.splitlines():
+        lines.append("")
+        for word in re.findall(r"[^\s\u3000-\u9fff]+\s*|.", paragraph):
+            for piece in [word] if _width(word.rstrip(), size) <= width else word:
+                if lines[-1] and _width(lines[-1] + piece.rstrip(), size) > width:
+                    lines.append("")
+                lines[-1] += piece
+    return [line.rstrip() for line in lines]
+
+
+def shortened(text: str, size: int, width: float) -> str:
+    """As much of `text` as fits on one line, with an ellipsis if that is not all."""
+    if _width(text, size) <= width:
+        return text
+    while text and _width(f"{text}…", size) > width:
+        text = text[:-1]
+    return f"{text.rstrip()}…"
 
 
 @cache

@@ -1,7 +1,7 @@
 """A sender's connection to a server."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Protocol
 from urllib.parse import quote, urlsplit, urlunsplit
 
@@ -10,7 +10,7 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
 from coach.errors import CoachError, LinkError, public_part
-from coach.messages import Reply, Start, Stop, decode_reply, encode
+from coach.messages import Refusal, Reply, Start, Stop, decode_reply, encode
 from coach.protocol.names import checked_name
 
 
@@ -58,6 +58,10 @@ def refusal(url: str, error: Exception) -> CoachError:
     """What to tell a user whose connection to `url` failed with `error`."""
     if isinstance(error, InvalidStatus) and error.response.status_code == 401:
         return CoachError(f"{public_part(url)} needs its access token: add ?token=… from the link that it printed")
+    if isinstance(error, InvalidStatus) and error.response.headers.get("content-type") == "application/json":
+        with suppress(ValueError):  # a pupil's link is told what it does not allow
+            reason = msgspec.json.decode(error.response.body, type=Refusal).message
+            return CoachError(f"{public_part(url)} refused the connection: {reason}")
     if isinstance(error, InvalidStatus):
         return CoachError(f"{public_part(url)} refused the connection (HTTP {error.response.status_code})")
     reason = (error.strerror or str(error)) if isinstance(error, OSError) else "no coach answered"

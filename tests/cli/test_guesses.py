@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from coach import Motion
-from coach.library.export import LAST_CARD
+from coach.library.exports.of_take import LAST_CARD
 from coach.motion.resample import resample
 from coach.video.decoding import Video
 from tests.bodies import in_layout, npy, table

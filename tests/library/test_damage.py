@@ -120,7 +120,7 @@ def test_a_bad_record_in_a_file_is_left_out_and_the_rest_arrives(filled, home, c
 def test_bad_records_in_the_folder_break_no_page_and_no_backup(filled, teacher, start_server, coach, tmp_path):
     for bad in BAD_RECORDS.values():
         dance = add(filled, teacher[:90], "spoilt").id
-        take = record_take(filled, "waltz", "Cy", teacher[:90])
+        take = record_take(filled, "waltz", "Cy", teacher[:120])
         learn(filled, dance, "Cy")
         folder, suffix, change = bad
         (path,) = (filled.folder / folder).glob(f"*{take if folder == 'takes/' else dance}{suffix}")

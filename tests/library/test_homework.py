@@ -91,7 +91,7 @@ def test_pupils_send_their_takes_back_and_the_class_shows_what_most_get_wrong(
     assert [one["phrases"][0]["learned"] for one in shown["pupils"]] == [True] * 3
     assert [one["phrases"][3]["score"] > 85 for one in shown["pupils"]] == [False, False, True]
     most = shown["common"][0]
-    assert (most["phrase"], [one["pupil"] for one in most["instances"]]) == (3, ["=Ana()", "Bo"])
+    assert (most["phrase"], sorted(one["pupil"] for one in most["instances"])) == (3, ["=Ana()", "Bo"])
     review = teacher.json(f"/api/takes/{most['instances'][0]['take']}")
     assert review["report"]["faults"][most["instances"][0]["fault"]]["limb"] == "left_arm"
     rows = list(csv.reader(io.StringIO(teacher.request(f"{PATH}/class.csv")[2].decode("utf-8-sig"))))

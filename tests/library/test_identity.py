@@ -297,7 +297,7 @@ def test_homework_that_comes_before_its_dance_is_in_the_class_once_that_has(
     assert "1 take will be in a class" in carry(home, assistant, "--dancer", "Ana")
     carry(studio_library, assistant, "waltz")
     server = start_server(data=assistant.folder)
-    assert server.json(f"{PATH}/class")["pupils"] == []
+    assert [pupil["latest"] for pupil in server.json(f"{PATH}/class")["pupils"]] == [None]
     (ana,) = server.json("/api/references/waltz-2/class")["pupils"]
     assert all(one["learned"] and one["score"] > 90 for one in ana["phrases"])
 

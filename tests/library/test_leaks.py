@@ -30,6 +30,7 @@ from coach.runtime.cache_folder import cache_folder
 from coach.video.decoding import Video
 from tests.conftest import require
 from tests.libraries import add, edit, record_take, write_words
+from tests.rig import Api
 
 PLACE = "+48.8584+002.2945/"
 TAGS = ["-metadata", f"location={PLACE}", "-metadata", "title=Our garden"]
@@ -113,6 +114,33 @@ def test_a_shared_video_is_only_the_dance_and_the_sound_of_its_count_in(
         studio_library.dances.file_path(studio_library.dances.find("waltz").media.file).read_bytes()
         == original.read_bytes()
     )
+
+
+def test_a_pupils_link_plays_only_the_dance_and_its_copy_goes_with_the_dance(
+    studio_library, teacher, clock_video, start_server, coach, tmp_path
+):
+    original = clock_video("garden.mp4", 32)
+    manifest = add_filmed(studio_library, teacher, original)
+    write_words(studio_library, "waltz", 3.0, "Private aside")
+    coach("pupils", "set", "waltz")
+    server = start_server()
+    ana = Api(server.port, studio_library.links.add("Ana"))
+    played = tmp_path / "played.mp4"
+    for start, end in ((12, 20), (22, 26)):
+        edit(studio_library, "waltz", beat={"bpm": 120, "first": 0}, trim=(start, end))
+        assert b"Private aside" not in ana.request("/api/references/waltz")[2]
+        played.write_bytes(ana.request("/api/references/waltz/media")[2])
+        assert "48.8584" not in tags_of(played)
+        times, shown = seen_in(played).T
+        assert (shown.min(), shown.max()) == pytest.approx((start, end), abs=0.35)
+        assert shown[times >= start] == pytest.approx(times[times >= start], abs=0.35)
+        assert heard_at(played, start - 1.9) == pytest.approx(start - 1.9, abs=0.02)
+        assert heard_at(played, start - 4) is None
+    assert server.request("/api/references/waltz/media")[2] == original.read_bytes()
+    copies = f"built/{manifest.media.file.partition('.')[0]}-*"
+    assert list(cache_folder().glob(copies))
+    server.json("/api/references/waltz", method="DELETE")
+    assert not list(cache_folder().glob(copies))
 
 
 def test_a_trim_that_is_widened_or_moved_brings_the_rest_next_time(studio_library, home, teacher, clock_video, carry):

@@ -175,6 +175,15 @@ def test_every_limb_has_words_for_every_way_of_being_wrong(limb, reference):
     assert len(said) >= 6
 
 
+@pytest.mark.parametrize(("language", "you"), [("en", r"\b[Yy]ou"), ("ja", "あなた")])
+def test_whatever_a_report_says_to_the_dancer_can_be_said_of_them(language, you):
+    entries = json.loads((CATALOGUES / f"{language}.json").read_text("utf-8"))
+    families = r"(cue|notice|correction|habit|advice|remedy|praise|problem)\."
+    of_them = [entries.get(f"other.{key}", text) for key, text in entries.items() if re.match(families, key)]
+    assert len(of_them) > 100
+    assert [text for text in of_them if re.search(you, text)] == []
+
+
 def lines_of_the_pages():
     source = "".join(path.read_text("utf-8") for path in (Path(__file__).parents[2] / "web/src").rglob("*.ts*"))
     return set(map(json.loads, re.findall(r'\btr\(\s*("(?:[^"\\]|\\.)*")', source)))
@@ -188,6 +197,8 @@ def test_each_language_has_every_saying_and_every_line_of_the_pages_with_the_sam
         return {key: {name for _, name, *_ in string.Formatter().parse(text)} - {None} for key, text in entries.items()}
 
     own, wanted = json.loads(path.read_text("utf-8")), catalogue("en") | {line: line for line in lines_of_the_pages()}
+    # A language needs to say something otherwise of a third person only if it has said "you".
+    wanted = {key: text for key, text in wanted.items() if key in own or not key.startswith("other.")}
     assert sorted(wanted.keys() - own.keys()) == [], "these are missing"
     assert sorted(own.keys() - wanted.keys()) == [], "these are no longer used"
     assert gaps(own) == gaps(wanted)

@@ -31,7 +31,7 @@ def test_a_code_works_once_and_lets_a_phone_send_frames_and_nothing_else(start_s
     assert "Listening" not in server.output
     with connect(f"{server.ws}/ws/phone?token={server.token}", proxy=None) as page:
         link = urlsplit(receive(page)["link"])
-        assert f"Listening for a phone at https://{link.netloc}/" in server.output
+        assert f"Listening for phones at https://{link.netloc}/" in server.output
         trusting = ssl.create_default_context(cafile=cache_folder() / "phone.pem")
         trusting.verify_flags &= ~ssl.VERIFY_X509_STRICT
         # With TLS 1.3, this client reads session tickets in one thread while it writes in another, and may hang.
@@ -46,8 +46,8 @@ def test_a_code_works_once_and_lets_a_phone_send_frames_and_nothing_else(start_s
                 phone.send(code)
                 yield phone
 
-        assert b"phone.js" in opener.open(f"https://{link.netloc}/").read()
-        for path in ("/api/references", "/api/takes", "/app.js", "/index.html", "/pose/%2e%2e/app.js"):
+        assert b"phone.js" in opener.open(f"https://{link.netloc}{link.path}").read()
+        for path in ("/", "/api/references", "/api/takes", "/app.js", "/index.html", "/pose/%2e%2e/app.js"):
             with pytest.raises(urllib.error.HTTPError, match="404") as refused:
                 opener.open(f"https://{link.netloc}{path}")
             refused.value.close()

@@ -5,6 +5,8 @@ time line stay as they are.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,10 +15,10 @@ from msgspec.structs import replace
 
 from coach.api.notes import Notes
 from coach.api.tutorials import Clip, Stretch
-from coach.errors import CoachError
+from coach.errors import CoachError, FormatError
 from coach.lesson.clips import clips_for
 from coach.lesson.memory import parts_of
-from coach.library import layers
+from coach.library import built, layers
 from coach.library.layers import Dance, Layers
 from coach.library.library import Library
 from coach.library.manifests import Manifest, StoredMedia, Tracking, beat_of, on_time_line, tracking_of
@@ -27,6 +29,7 @@ from coach.library.records import mint_id
 from coach.messages import Phrase
 from coach.practice.whole_take import run_take
 from coach.reference.counts import beats_since_first, time_of
+from coach.reference.notes import notes_in
 from coach.reference.reference import RATE
 from coach.reference.window import Window, later
 from coach.tutorial import left_out, only_the_dance
@@ -38,8 +41,6 @@ COUNT_IN_FOUR = 4
 BEFORE_COUNT_IN = 0.1
 #: Seconds of a film that are kept before the dancing and after it, in which the coach is still finding the dancer.
 AROUND_DANCING = 1.0
-#: Seconds. Words that are this far outside the window may belong to a count that is inside it.
-NEAREST_COUNT = 0.25
 #: Seconds. The pages leap over a longer stretch that is not the dance, and play through any other.
 SHORTEST_HOLE = 3.0
 #: The parts of a dance that say more than its trim shows, and so are cut down.
@@ -51,6 +52,13 @@ class _Written(NamedTuple):
 
     media: StoredMedia
     head: float
+
+
+class _Shown(NamedTuple):
+    """The stretches of a file that may leave the library, in its own times."""
+
+    seen: Sequence[Span]
+    heard: Sequence[Span]
 
 
 class Excerpts:
@@ -77,7 +85,7 @@ class Excerpts:
             media=self._media(manifest, stretches, tracking),
             stretches=tuple(self._with_other_videos(manifest, stretches)),
             phrases=_phrases_in(manifest),
-            notes=_notes_in(manifest.notes, window),
+            notes=notes_in(manifest.notes, window),
         )
         values = layers.values_of(excerpt)
         sent: Layers = {}
@@ -99,7 +107,7 @@ class Excerpts:
 
     def of_danced(self, manifest: Manifest) -> Manifest:
         """Only what is needed to look at a take again. Of the notes, that is which limbs are free or important."""
-        notes = _notes_in(manifest.notes, manifest.window)
+        notes = notes_in(manifest.notes, manifest.window)
         marked = tuple(replace(note, text="") for note in notes.phrases if note.free or note.important)
         return replace(
             manifest,
@@ -147,12 +155,7 @@ class Excerpts:
     def _media(self, manifest: Manifest, stretches: list[Stretch], tracking: Tracking) -> StoredMedia | None:
         if (media := manifest.media) is None:
             return None
-        holes = [(start, end) for start, end in left_out(manifest.stretches) if end - start > SHORTEST_HOLE]
-        dancing = _without(manifest.window, holes)
-        played = [Window(one.start, one.end) for one in stretches if one.video is None and _is_clip(one, stretches)]
-        counted_in = [Window(_count_in(manifest, start), end) for start, end in dancing]
-        seen: Sequence[Span] = later([*dancing, *played], media.offset) if media.kind == "video" else []
-        heard: Sequence[Span] = later([*counted_in, *played], media.offset)
+        seen, heard = _shown_of(media, manifest, stretches)
         path = self._library.dances.file_path(media.file)
         written = self._write(f"the {media.kind} of {manifest.name}", path, seen, heard)
         if written is None:
@@ -193,13 +196,39 @@ class Excerpts:
         return _Written(media, head)
 
 
+def copies_for_pupils(library: Library, manifest: Manifest) -> dict[str, Path]:
+    """What a pupil's link plays in place of each of a dance's videos, or its music: only what Share would send.
+
+    They are kept in the cache, and have the times of the originals. One that cannot be made is left out.
+    """
+    from coach.video.excerpt import write_excerpt
+
+    stretches = _played(manifest, parts_of(library.dances.open(manifest)))
+    shown = {manifest.media.file: _shown_of(manifest.media, manifest, stretches)} if manifest.media else {}
+    for name in {one.video for one in stretches if one.video}:
+        spans = [Window(one.start, one.end) for one in stretches if one.video == name]
+        shown[name] = _Shown(spans, spans)
+    copies = {}
+    for name, (seen, heard) in shown.items():
+        source = library.dances.file_path(name)
+        write = partial(write_excerpt, source, seen=seen, heard=heard, from_zero=True)
+        with suppress(FormatError):
+            copies[name] = built.file(source.stem, (seen, heard), ".mp4" if seen else ".m4a", write)
+    return copies
+
+
+def _shown_of(media: StoredMedia, manifest: Manifest, stretches: list[Stretch]) -> _Shown:
+    """Of a dance's own music or video. `stretches` are from `_played`."""
+    holes = [(start, end) for start, end in left_out(manifest.stretches) if end - start > SHORTEST_HOLE]
+    dancing = _without(manifest.window, holes)
+    played = [Window(one.start, one.end) for one in stretches if one.video is None and _is_clip(one, stretches)]
+    counted_in = [Window(_count_in(manifest, start), end) for start, end in dancing]
+    seen: Sequence[Span] = later([*dancing, *played], media.offset) if media.kind == "video" else []
+    return _Shown(seen, heard=later([*counted_in, *played], media.offset))
+
+
 def _phrases_in(manifest: Manifest) -> tuple[Phrase, ...] | None:
     return tuple(one for one in manifest.phrases or () if manifest.window.overlap(one.start, one.end)) or None
-
-
-def _notes_in(notes: Notes, window: Window) -> Notes:
-    words = tuple(one for one in notes.words if window.start - NEAREST_COUNT <= one.time <= window.end + NEAREST_COUNT)
-    return Notes(words, tuple(one for one in notes.phrases if window.overlap(one.start, one.end)))
 
 
 def _count_in(manifest: Manifest, start: float) -> float:

@@ -18,10 +18,11 @@ class Trust(NamedTuple):
     restore: bool
 
 
-def new_here(sent: Dance, trust: Trust) -> Dance:
+def new_here(sent: Dance, trust: Trust, *, is_own_backup: bool) -> Dance:
     """A dance that the library lacks. From a backup it is as much the user's as it was; but this is another writer."""
     if trust.backup:
-        return replace(sent, own=(), writes=None, inherited=sent.users_layers)
+        is_set = sent.is_set if is_own_backup else None
+        return replace(sent, own=(), writes=None, inherited=sent.users_layers, is_set=is_set)
     return Dance(id=sent.id, slug=sent.slug, layers=sent.layers, origin="given")
 
 
@@ -100,6 +101,8 @@ class Introductions:
         takes_over = idle is not None and sent.name not in self._reserved
         name = sent.name if takes_over else self.roster.free_name(sent.name, self._reserved)
         dancer = replace(sent, name=name, named_here=sent.named_here and self._is_own_backup, same_as=None)
+        if not self._is_own_backup:
+            dancer = replace(dancer, role="pupil")
         if idle and takes_over:
             self._keep(replace(idle, same_as=dancer.id))
         self._keep(dancer)

@@ -5,6 +5,7 @@ either all of it arrives or none.
 """
 
 import filecmp
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from msgspec.structs import replace
 
 from coach.api.homework import Namesake, Received
 from coach.errors import CoachError, naming
-from coach.library import built, lessons
+from coach.library import built, lessons, marking
 from coach.library.dancers import Dancer
 from coach.library.dances import stamped
 from coach.library.folder import commit, locked, make_private, scratch_folder, storing
@@ -46,24 +47,27 @@ class _Arrival:
         self._trust = Trust(sent.contents.backup, restore)
         #: What the user has deleted stays deleted, unless they ask or this is their own library's backup.
         self._undeletes = restore or sent.contents.library == library.id
+        self._is_own_backup = self._may_be_own_backup()
         self._received = Received(left_out=sent.left_out)
         #: The takes that are staged, each with the record that it is to replace.
         self._takes: dict[str, Take | None] = {}
+        #: Those of them that bring only a marking.
+        self._only_marked: set[str] = set()
         self._returning: list[str] = []
         self._needed: set[str] = set()
         self._slugs: list[str] = []
+        self._now = round(time.time(), 3)
 
     def run(self) -> Received:
         library = self._library
         was_empty = not (library.dances.labels() or library.takes.keys())
         unsound = {name for name in self._sent.files if not library.dances.has_sound_file(name)}
-        is_own_backup = self._may_be_own_backup()
         self._stage_takes()
         with locked("receive the file", library.folder):
             self._check_takes_unchanged()
             for dance in self._sent.dances:
                 self._stage_dance(dance)
-            self._stage_dancers(is_own_backup)
+            self._stage_dancers()
             for name in self._needed & self._sent.files:
                 if name in unsound or not library.dances.file_path(name).exists():
                     self._sent.library.dances.file_path(name).replace(self._staged.dances.file_path(name))
@@ -77,8 +81,9 @@ class _Arrival:
         if self._received.updated or any(self._takes.values()):
             library.sweep()
         dances = library.dances.labels()
-        self._received.takes = len(self._takes)
-        self._received.waiting = sum(self._sent.takes[take_id].dance.id not in dances for take_id in self._takes)
+        added = self._takes.keys() - self._only_marked
+        self._received.takes = len(added)
+        self._received.waiting = sum(self._sent.takes[take_id].dance.id not in dances for take_id in added)
         return self._received
 
     def _may_be_own_backup(self) -> bool:
@@ -103,7 +108,13 @@ class _Arrival:
                 self._received.left_out.append(f"the take {take_id}: the library has another take with that id")
                 continue
             is_fuller = own is None or self._has_more_frames(take_id, sent)
-            take = _completed(own, sent, is_fuller=is_fuller) if own else sent
+            take = _completed(own, sent, is_fuller=is_fuller) if own else self._as_new(sent)
+            markings = marking.union(take.markings, sent.markings, is_own_backup=self._is_own_backup)
+            if markings != take.markings and not self._trust.backup:
+                self._received.marked += 1
+                if take == own and not is_fuller:
+                    self._only_marked.add(take_id)
+            take = replace(take, markings=markings)
             self._needed.update(take.files)
             if is_fuller:
                 self._sent.library.takes.journal(take_id).replace(self._staged.takes.journal(take_id))
@@ -112,6 +123,10 @@ class _Arrival:
                 self._takes[take_id] = own
         if deleted:
             self._received.restorable.append(f"{deleted} {'take' if deleted == 1 else 'takes'} deleted here")
+
+    def _as_new(self, sent: Take) -> Take:
+        received = sent.received if self._trust.backup else self._now
+        return replace(sent, markings=(), received=received)
 
     def _has_more_frames(self, take_id: str, sent: Take) -> bool:
         """Than the library's copy, which may have been exported while it was live, or be damaged."""
@@ -138,7 +153,8 @@ class _Arrival:
             self._received.restorable.append(f"the dance {name}, which was deleted here")
             return
         if own is None:
-            dance = dances.entering(dances.added_now(merging.new_here(sent, self._trust)), self._slugs)
+            new = merging.new_here(sent, self._trust, is_own_backup=self._is_own_backup)
+            dance = dances.entering(dances.added_now(new), self._slugs)
             self._slugs.append(dance.slug)
             self._received.added.append(dance.slug)
         else:
@@ -163,11 +179,14 @@ class _Arrival:
                 self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
         return dance
 
-    def _stage_dancers(self, is_own_backup: bool) -> None:
+    def _stage_dancers(self) -> None:
         sent = self._sent
-        introductions = Introductions(self._library.dancers.roster(), is_own_backup=is_own_backup)
+        introductions = Introductions(self._library.dancers.roster(), is_own_backup=self._is_own_backup)
         ids_of: dict[Dancer, set[str]] = {}
-        for dancer_id in {*(take.dancer for take in sent.takes.values()), *(whose.dancer for whose in sent.lessons)}:
+        wanted = {take.dancer for take in sent.takes.values()} | {whose.dancer for whose in sent.lessons}
+        if self._is_own_backup:  # the roster also has pupils who have yet to dance
+            wanted |= {dancer.id for dancer in sent.roster.records.values() if dancer.role}
+        for dancer_id in wanted:
             person = sent.roster.person(dancer_id)
             ids_of.setdefault(person, {person.id, *sent.roster.ids_of(person)}).add(dancer_id)
         for person in sorted(ids_of, key=lambda person: (person.name, person.id)):
@@ -205,7 +224,8 @@ class _Arrival:
         library = self._library
         ids = library.dancers.roster().ids_of(dancer)
         learned = any(library.lessons.sound(whose).marks for whose in library.lessons.all() if whose.dancer in ids)
-        return not (learned or library.takes.of(ids))
+        # A link must not come to open a stranger's takes.
+        return not (learned or library.takes.of(ids) or ids & library.links.tokens().keys())
 
     def _stage_lesson(self, whose: Whose) -> None:
         own = self._library.lessons.sound(whose)

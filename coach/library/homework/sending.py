@@ -236,7 +236,11 @@ class _Parcel(_Packing):
         elif self._selection.film and take.film:
             film = self._excerpts.of_film(take_id, self.library.dances.file_path(take.film.file), take.film.offset)
         dance = self._excerpts.of_danced(take.dance)
-        self.add_take(take_id, replace(take, dance=dance, film=film, film_is_cut=film is not None))
+        markings = tuple(marking for marking in take.markings if marking.own and self._selection.marking)
+        self.add_take(
+            take_id,
+            replace(take, dance=dance, film=film, film_is_cut=film is not None, markings=markings, received=None),
+        )
         return take
 
     def _add_person(self, person: Dancer, dance_ids: set[str]) -> None:
@@ -248,7 +252,7 @@ class _Parcel(_Packing):
             person = replace(person, name=name, named=next_revision(person.named))
         for dancer_id in ids:
             same_as = None if dancer_id == person.id else person.id
-            self.add_record(library.dancers.path(dancer_id), replace(person, id=dancer_id, same_as=same_as))
+            self.add_record(library.dancers.path(dancer_id), replace(person, id=dancer_id, same_as=same_as, role=None))
         for dance_id in dance_ids:
             learning = library.lessons.of(ids, dance_id)
             if learning.marks or learning.forgotten:

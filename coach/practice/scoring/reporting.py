@@ -9,7 +9,6 @@ from coach.practice.diagnosis.corrections import Danced
 from coach.practice.diagnosis.network import N_OF_THE_BODY
 from coach.practice.scoring.advice import advise
 from coach.practice.scoring.passing import Examiner, all_good
-from coach.practice.scoring.praise import praise
 from coach.practice.scoring.quality import Qualities
 from coach.practice.trail import Ticks
 from coach.reference.reference import RATE, Reference
@@ -50,7 +49,7 @@ def decide(report: Report, ticks: Ticks, danced: Danced, level: Level) -> None:
 
 
 def complete(report: Report, danced: Danced, *, filmed: bool) -> None:
-    """Give `report` its quality, its advice and its praise. Other steps say nothing of how these were danced."""
+    """Give `report` its quality and its advice. Other steps say nothing of how these were danced."""
     qualities = Qualities(danced) if len(danced.stamps) > 1 else None
     if qualities:
         doing_the_steps = np.ones(len(danced.stamps), bool)
@@ -62,5 +61,3 @@ def complete(report: Report, danced: Danced, *, filmed: bool) -> None:
             within = (phrase.start * RATE <= danced.shown) & (danced.shown < phrase.end * RATE)
             phrase.quality = qualities.of(np.flatnonzero(doing_the_steps & within))
     report.practise = advise(report, danced, qualities, filmed=filmed)
-    report.praise = praise(report)
-    report.went_well = [saying.text for saying in report.praise]

@@ -47,8 +47,14 @@ class Scoring(NamedTuple):
     least_dancing: float = 1.5
     #: The dancer has begun once they have earned this share of that.
     begun: float = 0.25
-    #: Seconds of a phrase, or half of it if that is less, that must be danced for it to be reported.
+    #: Seconds of a phrase, or half of it if that is less, that must be danced for a pass to report on it.
     least_of_phrase: float = 0.5
+    #: The share of a phrase that must be danced and seen for a take to have a score for it.
+    most_of_phrase: float = 2 / 3
+    #: Seconds that someone at their own pace has danced by the time that they are first placed.
+    finding: float = 0.8
+    #: Seconds for which a dancer may stop between two moves, and still be dancing.
+    stop: float = 0.15
     #: Timing and reach mean nothing unless the dancer was doing the steps for this share of the time.
     least_followed: float = 0.25
 
@@ -121,6 +127,14 @@ def _percent(scores: tuple[float | None, ...]) -> dict[str, Any]:
     return {name: None if grade is None else round(100 * grade, 1) for name, grade in zip(names, scores, strict=True)}
 
 
+def scored_phrases(report: Report) -> list[PhraseScores]:
+    """The phrases that a take has a score for. The reports of earlier methods also list some that were only begun."""
+    if report.method == METHOD:
+        return report.phrases
+    speed = report.slowest or 1
+    return [one for one in report.phrases if one.danced * speed >= SCORING.most_of_phrase * (one.end - one.start)]
+
+
 class Scorer:
     """Scores one take. Its memory depends on the reference alone."""
 
@@ -129,6 +143,10 @@ class Scorer:
         self._total = _Sums()
         self._phrases = [_Sums() for _ in reference.phrases]
         self._danced = bytearray(len(reference.activity))
+        #: The frames for which the dancer was seen to dance, however wrongly.
+        self._tried = np.zeros(len(reference.activity), bool)
+        #: The seconds before the next such frame that count as danced too.
+        self._just_danced = SCORING.stop if clocked else SCORING.finding
         self._least = min(SCORING.least_dancing * RATE, sum(reference.activity) / 2)
         self._warm_up = 0.0
         self._weight_before = np.append(
@@ -182,11 +200,30 @@ class Scorer:
                 sums.shape += float(shape)
                 sums.reach += float(reach)
         danced = np.array(self._danced)
-        for behind in range(2):
-            danced[np.maximum(live[moved].astype(int) - behind, 0)] = 0
-        for behind in range(STRIDE):
-            danced[np.maximum(frames.astype(int) - behind, 0)] = _THIS_LAP
+        self._tried = self._tried.copy()
+        for marks in (danced, self._tried):
+            for behind in range(2):
+                marks[np.maximum(live[moved].astype(int) - behind, 0)] = 0
+            for behind in range(STRIDE):
+                marks[np.maximum(frames.astype(int) - behind, 0)] = _THIS_LAP
         self._danced = bytearray(danced)
+
+    def see_dancing(self, frame: float, *, stirring: bool) -> None:
+        """Note that the dancer is clearly seen at `frame`. To keep still is to dance only where the teacher does."""
+        at = int(frame)
+        if stirring or self._reference.activity[at] < SCORING.holding:
+            self._tried[max(at - round(self._just_danced * RATE), 0) : at + 1] = True
+            self._just_danced = SCORING.stop
+
+    def mostly_danced(self, phrases: list[PhraseScores]) -> list[PhraseScores]:
+        """Those of a take's `phrases` that its scores stand for."""
+        kept = []
+        for phrase in phrases:
+            frames = slice(round(phrase.start * RATE), round(phrase.end * RATE))
+            tried = self._tried[frames][self._reference.judged[frames]]
+            if tried.sum() >= SCORING.most_of_phrase * len(tried):
+                kept.append(phrase)
+        return kept
 
     def miss(self, frame: float | None, weight: float) -> None:
         """Give nothing for a tick on which the dancer should have been dancing, at `frame` if that is known."""

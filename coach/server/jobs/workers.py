@@ -88,6 +88,8 @@ class Workers:
         self.compute = Processes(2, niceness=5)
         #: For references that someone is waiting for.
         self.build = Processes(3, niceness=2)
+        #: For pupils' copies of videos, which can take minutes.
+        self.copy = Processes(2, niceness=5)
         #: For a live camera's pictures.
         self.track = Processes(1, niceness=1)
         self._disk = ThreadPoolExecutor(1, "disk")
@@ -119,7 +121,7 @@ class Workers:
         self._readers.shutdown(cancel_futures=True)
         for worker in multiprocessing.active_children():  # the pools', and any video job's
             worker.kill()
-        for processes in (self.compute, self.build, self.track):
+        for processes in (self.compute, self.build, self.copy, self.track):
             processes.close()
 
 

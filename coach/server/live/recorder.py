@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -16,6 +17,7 @@ from coach.library.takes import Take, new_id
 from coach.messages import Report, Start
 from coach.server.jobs.workers import Workers
 from coach.server.own_paths import without_paths
+from coach.words import say
 
 log = logging.getLogger("coach")
 
@@ -23,6 +25,7 @@ log = logging.getLogger("coach")
 FLUSH_EVERY = 0.4
 #: Lines that may wait for a disk that has stopped answering, before the recording is given up.
 MOST_WAITING = 20_000
+NO_ROOM = str(say("error.pupil_full"))
 
 
 class Result(NamedTuple):
@@ -42,6 +45,8 @@ class Journal:
     on_failure: Callable[[str], None]
     id: str = field(default_factory=new_id)
     lines: list[str] = field(default_factory=list)
+    #: The bytes that may still be written.
+    room: float = math.inf
     #: Set once the take is over.
     result: Result | None = None
     #: Why nothing more is written, if so.
@@ -134,16 +139,22 @@ class Recorder:
                 log.warning("Not recording %r: %s", journal.dancer, journal.problem)
                 journal.lines = []
                 self._open.remove(journal)
+                if journal.room < 0:  # what was written is still a take
+                    self.unjudged.set()
                 journal.on_failure(without_paths(journal.problem, self._library.folder))
 
     def _write_all(self, batch: list[tuple[Journal, list[str], Result | None]]) -> None:
         for journal, lines, result in batch:
-            _attempt(journal, self._write, journal.id, lines, result)
+            _attempt(journal, self._write, journal, lines, result)
 
-    def _write(self, take_id: str, lines: list[str], result: Result | None) -> None:
+    def _write(self, journal: Journal, lines: list[str], result: Result | None) -> None:
+        take_id = journal.id
         if result and not result.frames:
             self._library.takes.delete(take_id)
             return
+        journal.room -= sum(map(len, lines))
+        if journal.room < 0:
+            raise CoachError(NO_ROOM)
         self._library.takes.append(take_id, lines)
         if result and result.report:
             self._library.takes.finish(take_id, Extent(result.frames, result.seconds), result.report)

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from coach.api.takes import DancerSummary
 from coach.errors import BusyError, CoachError, MessageError, NoTakeError, StreamWarning
 from coach.formats.sensors.stream import SensorStream, sensor_names
+from coach.library.links import LinkedPupil
 from coach.messages import Clock, Inbound, Lap, PoseFrame, Report, Start, Stop, TakeStatus, decode, encode
 from coach.server.live.channel import Channel
 from coach.server.live.studio import Studio
@@ -23,8 +24,18 @@ log = logging.getLogger("coach")
 class Sender:
     """The protocol's state for one connection: it starts, feeds and ends takes."""
 
-    def __init__(self, studio: Studio, dancer: str, reply: Callable[[TakeStatus | Report], None] | None = None) -> None:
-        """`reply` is told when a take of this sender's has started, and its report when it stops."""
+    def __init__(
+        self,
+        studio: Studio,
+        dancer: str,
+        reply: Callable[[TakeStatus | Report], None] | None = None,
+        pupil: LinkedPupil | None = None,
+    ) -> None:
+        """`reply` is told when a take of this sender's has started, and its report when it stops.
+
+        The takes of a `pupil` are kept only while they have room.
+        """
+        self._pupil = pupil
         self.dancer = dancer
         self.take: LiveTake | None = None
         self.heard_at = monotonic()
@@ -143,10 +154,13 @@ class Sender:
         studio = self._studio
         with self._refusing():
             manifest = reference = None
+            room = math.inf
             if start.reference:
                 manifest, reference = await studio.references.ready(start.reference)
                 ability = await studio.workers.read(studio.library.dancers.ability_of, self.dancer)
                 start = ability.applied_to(replace(start, reference=manifest.slug))
+                if self._pupil:
+                    room = await studio.room_for(self._pupil)
             if steered and self.take is None:
                 raise MessageError(f"{self.dancer} has stopped sending frames")
             channel = studio.claim(self)
@@ -162,7 +176,7 @@ class Sender:
             take.skew = self.take.skew if steered else take.skew
             self.take.end()
         if manifest and studio.recording and start.record:
-            take.record(studio.recorder, manifest)
+            take.record(studio.recorder, manifest, room)
         elif manifest and start.record:
             take.go_unrecorded(studio.unkept_because)
         self.take, self._channel = take, channel

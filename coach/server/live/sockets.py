@@ -3,6 +3,7 @@
 import asyncio
 import random
 import secrets
+from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
@@ -19,8 +20,10 @@ from coach.server.live.outbox import Outbox
 from coach.server.live.sender import Sender
 from coach.server.live.studio import Studio
 from coach.server.live.tutor import Tutor
+from coach.server.signing_in import POLICY_VIOLATION, pupil_of, visitor_of
+from coach.words import say
 
-POLICY_VIOLATION, TRY_AGAIN_LATER = 1008, 1013
+TRY_AGAIN_LATER = 1013
 
 #: Seconds that one connection may keep the event loop before the others get a turn.
 TURN = 0.001
@@ -40,7 +43,8 @@ class Sockets:
 
     def __init__(self, studio: Studio) -> None:
         self._studio = studio
-        self._open = 0
+        #: By the id of the pupil whose they are; and everyone else's under None.
+        self._open = Counter[str | None]()
         self.routes = [
             WebSocketRoute("/ws/capture/{dancer:path}", self._capture),
             WebSocketRoute("/ws/feedback/{dancer:path}", self._feedback),
@@ -52,7 +56,7 @@ class Sockets:
                 return
             dancer, outbox = admission
             reply = (lambda news: outbox.put(encode(news), perishable=False)) if outbox.full else None
-            sender = Sender(self._studio, dancer, reply)
+            sender = Sender(self._studio, dancer, reply, pupil_of(socket))
             tutor = Tutor(self._studio, dancer, outbox)
 
             async def receive(data: str | bytes) -> bool:
@@ -60,6 +64,7 @@ class Sockets:
                 message = decode_with(text, _LESSONS)
                 if isinstance(message, (PoseFrame, Clock)):
                     return await sender.act(message, text)
+                await self._studio.permissions.check_message(visitor_of(socket), message)
                 await tutor.hear(message, lambda order: sender.act(order, text))
                 return False
 
@@ -83,6 +88,7 @@ class Sockets:
                     raise MessageError("frames go to /ws/capture/, and this is /ws/feedback/")
                 if isinstance(message, Clock):
                     skew.note(message.t, monotonic())
+                await self._studio.permissions.check_message(visitor_of(socket), message)
                 await tutor.hear(message, lambda order: self._studio.steer(dancer, order, skew.seconds, owner))
                 return False
 
@@ -100,10 +106,15 @@ class Sockets:
     async def _admitted(self, socket: WebSocket) -> AsyncIterator[tuple[str, Outbox] | None]:
         """The dancer's name and an outbox that is being delivered; or None, having said why not."""
         await socket.accept()
+        pupil = pupil_of(socket)
+        whose = pupil.id if pupil else None
         limit, code = self._studio.limits.connections, POLICY_VIOLATION
         try:
             dancer = checked_name(socket.path_params["dancer"], "dancer")
-            if self._open >= limit:
+            if whose and self._open[whose] >= self._studio.limits.pupil_connections:
+                code = TRY_AGAIN_LATER
+                raise CoachError(say("error.many_pages"))
+            if self._open.total() >= limit:
                 code = TRY_AGAIN_LATER
                 raise CoachError(f"this server is full: it keeps at most {limit} connections open")
         except CoachError as error:
@@ -114,11 +125,11 @@ class Sockets:
             return
         outbox = Outbox(full=socket.query_params.get("detail") == "full")
         delivery = asyncio.create_task(_deliver(outbox, socket))
-        self._open += 1
+        self._open[whose] += 1
         try:
             yield dancer, outbox
         finally:
-            self._open -= 1
+            self._open[whose] -= 1
             delivery.cancel()
 
     async def _listen(
@@ -128,7 +139,9 @@ class Sockets:
 
         A flood is slowed by not reading it, which the sender feels as back-pressure.
         """
-        allowance, rested_at = _Allowance(self._studio.limits.messages_per_second), monotonic()
+        limits = self._studio.limits
+        allowance = _Allowance(limits.pupil_messages_per_second if pupil_of(socket) else limits.messages_per_second)
+        rested_at = monotonic()
         while (event := await socket.receive())["type"] == "websocket.receive":
             began = monotonic()
             text = event.get("text")

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from coach.api.takes import DancerSummary
 from coach.errors import BusyError, CoachError, MessageError, NotFoundError
 from coach.library.library import Library
+from coach.library.links import LinkedPupil
 from coach.messages import Clock, Lap, Start, Stop
 from coach.server.jobs.workers import Workers
 from coach.server.limits import Limits
@@ -20,6 +21,9 @@ from coach.server.live.outbox import Outbox
 from coach.server.live.peers import Peers
 from coach.server.live.recorder import Recorder
 from coach.server.live.sittings import Sittings
+from coach.server.permissions import Permissions
+from coach.server.pupils_copies import PupilsCopies
+from coach.server.quota import room_for
 from coach.server.reference_cache import ReferenceCache
 from coach.server.video_jobs import VideoJobs
 from coach.words import say
@@ -41,9 +45,11 @@ class Studio:
         self.limits = limits or Limits()
         self.workers = Workers()
         self.references = ReferenceCache(library, self.workers)
+        self.copies = PupilsCopies(library, self.workers)
         self.recorder = Recorder(library, self.workers)
         self.sittings = Sittings(library, self.references, self.workers)
-        self.jobs = VideoJobs(library, self.references, self.workers)
+        self.jobs = VideoJobs(library, self.references, self.workers, self.limits)
+        self.permissions = Permissions(library, self.workers, self.jobs)
         self.peers: Peers | None = None
         self.channels: dict[str, Channel] = {}
         self.load = Load()
@@ -68,6 +74,11 @@ class Studio:
         for channel in list(self.channels.values()):
             if channel.sender:
                 channel.sender.close("the server is stopping")
+
+    async def room_for(self, pupil: LinkedPupil) -> int:
+        """The bytes that a pupil may still store."""
+        await self.recorder.flush()
+        return await self.workers.read(room_for, pupil, self.library, self.limits)
 
     def channel(self, dancer: str) -> Channel:
         """The channel of this name, which lasts while it has a sender or a viewer."""

@@ -18,7 +18,7 @@ from coach.reference.reference import Reference
 from coach.server.live.channel import Channel
 from coach.server.live.clock_skew import ClockSkew
 from coach.server.live.load import RULES, Load
-from coach.server.live.recorder import Journal, Recorder, Result
+from coach.server.live.recorder import NO_ROOM, Journal, Recorder, Result
 from coach.words import say
 
 log = logging.getLogger("coach")
@@ -27,6 +27,8 @@ log = logging.getLogger("coach")
 REPLAY_PACE = 2.0
 #: Seconds between messages to the viewers of a take whose frames are being passed over.
 TELL_EVERY = 0.5
+#: Seconds without a frame after which the Live page says so.
+NO_SIGNAL = 2.0
 BUSY = notice("busy", say("notice.busy"))
 LABELLING = notice("sensors", say("notice.sensors"))
 
@@ -49,6 +51,7 @@ class LiveTake:
         self._recorder: Recorder | None = None
         self._status = TakeStatus(channel.dancer, replace(start, sensor=self._reader.sensor), live=True)
         self._frames = 0
+        self._framed_at = monotonic()
         self._warned = False
         self._load, self._began = load, math.inf
         #: Frames that were passed over: in all, before the last lap, and since the viewers were told; and when.
@@ -63,10 +66,14 @@ class LiveTake:
         self._status.dance = manifest.id
         self._practice = practice_for(reference, self.start, self._reader.sensor)
 
-    def record(self, recorder: Recorder, manifest: Manifest) -> None:
-        """Keep the take. Call before `begin`."""
+    def record(self, recorder: Recorder, manifest: Manifest, room: float) -> None:
+        """Keep the take, as far as it fits in `room` bytes. Call before `begin`."""
+        if room <= 0:
+            self.go_unrecorded(NO_ROOM)
+            return
         self._recorder = recorder
         self._journal = recorder.open(self._channel.dancer, self.start, manifest, self._recording_failed)
+        self._journal.room = room
         self._status.id = self._journal.id
 
     def go_unrecorded(self, problem: str | None) -> None:
@@ -82,7 +89,8 @@ class LiveTake:
         feedback, phrase = self._channel.feedback, None
         if self.reference and feedback and feedback.phrase is not None:
             phrase = self.reference.phrases[feedback.phrase].name
-        return DancerSummary(self._status, feedback, self.manifest.name if self.manifest else None, phrase)
+        dance = self.manifest.name if self.manifest else None
+        return DancerSummary(self._status, feedback, dance, phrase, silent=monotonic() - self._framed_at > NO_SIGNAL)
 
     def frame(self, message: PoseFrame, text: str, *, labelling: bool) -> None:
         """Coach one frame, whose message was `text`. While `labelling`, it is of sensors yet to be told apart."""
@@ -99,6 +107,7 @@ class LiveTake:
             if self.clock is None:
                 self.clock = Clock(message.t, 0)
         self._frames += 1
+        self._framed_at = now
         if self._frames == RULES.new_frames:
             self._load.new.discard(self._channel.dancer)
         if self._journal:

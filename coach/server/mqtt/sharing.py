@@ -59,7 +59,7 @@ _decode_entry = msgspec.json.Decoder(Entry).decode
 def _for_the_broker(dance: Dance) -> Dance:
     """Without its media, and without what is only this library's business."""
     kept = {layer: {p: c for p, c in changes.items() if p != "media"} for layer, changes in dance.layers.items()}
-    return replace(dance, layers=kept, writes=None, changed={}, corrected=False)
+    return replace(dance, layers=kept, writes=None, changed={}, corrected=False, is_set=None)
 
 
 def _joined(own: Dance, other: Dance) -> Dance:

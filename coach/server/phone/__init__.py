@@ -1,1 +1,1 @@
-"""A phone as the camera. It reaches only a second, HTTPS port, which passes its frames on to one page."""
+"""The second, HTTPS port: for a phone that is a page's camera, and for pupils' phones in the studio."""

@@ -1,4 +1,7 @@
-"""The HTTPS port for phones. It is open only while a page wants one, and leads to nothing but that page."""
+"""The HTTPS port for phones. It is open only while a page wants a camera, or the teacher lets her pupils in.
+
+A camera reaches nothing but its page. Pupils reach what their links allow, and the teacher's own token opens nothing.
+"""
 
 import asyncio
 import logging
@@ -9,9 +12,10 @@ import msgspec
 import uvicorn
 from starlette.applications import Starlette
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
-from starlette.routing import Mount, Route, WebSocketRoute
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import Match, Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from coach.api.phone import FromPhone, Paired, Ping
@@ -27,16 +31,21 @@ from coach.words import say
 
 log = logging.getLogger("coach")
 
-#: The files that a phone may have, beside the pose model.
+#: The files that a camera may have, beside the pose model.
 FILES = ("phone.html", "phone.js", "phone.css", "icon.svg")
 #: Seconds that a pair outlives its page, which may be reloading; and that a phone has to give its code.
 GRACE, GREETING = 20.0, 5.0
-MOST_PAIRS, MOST_CONNECTIONS = 16, 100
+MOST_PAIRS = 16
+#: A pupil's browser keeps up to eight open.
+MOST_CONNECTIONS = 400
 #: Bytes of a message or a picture, and messages a second. A faster phone is slowed.
 MOST_BYTES, MOST_RATE = 256 * 1024, 200
 #: Codes with which a socket is closed: by a page that has done, and by us on a phone that must not come back.
 DONE, REFUSED = 4000, 4001
+#: And by a browser whose page is being closed.
+GOING_AWAY = 1001
 
+CLOSED = "The class is closed. Ask your teacher to let pupils in."
 _decode = msgspec.json.Decoder(FromPhone).decode
 
 
@@ -48,11 +57,28 @@ class Door:
         self._pairs: dict[str, Pair] = {}
         self._lock, self._timers = asyncio.Lock(), set[asyncio.Task[None]]()
         self._open: tuple[str, Server, asyncio.Task[None], ExitStack] | None = None
+        #: What pupils are served while they are let in.
+        self.for_pupils: ASGIApp | None = None
+        self._admits_pupils = False
         #: For the server's own port.
         self.routes = [WebSocketRoute("/ws/phone", self._page)]
 
+    @property
+    def pupils_address(self) -> str | None:
+        """Where pupils are let in, if they are."""
+        return self._open[0] if self._open and self._admits_pupils else None
+
+    async def admit_pupils(self, *, on: bool) -> None:
+        """Let pupils in, or no longer."""
+        async with self._lock:
+            if on:
+                self._open = self._open or await self._listen()
+            self._admits_pupils = on
+        await self._close_if_unwanted()
+
     async def close(self) -> None:
-        """End every pairing."""
+        """End every pairing, and let nobody in."""
+        self._admits_pupils = False
         for timer in self._timers:
             timer.cancel()
         self._pairs.clear()
@@ -114,12 +140,23 @@ class Door:
         routes = [
             WebSocketRoute("/ws/frames", self._phone),
             Mount("/pose", StaticFiles(directory=STATIC / "pose")),
-            *(Route(f"/{name}", _file) for name in ("", *FILES)),
+            *(Route(f"/{name}", _file) for name in FILES),
         ]
+        for_cameras = Starlette(routes=routes)
+
+        async def for_anyone(scope: Scope, receive: Receive, send: Send) -> None:
+            if any(route.matches(scope)[0] is Match.FULL for route in routes):
+                await for_cameras(scope, receive, send)
+            elif self.for_pupils and self._admits_pupils:
+                await self.for_pupils(scope, receive, send)
+            else:
+                await PlainTextResponse(CLOSED, 404)(scope, receive, send)
+
         config = uvicorn.Config(
-            Guard(Starlette(routes=routes), token=None, local=True, names=[host]),
+            Guard(for_anyone, local=True, names=[host]),
             ws="websockets-sansio",
             ws_max_size=MOST_BYTES,
+            ws_per_message_deflate=False,
             ws_ping_interval=5,
             ws_ping_timeout=10,
             limit_concurrency=MOST_CONNECTIONS,
@@ -139,17 +176,17 @@ class Door:
         listener.listen()
         server = Server(config)
         address = f"{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        log.info("Listening for a phone at https://%s/.", address)
+        log.info("Listening for phones at https://%s/.", address)
         return address, server, asyncio.create_task(server.serve([listener])), stack
 
     async def _close_if_unwanted(self) -> None:
         async with self._lock:
-            if self._open and not self._pairs:
+            if self._open and not self._pairs and not self._admits_pupils:
                 _, server, task, stack = self._open
                 self._open, server.should_exit = None, True
                 with stack:
                     await task
-                log.info("No longer listening for a phone.")
+                log.info("No longer listening for phones.")
 
     async def _phone(self, socket: WebSocket) -> None:
         await socket.accept()
@@ -164,6 +201,7 @@ class Door:
     async def _relay(self, pair: Pair, socket: WebSocket, secret: str) -> None:
         """Only what decodes as a phone's message is passed on, and a picture only if it is a JPEG."""
         pair.phone = socket
+        pair.closed = False
         await tell(socket, Paired(secret))
         await pair.announce()
         try:
@@ -173,6 +211,8 @@ class Door:
                 with suppress(msgspec.DecodeError):
                     await tell(pair.page, _decode(event.get("text") or ""))
                 await asyncio.sleep(1 / MOST_RATE)
+            if pair.phone is socket:
+                pair.closed = event.get("code") == GOING_AWAY
         finally:
             if pair.phone is socket:
                 pair.phone = None
@@ -186,4 +226,4 @@ async def _refuse(socket: WebSocket | None) -> None:
 
 
 async def _file(request: Request) -> Response:
-    return FileResponse(STATIC / (request.url.path[1:] or FILES[0]))
+    return FileResponse(STATIC / request.url.path[1:])

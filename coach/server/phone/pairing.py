@@ -25,6 +25,11 @@ async def tell(socket: WebSocket | None, message: object) -> None:
             await socket.send_text(encode(message).decode())
 
 
+def qr_code(link: str) -> list[str]:
+    """As rows of 0 and 1."""
+    return ["".join(map(str, row)) for row in segno.make(link, error="m").matrix]
+
+
 class Pair:
     """The code works once. The phone that used it gets a secret, with which it can come back."""
 
@@ -32,14 +37,18 @@ class Pair:
         self.id, self._address = secrets.token_urlsafe(16), address
         self.page: WebSocket | None = None
         self.phone: WebSocket | None = None
+        #: Whether the phone's page was closed, so that it will not come back by itself.
+        self.closed = False
         self._key, self._used = secrets.token_urlsafe(16), False
         self.expires = monotonic() + CODE_LIFETIME
 
     @property
-    def state(self) -> Literal["inviting", "expired", "joined", "away"]:
+    def state(self) -> Literal["inviting", "expired", "joined", "away", "closed"]:
         """How things stand."""
+        if self.phone:
+            return "joined"
         if self._used:
-            return "joined" if self.phone else "away"
+            return "closed" if self.closed else "away"
         return "inviting" if monotonic() < self.expires else "expired"
 
     def admit(self, offered: str) -> str | None:
@@ -54,6 +63,6 @@ class Pair:
         """Tell the page how things stand."""
         news = Pairing(self.id, self._address, self.state)
         if news.state == "inviting":
-            news.link = f"https://{self._address}/#{self._key}"  # a fragment stays out of requests and logs
-            news.code = ["".join(map(str, row)) for row in segno.make(news.link, error="m").matrix]
+            news.link = f"https://{self._address}/phone.html#{self._key}"  # a fragment stays out of requests and logs
+            news.code = qr_code(news.link)
         await tell(self.page, news)

@@ -1,4 +1,4 @@
-"""Sharing and receiving `.coach` files, and the class page."""
+"""Sharing and receiving `.coach` files."""
 
 from functools import partial
 
@@ -8,21 +8,20 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
-from coach.api.homework import Class, NewExport, NewImport
-from coach.library.classes import class_csv, class_of
+from coach.api.homework import NewExport, NewImport
 from coach.library.homework.container import SUFFIX
 from coach.library.homework.receiving import receive
 from coach.library.homework.sending import Film, export, work_of
 from coach.server.own_paths import without_paths
 from coach.server.routes.http import answer, body_of, studio_of, while_wanted
-from coach.server.routes.uploads import Uploads
+from coach.server.routes.uploads import uploads_of
 
 EXPORTED = f"export{SUFFIX}"
 
 
 async def _export(request: Request) -> Response:
     studio, asked = studio_of(request), await body_of(request, NewExport)
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
     await studio.recorder.flush()
     films = {take: Film(await uploads.path(asked.upload, one.name), one.began) for take, one in asked.films.items()}
     target = await uploads.room_for(asked.upload, EXPORTED)
@@ -48,7 +47,7 @@ async def _work(request: Request) -> Response:
 
 async def _download(request: Request) -> Response:
     """It can be fetched once."""
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
     upload = request.path_params["upload"]
     path, discard = await uploads.path(upload, EXPORTED), BackgroundTask(partial(uploads.discard, upload))
     return FileResponse(path, media_type="application/octet-stream", background=discard)
@@ -56,7 +55,7 @@ async def _download(request: Request) -> Response:
 
 async def _import(request: Request) -> Response:
     studio, asked = studio_of(request), await body_of(request, NewImport)
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
     try:
         file = await uploads.path(asked.upload, asked.file)
         received = await studio.workers.compute(receive, studio.library, file, restore=asked.restore)
@@ -67,27 +66,9 @@ async def _import(request: Request) -> Response:
     return answer(replace(received, left_out=_plainly(request, received.left_out)))
 
 
-async def _class_of(request: Request) -> Class:
-    studio = studio_of(request)
-    await studio.recorder.flush()
-    manifest = await studio.references.manifest(request.path_params["id"])
-    phrases = (await studio.references.reference(manifest)).phrases
-    return await while_wanted(request, studio.workers.compute(class_of, studio.library, manifest, phrases))
-
-
-async def _class(request: Request) -> Response:
-    return answer(await _class_of(request))
-
-
-async def _class_csv(request: Request) -> Response:
-    return Response(class_csv(await _class_of(request)), media_type="text/csv")
-
-
 ROUTES = [
     Route("/api/exports", _export, methods=["POST"]),
     Route("/api/exports/{upload}", _download),
     Route("/api/work", _work),
     Route("/api/imports", _import, methods=["POST"]),
-    Route("/api/references/{id}/class", _class),
-    Route("/api/references/{id}/class.csv", _class_csv),
 ]

@@ -8,11 +8,13 @@ import msgspec
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
-from coach.errors import CoachError, ConflictError, NewerVersionError, NotFoundError, StorageError
+from coach.errors import CoachError, ConflictError, ForbiddenError, NewerVersionError, NotFoundError, StorageError
 from coach.library.erasing import Erasure
 from coach.messages import Refusal, encode
 from coach.server.live.studio import Studio
 from coach.server.own_paths import saying_without_paths, without_paths
+from coach.server.permissions import dancer_meant
+from coach.server.signing_in import visitor_of
 from coach.server.validation import problem_with
 from coach.words import say
 
@@ -25,6 +27,7 @@ class TooLargeError(CoachError):
 
 
 _STATUS: dict[type[Exception], int] = {
+    ForbiddenError: 403,
     NotFoundError: 404,
     ConflictError: 409,
     NewerVersionError: 409,
@@ -37,6 +40,11 @@ def studio_of(request: Request) -> Studio:
     """The studio that `request` came to."""
     studio: Studio = request.app.state.studio
     return studio
+
+
+def dancer_asked(request: Request) -> str | None:
+    """The dancer whom a request is about, if it is about one."""
+    return dancer_meant(visitor_of(request), request.query_params.get("dancer"))
 
 
 def answer(body: object, status: int = 200) -> Response:

@@ -12,8 +12,10 @@ from coach.api.reading import Click
 from coach.errors import CoachError, NotFoundError
 from coach.library.media import MEDIA_TYPES
 from coach.server.own_paths import saying_without_paths
-from coach.server.routes.http import answer, body_of, plainly, studio_of
-from coach.server.routes.uploads import Uploads
+from coach.server.permissions import sees_job
+from coach.server.routes.http import TooLargeError, answer, body_of, plainly, studio_of
+from coach.server.routes.uploads import uploads_of
+from coach.server.signing_in import pupil_of, visitor_of
 from coach.words import say
 
 
@@ -24,19 +26,24 @@ async def _list(request: Request) -> Response:
         saying = job.problem_saying and saying_without_paths(job.problem_saying, studio.library.folder)
         return replace(job, problem=plainly(request, job.problem), problem_saying=saying)
 
-    return answer(list(map(shown, await studio.jobs.all())))
+    return answer([shown(job) for job in await studio.jobs.all() if sees_job(visitor_of(request), job)])
 
 
 async def _add(request: Request) -> Response:
     studio, asked = studio_of(request), await body_of(request, NewJob)
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
+    pupil = pupil_of(request)
+    whose = pupil.id if pupil else None
     await studio.recorder.flush()
+    await studio.permissions.check_job(visitor_of(request), asked)
     if asked.kind not in ("dance", "take", "showing"):
-        return answer(await studio.jobs.add(asked, None), 201)
+        if pupil and not await studio.room_for(pupil):
+            raise TooLargeError(say("error.pupil_full"))
+        return answer(await studio.jobs.add(asked, None, whose), 201)
     try:
         if asked.kind == "take" and not studio.recording:
             raise CoachError(say("error.keeps_no_takes"))
-        return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video)), 201)
+        return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video), whose), 201)
     finally:
         await uploads.discard(asked.upload)
 

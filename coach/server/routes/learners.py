@@ -6,11 +6,11 @@ from starlette.routing import Route
 
 from coach.api.takes import Ability
 from coach.protocol.names import checked_name
-from coach.server.routes.http import answer, body_of, studio_of
+from coach.server.routes.http import answer, body_of, dancer_asked, studio_of
 
 
 def _dancer(request: Request) -> str:
-    return checked_name(request.query_params.get("dancer", ""), "dancer")
+    return checked_name(dancer_asked(request) or "", "dancer")
 
 
 async def _learned(request: Request) -> Response:

@@ -13,7 +13,7 @@ from starlette.routing import Route
 from coach.api.dances import NewMusic, NewReference, ReferenceEdit
 from coach.api.reading import Inspect
 from coach.errors import NotFoundError
-from coach.library.details import dance_summaries, dancing_in, detail_of
+from coach.library.details import dance_summaries, dancing_in, detail_of, for_pupils
 from coach.library.erasing import Erasure
 from coach.library.layers import Dance
 from coach.library.manifests import Manifest
@@ -23,10 +23,12 @@ from coach.motion.body import JOINTS
 from coach.reference.reference import RATE
 from coach.server.jobs import describing, importing
 from coach.server.routes.http import answer, binary, body_of, erase, plainly, studio_of
-from coach.server.routes.uploads import Uploads
+from coach.server.routes.uploads import uploads_of
+from coach.server.signing_in import pupil_of, visitor_of
 
 #: The confidence below which a joint is not marked on a video.
 LEAST_SHOWN = 0.4
+NO_MEDIA = "this server has no music or video for that reference"
 
 
 async def _manifest(request: Request) -> Manifest:
@@ -41,15 +43,20 @@ async def _manifest(request: Request) -> Manifest:
 async def _list(request: Request) -> Response:
     studio = studio_of(request)
     summaries = await studio.workers.read(dance_summaries, studio.library)
-    return answer([replace(one, problem=plainly(request, one.problem)) for one in summaries])
+    seen = [one for one in summaries if await studio.permissions.sees_dance(visitor_of(request), one.dance)]
+    return answer([replace(one, problem=plainly(request, one.problem)) for one in seen])
 
 
 async def _detail(request: Request) -> Response:
     cache = studio_of(request).references
-    if "take" not in request.path_params:
+    if "take" not in request.path_params and not pupil_of(request):
         return await _detail_of(request, await cache.record(request.path_params["id"]))
     manifest = await _manifest(request)
-    return answer(detail_of(manifest, await cache.reference(manifest)))
+    detail = detail_of(manifest, await cache.reference(manifest))
+    if not pupil_of(request):
+        return answer(detail)
+    await studio_of(request).copies.of(manifest)  # or a lesson would begin before its music is there
+    return answer(for_pupils(detail))
 
 
 async def _detail_of(request: Request, dance: Dance) -> Response:
@@ -76,22 +83,34 @@ async def _stored(request: Request, name: str | None) -> Path:
     studio = studio_of(request)
     path = name and studio.library.dances.file_path(name)
     if not path or not await studio.workers.read(path.is_file):
-        raise NotFoundError("this server has no music or video for that reference")
+        raise NotFoundError(NO_MEDIA)
     return path
 
 
+async def _played(request: Request, manifest: Manifest, name: str | None) -> Path:
+    """One of a dance's videos, or its music. A pupil gets a copy that has only the dance."""
+    path = await _stored(request, name)
+    if not pupil_of(request):
+        return path
+    if copy := (await studio_of(request).copies.of(manifest)).get(path.name):
+        return copy
+    raise NotFoundError(NO_MEDIA)
+
+
 async def _media(request: Request) -> Response:
-    media = (await _manifest(request)).media
-    path = await _stored(request, media.file if media else None)
-    if media and media.kind == "audio" and path.suffix != ".wav":
+    manifest = await _manifest(request)
+    media = manifest.media
+    path = await _played(request, manifest, media.file if media else None)
+    if media and media.kind == "audio" and path.suffix != ".wav" and not pupil_of(request):
         path = await asyncio.to_thread(stored_music_to_play, path)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:], "application/octet-stream"))
 
 
 async def _showing(request: Request) -> Response:
     wanted = request.path_params["video"]
-    known = any(one.video == wanted for one in (await _manifest(request)).stretches)
-    path = await _stored(request, wanted if known else None)
+    manifest = await _manifest(request)
+    known = any(one.video == wanted for one in manifest.stretches)
+    path = await _played(request, manifest, wanted if known else None)
     return FileResponse(path, media_type=MEDIA_TYPES.get(path.suffix[1:]))
 
 
@@ -104,7 +123,8 @@ async def _picture(request: Request) -> Response:
             return binary(np.where(seen, motion.picture[:, : len(JOINTS)], np.nan).astype("<f4").tobytes())
     path = await _stored(request, manifest.media.picture if manifest.media else None)
     data = await asyncio.to_thread(path.read_bytes)
-    return binary(data[round((manifest.window.start - manifest.tracking.start) * RATE) * PICTURE_FRAME_BYTES :])
+    first, last = (round((time - manifest.tracking.start) * RATE) for time in manifest.window)
+    return binary(data[first * PICTURE_FRAME_BYTES : (last + 1) * PICTURE_FRAME_BYTES])
 
 
 async def _poster(request: Request) -> Response:
@@ -130,13 +150,13 @@ async def _film(request: Request) -> Response:
 
 async def _inspect(request: Request) -> Response:
     asked = await body_of(request, Inspect)
-    motion = await request.app.state.uploads.path(asked.upload, asked.motion)
+    motion = await uploads_of(request).path(asked.upload, asked.motion)
     return answer(await studio_of(request).workers.compute(importing.inspect, motion, asked.options))
 
 
 async def _add(request: Request) -> Response:
     studio, new = studio_of(request), await body_of(request, NewReference)
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
     motion = await uploads.path(new.upload, new.motion)
     media = await uploads.path(new.upload, new.media) if new.media else None
     added = await studio.workers.compute(importing.add, studio.library, new, motion, media)
@@ -154,7 +174,7 @@ async def _edit(request: Request) -> Response:
 
 async def _set_music(request: Request) -> Response:
     studio, asked, manifest = studio_of(request), await body_of(request, NewMusic), await _manifest(request)
-    uploads: Uploads = request.app.state.uploads
+    uploads = uploads_of(request)
     try:
         music = await uploads.path(asked.upload, asked.music)
         video = await _stored(request, manifest.video.file) if manifest.video else None

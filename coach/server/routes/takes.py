@@ -5,15 +5,18 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from coach.api.marking import Marking
 from coach.api.takes import NewDancer, Search
 from coach.errors import CoachError, ConflictError
 from coach.library import review
 from coach.library.details import take_summaries
 from coach.library.erasing import Erasure
+from coach.library.marking import mark
 from coach.library.progress import progress_of
 from coach.protocol.names import checked_name
 from coach.server.jobs.searching import find
-from coach.server.routes.http import answer, body_of, erase, plainly, studio_of, while_wanted
+from coach.server.routes.http import answer, body_of, dancer_asked, erase, plainly, studio_of, while_wanted
+from coach.server.signing_in import pupil_of
 from coach.words import say
 
 _EXPORTS = {
@@ -38,15 +41,18 @@ async def _list(request: Request) -> Response:
     if not (latest.isdecimal() and len(latest) < 10):
         raise CoachError("?latest= must be a number of takes")
     takes = await studio.workers.read(
-        take_summaries, studio.library, query.get("dancer"), query.get("dance"), int(latest) or None
+        take_summaries, studio.library, dancer_asked(request), query.get("dance"), int(latest) or None
     )
     return answer([replace(take, problem=plainly(request, take.problem)) for take in takes])
 
 
 async def _progress(request: Request) -> Response:
-    studio, (dancer, dance) = studio_of(request), map(request.query_params.get, ("dancer", "dance"))
+    studio = studio_of(request)
+    dancer = dancer_asked(request)
+    dance = request.query_params.get("dance")
     await studio.recorder.flush()
-    return answer(await while_wanted(request, studio.workers.compute(progress_of, studio.library, dancer, dance)))
+    progress = studio.workers.compute(progress_of, studio.library, dancer, dance, alone=pupil_of(request) is not None)
+    return answer(await while_wanted(request, progress))
 
 
 async def _dancers(request: Request) -> Response:
@@ -57,7 +63,7 @@ async def _dancers(request: Request) -> Response:
 
 async def _deleted(request: Request) -> Response:
     studio, take_ids = studio_of(request), await body_of(request, list[str])
-    return answer(await studio.workers.read(lambda: list(filter(studio.library.deletions.has, take_ids))))
+    return answer(await studio.workers.read(studio.library.deletions.among, take_ids))
 
 
 async def _review(request: Request) -> Response:
@@ -73,6 +79,12 @@ async def _export(request: Request) -> Response:
     return Response(data, media_type=kind, headers={"content-disposition": f'attachment; filename="{take_id}-{name}"'})
 
 
+async def _mark(request: Request) -> Response:
+    studio = studio_of(request)
+    wanted = await body_of(request, Marking)
+    return answer(await studio.workers.disk(mark, studio.library, await _take_id(request), wanted))
+
+
 async def _delete(request: Request) -> Response:
     studio = studio_of(request)
     take_ids = [await _take_id(request)]
@@ -82,7 +94,7 @@ async def _delete(request: Request) -> Response:
     return Response(status_code=204)
 
 
-async def _dancer_asked(request: Request) -> tuple[str, list[str]]:
+async def _dancer_and_takes(request: Request) -> tuple[str, list[str]]:
     """The name in the address, and that dancer's takes."""
     studio = studio_of(request)
     if not request.query_params.get("dancer"):
@@ -95,9 +107,9 @@ async def _dancer_asked(request: Request) -> tuple[str, list[str]]:
 
 async def _delete_dancer(request: Request) -> Response:
     studio = studio_of(request)
-    dancer, _ = await _dancer_asked(request)
+    dancer, _ = await _dancer_and_takes(request)
     await studio.jobs.erase(Erasure(dancer=dancer))  # first, so that none adds a take meanwhile
-    _, take_ids = await _dancer_asked(request)
+    _, take_ids = await _dancer_and_takes(request)
     await erase(request, Erasure(take_ids, dancer))
     studio.recorder.abandon(take_ids)
     await studio.workers.disk(studio.library.delete_dancer, dancer)
@@ -114,7 +126,7 @@ async def _move(request: Request) -> Response:
 
 async def _rename(request: Request) -> Response:
     studio, name = studio_of(request), checked_name((await body_of(request, NewDancer)).dancer, "dancer")
-    dancer, take_ids = await _dancer_asked(request)
+    dancer, take_ids = await _dancer_and_takes(request)
     if any(Erasure(dancer=dancer).covers(job) and job.stage != "done" for job in await studio.jobs.all()):
         raise ConflictError(say("error.film_pending", name=dancer))
     await erase(request, Erasure(take_ids))  # their exported videos bear the old name
@@ -139,6 +151,7 @@ ROUTES = [
     Route("/api/takes/{take}", _review),
     Route("/api/takes/{take}", _move, methods=["PATCH"]),
     Route("/api/takes/{take}", _delete, methods=["DELETE"]),
+    Route("/api/takes/{take}/marking", _mark, methods=["PUT"]),
     *(Route(f"/api/takes/{{take}}/{name}", _export) for name in _EXPORTS),
     Route("/api/search", _search, methods=["POST"]),
 ]

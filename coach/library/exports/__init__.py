@@ -1,0 +1,1 @@
+"""Videos that coach draws, to be sent in any chat."""
