@@ -7,7 +7,7 @@ import msgspec
 from msgspec import inspect
 
 from coach import messages, words
-from coach.api import dances, homework, jobs, lessons, notes, phone, reading, takes, tutorials
+from coach.api import classes, dances, homework, jobs, lessons, marking, notes, phone, reading, takes, tutorials
 from coach.formats.layouts import LAYOUTS
 from coach.motion import body
 
@@ -54,9 +54,10 @@ def _interface(struct: type[msgspec.Struct]) -> str:
 
 def typescript() -> str:
     """The text of messages.ts."""
+    api = notes, tutorials, homework, classes, marking, phone, dances, reading, jobs, lessons, takes
     structs = [
         value
-        for module in (messages, words, notes, tutorials, homework, phone, dances, reading, jobs, lessons, takes)
+        for module in (messages, words, *api)
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, msgspec.Struct) and value.__module__ == module.__name__
     ]
@@ -67,7 +68,12 @@ def typescript() -> str:
         "Mode": messages.Mode,
         "Level": messages.Level,
     }
-    constants = {"JOINTS": body.JOINTS, "LIMBS": body.LIMBS, "MEDIAPIPE_PAIRS": LAYOUTS["mediapipe"].pairs}
+    constants = {
+        "JOINTS": body.JOINTS,
+        "LIMBS": body.LIMBS,
+        "LONGEST_COMMENT": marking.LONGEST_COMMENT,
+        "MEDIAPIPE_PAIRS": LAYOUTS["mediapipe"].pairs,
+    }
     return (
         "\n\n".join(
             [

@@ -41,7 +41,8 @@ def browse(started):
                 f"localStorage['coach.settings'] ??= {json.dumps(json.dumps(settings | {'version': 1}))}"
             )
             page.add_init_script(VOICES)
-            page.goto(f"{server.link}#/{address}")
+            if server:
+                page.goto(f"{server.link}#/{address}")
             return page
 
         yield open_page

@@ -88,6 +88,7 @@ def test_a_dancer_with_no_dance_is_listed_offered_theirs_and_can_search_by_danci
     page.get_by_role("link", name="Live").click()
     expect(page.locator(".dancer")).to_contain_text(re.compile(r"\d+waltz · Phrase"))
 
+    page.get_by_role("link", name="Dances", exact=True).click()
     page.get_by_role("link", name="Find a move").click()
     button(page, "Dance a move").click()
     button(page, "Count me in").click()

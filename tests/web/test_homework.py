@@ -92,7 +92,7 @@ def test_a_real_video_becomes_a_dance_is_shared_is_danced_and_comes_back(start_s
     page.get_by_role("link", name="Class").click()
     expect(page.get_by_role("rowheader")).to_have_text("Ana")
     page.get_by_label("Pupils and phrases").get_by_role("link").first.click()
-    expect(page.get_by_role("img", name="Your film")).to_be_visible()
+    expect(page.get_by_role("img", name="Ana's film")).to_be_visible()
     assert studio.json("/api/takes")[0]["report"]["score"] > 70
 
 

@@ -82,6 +82,8 @@ def test_bad_files_and_a_cancelled_video_leave_nothing(start_server, browse, ffm
     ]:
         choose(page, **files)
         expect(page.get_by_role("alert")).to_contain_text(says)
+        if "a_mp4" in files:  # that is said on the page itself, until the next drop
+            continue
         button(page, "Dismiss").click() if "room_webm" in files else page.keyboard.press("Escape")
         expect(page.get_by_role("alert")).to_have_count(0)
     long = ffmpeg("long.mov", "-stream_loop", 5, "-i", real / "videos/stage_1.mov", "-c", "copy")

@@ -81,7 +81,7 @@ def test_a_phone_films_a_lesson_which_pauses_for_it_and_goes_on(start_server, br
     wifi = Wifi(link.port)
     phone = browse(server, "library", *fake_camera(film), "--ignore-certificate-errors", size=(390, 600))
     phone.on("websocket", keep(filmed, "world"))
-    phone.goto(f"https://127.0.0.1:{wifi.port}/#{link.fragment}")
+    phone.goto(f"https://127.0.0.1:{wifi.port}{link.path}#{link.fragment}")
     expect(phone.get_by_role("status")).to_contain_text("Filming")
     assert (unlabelled(phone), overflows(phone)) == ([], False)
     expect(button(laptop, "Pause")).to_be_visible()
@@ -105,6 +105,49 @@ def test_a_phone_films_a_lesson_which_pauses_for_it_and_goes_on(start_server, br
     until(lambda: laptop.wait_for_timeout(100) or bytes in received)
     laptop.reload()
     expect(button(laptop, "Pause")).to_be_visible()
+    phone.reload()
+    expect(laptop.get_by_role("alert")).to_contain_text(re.compile("page was closed.*press Start"))
+    expect(button(laptop, "Start")).to_be_enabled()
     button(laptop, "Stop listening").click()
     expect(phone.get_by_role("alert")).to_contain_text("Press Use my phone")
     assert {take["dancer"] for take in server.json("/api/takes")} == {"Me"}
+
+
+#: Notes in `webcam` whether the page has asked for one.
+WATCH_THE_WEBCAM = """
+navigator.mediaDevices.getUserMedia = async () => {
+    window.webcam = true;
+    throw new DOMException("", "NotFoundError");
+};
+"""
+
+
+def test_a_phone_that_is_gone_is_said_to_be_and_no_webcam_takes_its_place(start_server, browse, waltz):
+    options = "--reference", waltz, "--phone-host", "127.0.0.1"
+    server = start_server(*options)
+    laptop = browse(server, "library")
+    laptop.add_init_script(WATCH_THE_WEBCAM)
+    laptop.goto(f"{server.http}/#/rehearse/waltz")
+    laptop.reload()
+    phone = browse(None, "", "--ignore-certificate-errors")
+
+    def pair():
+        button(laptop, "Use my phone").click()
+        phone.goto(laptop.locator("dialog code").inner_text())
+        expect(laptop.get_by_role("dialog")).to_have_count(0)
+        expect(button(laptop, "Use my phone")).to_have_count(0)
+
+    pair()
+    laptop.evaluate("window.webcam = false")
+    server.stop()
+    server = start_server(*options, port=server.port)
+    expect(laptop.locator(".cue")).to_contain_text("The phone is no longer paired")
+    pair()  # in the phone's old tab
+    phone.close()
+    expect(laptop.locator(".cue")).to_contain_text("The phone's page was closed")
+    assert not laptop.evaluate("window.webcam")
+    laptop.reload()
+    expect(laptop.locator(".cue")).to_contain_text("Press Use my phone")
+    assert not laptop.evaluate("window.webcam")
+    button(laptop, "Use this computer's camera").click()
+    until(lambda: laptop.evaluate("window.webcam"))

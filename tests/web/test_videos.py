@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -67,7 +68,7 @@ def test_two_films_that_are_dropped_at_once_become_takes_of_two_dancers(start_se
     ana, bo = server.json("/api/takes")
     assert [ana["dancer"], bo["dancer"]] == ["Ana", "Bo"]
     page.goto(f"{server.http}/#/takes/{ana['id']}?with={bo['id']}&at=0.6")
-    expect(page.get_by_role("img", name="Your film")).to_have_count(2)
+    expect(page.get_by_role("img", name=re.compile("(Ana|Bo)'s film"))).to_have_count(2)
 
 
 FILMS = """async () => {

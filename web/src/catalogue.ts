@@ -27,18 +27,25 @@ export const tr = (line: string, args: Record<string, unknown> = {}): string =>
     name in args ? String(args[name] ?? "") : gap,
   );
 
-function filled({ key, args = {} }: Saying, first: boolean): string {
-  const entry = entries[key] ?? key;
+/** Said of someone else, where that differs from what is said to them. Not every language needs that. */
+function entryOf(key: string, who?: string): string {
+  const catalogue = Object.hasOwn(own, key) ? own : entries;
+  return (who && catalogue[`other.${key}`]) || (catalogue[key] ?? key);
+}
+
+function filled({ key, args = {} }: Saying, first: boolean, who?: string): string {
+  const entry = entryOf(key, who);
   const text = first ? entry.charAt(0).toUpperCase() + entry.slice(1) : entry;
   return text.replace(/\{(\w+)\}/g, (_, name: string, at: number) => {
-    const arg = args[name];
-    return typeof arg === "object" ? filled(arg, first && at === 0) : String(arg);
+    const arg = name === "who" ? who : args[name];
+    return typeof arg === "object" ? filled(arg, first && at === 0, who) : String(arg);
   });
 }
 
-/** With a capital first. The reports of earlier releases have no saying, but only its `english`. */
-export const worded = (saying: Saying | null | undefined, english = ""): string =>
-  saying ? filled(saying, true) : english;
+/** With a capital first, and to the dancer unless it is about someone `who` is named.
+ * The reports of earlier releases have no saying, but only its `english`. */
+export const worded = (saying: Saying | null | undefined, english = "", who?: string): string =>
+  saying ? filled(saying, true, who) : english;
 
 /** The first of two things that are said together. */
 export const firstOf = (saying: Saying): Saying =>

@@ -9,9 +9,10 @@ import "./styles/hud.css";
 import "./styles/room.css";
 import "./styles/pages.css";
 import "./styles/review.css";
+import "./styles/class.css";
 import "./styles/sheet.css";
 import { render } from "preact";
-import { ClassPage } from "./dashboard/Class";
+import { ClassPage } from "./class/Class";
 import { Dancers } from "./dashboard/Dancers";
 import { Find } from "./dashboard/Find";
 import { Progress } from "./dashboard/Progress";
@@ -21,23 +22,30 @@ import { Home, WatchAnyone } from "./hud/Home";
 import { Watch } from "./hud/Watch";
 import { Editor } from "./library/Editor";
 import { Library } from "./library/Library";
+import { SetDances } from "./library/SetDances";
 import { Sheet } from "./library/Sheet";
 import { Listening } from "./phone/Pair";
 import { Rehearse } from "./rehearse/Rehearse";
 import { useObserved } from "./ui/hooks";
 import { Locked } from "./ui/Locked";
 import { link, type Route, useRoute } from "./ui/route";
+import { visit } from "./visit";
 
 const NAVIGATION = [
-  ["watch", tr("Watch")],
   ["library", tr("Dances")],
   ["dancers", tr("Live")],
   ["takes", tr("Takes")],
   ["progress", tr("Progress")],
-  ["find", tr("Find a move")],
 ];
 
+/** The entry of the menu that a page belongs to, where that is not Dances. */
+const SECTIONS: Record<string, string> = { dancers: "dancers", watch: "dancers", takes: "takes", progress: "progress" };
+
+/** Beside the list of dances. The server would refuse all that any other page asks for. */
+const PUPILS_PAGES = ["rehearse", "sheet", "takes", "progress"];
+
 function Page({ page, argument, query }: Route) {
+  if (visit.pupil && !PUPILS_PAGES.includes(page)) return <SetDances />;
   switch (page) {
     case "library":
       return argument ? <Editor id={argument} /> : <Library />;
@@ -65,7 +73,8 @@ function Page({ page, argument, query }: Route) {
 function App() {
   const route = useRoute();
   useObserved(access);
-  const section = { "": "library", rehearse: "library", sheet: "library", class: "library" }[route.page] ?? route.page;
+  const section = SECTIONS[route.page] ?? "library";
+  const entries = NAVIGATION.filter(([page]) => !visit.pupil || page !== "dancers");
   return (
     <>
       <nav class="nav" aria-label={tr("Pages")}>
@@ -73,11 +82,12 @@ function App() {
           <img src="/icon.svg" alt="" />
           coach
         </span>
-        {NAVIGATION.map(([page, name]) => (
+        {entries.map(([page, name]) => (
           <a key={page} href={link(page)} aria-current={page === section}>
             {name}
           </a>
         ))}
+        {visit.pupil && <span class="quiet visitor">{visit.pupil}</span>}
       </nav>
       <Listening />
       <main>{access.refused ? <Locked /> : <Page key={`${route.page}/${route.argument}`} {...route} />}</main>

@@ -326,6 +326,7 @@ export interface Selection {
   everything?: boolean;
   film?: boolean;
   sent_as?: string | null;
+  marking?: boolean;
 }
 
 export interface Work {
@@ -374,16 +375,38 @@ export interface Received {
   changes: Array<Updated>;
   takes: number;
   lessons: number;
+  marked: number;
   namesakes: Array<Namesake>;
   waiting: number;
   left_out: Array<string>;
   restorable: Array<string>;
 }
 
+export interface Visit {
+  pupil: string | null;
+  door: string | null;
+  public: boolean;
+}
+
+export interface Switch {
+  on: boolean;
+}
+
+export interface NewRole {
+  dancer: string;
+  role: "pupil" | "teacher" | null;
+}
+
+export interface PupilsLink {
+  name: string;
+  link: string;
+  code: Array<string>;
+}
+
 export interface Standing {
   score: number | null;
   take: string | null;
-  position: number;
+  stretch: [number, number];
   learned: boolean | null;
   good: boolean | null;
   seated: boolean;
@@ -391,9 +414,19 @@ export interface Standing {
   seconds_not_seen: number;
 }
 
+export interface HandedIn {
+  take: string;
+  at: number;
+  filmed: boolean;
+  marked: boolean;
+}
+
 export interface Pupil {
   name: string;
   phrases: Array<Standing>;
+  linked: boolean;
+  latest: HandedIn | null;
+  to_mark: Array<HandedIn>;
 }
 
 export interface Instance {
@@ -406,13 +439,32 @@ export interface Common {
   phrase: number;
   example: Fault;
   instances: Array<Instance>;
+  among: number;
 }
 
 export interface Class {
+  dance: string;
   name: string;
+  is_set: boolean;
   phrases: Array<Phrase>;
   pupils: Array<Pupil>;
   common: Array<Common>;
+  teachers: Array<string>;
+}
+
+export interface Comment {
+  t: number;
+  text: string;
+  strokes: Array<Array<[number, number]>>;
+}
+
+export interface Marking {
+  id: string;
+  revision: number;
+  own: boolean;
+  comments: Array<Comment>;
+  struck: Array<string>;
+  closing: string;
 }
 
 export interface PhoneFrame {
@@ -448,7 +500,7 @@ export interface Pairing {
   type: "pairing";
   id: string;
   address: string;
-  state: "away" | "expired" | "inviting" | "joined";
+  state: "away" | "closed" | "expired" | "inviting" | "joined";
   link: string;
   code: Array<string>;
 }
@@ -592,7 +644,7 @@ export interface CameraDetection {
 }
 
 export interface NewJob {
-  kind: "dance" | "export" | "mend" | "mend_take" | "showing" | "take";
+  kind: "dance" | "export" | "mend" | "mend_take" | "practice" | "showing" | "take";
   upload?: string;
   video?: string;
   name?: string;
@@ -600,12 +652,16 @@ export interface NewJob {
   level?: "beginner" | "normal" | "strict";
   clicks?: Array<Click>;
   language?: string;
+  clean?: boolean;
+  mirrored?: boolean;
 }
 
 export interface Job {
   version: number;
   id: string;
   asked: NewJob;
+  pupil: string | null;
+  edition: string;
   stage: "choosing" | "converting" | "done" | "exporting" | "failed" | "refining" | "tracking" | "waiting";
   share: number;
   playable: string | null;
@@ -680,6 +736,7 @@ export interface DancerSummary {
   feedback: Feedback | null;
   reference_name: string | null;
   phrase_name: string | null;
+  silent: boolean;
 }
 
 export interface TakeSummary {
@@ -696,6 +753,7 @@ export interface TakeSummary {
   problem: string | null;
   origin: number;
   filmed: boolean;
+  markings: Array<Marking>;
 }
 
 export interface NewDancer {
@@ -771,6 +829,8 @@ export interface Review {
   columns: number;
   method: number;
   picture: string;
+  aspect: number;
+  turn: number;
   origin: number;
   filmed: boolean;
 }
@@ -809,5 +869,7 @@ export type Level = "beginner" | "normal" | "strict";
 export const JOINTS = ["pelvis", "neck", "head", "left_shoulder", "left_elbow", "left_wrist", "left_hip", "left_knee", "left_ankle", "right_shoulder", "right_elbow", "right_wrist", "right_hip", "right_knee", "right_ankle"] as const;
 
 export const LIMBS = ["torso", "left_arm", "right_arm", "left_leg", "right_leg"] as const;
+
+export const LONGEST_COMMENT = 600 as const;
 
 export const MEDIAPIPE_PAIRS = [[23, 24], [11, 12], [7, 8], [11, 11], [13, 13], [15, 15], [23, 23], [25, 25], [27, 27], [12, 12], [14, 14], [16, 16], [24, 24], [26, 26], [28, 28]] as const;

@@ -2,6 +2,7 @@
 
 import type { Level, Mode } from "./messages";
 import { Observable, useObserved } from "./ui/hooks";
+import { visit } from "./visit";
 
 const KEY = "coach.settings";
 const VERSION = 1;
@@ -50,14 +51,34 @@ function stored(): { version?: number } & Partial<Settings> {
   }
 }
 
+const chosen = (): Partial<Settings> => (stored().version === VERSION ? stored() : {});
+
+/** A pupil's phone stands across the room, so it shows the teacher alone and speaks. Their link says who they are. */
+const initial = (): Settings =>
+  visit.pupil
+    ? {
+        ...DEFAULTS,
+        layout: "teacher",
+        speak: true,
+        ...chosen(),
+        dancer: visit.pupil,
+        bridge: "",
+        trackOnServer: false,
+      }
+    : { ...DEFAULTS, ...chosen() };
+
 const changes = new Observable();
-export const settings: Settings = { ...DEFAULTS, ...(stored().version === VERSION ? stored() : {}) };
+export const settings = initial();
+
+/** A dancer's name, unless they are the one at this page and so are "you". */
+export const whoIs = (dancer: string): string | undefined =>
+  [DEFAULTS.dancer, settings.dancer].includes(dancer) ? undefined : dancer;
 
 export function choose(changed: Partial<Settings>): void {
   Object.assign(settings, changed);
   try {
     if ((stored().version ?? 0) <= VERSION)
-      localStorage.setItem(KEY, JSON.stringify({ ...settings, version: VERSION }));
+      localStorage.setItem(KEY, JSON.stringify({ ...chosen(), ...changed, version: VERSION }));
   } catch {
     // Private browsing: the choices last as long as the page.
   }

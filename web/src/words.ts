@@ -37,7 +37,8 @@ export const faultName = ({ kind, part }: Pick<Fault, "kind" | "part">): string 
   part ? sentence(spoken(part === "face" ? "head" : part)) : FAULT_NAMES[kind];
 
 /** How to mend a fault: its correction, or else its cue. */
-export const remedyOf = ({ correction, saying, cue }: Fault): string => worded(correction?.saying ?? saying, cue);
+export const remedyOf = ({ correction, saying, cue }: Fault, who?: string): string =>
+  worded(correction?.saying ?? saying, cue, who);
 
 /** How large a fault is, where that can be said. */
 export function measureOf(fault: Fault): string {

@@ -10,9 +10,9 @@ import type { Ghost } from "../stage/overlay";
 import { arrowInPicture, Picture } from "../stage/Picture";
 import { useLoaded, useObserved, useOwned, useWakeLock } from "../ui/hooks";
 import { Entry, Select, Toggle } from "../ui/parts";
+import { visit } from "../visit";
 import type { Camera } from "./camera";
-import { serverIsHere } from "./serverTracker";
-import { Source } from "./source";
+import { mayTrackOnServer, Source } from "./source";
 
 /** Frames a second, below which the page offers to have the server track. */
 const OFFER_BELOW = 10;
@@ -24,8 +24,8 @@ export function useSource(): [Source, () => void] {
   useObserved(phone);
   const [attempt, setAttempt] = useState(0);
   const source = useOwned(
-    () => new Source({ dancer, bridge, camera, trackOnServer, phone: phone.paired }),
-    JSON.stringify([dancer, bridge, camera, trackOnServer, phone.paired, attempt]),
+    () => new Source({ dancer, bridge, camera, trackOnServer, phone: phone.chosen }),
+    JSON.stringify([dancer, bridge, camera, trackOnServer, phone.chosen, attempt]),
   );
   useWakeLock();
   return [source, () => setAttempt(attempt + 1)];
@@ -46,7 +46,7 @@ export function readiness({ camera, feed, ready }: Source): string {
 /** The offer of a quicker tracker, to someone whose browser is too slow. It stays once it has been made. */
 export function SlowTracking({ camera }: { camera: Camera | null }) {
   const offered = useRef<Camera | null>(null);
-  if (camera && camera.rate < OFFER_BELOW && !camera.onServer && serverIsHere) offered.current = camera;
+  if (camera && camera.rate < OFFER_BELOW && !camera.onServer && mayTrackOnServer) offered.current = camera;
   if (!camera || offered.current !== camera) return null;
   return (
     <p class="note offer">
@@ -105,7 +105,7 @@ export function SourceView({
         <button type="button" onClick={retry}>
           {tr("Try again")}
         </button>
-        {source.webcam?.trackerFailed && !source.webcam.onServer && serverIsHere && (
+        {source.webcam?.trackerFailed && !source.webcam.onServer && mayTrackOnServer && (
           <p class="note">
             <TrackOnServer />
           </p>
@@ -138,7 +138,8 @@ export function SourceView({
 /** The choice of camera or bridge, and the dancer's name. */
 export function SourceChoices({ source }: { source: Source }) {
   const { dancer, bridge, camera, trackOnServer } = useSettings();
-  const dancers = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 2000).value ?? [];
+  const live = async () => (visit.pupil ? [] : get<DancerSummary[]>("dancers"));
+  const dancers = useLoaded(live, "dancers", 2000).value ?? [];
   const others = dancers.map(({ take }) => take.dancer).filter((name) => bridge || name !== dancer);
   const bridges = [...new Set([...others, bridge].filter(Boolean))].map(
     (name) => [name, tr("Bridge: {name}", { name })] as const,
@@ -149,12 +150,14 @@ export function SourceChoices({ source }: { source: Source }) {
     ) ?? [];
   return (
     <>
-      <Select
-        label={tr("Movement comes from")}
-        value={bridge}
-        options={[["", tr("This device's camera")], ...bridges]}
-        set={(name) => choose({ bridge: name })}
-      />
+      {!visit.pupil && (
+        <Select
+          label={tr("Movement comes from")}
+          value={bridge}
+          options={[["", tr("This device's camera")], ...bridges]}
+          set={(name) => choose({ bridge: name })}
+        />
+      )}
       {!bridge && (
         <Select
           label={source.webcam?.light && !trackOnServer ? tr("Camera (using the lighter tracker)") : tr("Camera")}
@@ -163,7 +166,7 @@ export function SourceChoices({ source }: { source: Source }) {
           set={(id) => choose({ camera: id })}
         />
       )}
-      {!bridge && serverIsHere && (
+      {!bridge && mayTrackOnServer && (
         <Toggle
           label={tr("Track in the coach program")}
           hint={WHERE_IT_GOES}
@@ -171,7 +174,7 @@ export function SourceChoices({ source }: { source: Source }) {
           set={(on) => choose({ trackOnServer: on })}
         />
       )}
-      {!bridge && (
+      {!bridge && !visit.pupil && (
         <Entry label={tr("Your name")} value={dancer} set={(name) => name.trim() && choose({ dancer: name.trim() })} />
       )}
     </>

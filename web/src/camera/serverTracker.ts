@@ -4,9 +4,6 @@ import type { CameraDetection } from "../messages";
 import type { Landmarks } from "./protocol";
 import type { Tracker } from "./tracker";
 
-/** Whether the server is on this machine, which is the only one that the camera's picture may go to. */
-export const serverIsHere = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-
 /** Has the server find the body: without a GPU it is several times faster than a browser. It keeps no picture. */
 export class ServerTracker implements Tracker {
   light = false;

@@ -6,11 +6,14 @@ import type { Clock, Lap, LessonMove, LessonTurn, PoseFrame, Refusal, Start } fr
 import { JOINTS } from "../messages";
 import { PhoneCamera } from "../phone/camera";
 import { Observable } from "../ui/hooks";
+import { visit } from "../visit";
 import { Camera } from "./camera";
 import type { Landmarks } from "./protocol";
-import { serverIsHere } from "./serverTracker";
 import { frameMessage } from "./tracker";
 import type { CameraView } from "./view";
+
+/** Only a server on this machine may be sent the camera's picture, and never a teacher's by her pupil. */
+export const mayTrackOnServer = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname) && !visit.pupil;
 
 export interface SourceChoice {
   dancer: string;
@@ -58,7 +61,9 @@ export class Source extends Observable {
       },
     });
     this.line = line;
-    this.camera = choice.phone ? new PhoneCamera() : new Camera(choice.camera, choice.trackOnServer && serverIsHere);
+    this.camera = choice.phone
+      ? new PhoneCamera()
+      : new Camera(choice.camera, choice.trackOnServer && mayTrackOnServer);
     this.camera.subscribe(() => this.notify());
     let retryAt = 0;
     this.camera.onFrame = (t, landmarks) => {

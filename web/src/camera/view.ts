@@ -32,8 +32,9 @@ export abstract class CameraView extends Observable {
   abstract readonly video: HTMLVideoElement | HTMLCanvasElement;
   state: "opening" | "loading" | "running" | "failed" = "opening";
   problem = "";
-  /** Why no frames are coming just now, if that will pass. */
+  /** Why no frames are coming just now, and whether that will stay so until the dancer does something. */
   pause = "";
+  pauseLasts = false;
   /** The newest frame's, and when it was taken. */
   landmarks: Landmarks | null = null;
   takenAt = 0;

@@ -5,22 +5,26 @@ import { get } from "../api";
 import { tr } from "../catalogue";
 import { useAttempt, useLatest, useLoaded } from "../ui/hooks";
 import { Dialog, Entry, Problem } from "../ui/parts";
+import { visit } from "../visit";
 
-export const useDancers = () => useLoaded(() => get<string[]>("takes/dancers"), "dancers");
+export const useDancers = () =>
+  useLoaded(async () => (visit.pupil ? [visit.pupil] : get<string[]>("takes/dancers")), "dancers");
 
 interface Props {
   title: string;
   action: string;
   /** A box for each, with the name that it starts with. */
   questions: Array<{ label: string; name: string }>;
+  /** Names to suggest, beside those who have takes. */
+  others?: string[];
   note?: string;
   onNames(names: string[]): unknown;
   onClose(): void;
 }
 
 /** It suggests the dancers who are known, and closes once the names have been taken. */
-export function AskDancers({ title, action, questions, note, onNames, onClose }: Props) {
-  const known = useDancers().value ?? [];
+export function AskDancers({ title, action, questions, others = [], note, onNames, onClose }: Props) {
+  const known = [...new Set([...others, ...(useDancers().value ?? [])])];
   const [names, setNames] = useState(questions.map(({ name }) => name));
   const latest = useLatest(names);
   const [error, attempt] = useAttempt();

@@ -12,7 +12,12 @@ export function Dancers() {
   const { value: dancers, error } = useLoaded(() => get<DancerSummary[]>("dancers"), "dancers", 500);
   return (
     <section class="page">
-      <h1>{tr("Live")}</h1>
+      <header class="row spread">
+        <h1>{tr("Live")}</h1>
+        <a class="button" href={link("watch")}>
+          {tr("Watch whoever dances")}
+        </a>
+      </header>
       <Problem>{error}</Problem>
       {dancers?.length === 0 && (
         <Empty title={tr("Nobody is dancing")}>
@@ -20,9 +25,13 @@ export function Dancers() {
         </Empty>
       )}
       <ul class="cards">
-        {dancers?.map(({ take, feedback, reference_name, phrase_name }) => (
+        {dancers?.map(({ take, feedback, reference_name, phrase_name, silent }) => (
           <li key={take.dancer}>
-            <a class="card dancer" href={link("watch", take.dancer)} data-state={feedback?.state}>
+            <a
+              class="card dancer"
+              href={link("watch", take.dancer)}
+              data-state={silent || error ? "silent" : feedback?.state}
+            >
               <div class="row spread">
                 <h2>
                   {take.dancer} {take.start.simulated && <mark>{tr("Simulated")}</mark>}
@@ -37,8 +46,10 @@ export function Dancers() {
                   .join(" · ")}
               </p>
               <div class="row spread">
-                <span class="state">{STATE_LABELS[feedback?.state ?? "waiting"]}</span>
-                <b class="fault">{feedback?.fault && remedyOf(feedback.fault)}</b>
+                <span class="state">
+                  {silent || error ? tr("No signal") : STATE_LABELS[feedback?.state ?? "waiting"]}
+                </span>
+                <b class="fault">{!silent && feedback?.fault && remedyOf(feedback.fault, take.dancer)}</b>
               </div>
             </a>
           </li>

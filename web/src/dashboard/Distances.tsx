@@ -1,6 +1,6 @@
 import { useMemo, useRef } from "preact/hooks";
 import type uPlot from "uplot";
-import { tr } from "../catalogue";
+import { tr, worded } from "../catalogue";
 import { over, type Range } from "../hud/Timeline";
 import { MEASURES } from "../hud/Trace";
 import { COLOURS } from "../stage/colours";
@@ -88,13 +88,13 @@ export function Distances({ replay, other, time, selection, seek, select }: Prop
   return (
     <section class="panel distances">
       <div class="faults">
-        {review.report.faults.map(({ start, end, kind, part, cue }) => (
+        {review.report.faults.map(({ start, end, kind, part, saying, cue }) => (
           <button
             key={start}
             type="button"
             style={over(start, end, duration)}
-            title={cue}
-            aria-label={tr("{cue}, at {start}", { cue, start: clockTime(start) })}
+            title={worded(saying, cue, replay.who)}
+            aria-label={tr("{cue}, at {start}", { cue: worded(saying, cue, replay.who), start: clockTime(start) })}
             onClick={() => seek((start + end) / 2)}
           >
             <span>{faultName({ kind, part })}</span>

@@ -9,12 +9,21 @@ import type { Replay } from "./replay";
 /** Has a filmed take tracked again from a click: in its `gap`, or else all through. */
 export function MendTake({ replay, footage, gap }: { replay: Replay; footage: Footage; gap: Range | null }) {
   const [start, end] = gap ?? [0, replay.duration];
-  const hint = gap
+  const times = { start: clockTime(start, true), end: clockTime(end, true) };
+  const name = replay.who;
+  let hint = gap
     ? tr(
         "I lost sight of you from {start} to {end}. If you are in view there, click on yourself and I will look again.",
-        { start: clockTime(start, true), end: clockTime(end, true) },
+        times,
       )
     : tr("If I followed someone else, click on yourself and I will track the film again.");
+  if (name)
+    hint = gap
+      ? tr("I lost sight of {name} from {start} to {end}. Click on them there, and I will look again.", {
+          name,
+          ...times,
+        })
+      : tr("If I followed someone else, click on {name} and I will track the film again.", { name });
   return (
     <Mend
       kind="mend_take"
@@ -22,6 +31,7 @@ export function MendTake({ replay, footage, gap }: { replay: Replay; footage: Fo
       src={footage.src}
       at={footage.start + (start + end) / 2}
       hint={hint}
+      who={name}
       onMended={({ result }) => result && location.replace(link("takes", result))}
     />
   );

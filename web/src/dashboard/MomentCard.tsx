@@ -50,14 +50,14 @@ export function MomentCard({ advice, moment, replay, footage, playback, dance }:
           mirror={review.report.mirrored}
         />
         <Still
-          caption={tr("You")}
+          caption={replay.who ?? tr("You")}
           figure={replay.fromTheFront(replay.indexAt(moment.t))}
           lit={lit}
           src={footage?.src ?? null}
           time={moment.t + (footage?.start ?? 0)}
           crop={replay.crops?.at(moment.t)}
         />
-        <b>{worded(advice.saying, advice.text)}</b>
+        <b>{worded(advice.saying, advice.text, replay.who)}</b>
       </button>
       {drill && (
         <a class="button" href={drill}>

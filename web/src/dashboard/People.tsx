@@ -109,7 +109,7 @@ function Dancer(props: { replay: Replay; index: number; orbit: Orbit; film: HTML
     <figure data-position={frame.position}>
       {film ? (
         <Picture
-          label={tr("Your film")}
+          label={replay.who ? tr("{name}'s film", { name: replay.who }) : tr("Your film")}
           video={film}
           points={replay.inPicture(index)}
           crop={replay.crops?.at(frame.time)}
@@ -137,7 +137,7 @@ function Dancer(props: { replay: Replay; index: number; orbit: Orbit; film: HTML
         />
       )}
       <Caption replay={replay} />
-      {frame.cue && <p class="said">{worded(frame.cue.saying, frame.cue.text)}</p>}
+      {frame.cue && <p class="said">{worded(frame.cue.saying, frame.cue.text, replay.who)}</p>}
     </figure>
   );
 }

@@ -6,11 +6,11 @@ import type { Quality } from "../messages";
 import { Heat } from "./Heat";
 
 const SHARES = [
-  { key: "energy", name: tr("Energy"), meaning: tr("How fast your hands and feet move") },
+  { key: "energy", name: tr("Energy"), meaning: tr("How fast the hands and feet move") },
   { key: "sharpness", name: tr("Sharpness"), meaning: tr("How abruptly they start and stop") },
-  { key: "depth", name: tr("Depth"), meaning: tr("How far your hips rise and fall") },
-  { key: "travel", name: tr("Travel"), meaning: tr("How far you go from side to side") },
-  { key: "pace", name: tr("Pace"), meaning: tr("Your tempo") },
+  { key: "depth", name: tr("Depth"), meaning: tr("How far the hips rise and fall") },
+  { key: "travel", name: tr("Travel"), meaning: tr("How far the dancer goes from side to side") },
+  { key: "pace", name: tr("Pace"), meaning: tr("The tempo") },
 ] as const;
 
 /** Milliseconds within which a dancer is with the music. */
@@ -38,7 +38,7 @@ export function QualityOfTake({ quality }: { quality: Quality }) {
   if (ms !== null)
     shown.push({
       name: tr("Lag"),
-      meaning: tr("How far you are behind the music"),
+      meaning: tr("How far the dancer is behind the music"),
       text: lagWords(ms),
       bad: lateness(ms),
     });

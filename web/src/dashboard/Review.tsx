@@ -1,20 +1,24 @@
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { get, referencePath, send } from "../api";
-import { tr } from "../catalogue";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { get, referencePath } from "../api";
+import { tr, worded } from "../catalogue";
 import { deleteFilms } from "../films/films";
 import { Advice, ScoreBars } from "../hud/Summary";
 import { type Range, Timeline } from "../hud/Timeline";
-import { type Found, LIMBS, type ReferenceDetail, type TakeSummary } from "../messages";
+import { CommentEditor } from "../marking/CommentEditor";
+import { FromTheTeacher, OwnMarking, Strikable } from "../marking/Marking";
+import { isEmpty, useMarking } from "../marking/useMarking";
+import type { ReferenceDetail, TakeSummary } from "../messages";
 import { FRONT } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
 import { amend } from "../ui/route";
 import { ExportVideo } from "../videos/ExportVideo";
-import { clockTime, dateTime, OTHER_METHOD, phraseName, sentence, shareDanced, spoken } from "../words";
+import { visit } from "../visit";
+import { clockTime, dateTime, OTHER_METHOD, shareDanced } from "../words";
 import { Distances } from "./Distances";
+import { Elsewhere } from "./Elsewhere";
 import { useFootage } from "./footage";
-import { Heat } from "./Heat";
-import { Matches } from "./Matches";
+import { LimbAngles } from "./LimbAngles";
 import { Matrix } from "./Matrix";
 import { MendTake } from "./MendTake";
 import { MomentCard } from "./MomentCard";
@@ -30,10 +34,10 @@ const AROUND = 1.5;
 const MOST_OTHERS = 100;
 
 /** The address may name a take to compare `with`, a stretch to `find`, and where to open: `at` a time, at a
- * `position` in the dance, or looping the `fault` with an index. */
+ * `stretch` of the dance, or looping the `fault` with an index. */
 export function Review({ id, query }: { id: string; query: URLSearchParams }) {
-  const { value: replay, error } = useLoaded((signal) => Replay.load(id, signal), id);
-  return replay ? <Desk replay={replay} query={query} /> : <Pending error={error} />;
+  const { value: replay, error, reload } = useLoaded((signal) => Replay.load(id, signal), id);
+  return replay ? <Desk replay={replay} query={query} reload={reload} /> : <Pending error={error} />;
 }
 
 /** Enough to tell a take from those just before and after it. */
@@ -45,7 +49,7 @@ function labelOf({ dancer, started, report, settings, filmed }: TakeSummary): st
   return [dancer, when, result, filmed && "filmed", settings.lesson && "lesson"].filter(Boolean).join(" · ");
 }
 
-function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
+function Desk({ replay, query, reload }: { replay: Replay; query: URLSearchParams; reload(): void }) {
   const { review, teacher, duration } = replay;
   const { take, report } = review;
   const playback = useOwned(() => new Playback(duration), replay);
@@ -54,6 +58,8 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
   const [selection, select] = useState<Range | null>(null);
   const [error, attempt] = useAttempt();
   const { footage, lookAgain } = useFootage(replay);
+  const markings = useMarking(take);
+  const [commenting, setCommenting] = useState<number | null>(null);
   const otherId = query.get("with") ?? "";
   const { value: other, error: unopened } = useLoaded(
     async (signal) => (otherId ? Replay.load(otherId, signal) : undefined),
@@ -62,21 +68,31 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
   const siblings = useTakes({ dance: take.dance, latest: `${MOST_OTHERS}` }).value ?? [];
   const dance = useLoaded(() => get<ReferenceDetail>(referencePath(take.dance)), replay).value;
   const at = Number(query.get("at"));
-  const [fault, position] = [query.get("fault"), query.get("position")];
+  const fault = query.get("fault");
+  const opened = query.get("stretch");
   useEffect(() => {
+    const [start, end] = (opened ?? "").split(",").map(Number);
     const looped = fault && report.faults[Number(fault)];
-    const near = position && replay.indexNear(Number(position) + 0.1);
     if (looped) playback.repeat([looped.start, looped.end]);
-    else playback.seek(near ? replay.frame(near).time : at || 0);
-  }, [playback, at, fault, position]);
+    else playback.seek(opened ? replay.timeOf([start, end]) : at || 0);
+  }, [playback, at, fault, opened]);
 
   const { time } = playback;
   const index = replay.indexAt(time);
   const frame = replay.frame(index);
   const seek = (to: number) => playback.seek(to);
-  const step = (by: number) => {
+  const stopAt = (to: number) => {
     if (playback.playing) playback.toggle();
-    seek(replay.frame(Math.min(Math.max(index + by, 0), review.frames.length - 1)).time);
+    seek(to);
+  };
+  const step = (by: number) => stopAt(replay.frame(Math.min(Math.max(index + by, 0), review.frames.length - 1)).time);
+  const comment = (t: number) => {
+    stopAt(t);
+    setCommenting(t);
+  };
+  const showComment = (t: number) => {
+    stopAt(t);
+    document.querySelector(".stage")?.scrollIntoView({ block: "nearest" });
   };
   const turn = (round: number, up = 0) =>
     setOrbit({ round: orbit.round + round, up: Math.min(Math.max(orbit.up + up, 0), 1.3) });
@@ -90,7 +106,8 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
   });
   const angles = useMemo(() => <LimbAngles replay={replay} playback={playback} />, [replay, playback]);
   const gap = useMemo(() => replay.longestGap(), [replay]);
-  const mend = review.filmed && take.settings.filmed && footage && <MendTake {...{ replay, footage, gap }} />;
+  const mendable = review.filmed && take.settings.filmed && !(visit.pupil && markings.given.length > 0);
+  const mend = mendable && footage && <MendTake {...{ replay, footage, gap }} />;
 
   return (
     <section class="page wide">
@@ -105,6 +122,9 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
           {take.settings.simulated && ` · ${tr("simulated")}`}
         </p>
       </header>
+      {markings.given.map((marking) => (
+        <FromTheTeacher key={marking.id} {...{ marking, replay, footage }} onComment={showComment} />
+      ))}
       <section class="panel verdict" aria-label={tr("Score and advice")}>
         <div class="stack">
           <ScoreBars scores={report} />
@@ -112,7 +132,17 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
         </div>
         <Advice
           report={report}
-          pictured={(advice, moment) => <MomentCard {...{ advice, moment, replay, footage, playback, dance }} />}
+          who={replay.who}
+          commented={markings.given.some(({ comments }) => comments.length > 0)}
+          show={(advice) => (
+            <Strikable advice={advice} who={replay.who} markings={markings} onChange={reload}>
+              {advice.moment ? (
+                <MomentCard moment={advice.moment} {...{ advice, replay, footage, playback, dance }} />
+              ) : (
+                <p>{worded(advice.saying, advice.text, replay.who)}</p>
+              )}
+            </Strikable>
+          )}
         />
       </section>
       {report.method !== review.method && (
@@ -162,20 +192,33 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
             onInput={(event) => seek(event.currentTarget.valueAsNumber)}
           />
         </label>
-        <button
-          type="button"
-          onClick={() => amend({ find: stretch.map((end) => end.toFixed(2)).join(), at: time.toFixed(2) })}
-          title={tr("Drag on the chart to choose the stretch")}
-        >
-          {tr("Find {start}–{end} elsewhere", {
-            start: clockTime(stretch[0]),
-            end: clockTime(stretch[1]),
-          })}
-        </button>
+        {markings.own && (
+          <button type="button" onClick={() => comment(frame.time)}>
+            {tr("Comment here")}
+          </button>
+        )}
+        {!visit.pupil && (
+          <button
+            type="button"
+            onClick={() => amend({ find: stretch.map((end) => end.toFixed(2)).join(), at: time.toFixed(2) })}
+            title={tr("Drag on the chart to choose the stretch")}
+          >
+            {tr("Find {start}–{end} elsewhere", {
+              start: clockTime(stretch[0]),
+              end: clockTime(stretch[1]),
+            })}
+          </button>
+        )}
       </div>
       <Distances replay={replay} other={other} time={time} selection={selection} seek={seek} select={select} />
       <Timeline detail={teacher.detail} position={frame.position ?? null} due={frame.due} />
       {query.has("find") && <Elsewhere take={take.id} stretch={query.get("find") ?? ""} />}
+      {markings.own && (
+        <OwnMarking own={markings.own} change={markings.change} {...{ replay, footage }} onComment={comment} />
+      )}
+      {commenting !== null && (
+        <CommentEditor {...{ replay, footage, markings }} t={commenting} onClose={() => setCommenting(null)} />
+      )}
       <div class="thirds">
         <section class="panel stack">
           <Select
@@ -193,7 +236,7 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
           {other && <ScoreBars scores={other.review.report} />}
           {other && other.review.report.method !== report.method && <p class="note">{OTHER_METHOD}</p>}
           <div class="row">
-            <ExportVideo take={take} />
+            {!(markings.own && !isEmpty(markings.own)) && <ExportVideo take={take} />}
             <a class="button" href={`/api/takes/${take.id}/take.jsonl`} download>
               {tr("Export take")}
             </a>
@@ -216,47 +259,12 @@ function Desk({ replay, query }: { replay: Replay; query: URLSearchParams }) {
           <Matrix replay={replay} time={time} seek={seek} />
           <p class="quiet">
             {tr(
-              "The take runs left to right, and the dance bottom to top. Bright means alike; the line is where the coach placed you.",
+              "The take runs left to right, and the dance bottom to top. Bright means alike; the line is where the coach placed the dancer.",
             )}
           </p>
         </section>
       </div>
       {!gap && mend}
     </section>
-  );
-}
-
-/** Where a `stretch` of a take, such as "4.5,7.5", occurs in the dances and in other takes. */
-function Elsewhere({ take, stretch }: { take: string; stretch: string }) {
-  const search = { take, stretch: stretch.split(",").map(Number), in_takes: true };
-  const { value: found, error } = useLoaded(() => send<Found[]>("POST", "search", search), stretch);
-  const panel = useRef<HTMLElement>(null);
-  useEffect(() => void panel.current?.scrollIntoView({ block: "nearest" }), [found, error]);
-  return (
-    <section ref={panel} class="panel stack">
-      <h2>{tr("Where this move occurs")}</h2>
-      {found ? <Matches found={found} /> : error ? <Problem>{error}</Problem> : <p class="quiet">{tr("Looking…")}</p>}
-    </section>
-  );
-}
-
-function LimbAngles({ replay, playback }: { replay: Replay; playback: Playback }) {
-  const rows = replay.teacher.detail.phrases.map(({ name, start }, n) => {
-    const jump = () => playback.seek(replay.frame(replay.indexNear(start + 0.1) ?? 0).time);
-    const button = (
-      <button type="button" class="plain" onClick={jump}>
-        {phraseName(name)} · {clockTime(start)}
-      </button>
-    );
-    return { key: String(start), name: button, values: replay.review.heat[n] };
-  });
-  return (
-    <Heat
-      label={tr("Degrees off, by phrase and limb")}
-      columns={LIMBS.map((limb) => sentence(spoken(limb)))}
-      rows={rows.filter(({ values }) => values.some((angle) => angle !== null))}
-      badness={(angle) => (angle - 8) / 30}
-      unit="°"
-    />
   );
 }

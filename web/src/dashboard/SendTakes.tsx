@@ -5,8 +5,9 @@ import { allFilms, type Film } from "../films/films";
 import { LeftOut } from "../library/Arrival";
 import { saveShared } from "../library/homework";
 import type { Work } from "../messages";
+import { settings } from "../settings";
 import { useAttempt, useLoaded } from "../ui/hooks";
-import { Dialog, Entry, Problem, Toggle } from "../ui/parts";
+import { Action, Dialog, Entry, Problem, Select, Toggle } from "../ui/parts";
 
 const filmsOf = (work: Work, films: Film[]): Film[] => films.filter(({ take }) => work.takes.includes(take));
 
@@ -20,8 +21,25 @@ function contentsOf(work: Work, films: number): string {
   return parts.filter(Boolean).join(" · ");
 }
 
-/** Saves a dancer's takes and lessons in the dances that they choose, as one file for their teacher. */
-export function SendTakes({ dancer, onClose }: { dancer: string; onClose(): void }) {
+/** Saves one of the `dancers`' takes and lessons in the dances that they choose, as one file for their teacher. */
+export function SendTakes({ dancers, onClose }: { dancers: string[]; onClose(): void }) {
+  const [dancer, setDancer] = useState(dancers.includes(settings.dancer) ? settings.dancer : dancers[0]);
+  return (
+    <Dialog title={tr("Send to my teacher")} onClose={onClose}>
+      {dancers.length > 1 && (
+        <Select<string>
+          label={tr("Whose work")}
+          value={dancer}
+          options={dancers.map((name) => [name, name])}
+          set={setDancer}
+        />
+      )}
+      <Parcel key={dancer} dancer={dancer} onClose={onClose} />
+    </Dialog>
+  );
+}
+
+function Parcel({ dancer, onClose }: { dancer: string; onClose(): void }) {
   const loaded = useLoaded(
     () => Promise.all([get<Work[]>(`work?${new URLSearchParams({ dancer })}`), allFilms()]),
     dancer,
@@ -30,12 +48,10 @@ export function SendTakes({ dancer, onClose }: { dancer: string; onClose(): void
   const [name, setName] = useState(dancer);
   const [film, setFilm] = useState(false);
   const [ticks, setTicks] = useState<Record<string, boolean>>({});
-  const [saving, setSaving] = useState(false);
   const [leftOut, setLeftOut] = useState<string[]>([]);
   const [error, attempt] = useAttempt();
   const chosen = works.filter(({ dance }) => ticks[dance] ?? works.length === 1);
   const save = async () => {
-    setSaving(true);
     const films = film ? chosen.flatMap((work) => filmsOf(work, browserFilms)) : [];
     const danced = chosen.map(({ dance }) => dance);
     const sent = await saveShared({ dancer, danced, film, sent_as: name }, name, films);
@@ -43,7 +59,7 @@ export function SendTakes({ dancer, onClose }: { dancer: string; onClose(): void
     if (sent.left_out.length === 0) onClose();
   };
   return (
-    <Dialog title={tr("Send to my teacher")} onClose={onClose}>
+    <>
       <p>{tr("This saves one file, with your work in the dances that you tick. Send it in any way you like.")}</p>
       {works.map((work) => (
         <Toggle
@@ -78,15 +94,10 @@ export function SendTakes({ dancer, onClose }: { dancer: string; onClose(): void
         <button type="button" onClick={onClose}>
           {leftOut.length > 0 ? tr("Close") : tr("Cancel")}
         </button>
-        <button
-          type="button"
-          class="primary"
-          disabled={saving || chosen.length === 0}
-          onClick={() => attempt(save).then(() => setSaving(false))}
-        >
-          {saving ? tr("Saving…") : tr("Save the file")}
-        </button>
+        <Action class="primary" disabled={chosen.length === 0} onAct={() => attempt(save)}>
+          {tr("Save the file")}
+        </Action>
       </div>
-    </Dialog>
+    </>
   );
 }

@@ -2,11 +2,13 @@ import { useRef, useState } from "preact/hooks";
 import { get, remove, send } from "../api";
 import { tr } from "../catalogue";
 import { deleteFilmsOfDeletedTakes } from "../films/films";
+import { isEmpty } from "../marking/useMarking";
 import type { NewDancer, TakeSummary } from "../messages";
 import { choose, settings } from "../settings";
 import { useAttempt, useLoaded } from "../ui/hooks";
 import { Confirm, Empty, Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
+import { visit } from "../visit";
 import { clockTime, dateTime, leftOut, notSeenIn } from "../words";
 import { AskDancers, useDancers } from "./AskDancers";
 import { SendTakes } from "./SendTakes";
@@ -38,7 +40,6 @@ export function Takes({ query }: { query: URLSearchParams }) {
   const chosen = dancers.value && !dancers.value.includes(dancer) ? "" : dancer;
   const [moving, setMoving] = useState<TakeSummary | "all" | null>(null);
   const [sending, setSending] = useState(false);
-  const sender = chosen || (dancers.value?.length === 1 ? dancers.value[0] : "");
   const loaded = useTakes({ latest: `${shown + 1}`, ...(chosen && { dancer: chosen }) });
   const [doomed, setDoomed] = useState<{ title: string; path: string } | null>(null);
   const [error, attempt] = useAttempt();
@@ -64,39 +65,43 @@ export function Takes({ query }: { query: URLSearchParams }) {
     <section class="page">
       <header class="row spread">
         <h1>{tr("Takes")}</h1>
-        <div class="row">
-          <Select<string>
-            label={tr("Dancer")}
-            value={chosen}
-            options={[["", tr("Everyone")], ...(dancers.value ?? []).map((name) => [name, name] as const)]}
-            set={(name) => amend({ dancer: name, shown: "" })}
-          />
-          {sender && (
-            <button type="button" onClick={() => setSending(true)}>
-              {tr("Send to my teacher")}
-            </button>
-          )}
-          {sending && <SendTakes dancer={sender} onClose={() => setSending(false)} />}
-          {chosen && (
-            <button type="button" onClick={() => setMoving("all")}>
-              {tr("Rename")}
-            </button>
-          )}
-          {chosen && (
-            <button
-              type="button"
-              class="danger"
-              onClick={() =>
-                setDoomed({
-                  title: tr("Delete {chosen}, with all their takes and lessons?", { chosen }),
-                  path: `takes?dancer=${encodeURIComponent(chosen)}`,
-                })
-              }
-            >
-              {tr("Delete this dancer")}
-            </button>
-          )}
-        </div>
+        {!visit.pupil && (
+          <div class="row">
+            <Select<string>
+              label={tr("Dancer")}
+              value={chosen}
+              options={[["", tr("Everyone")], ...(dancers.value ?? []).map((name) => [name, name] as const)]}
+              set={(name) => amend({ dancer: name, shown: "" })}
+            />
+            {Boolean(dancers.value?.length) && (
+              <button type="button" onClick={() => setSending(true)}>
+                {tr("Send to my teacher")}
+              </button>
+            )}
+            {sending && (
+              <SendTakes dancers={chosen ? [chosen] : (dancers.value ?? [])} onClose={() => setSending(false)} />
+            )}
+            {chosen && (
+              <button type="button" onClick={() => setMoving("all")}>
+                {tr("Rename")}
+              </button>
+            )}
+            {chosen && (
+              <button
+                type="button"
+                class="danger"
+                onClick={() =>
+                  setDoomed({
+                    title: tr("Delete {chosen}, with all their takes and lessons?", { chosen }),
+                    path: `takes?dancer=${encodeURIComponent(chosen)}`,
+                  })
+                }
+              >
+                {tr("Delete this dancer")}
+              </button>
+            )}
+          </div>
+        )}
       </header>
       <Problem>{error}</Problem>
       {listed.map(
@@ -138,7 +143,8 @@ export function Takes({ query }: { query: URLSearchParams }) {
                       {take.dancer} {take.settings.simulated && <mark>{tr("Simulated")}</mark>}
                     </td>
                     <td>
-                      {take.reference_name} {take.settings.lesson && <mark>{tr("Lesson")}</mark>}
+                      {take.reference_name} {take.settings.lesson && <mark>{tr("Lesson")}</mark>}{" "}
+                      {!take.markings.every(isEmpty) && <mark>{tr("Marked")}</mark>}
                     </td>
                     <td data-label="Length">{clockTime(take.seconds)}</td>
                     <td data-label="Score">
@@ -154,9 +160,11 @@ export function Takes({ query }: { query: URLSearchParams }) {
                         <a class="button" href={link("takes", take.id)}>
                           {tr("Review")}
                         </a>
-                        <button type="button" onClick={() => setMoving(take)}>
-                          {tr("Move")}
-                        </button>
+                        {!visit.pupil && (
+                          <button type="button" onClick={() => setMoving(take)}>
+                            {tr("Move")}
+                          </button>
+                        )}
                         <button
                           type="button"
                           onClick={() => setDoomed({ title: tr("Delete this take?"), path: `takes/${take.id}` })}

@@ -3,8 +3,9 @@ import { across, decodeJoints, type Joints, STRIDE, seen } from "../body/joints"
 import { Teacher } from "../body/teacher";
 import type { Range } from "../hud/Timeline";
 import { JOINTS, type Review, type ReviewFrame } from "../messages";
+import { whoIs } from "../settings";
 import { KnownCrops } from "../stage/crop";
-import type { Ghost } from "../stage/overlay";
+import type { Ghost, Point } from "../stage/overlay";
 import { Observable } from "../ui/hooks";
 
 /** Seconds. A dancer who came no nearer than this to a place did not dance it. */
@@ -55,6 +56,22 @@ export class Replay {
     return best;
   }
 
+  /** When the dancer began a stretch of the dance: the last time that they went through as much of it as they ever did. */
+  timeOf([start, end]: Range): number {
+    const visits: Array<{ time: number; first: number; last: number }> = [];
+    for (const { time, position, due, state } of this.review.frames) {
+      const place = due ?? position;
+      if (place == null || place < start || place >= end || (due == null && state === "waiting")) continue;
+      const visit = visits.at(-1);
+      if (!visit || place < visit.last - NEAR) visits.push({ time, first: place, last: place });
+      else if (place === visit.first)
+        visit.time = time; // the music has yet to start
+      else visit.last = place;
+    }
+    const most = Math.max(...visits.map(({ first, last }) => last - first));
+    return visits.findLast(({ first, last }) => last - first >= most - NEAR)?.time ?? 0;
+  }
+
   /** The longest stretch in which the film's dancer was not found, if the report says that some was not seen. */
   longestGap(): Range | null {
     const { lost_seconds, unseen_seconds } = this.review.report;
@@ -71,6 +88,11 @@ export class Replay {
   /** A position in this take's dance, as it is in that of an `other`, which may have been trimmed differently. */
   positionIn(other: Replay, position: number): number {
     return position + this.teacher.detail.origin - other.teacher.detail.origin;
+  }
+
+  /** The dancer's name, unless they are the one who is looking. */
+  get who(): string | undefined {
+    return whoIs(this.review.take.dancer);
   }
 
   get camera(): boolean {
@@ -108,6 +130,20 @@ export class Replay {
         ? [joints[4 * n] * Math.cos(turn) + joints[4 * n + 2] * Math.sin(turn), -joints[4 * n + 1]]
         : null,
     );
+  }
+
+  /** The dancer in the units of a teacher's drawing, which `coach/motion/flat.py` has too. */
+  flat(index: number): Ghost {
+    const { aspect, turn } = this.review;
+    const body = this.body(index);
+    const picture = this.inPicture(index);
+    return JOINTS.map((_, n) => {
+      const [x, y, z] = body.subarray(4 * n);
+      const place: Point = picture.length
+        ? [aspect * picture[2 * n], picture[2 * n + 1]]
+        : [x * Math.cos(turn) + z * Math.sin(turn), -y];
+      return seen(body, n) && place.every(Number.isFinite) ? place : null;
+    });
   }
 
   body(index: number): Joints {

@@ -1,13 +1,13 @@
 import type { ComponentChildren } from "preact";
 import { tr, worded } from "../catalogue";
-import type { Moment, Advice as Piece, Report } from "../messages";
+import type { Advice as Piece, Report } from "../messages";
 import { leftOut, shareDanced } from "../words";
 
 /** The share of a dance that counts as all of it. */
 const MOST_OF_IT = 0.85;
 
-export const praiseIn = ({ went_well, praise }: Report): string[] =>
-  went_well.map((text, n) => worded(praise[n], text));
+export const praiseIn = ({ went_well, praise }: Report, who?: string): string[] =>
+  went_well.map((text, n) => worded(praise[n], text, who));
 
 export function ScoreBars({ scores }: { scores: Report }) {
   const parts = [
@@ -43,24 +43,29 @@ export function ScoreBars({ scores }: { scores: Report }) {
   );
 }
 
-/** A piece of advice that has a moment is shown as it is `pictured`, where there is room for that. */
+/** Each piece of advice is shown by `show`, where there is room for more than its words. `who` is as for `worded`. */
 export function Advice({
   report,
-  pictured,
+  who,
+  show,
+  commented = false,
 }: {
+  /** A teacher has found something to say, so the coach does not say that there is nothing. */
+  commented?: boolean;
   report: Report;
-  pictured?(advice: Piece, moment: Moment): ComponentChildren;
+  who?: string;
+  show?(advice: Piece): ComponentChildren;
 }) {
   const clean =
     report.coverage < MOST_OF_IT || report.problem
-      ? tr("Nothing to mend in the part that you danced.")
+      ? tr("Nothing to mend in the part that was danced.")
       : tr("Nothing to mend. Well danced.");
   return (
     <div class="advice">
       {report.went_well.length > 0 && (
         <>
           <h3>{tr("What went well")}</h3>
-          <p class="went-well">{praiseIn(report).join(" ")}</p>
+          <p class="went-well">{praiseIn(report, who).join(" ")}</p>
         </>
       )}
       {report.practise.length ? (
@@ -68,14 +73,12 @@ export function Advice({
           <h3>{tr("Practise next")}</h3>
           <ol>
             {report.practise.map((advice) => (
-              <li key={advice.text}>
-                {advice.moment && pictured ? pictured(advice, advice.moment) : worded(advice.saying, advice.text)}
-              </li>
+              <li key={advice.text}>{show ? show(advice) : worded(advice.saying, advice.text, who)}</li>
             ))}
           </ol>
         </>
       ) : (
-        <p class="praise">{clean}</p>
+        !commented && <p class="praise">{clean}</p>
       )}
     </div>
   );

@@ -9,14 +9,14 @@ export const MEASURES = {
   d_star: {
     symbol: "d*",
     words: tr("Early, late or unfinished"),
-    meaning: tr("High where you did the right move, but at the wrong moment or size"),
+    meaning: tr("High where the move is right, but its moment or size is not"),
     colour: COLOURS.star,
     top: 2.5,
   },
   d_sharp: {
     symbol: "d#",
     words: tr("A shape not in this phrase"),
-    meaning: tr("High where you made a shape that the phrase does not have"),
+    meaning: tr("High where the shape is one that the phrase does not have"),
     colour: COLOURS.sharp,
     top: 2,
   },

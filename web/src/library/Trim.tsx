@@ -1,6 +1,6 @@
 import { tr } from "../catalogue";
-import { hasCards } from "./DanceCard";
 import type { Editing } from "./editing";
+import { hasCards } from "./OwnDance";
 
 /** Seconds. Nearer than this to an end of the dance, there is nothing to trim. */
 const AT_THE_END = 0.05;

@@ -3,6 +3,7 @@ import { get, referencePath } from "../api";
 import type { Learned, ReferenceSummary } from "../messages";
 import { settings } from "../settings";
 import { useLoaded } from "../ui/hooks";
+import { visit } from "../visit";
 
 /** How much of a listed dance is learned, and when its teacher is in view. They are asked for only once the `card` has
  * been scrolled to, so that a long list opens at once. */
@@ -19,10 +20,10 @@ export function useStanding(reference: ReferenceSummary) {
     if (problem || !seen) return undefined;
     const dancer = encodeURIComponent(settings.bridge || settings.dancer);
     const [dancing, learned] = await Promise.all([
-      get<[number, number]>(`${referencePath(id)}/dancing`),
+      visit.pupil ? undefined : get<[number, number]>(`${referencePath(id)}/dancing`),
       get<Learned>(`${referencePath(id)}/lesson?dancer=${dancer}`),
     ]);
     return { dancing, ...learned };
   };
-  return { card, seen, standing: useLoaded(load, seen && reference).value };
+  return { card, seen, standing: useLoaded(load, seen && JSON.stringify(reference)).value };
 }

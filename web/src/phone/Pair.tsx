@@ -2,14 +2,21 @@
 
 import { useEffect, useState } from "preact/hooks";
 import { tr } from "../catalogue";
-import { useObserved } from "../ui/hooks";
+import { useLoaded, useObserved } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
+import { admitPupils, lookAtTheDoor, visit } from "../visit";
 import { phone } from "./link";
 
 /** Squares of white around a QR code, without which it cannot be read. */
 const MARGIN = 4;
+/** Milliseconds between looks at the door. */
+const DOOR_EVERY = 5000;
 
-function QrCode({ rows }: { rows: string[] }) {
+export const CERTIFICATE = tr(
+  "The phone warns once that the connection is not private. That is because coach has made its own certificate, which nobody vouches for. Choose Advanced or Show Details, and go on to the page.",
+);
+
+export function QrCode({ rows }: { rows: string[] }) {
   const side = rows.length + 2 * MARGIN;
   const dark = rows.flatMap((row, y) =>
     [...row].map((bit, x) => (bit === "1" ? `M${x + MARGIN} ${y + MARGIN}h1v1h-1z` : "")),
@@ -37,9 +44,16 @@ export function UsePhone() {
   };
   return (
     <>
-      <button type="button" onClick={paired ? () => phone.close() : ask}>
-        {paired ? tr("Stop using the phone") : tr("Use my phone")}
-      </button>
+      {!paired && (
+        <button type="button" class={phone.chosen ? "primary" : ""} onClick={ask}>
+          {tr("Use my phone")}
+        </button>
+      )}
+      {phone.chosen && (
+        <button type="button" onClick={() => phone.giveUp()}>
+          {tr("Use this computer's camera")}
+        </button>
+      )}
       {asking && (
         <Dialog title={tr("Use your phone as the camera")} onClose={cancel}>
           <Problem>{problem}</Problem>
@@ -48,11 +62,7 @@ export function UsePhone() {
               <QrCode rows={pairing.code} />
               <ol class="stack">
                 <li>{tr("Put the phone on the same Wi-Fi as this computer, and scan the code with its camera.")}</li>
-                <li>
-                  {tr(
-                    "The phone warns once that the connection is not private. That is because coach has made its own certificate, which nobody vouches for. Choose Advanced or Show Details, and go on to the page.",
-                  )}
-                </li>
+                <li>{CERTIFICATE}</li>
                 <li>{tr("Allow the camera, and stand the phone where it sees all of you.")}</li>
               </ol>
               <p class="quiet">
@@ -80,12 +90,21 @@ export function UsePhone() {
 /** On every page, for as long as the server can be reached from beyond this computer. */
 export function Listening() {
   useObserved(phone);
-  return phone.pairing ? (
+  useObserved(visit);
+  useLoaded(async () => visit.pupil || lookAtTheDoor(), "door", DOOR_EVERY);
+  const stop = () => {
+    phone.close();
+    if (visit.door) admitPupils(false).catch(() => {}); // it then stays in sight, to be pressed again
+  };
+  if (!phone.pairing && !visit.door) return null;
+  return (
     <p class="listening" role="note">
-      {tr("Listening for your phone at {address}", { address: phone.pairing.address })}
-      <button type="button" class="plain" onClick={() => phone.close()}>
+      {visit.door
+        ? tr("Listening for pupils at {address}", { address: visit.door })
+        : tr("Listening for your phone at {address}", { address: phone.pairing?.address })}
+      <button type="button" class="plain" onClick={stop}>
         {tr("Stop listening")}
       </button>
     </p>
-  ) : null;
+  );
 }

@@ -71,14 +71,17 @@ export class PhoneCamera extends CameraView {
     const pause = this.whyPaused();
     if (pause === this.pause) return;
     this.pause = pause;
+    this.pauseLasts = !phone.paired;
     this.notify();
   }
 
   private whyPaused(): string {
+    if (phone.pairing?.state === "closed") return tr("The phone's page was closed. Press Use my phone");
+    if (!phone.paired) return tr("The phone is no longer paired. Press Use my phone");
     if (phone.trouble === "hidden") return tr("The phone's screen is locked, or shows another app");
     if (phone.trouble === "camera") return tr("The phone's camera has stopped");
     const silent = this.state === "running" && now() - this.heardAt > SILENCE;
-    if (silent || phone.pairing?.state === "away") return tr("The phone has lost its Wi-Fi");
+    if (silent || phone.pairing?.state === "away") return tr("The phone is not answering. Check its Wi-Fi");
     return now() - this.turnedAt < TURNING ? tr("The phone was turned") : "";
   }
 }

@@ -30,7 +30,9 @@ export class Filming extends Observable {
     super();
     // The code leaves the address, so that it is not shared or tried again by mistake.
     if (location.hash) sessionStorage.setItem(KEY, location.hash.slice(1));
-    history.replaceState(null, "", "/");
+    history.replaceState(null, "", location.pathname);
+    // A new code that is opened in this tab changes only the fragment, which loads nothing.
+    window.addEventListener("hashchange", () => location.reload());
     this.camera = this.openCamera();
     document.addEventListener("visibilitychange", () => {
       if (document.hidden) this.complain("hidden");

@@ -17,7 +17,9 @@ const DONE = 4000;
 class PhoneLink extends Observable {
   pairing: Pairing | null = null;
   problem = "";
-  /** Whether the phone has joined, and so is the camera, even while it is away. */
+  /** Whether a phone is the camera. That lasts until the dancer says otherwise, so no webcam comes on by itself. */
+  chosen = false;
+  /** Whether a phone has joined, and may still send or come back. */
   paired = false;
   trouble: PhoneTrouble["why"] | null = null;
   /** Called with each frame, timed on this page's clock; and with each picture, if the phone was asked to send them. */
@@ -38,13 +40,20 @@ class PhoneLink extends Observable {
     });
     this.line = line;
     this.paired = id !== "";
+    this.chosen ||= this.paired;
     this.timer = window.setInterval(() => this.paired && line.send({ type: "ping", sent: now() }), PING_EVERY);
+  }
+
+  /** Goes back to this computer's own camera. */
+  giveUp(): void {
+    this.chosen = false;
+    sessionStorage.removeItem(KEY);
+    this.close();
   }
 
   close(problem = ""): void {
     clearInterval(this.timer);
     this.line?.close(DONE);
-    sessionStorage.removeItem(KEY);
     Object.assign(this, { line: null, pairing: null, paired: false, trouble: null, problem, clocks: new Clocks() });
     this.notify();
   }
@@ -61,7 +70,8 @@ class PhoneLink extends Observable {
     else {
       line.path = `phone?pair=${message.id}`;
       this.pairing = message;
-      this.paired = message.state !== "inviting";
+      this.paired = message.state === "joined" || message.state === "away";
+      this.chosen ||= this.paired;
       if (this.paired) sessionStorage.setItem(KEY, message.id);
       this.notify();
     }

@@ -11,7 +11,7 @@ import { Timeline } from "../hud/Timeline";
 import { LessonBanner, LessonControls, lessonStatus, limbOf, SpeechOffer, StillView } from "../lesson/LessonView";
 import { Lesson } from "../lesson/lesson";
 import { promptAt } from "../lesson/prompts";
-import type { Attention, Feedback, PhraseScores, Report } from "../messages";
+import type { Attention, Feedback, Phrase, Report } from "../messages";
 import { UsePhone } from "../phone/Pair";
 import { choose, type Settings, useSettings } from "../settings";
 import { attentionOn, limbOn, TeacherBody } from "../stage/bodies";
@@ -19,10 +19,12 @@ import { Screening } from "../stage/Screening";
 import { useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Select } from "../ui/parts";
 import { link, toggleFullScreen } from "../ui/route";
+import { visit } from "../visit";
 import { jointName, leftOut, phraseName, shareDanced } from "../words";
 import { SeatedQuestion, useAbility } from "./Ability";
 import { Calibration } from "./Calibration";
 import { Controls } from "./Controls";
+import { useSpokenHelp } from "./handsFree";
 import { Options } from "./Options";
 import { Rehearsal } from "./rehearsal";
 import { OTHER_LIMBS } from "./trouble";
@@ -34,10 +36,9 @@ const LAYOUTS: Array<[Settings["layout"], string]> = [
 ];
 
 /** The weakest phrase that was not good, or else the one that the first advice on the dancing is about. */
-function toDrill(report: Report | null): PhraseScores | undefined {
+function toDrill(report: Report | null, phrases: Phrase[]): Phrase | undefined {
   const failed = report?.phrases.filter(({ good }) => good === false).toSorted((a, b) => a.score - b.score)[0];
-  const advised = report?.practise.find(({ about }) => about)?.phrase;
-  return failed ?? report?.phrases.find(({ phrase }) => phrase === advised);
+  return failed ?? phrases[report?.practise.find(({ about }) => about)?.phrase ?? -1];
 }
 
 export function Rehearse({ id, query }: { id: string; query: URLSearchParams }) {
@@ -90,7 +91,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
   const { mode, level, danceMirror, eitherSide, record } = settings;
   useEffect(() => rehearsal.checkSettings(), [mode, level, danceMirror, eitherSide, record]);
 
-  const weakest = toDrill(summary);
+  const weakest = toDrill(summary, teacher.detail.phrases);
   const drill = () => {
     if (!weakest || !summary) return;
     rehearsal.drill([weakest.start, weakest.end], summary.mirrored);
@@ -129,6 +130,9 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
     rehearsal.forgetSide();
     rehearsal.stop();
   };
+  const status = (lesson && lessonStatus(rehearsal, lesson)) ?? statusFor(rehearsal, settings.handsFree);
+  const waiting = phase === "idle" && !summary && !dialog && settings.speak;
+  useSpokenHelp(waiting ? rehearsal.interruption || status.headline : "");
   const looping = phase !== "idle" && rehearsal.clocked;
   const still = lesson?.still;
   const shown = lesson?.teacherShown ?? true;
@@ -147,7 +151,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
         quiet: !feedback,
         showing: still ? "both" : phase === "idle" && source.camera && !source.blind ? "dancer" : "teacher",
       }}
-      status={(lesson && lessonStatus(rehearsal, lesson)) ?? statusFor(rehearsal, settings.handsFree)}
+      status={status}
       title={teacher.detail.name}
       clocked={rehearsal.clocked}
       guide={guideFor(rehearsal, lesson, feedback)}
@@ -168,7 +172,7 @@ function Room({ teacher, query }: { teacher: Teacher; query: URLSearchParams }) 
           <button type="button" onClick={() => setDialog("options")}>
             {tr("Options")}
           </button>
-          <UsePhone />
+          {!visit.pupil && <UsePhone />}
           <button type="button" onClick={toggleFullScreen}>
             {tr("Full screen")}
           </button>

@@ -183,7 +183,7 @@ function start(flow: Flow, clocked: boolean, from: number, move: Move): Next {
 function stop(flow: Flow, reason = "", resumable = false): Next {
   // What stopped it may show itself only afterwards, as when the dancer's frames end because the server is going.
   if (flow.phase === "idle")
-    return [resumable && flow.resumable && flow.interruption ? { ...flow, interruption: reason } : flow];
+    return [reason && flow.resumable && flow.interruption ? { ...flow, interruption: reason, resumable } : flow];
   return [enter({ ...flow, interruption: reason, resumable }, "idle"), { type: "pause" }, { type: "endTake" }];
 }
 

@@ -1,5 +1,6 @@
 /** Starting and being coached without touching or reading the screen. */
 
+import { useEffect } from "preact/hooks";
 import { J, type Joints, seen } from "../body/joints";
 import { worded } from "../catalogue";
 import type { Cue } from "../messages";
@@ -20,6 +21,17 @@ export class RaisedHands extends Hold {
     );
     return this.count(left === (this.hands !== "right") && right === (this.hands !== "left"), time);
   }
+}
+
+/** Milliseconds for which help must hold before it is spoken. A lesson starts by itself sooner than this. */
+const SETTLED = 2500;
+
+/** Speaks what a dancer must do before the music can start. They may be too far off to read it. */
+export function useSpokenHelp(help: string): void {
+  useEffect(() => {
+    const timer = setTimeout(() => help && speak(help), SETTLED);
+    return () => clearTimeout(timer);
+  }, [help]);
 }
 
 /** Speaks each new cue once. */

@@ -404,6 +404,7 @@ export class Rehearsal extends Observable {
     const trouble = troubleWith(this.source, this.player, this.flow);
     // Frames stop coming before it is known that the server or the phone has gone.
     const explainsTheLast = this.source.feed.connection === "closed" || Boolean(this.source.camera?.pause);
-    if (trouble && (this.phase !== "idle" || explainsTheLast)) this.interrupt(trouble);
+    const mayReplace = explainsTheLast && (trouble?.passes || this.source.camera?.pauseLasts);
+    if (trouble && (this.phase !== "idle" || mayReplace)) this.interrupt(trouble);
   }
 }

@@ -25,8 +25,9 @@ export function troubleWith(source: Source, player: Player, { watching = false, 
   if (!watching && source.blind) return lasting(tr("The camera stopped"));
   if (!watching && source.webcam && document.hidden)
     return lasting(tr("The camera cannot be tracked while this page is hidden"));
-  if (camera?.pause) return passing(camera.pause);
+  if (camera?.pause && camera.pauseLasts) return lasting(camera.pause);
   if (feed.connection === "closed") return NO_SERVER;
+  if (camera?.pause) return passing(camera.pause);
   if (feed.refusal && (teaching || !source.inOwnTake))
     return lasting(tr("The server said: {refusal}", { refusal: feed.refusal }));
   if (watching) return null;

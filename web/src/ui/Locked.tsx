@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { tr } from "../catalogue";
-import { Problem } from "./parts";
+import { visit } from "../visit";
+import { Empty, Problem } from "./parts";
 
 /** What a browser shows if it has not been given the server's access token. */
 export function Locked() {
@@ -10,9 +11,15 @@ export function Locked() {
     event.preventDefault();
     const token = typed.trim().split("token=").at(-1) ?? ""; // the whole link will do too
     await fetch(`/?${new URLSearchParams({ token })}`);
-    if ((await fetch("/api/dancers")).ok) location.reload();
+    if ((await fetch("/api/visit")).ok) location.reload();
     else setRefused(true);
   };
+  if (visit.pupil)
+    return (
+      <Empty title={tr("Your link no longer works")}>
+        <p>{tr("Ask your teacher for a new one. Your takes are kept.")}</p>
+      </Empty>
+    );
   return (
     <section class="page">
       <form class="panel stack" onSubmit={unlock}>

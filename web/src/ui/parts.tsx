@@ -64,6 +64,33 @@ export function Confirm(props: {
   );
 }
 
+/** A button whose work is done once, however often it is clicked meanwhile. */
+export function Action(props: {
+  onAct(): Promise<unknown>;
+  class?: string;
+  disabled?: boolean;
+  children: ComponentChildren;
+}) {
+  const working = useRef(false); // two clicks can come before the next render
+  const [busy, setBusy] = useState(false);
+  const act = async ({ detail: clicks }: MouseEvent) => {
+    if (working.current || clicks > 1) return;
+    working.current = true;
+    setBusy(true);
+    try {
+      await props.onAct();
+    } finally {
+      working.current = false;
+      setBusy(false);
+    }
+  };
+  return (
+    <button type="button" class={props.class} disabled={busy || props.disabled} aria-busy={busy} onClick={act}>
+      {props.children}
+    </button>
+  );
+}
+
 export function Toggle(props: { label: string; hint?: string; on: boolean; set(on: boolean): void }) {
   return (
     <label class="toggle">

@@ -1,13 +1,15 @@
 import { useState } from "preact/hooks";
 import { tr } from "../catalogue";
 import type { Click, Job } from "../messages";
+import { whoIs } from "../settings";
 import { useAttempt } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
 import { link } from "../ui/route";
+import { visit } from "../visit";
 import { sentence } from "../words";
 import { JobProgress } from "./JobProgress";
 import { isWorking, problemOf, removeJob, resumeJob, videoOf } from "./jobs";
-import { PersonPicker } from "./PersonPicker";
+import { clickOn, PersonPicker } from "./PersonPicker";
 
 /** A video that is on its way to being a dance or a take. */
 export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; onWatch?(title: string): void }) {
@@ -18,7 +20,7 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
     {
       take: tr("{video}, danced by {name}", { video: asked.video, name: asked.name }),
       showing: asked.video,
-      export: tr("A take, exported"),
+      export: asked.name || tr("A take, exported"),
     }[asked.kind as string] ??
     asked.name ??
     "";
@@ -26,6 +28,8 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
     setPicking(false);
     attempt(() => resumeJob(job, clicks).then(reload));
   };
+  // A pupil is asked about their own film. Their teacher can answer, but is not interrupted.
+  const asks = stage === "choosing" && (!job.pupil || visit.pupil);
   const mayPick = playable && (stage === "choosing" || stage === "failed");
   return (
     <li class="card" data-stage={stage}>
@@ -42,7 +46,7 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
             {tr("Review")}
           </a>
         )}
-        {stage === "done" && asked.kind === "export" && (
+        {stage === "done" && (asked.kind === "export" || asked.kind === "practice") && (
           <a class="button primary" href={videoOf(job)} download={`${asked.name || asked.target}.mp4`}>
             {tr("Save the video")}
           </a>
@@ -66,9 +70,9 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
           {stage === "done" || stage === "failed" ? tr("Dismiss") : tr("Cancel")}
         </button>
       </div>
-      {mayPick && (picking ?? stage === "choosing") && (
+      {mayPick && (picking ?? asks) && (
         <Dialog
-          title={asked.kind === "take" ? tr("Click on yourself") : tr("Click on the teacher")}
+          title={asked.kind === "take" ? clickOn(asked.name && whoIs(asked.name)) : tr("Click on the teacher")}
           onClose={() => setPicking(false)}
         >
           <PersonPicker

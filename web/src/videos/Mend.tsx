@@ -5,7 +5,7 @@ import { useAttempt } from "../ui/hooks";
 import { Dialog, Problem } from "../ui/parts";
 import { JobProgress } from "./JobProgress";
 import { isWorking, problemOf, removeJob, startJob, useJobs } from "./jobs";
-import { PersonPicker } from "./PersonPicker";
+import { clickOn, PersonPicker } from "./PersonPicker";
 
 interface Props {
   /** A dance's tracking or a take's, and its id. */
@@ -16,11 +16,13 @@ interface Props {
   at: number;
   /** What a click will do. */
   hint: string;
+  /** The dancer of a take, unless they are the one at this page. */
+  who?: string;
   onMended(job: Job): void;
 }
 
 /** Fills a gap in a video's tracking, or tracks another person, from a click. */
-export function Mend({ kind, target, src, at, hint, onMended }: Props) {
+export function Mend({ kind, target, src, at, hint, who, onMended }: Props) {
   const jobs = useJobs();
   const job = jobs.value?.findLast(({ asked }) => asked.kind === kind && asked.target === target);
   const [picking, setPicking] = useState(false);
@@ -34,7 +36,7 @@ export function Mend({ kind, target, src, at, hint, onMended }: Props) {
     });
   };
   const working = job && isWorking(job);
-  const action = kind === "mend" ? tr("Point out the teacher…") : tr("Click on yourself…");
+  const action = kind === "mend" ? tr("Point out the teacher…") : `${clickOn(who)}…`;
   return (
     <section class="panel stack">
       <h2>{tr("Tracking")}</h2>
@@ -46,10 +48,7 @@ export function Mend({ kind, target, src, at, hint, onMended }: Props) {
         </button>
       </div>
       {picking && (
-        <Dialog
-          title={kind === "mend" ? tr("Click on the teacher") : tr("Click on yourself")}
-          onClose={() => setPicking(false)}
-        >
+        <Dialog title={kind === "mend" ? tr("Click on the teacher") : clickOn(who)} onClose={() => setPicking(false)}>
           <PersonPicker src={src} at={at} onPick={pick} />
         </Dialog>
       )}

@@ -12,6 +12,8 @@ interface Props {
   onPick(click: Click): void;
 }
 
+export const clickOn = (name?: string): string => (name ? tr("Click on {name}", { name }) : tr("Click on yourself"));
+
 /** A frame of a video, in which to click on a person. The arrow keys and Enter do it too. */
 export function PersonPicker({ src, at, people = [], onPick }: Props) {
   const video = useRef<HTMLVideoElement>(null);
