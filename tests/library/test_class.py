@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.judging import changes
 from coach import Reference, read_motion
 from coach.api.marking import Comment, Marking
 from coach.errors import ConflictError
@@ -71,7 +72,14 @@ def test_a_phrase_that_is_only_begun_keeps_its_earlier_score_and_its_fault(studi
     assert [any(row) for row in msgspec.json.decode(review_json(studio, partial))["heat"]] == [True, True, False, False]
 
 
-def test_so_does_one_in_an_earlier_releases_report(studio, student):
+def test_a_stall_in_the_middle_of_a_phrase_is_not_hidden_by_an_earlier_score(studio, student):
+    record_take(studio, "waltz", "Ana", student[:480], "clock")
+    stalled = record_take(studio, "waltz", "Ana", changes.stopping(student[:480], [(9.2, 10.4)]), "clock")
+    phrase = shown_in(studio).pupils[0].phrases[2]
+    assert (phrase.take, phrase.good) == (stalled, False)
+
+
+def test_a_phrase_that_an_earlier_release_scored_though_only_begun_is_passed_over(studio, student):
     whole = record_take(studio, "waltz", "Ana", student[:480])
     later = record_take(studio, "waltz", "Ana", student[:480])
     take = studio.takes.read(later)

@@ -51,6 +51,8 @@ class Scoring(NamedTuple):
     least_of_phrase: float = 0.5
     #: The share of a phrase that must be danced and seen for a take to have a score for it.
     most_of_phrase: float = 2 / 3
+    #: The share that is enough if the dancer was moving in its last quarter. To stall and go on is to fail the phrase.
+    most_if_finished: float = 0.5
     #: Seconds that someone at their own pace has danced by the time that they are first placed.
     finding: float = 0.8
     #: Seconds for which a dancer may stop between two moves, and still be dancing.
@@ -145,6 +147,8 @@ class Scorer:
         self._danced = bytearray(len(reference.activity))
         #: The frames for which the dancer was seen to dance, however wrongly.
         self._tried = np.zeros(len(reference.activity), bool)
+        #: Those of them in which the dancer moved.
+        self._moved = np.zeros_like(self._tried)
         #: The seconds before the next such frame that count as danced too.
         self._just_danced = SCORING.stop if clocked else SCORING.finding
         self._least = min(SCORING.least_dancing * RATE, sum(reference.activity) / 2)
@@ -211,6 +215,7 @@ class Scorer:
     def see_dancing(self, frame: float, *, stirring: bool) -> None:
         """Note that the dancer is clearly seen at `frame`. To keep still is to dance only where the teacher does."""
         at = int(frame)
+        self._moved[at] |= stirring
         if stirring or self._reference.activity[at] < SCORING.holding:
             self._tried[max(at - round(self._just_danced * RATE), 0) : at + 1] = True
             self._just_danced = SCORING.stop
@@ -221,7 +226,9 @@ class Scorer:
         for phrase in phrases:
             frames = slice(round(phrase.start * RATE), round(phrase.end * RATE))
             tried = self._tried[frames][self._reference.judged[frames]]
-            if tried.sum() >= SCORING.most_of_phrase * len(tried):
+            moved = self._moved[frames]
+            finished = moved[len(moved) * 3 // 4 :].any()
+            if tried.sum() >= (SCORING.most_if_finished if finished else SCORING.most_of_phrase) * len(tried):
                 kept.append(phrase)
         return kept
 
