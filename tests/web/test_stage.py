@@ -127,7 +127,7 @@ def test_space_pauses_after_a_click_on_skip_and_a_tap_only_wakes_the_controls(se
     page.mouse.move(5, 300)
     button(page, "Skip").click()
     expect(page.get_by_label("Lesson")).to_contain_text("Count by count")
-    for label in ("Start", "Pause", "Start", "Pause"):
+    for label in ("Start", "Pause") * 10:  # some presses fall between one take and the next
         page.keyboard.press(" ")
         expect(button(page, label)).to_be_attached()
     assert stage_of(page) == "walk"

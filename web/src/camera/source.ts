@@ -80,11 +80,11 @@ export class Source extends Observable {
     return this.camera instanceof Camera ? this.camera : null;
   }
 
-  /** Whether frames are reaching the server. */
+  /** Whether frames are reaching the server. They still are between one take's end and the next that we asked for. */
   get ready(): boolean {
     return (
       this.feed.connection === "open" &&
-      Boolean(this.feed.take?.live) &&
+      (Boolean(this.feed.take?.live) || this.unanswered > 0) &&
       (!this.camera || (this.camera.state === "running" && !this.camera.pause && !this.feed.refusal))
     );
   }
