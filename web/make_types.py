@@ -72,6 +72,8 @@ def typescript() -> str:
         "JOINTS": body.JOINTS,
         "LIMBS": body.LIMBS,
         "LONGEST_COMMENT": marking.LONGEST_COMMENT,
+        "MOST_STROKES": marking.MOST_STROKES,
+        "MOST_POINTS": marking.MOST_POINTS,
         "MEDIAPIPE_PAIRS": LAYOUTS["mediapipe"].pairs,
     }
     return (

@@ -6,12 +6,15 @@ from msgspec import Meta, Struct
 
 #: Characters in a comment, and in the closing word.
 LONGEST_COMMENT = 600
+#: Lines in one drawing, and points in one line.
+MOST_STROKES = 50
+MOST_POINTS = 1000
 
 Text = Annotated[str, Meta(max_length=LONGEST_COMMENT)]
 Coordinate = Annotated[float, Meta(ge=-1e4, le=1e4)]
 #: A line that was drawn on the dancer. Its points are across and down: in heights of the camera's picture from its top
 #: left, or in metres for a take that has no picture.
-Stroke = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Meta(min_length=1, max_length=1000)]
+Stroke = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Meta(min_length=1, max_length=MOST_POINTS)]
 
 
 class Comment(Struct, frozen=True):
@@ -19,7 +22,7 @@ class Comment(Struct, frozen=True):
 
     t: Annotated[float, Meta(ge=0, le=1e6)]
     text: Text = ""
-    strokes: Annotated[tuple[Stroke, ...], Meta(max_length=50)] = ()
+    strokes: Annotated[tuple[Stroke, ...], Meta(max_length=MOST_STROKES)] = ()
 
 
 class Marking(Struct, frozen=True, kw_only=True):

@@ -16,8 +16,7 @@ def command(context: click.Context, as_json: bool) -> None:
     if context.invoked_subcommand is not None:
         return
     library = open_library()
-    roster = library.dancers.roster()
-    names = sorted({person.name for person in map(roster.person, roster.records) if person.role == "pupil"})
+    names = sorted(person.name for person in library.dancers.roster().pupils())
     linked = library.links.names()
     if as_json:
         write_json([{"name": name, "linked": name in linked} for name in names])

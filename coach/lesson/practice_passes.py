@@ -20,6 +20,16 @@ class Pass(NamedTuple):
     #: The stretches that are played, one straight after another.
     stretches: list[tuple[float, float]]
 
+    @property
+    def start(self) -> float:
+        """The position at which it begins."""
+        return self.stretches[0][0]
+
+    @property
+    def end(self) -> float:
+        """The position at which it ends."""
+        return self.stretches[-1][1]
+
 
 def practice_passes(parts: list[Phrase]) -> list[Pass]:
     """Each new part slowly and then at speed, joined on where the lesson joins it, and at last the whole."""

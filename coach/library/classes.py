@@ -42,8 +42,7 @@ def class_of(library: Library, manifest: Manifest, phrases: list[Phrase], viewer
         if take.report:
             takes[roster.person(take.dancer)][take_id] = take
     learners = {roster.person(whose.dancer) for whose in library.lessons.all() if whose.dance == manifest.id}
-    enrolled = {person for person in map(roster.person, roster.records) if person.role == "pupil"}
-    people = sorted({*takes, *learners, *enrolled}, key=lambda person: person.name.casefold())
+    people = sorted({*takes, *learners, *roster.pupils()}, key=lambda person: person.name.casefold())
     teachers = [person for person in people if _teaches(person, viewer)]
     placed = manifest.window.to_time_line(phrases)
     linked = library.links.names()

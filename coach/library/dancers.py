@@ -83,6 +83,10 @@ class Roster:
         """All that are one person's."""
         return {one for one in self.records if person and self.person(one).id == person.id}
 
+    def pupils(self) -> set[Dancer]:
+        """Those who are on the class's roster."""
+        return {person for person in map(self.person, self.records) if person.role == "pupil"}
+
     def free_name(self, wanted: str, reserved: Collection[str] = ()) -> str:
         """`wanted`, with a number if someone has that already."""
         used = {*self._by_name, *reserved}

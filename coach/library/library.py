@@ -191,8 +191,7 @@ class Library:
     def delete_dancer(self, name: str) -> None:
         """With their link, and all their takes and lessons. The lessons go only once the takes have."""
         ids = self.dancers.ids_named(name)
-        with locked("revoke the link", self.folder):
-            self.links.forget(ids)
+        self.links.forget(ids)
         self._erase_traces(Erasure(dancer=name))
         self.delete_takes(self.takes.of(ids))
         with locked("delete the dancer", self.folder):
@@ -204,8 +203,7 @@ class Library:
     def set_role(self, name: str, role: Role | None) -> None:
         """As `Dancers.set_role`. Only a pupil keeps a link, so that no link is out of the roster's sight."""
         if role != "pupil":
-            with locked("revoke the link", self.folder):
-                self.links.forget(self.dancers.ids_named(name))
+            self.links.forget(self.dancers.ids_named(name))
         self.dancers.set_role(name, role)
 
     def move_take(self, take_id: str, name: str) -> None:

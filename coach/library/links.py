@@ -82,14 +82,14 @@ class Links:
         tokens = self.tokens()
         if not (linked := ids & tokens.keys()):
             raise NotFoundError(say("error.no_link", name=name[:130]))
-        with locked("revoke the link", self._folder):
-            self.forget(ids)
+        self.forget(ids)
         return tokens[min(linked)]
 
     def forget(self, dancer_ids: Collection[str]) -> None:
-        """Delete any links that these dancers have. Hold the folder's lock."""
-        for dancer_id in dancer_ids:
-            delete_record(self._path(dancer_id))
+        """Delete any links that these dancers have."""
+        with locked("revoke the link", self._folder):
+            for dancer_id in dancer_ids:
+                delete_record(self._path(dancer_id))
 
     def _path(self, dancer_id: str) -> Path:
         return self._folder / "links" / f"{dancer_id}.json"

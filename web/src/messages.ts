@@ -872,4 +872,8 @@ export const LIMBS = ["torso", "left_arm", "right_arm", "left_leg", "right_leg"]
 
 export const LONGEST_COMMENT = 600 as const;
 
+export const MOST_STROKES = 50 as const;
+
+export const MOST_POINTS = 1000 as const;
+
 export const MEDIAPIPE_PAIRS = [[23, 24], [11, 12], [7, 8], [11, 11], [13, 13], [15, 15], [23, 23], [25, 25], [27, 27], [12, 12], [14, 14], [16, 16], [24, 24], [26, 26], [28, 28]] as const;

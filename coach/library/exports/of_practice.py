@@ -22,6 +22,7 @@ from coach.media.sound import Samples, read_sound
 from coach.music.stretching import stretched
 from coach.reference.counts import beats_counted_in, beats_since_first, time_of
 from coach.reference.reference import RATE
+from coach.reference.window import Window
 from coach.video.encoding import TO_SEND, Chapter, write_mp4
 from coach.video.layout import Layout
 from coach.video.panes import Pane
@@ -109,23 +110,22 @@ class _Script:
     def shots(self, one: Pass) -> Iterator[_Shot]:
         """One for each frame. The teacher holds the first pose through the count-in, and the last after the pass."""
         title = worded(one.title, self._language)
-        start = one.stretches[0][0]
         counted_in = self._counted_in(one)
         ready = self._note_on(one) or worded(say("practice.ready"), self._language)
         for frame in range(counted_in):
+            position = one.start - (counted_in - frame) / RATE * one.speed
             if self._beat:
-                count = last_count(self._beat, start - (counted_in - frame) / RATE * one.speed + 1 / RATE)
+                count = last_count(self._beat, position + 1 / RATE)
             else:
                 count = str(CLICKS - int(frame / RATE / CLICK_EVERY))
-            coming = self._words_at(start - (counted_in - frame) / RATE * one.speed, one)
-            yield _Shot(title, start, count, coming or ready)
+            yield _Shot(title, one.start, count, self._words_at(position, one) or ready)
         for first, last in one.stretches:
             for frame in range(_frames(last - first, one.speed)):
                 position = first + math.floor(frame * one.speed) / RATE
                 rings = tuple(point.joint for point in self.reference.attention_at(position)[:MOST_RINGS])
                 count = count_shown(self.reference, position + 0.5 / RATE)
                 yield _Shot(title, position, count, self._words_at(position, one), rings)
-        yield from [_Shot(title, one.stretches[-1][1] - 1 / RATE, "")] * round(REST * RATE)
+        yield from [_Shot(title, one.end - 1 / RATE, "")] * round(REST * RATE)
 
     def add_sound(self, one: Pass, sound: Samples) -> None:
         """Fill in a pass's `sound`: the music, and clicks in the count-in. Without music the clicks go on."""
@@ -144,9 +144,8 @@ class _Script:
         """The frames before the dancing."""
         if self._beat is None:
             return round(CLICKS * CLICK_EVERY * RATE)
-        start = one.stretches[0][0]
-        first = round(beats_since_first(self._beat, start)) - beats_counted_in(self._beat)
-        return _frames(start - time_of(self._beat, first), one.speed)
+        first = round(beats_since_first(self._beat, one.start)) - beats_counted_in(self._beat)
+        return _frames(one.start - time_of(self._beat, first), one.speed)
 
     def _beats_in(self, start: float, end: float) -> list[float]:
         if self._beat is None:
@@ -167,23 +166,18 @@ class _Script:
 
     def _words_at(self, position: float, one: Pass) -> str:
         """For the move of this pass that is on its way."""
-        start = one.stretches[0][0]
-        end = one.stretches[-1][1]
         first = bisect_left(self._wordy, position - LINGER, key=lambda count: count.pose)
         last = bisect_left(self._wordy, position + AHEAD * one.speed, key=lambda count: count.pose)
         for count in self._wordy[first:last]:
-            if count.saying and start - EDGE <= count.time < end - EDGE:
+            if count.saying and one.start - EDGE <= count.time < one.end - EDGE:
                 return worded(count.saying, self._language)
         return ""
 
     def _note_on(self, one: Pass) -> str:
         """What the teacher has written about most of a pass."""
-        start = one.stretches[0][0]
-        end = one.stretches[-1][1]
+        window = Window(one.start, one.end)
         notes = self.reference.notes.phrases
-        return " ".join(
-            note.text for note in notes if min(note.end, end) - max(note.start, start) > (end - start) / 2
-        ).strip()
+        return " ".join(note.text for note in notes if window.overlap(note.start, note.end) > window.length / 2).strip()
 
 
 def _frames(seconds: float, speed: float) -> int:

@@ -17,17 +17,16 @@ from coach.words import say
 POSTER_SIDE = 360
 
 
-def poster(library: Library, manifest: Manifest, media: Path | None) -> bytes:
+def poster(library: Library, manifest: Manifest) -> bytes:
     """A JPEG of the teacher at a moment when their hands are far apart."""
-    from coach.video.panes import Footage, Pane
+    from coach.library.exports.teacher import footage_of
+    from coach.video.panes import Pane
 
     motion = in_order(trimmed(manifest, library.dances.motions.load(manifest.tracking.motion)))
     spread = np.nan_to_num(abs(motion.points[:, JOINT["left_wrist"], 0] - motion.points[:, JOINT["right_wrist"], 0]))
     frame = int(np.argsort(spread)[int(0.9 * (len(spread) - 1))])
-    is_video = media and manifest.media and manifest.media.kind == "video"
-    footage = Footage.of(media, manifest.media_start) if media and is_video else None
     out = io.BytesIO()
-    pane = Pane(motion[frame : frame + 1], footage, (POSTER_SIDE, POSTER_SIDE))
+    pane = Pane(motion[frame : frame + 1], footage_of(library, manifest), (POSTER_SIDE, POSTER_SIDE))
     pane.at(float(motion.times[frame])).save(out, "JPEG", quality=82)
     return out.getvalue()
 

@@ -1,7 +1,6 @@
 """The library of references, over HTTP."""
 
 import asyncio
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -128,10 +127,8 @@ async def _picture(request: Request) -> Response:
 
 
 async def _poster(request: Request) -> Response:
-    studio, manifest, media = studio_of(request), await _manifest(request), None
-    with suppress(NotFoundError):
-        media = await _stored(request, manifest.media.file if manifest.media else None)
-    jpeg = await studio.workers.compute(describing.poster, studio.library, manifest, media)
+    studio = studio_of(request)
+    jpeg = await studio.workers.compute(describing.poster, studio.library, await _manifest(request))
     return Response(jpeg, media_type="image/jpeg")
 
 

@@ -4,7 +4,7 @@ import { useEffect, useMemo, useRef } from "preact/hooks";
 import { tr } from "../catalogue";
 import type { Footage } from "../dashboard/footage";
 import type { Replay } from "../dashboard/replay";
-import type { Comment } from "../messages";
+import { type Comment, MOST_POINTS, MOST_STROKES } from "../messages";
 import { drawOverlay, type Point } from "../stage/overlay";
 
 type Strokes = Comment["strokes"];
@@ -12,9 +12,6 @@ type Strokes = Comment["strokes"];
 const SIZE: Point = [480, 600];
 /** The room around the dancer, as a share of their height. */
 const ROOM = 0.2;
-/** As many as the server keeps. */
-const MOST_STROKES = 50;
-const MOST_POINTS = 1000;
 
 /** What is shown, in the units of a stroke. */
 interface View {
