@@ -14,7 +14,7 @@ from coach.formats.capture import JSONL_VERSION, Capture, live_capture
 from coach.formats.frames import FrameReader
 from coach.messages import PoseFrame, Start
 from coach.motion.motion import Floats, Motion
-from coach.video import looks
+from coach.video import everyone, looks
 from coach.video.pose_model import MODEL
 from coach.video.track import Track
 from coach.video.tracking import Span, Tracker
@@ -41,6 +41,8 @@ class VideoImport:
         self._progress = progress
         self._tracker = Tracker(path, cache, lambda share: progress("tracking", share), quarter_turns)
         self.video = self._tracker.video
+        width, height = self._tracker.size
+        self._start = Start(layout=MODEL.layout, aspect=round(width / height, 4), filmed=True)
         #: What the user should be told.
         self.warnings: list[str] = []
         if quarter_turns is None and (turns := self.video.quarter_turns):
@@ -81,6 +83,21 @@ class VideoImport:
         track = tracker.track(clicks, span)
         return Track.joined([Track.of((t, None, None) for t in tracker.video.times), track])
 
+    def everyone(self, clicks: Sequence[Click], preview: Callable[[list[Track]], None] | None = None) -> list[Track]:
+        """Those who were clicked, or else all who are mostly in view. `preview` gets them for the first seconds."""
+
+        def previewed(tracks: list[Track]) -> None:
+            if preview and not clicks:
+                preview(everyone.mostly_in_view(tracks))
+
+        def follow() -> list[Track]:
+            return everyone.follow_everyone(self.video, clicks, self._tracker.progress, preview and previewed)
+
+        tracks = self._tracker.cache.several((self.video.quarter_turns, "everyone", clicks), follow)
+        if not clicks:
+            return everyone.mostly_in_view(tracks)
+        return list(dict.fromkeys(everyone.pointed_at(tracks, click, self._tracker.size) for click in clicks))
+
     def refines_within(self, track: Track, seconds: float) -> bool:
         """Whether the heavy model would take no longer than this."""
         return self._tracker.heavy_seconds(track) <= seconds
@@ -89,15 +106,17 @@ class VideoImport:
         """A track as a camera would have sent it."""
         return track.messages(self._tracker.size)
 
+    def motion(self, track: Track) -> Motion:
+        """A track on our axes, and on the video's clock."""
+        reader = FrameReader(self._start)
+        return Motion.of_frames([reader.read(frame) for frame in self.frames(track)], "camera")
+
     def capture(self, track: Track, cure: str) -> Capture:
         """A track as frames. What is missing from it is added to `warnings`, with this `cure` for a gap."""
         if not track.seen.any() or track.times[track.seen][-1] - track.times[track.seen][0] < LEAST_SEEN:
             raise FormatError(say("error.no_dancer"))
         self._warn_of_gaps(track, cure)
-        size = self._tracker.size
-        start = Start(layout=MODEL.layout, aspect=round(size[0] / size[1], 4), filmed=True)
-        reader = FrameReader(start)
-        motion = Motion.of_frames([reader.read(frame) for frame in self.frames(track)], "camera")
+        start, motion = self._start, self.motion(track)
         settings = Start(sensor="camera", aspect=start.aspect, version=JSONL_VERSION, filmed=True)
         capture = live_capture(motion, settings, {})
         capture.origin = 0.0

@@ -206,7 +206,9 @@ def _attempts(finder: Finder, gallery: Gallery, image: Image.Image, last: Detect
     region = last.body.region
     yield (first := finder.in_region(image, region))
     if first:
-        yield person_of(image, finder.landmarker.find(finder.landmarker.painted_out(image, region), region))
+        without_them = image.copy()
+        finder.landmarker.silhouette(region).paint_out(without_them)
+        yield person_of(image, finder.landmarker.find(without_them, region))
     for reach in ASSOCIATION.reaches:
         yield finder.in_region(image, region, last.body, reach)
 

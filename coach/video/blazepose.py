@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image, ImageChops, ImageDraw
 
 from coach.errors import CoachError
 from coach.motion.motion import Floats
-from coach.video.model import FOUND, Body, PoseModel, Region, Weight
+from coach.video.model import FOUND, GREY, Body, PoseModel, Region, Silhouette, Weight
 
 #: The pages' own models, which are put there when the package is built.
 MODELS = Path(__file__).parents[1] / "server" / "static" / "pose"
@@ -31,7 +31,6 @@ CROP, DETECTOR_SIDE, HEAT_SIDE = 256, 224, 64
 # After its landmarks the model gives the middle of the hips, and a point on the circle that holds the body.
 _CENTRE, _RIM = LANDMARKS, LANDMARKS + 1
 _AROUND = np.arange(-3, 4)
-_GREY = (128, 128, 128, 255)
 _loading, _loaded = threading.Lock(), threading.Event()
 _OUTLINE = ((19, 13, 11, 0, 12, 14, 20), (31, 27, 25, 23, 11, 12, 24, 26, 28, 32), (11, 24, 23, 12))
 
@@ -76,8 +75,10 @@ def _sigmoid(logits: NDArray[np.floating[Any]]) -> Floats:
     return np.asarray(1 / (1 + np.exp(-np.clip(logits, -50, 50))), np.float64)
 
 
-def _near(places: Floats, reach: float) -> Image.Image:
-    """A crop's mask of all within `reach` of the body at (landmarks, 2) `places`."""
+def _near(body: Body, reach: float, region: Region) -> Image.Image:
+    """A mask, for the crop of a `region`, of all within `reach` pixels of a `body`."""
+    places = (body.picture - (region.x, region.y)) @ region.axes.T * CROP / region.side + CROP / 2
+    reach = reach * CROP / region.side
     mask = Image.new("L", (CROP, CROP))
     draw = ImageDraw.Draw(mask)
     for chain in _OUTLINE:
@@ -101,10 +102,7 @@ class Landmarker:
         """The body in `region`, if there is one. All further than `reach` pixels from the body `near` is hidden."""
         crop = region.extended_crop(image, CROP)
         if near:
-            places = (near.picture - (region.x, region.y)) @ region.axes.T * CROP / region.side + CROP / 2
-            crop = Image.composite(
-                crop, Image.new(crop.mode, crop.size, _GREY), _near(places, reach * CROP / region.side)
-            )
+            crop = Image.composite(crop, Image.new(crop.mode, crop.size, GREY), _near(near, reach, region))
         colours = np.frombuffer(crop.tobytes("raw", "RGB"), np.uint8).reshape(CROP, CROP, 3)
         np.multiply(colours, np.float32(1 / 255), out=self._input()[0])
         self.run()
@@ -119,13 +117,21 @@ class Landmarker:
         """The model alone, on the last crop."""
         self._model.invoke()
 
-    def painted_out(self, image: Image.Image, region: Region) -> Image.Image:
-        """`image` without the body that was just found in `region`."""
-        mask = Image.fromarray((255 * (self._mask()[0, ..., 0] > 0)).astype(np.uint8))
-        (a, b), (d, e) = (region.axes * CROP / region.side).tolist()
-        c, f = CROP / 2 - a * region.x - b * region.y, CROP / 2 - d * region.x - e * region.y
-        placed = mask.transform(image.size, Image.Transform.AFFINE, (a, b, c, d, e, f))
-        return Image.composite(Image.new(image.mode, image.size, _GREY), image, placed)
+    def silhouette(self, region: Region, body: Body | None = None, reach: float = 0) -> Silhouette:
+        """Of whoever was just found in `region`. It leaves out all further than `reach` pixels from their `body`."""
+        mask = Image.fromarray((self._mask()[0, ..., 0] > 0).astype(np.uint8) * np.uint8(255))
+        if body:
+            mask = ImageChops.darker(mask, _near(body, reach, region))
+        left, top, right, bottom = mask.getbbox() or (0, 0, 1, 1)
+        corners = np.array([[left, top], [right, top], [left, bottom], [right, bottom]]) / CROP - 0.5
+        corners = corners * region.side @ region.axes + (region.x, region.y)
+        x, y = np.floor(corners.min(axis=0)).astype(int).tolist()
+        width, height = (np.ceil(corners.max(axis=0)) - (x, y)).astype(int).tolist()
+        steps = region.axes * CROP / region.side
+        (a, b), (d, e) = steps.tolist()
+        c, f = (steps @ (x - region.x, y - region.y) + CROP / 2).tolist()
+        placed = mask.transform((width, height), Image.Transform.AFFINE, (a, b, c, d, e, f))
+        return Silhouette(np.asarray(placed) > 0, x, y)
 
     def _sharpened(self, places: Floats) -> Floats:
         """(points, 2) shares of the crop, each moved to the middle of its heat map's peak if that is near and clear."""

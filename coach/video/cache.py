@@ -5,6 +5,7 @@ import time
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,6 +62,17 @@ class Cache:
         from coach.video.track import Track
 
         return Track(**self._arrays(what, lambda: vars(work())))
+
+    def several(self, what: object, work: "Callable[[], list[Track]]") -> "list[Track]":
+        """The same for tracks that have the same times."""
+        from coach.video.track import Track
+
+        def stacked() -> dict[str, Any]:
+            tracks = work()
+            return {field.name: [getattr(track, field.name) for track in tracks] for field in fields(Track)}
+
+        arrays = self._arrays(what, stacked)
+        return [Track(*map(np.asarray, own)) for own in zip(*(arrays[f.name] for f in fields(Track)), strict=True)]
 
     def number(self, what: object, work: Callable[[], int]) -> int:
         """The same for a whole number."""

@@ -1,8 +1,10 @@
 """What a person looks like and where they stand, to tell them from the others in a picture."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from coach.motion.motion import Floats
@@ -40,6 +42,8 @@ _TRUNK_PATCHES, _STEPS = 2, 5
 SAME_PLACE, ON_THE_SAME_BODY = 0.6, 0.4
 #: Light changes how bright a thing is more than its hue, so brightness counts for this share.
 BRIGHTNESS = 0.6
+#: The chroma of clothes in which a difference counts for half.
+VIVID = 40.0
 #: The cells along each side of a backdrop: the grey levels of the whole picture, very coarsely.
 BACKDROP_SIDE = 6
 #: The rows of a look: a colour for each patch; the light, which is the picture's mean colour; and the backdrop.
@@ -72,10 +76,16 @@ _OPPONENT = np.array([[0.3 * BRIGHTNESS, 0.59 * BRIGHTNESS, 0.11 * BRIGHTNESS], 
 _TO_RGB = np.linalg.inv(_OPPONENT)
 
 
-def look_of(image: Image.Image, body: Body) -> Floats:
-    """How someone looks in a picture, where 100 is white. A patch has its median colour, or NaN if it is outside."""
+def look_of(image: Image.Image, body: Body, hidden: NDArray[np.bool_] | None = None) -> Floats:
+    """How someone looks in a picture, where 100 is white. A patch has its median colour, or NaN if it is outside.
+
+    The places of their `clothing` that are `hidden` count as outside.
+    """
     colours = np.full((LIGHT + 1, 3), np.nan)
-    for patch, places in enumerate((_SAMPLES @ body.picture).astype(int).tolist()):
+    samples = (_SAMPLES @ body.picture).astype(int)
+    if hidden is not None:
+        samples[hidden.reshape(samples.shape[:2])] = -1
+    for patch, places in enumerate(samples.tolist()):
         inside = [image.getpixel((x, y)) for x, y in places if 0 <= x < image.width and 0 <= y < image.height]
         if 2 * len(inside) > len(places):
             colours[patch] = np.sort(np.array(inside), axis=0)[len(inside) // 2, :3]
@@ -90,6 +100,12 @@ def difference(a: Floats, b: Floats) -> float:
     A change in the light on the whole picture is allowed for.
     """
     return min(difference_as_lit(a, b), _apart_when_relit(a, b, a[LIGHT], b[LIGHT]))
+
+
+def tempered_difference(a: Floats, b: Floats) -> float:
+    """Their `difference`, less for vivid clothes. Those change most with the shade, and are still unlike any others."""
+    chroma = np.minimum(*(np.linalg.norm(look[CLOTHES, 1:], axis=1) for look in (a, b)))
+    return difference(a, b) / (1 + float(np.nan_to_num(chroma) @ _WEIGHTS / _WEIGHTS.sum()) / VIVID)
 
 
 def is_same_place(a: Floats, b: Floats) -> bool:
@@ -122,6 +138,12 @@ def difference_as_lit(a: Floats, b: Floats) -> float:
     apart = np.linalg.norm(a[CLOTHES] - b[CLOTHES], axis=1)
     both = np.isfinite(apart)
     return float(apart[both] @ _WEIGHTS[both] / _WEIGHTS[both].sum()) if both.any() else np.inf
+
+
+def median(values: ArrayLike) -> Floats:
+    """Of some looks, or parts of them, along the first axis."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a patch that is never in the picture
+        return np.asarray(np.nanmedian(np.asarray(values), axis=0), np.float64)
 
 
 def shows_clothes(look: Floats) -> bool:

@@ -17,6 +17,8 @@ Weight = Literal["full", "heavy"]
 MARGIN = 1.25
 #: The confidence from which a model has found someone.
 FOUND = 0.5
+#: What is hidden from a model has this colour.
+GREY = (128, 128, 128, 255)
 
 # From this many times smaller, the mean of two plain samples is as steady as interpolating, at a quarter of the cost.
 _MUCH_SMALLER = 1.5
@@ -96,14 +98,34 @@ class Body(NamedTuple):
     region: Region
 
 
+class Silhouette(NamedTuple):
+    """The pixels that one body covers: a mask, and where its top left corner is in the picture."""
+
+    mask: NDArray[np.bool_]
+    left: int
+    top: int
+
+    def paint_out(self, image: Image.Image) -> None:
+        """Cover the body in `image` with GREY."""
+        image.paste(GREY, (self.left, self.top), Image.fromarray(self.mask))
+
+    def covers(self, points: Floats) -> NDArray[np.bool_]:
+        """For each of (points, 2)."""
+        places = np.floor(points - (self.left, self.top)).astype(np.intp)
+        inside = ((places >= 0) & (places < self.mask.shape[::-1])).all(axis=1)
+        covered = np.zeros(len(points), bool)
+        covered[inside] = self.mask[places[inside, 1], places[inside, 0]]
+        return covered
+
+
 class Landmarker(Protocol):
     """Finds one body's landmarks. For one thread at a time."""
 
     def find(self, image: Image.Image, region: Region, near: Body | None = None, reach: float = 0) -> Body | None:
         """The body in `region`, if there is one. All further than `reach` pixels from the body `near` is hidden."""
 
-    def painted_out(self, image: Image.Image, region: Region) -> Image.Image:
-        """`image` without the body that was just found in `region`."""
+    def silhouette(self, region: Region, body: Body | None = None, reach: float = 0) -> Silhouette:
+        """Of whoever was just found in `region`. It leaves out all further than `reach` pixels from their `body`."""
 
 
 class Detector(Protocol):

@@ -1,5 +1,6 @@
 """Finding the people in one picture."""
 
+import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -30,9 +31,14 @@ class Person(NamedTuple):
     look: Floats
 
 
+def is_made_up(body: Body) -> bool:
+    """Whether the model has only guessed most of it."""
+    return bool(body.world[looks.CORE, 3].mean() < LEAST_VISIBLE)
+
+
 def person_of(image: Image.Image, body: Body | None) -> Person | None:
     """The person whose `body` was found in `image`, if it is more than a guess."""
-    if body is None or body.world[looks.CORE, 3].mean() < LEAST_VISIBLE:
+    if body is None or is_made_up(body):
         return None
     return Person(body, looks.look_of(image, body))
 
@@ -41,7 +47,8 @@ class Finder:
     """Both models, for one thread at a time."""
 
     def __init__(self, threads: int = 1) -> None:
-        self.landmarker, self._detector = MODEL.landmarker("full", threads), MODEL.detector()
+        self.landmarker = MODEL.landmarker("full", threads)
+        self.detector = MODEL.detector()
 
     def in_region(
         self, image: Image.Image, region: Region, near: Body | None = None, reach: float = 0
@@ -60,7 +67,7 @@ class Finder:
         """Regions that may hold someone. Looking `closely` finds small faces too, and takes four times as long."""
         regions: list[Region] = []
         for square in _squares(image.size, closely=closely):
-            for region in self._detector.find(image, square, WORTH_A_LOOK):
+            for region in self.detector.find(image, square, WORTH_A_LOOK):
                 if not any(_overlap(region, known) for known in regions):
                     regions.append(region)
         return regions
@@ -87,6 +94,18 @@ class Finder:
             others = [person for region in regions if (person := self.settled(image, region))]
             nearest = min([*people, *others], key=distance, default=None)
         return nearest if nearest and distance(nearest) <= ON_THE_BODY else None
+
+
+class Finders(threading.local):
+    """One for each thread, which is made when that first needs it."""
+
+    _finder: Finder | None = None
+
+    def own(self) -> Finder:
+        """This thread's."""
+        if self._finder is None:
+            self._finder = Finder()
+        return self._finder
 
 
 def _is_in_picture(body: Body, image: Image.Image) -> bool:

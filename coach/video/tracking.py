@@ -23,7 +23,7 @@ from coach.video.association import ASSOCIATION, Detection, Gallery, associate, 
 from coach.video.cache import Cache
 from coach.video.decoding import LONGEST_SIDE, Picture, Video
 from coach.video.model import Body
-from coach.video.people import Finder
+from coach.video.people import Finders
 from coach.video.pose_model import MODEL
 from coach.video.selection import Scene
 from coach.video.track import Track
@@ -78,12 +78,14 @@ class Tracker:
         if self.video.duration > LONGEST_VIDEO + 1:
             raise FormatError(say("error.video_long", minutes=LONGEST_VIDEO // 60))
         self.progress = progress
-        self._cache, self._own = Cache(cache, path), threading.local()
+        self.cache = Cache(cache, path)
+        self._own = threading.local()
         self._done, self._stopped = 0.0, False
+        self._finders = Finders()
         self._step = 0.0
         self._scenes: dict[Span, list[Scene]] = {}
         if quarter_turns is None:
-            quarter_turns = self._cache.number("way up", self._quarter_turns_to_upright)
+            quarter_turns = self.cache.number("way up", self._quarter_turns_to_upright)
         if quarter_turns:
             self.video = self.video.turned(quarter_turns)
             self._scenes.clear()
@@ -116,7 +118,7 @@ class Tracker:
 
     def clicked(self, click: Click) -> tuple[Detection, Scene]:
         """The person who was clicked on, and the scene that they were found in."""
-        return selection.detection_of(self._finder(), self.video, click)
+        return selection.detection_of(self._finders.own(), self.video, click)
 
     def heavy_seconds(self, track: Track) -> float:
         """About how long `refine` would take."""
@@ -190,7 +192,7 @@ class Tracker:
             yield picture
 
     def _follow(self, gallery: Gallery, stretch: Stretch, last: Detection | None) -> Track:
-        found = associate(self._finder(), gallery, self._pictures(stretch), last)
+        found = associate(self._finders.own(), gallery, self._pictures(stretch), last)
         return Track.of((t, seen.body, seen.look_now) if seen else (t, None, None) for t, seen in found)
 
     def _last_detection(self, track: Track, stretch: Stretch) -> Detection | None:
@@ -206,7 +208,7 @@ class Tracker:
             beside = int(np.searchsorted(track.times, gap.start)) - 1
             parts = [gap]
         pictures = chain.from_iterable(map(self._pictures, parts))
-        found = follow_on(self._finder(), gallery, pictures, track.detection(beside))
+        found = follow_on(self._finders.own(), gallery, pictures, track.detection(beside))
         return Track.of((seen.t, seen.body, seen.look_now) for seen in found)
 
     def _refined(self, track: Track, stretch: Stretch) -> Iterator[tuple[float, Body | None, None]]:
@@ -222,16 +224,10 @@ class Tracker:
         return quarter_turns_to_upright(self.scenes(), self.video.duration, self._scenes_at)
 
     def _scenes_at(self, times: list[float]) -> list[Scene]:
-        return self._each(lambda t: selection.scene_at(self._finder(), self.video, t), times)
+        return self._each(lambda t: selection.scene_at(self._finders.own(), self.video, t), times)
 
     def _cached(self, what: object, work: Callable[[], Track]) -> Track:
-        return self._cache.get((self.video.quarter_turns, (self._step, what) if self._step else what), work)
-
-    def _finder(self) -> Finder:
-        if not hasattr(self._own, "finder"):
-            self._own.finder = Finder()
-        finder: Finder = self._own.finder
-        return finder
+        return self.cache.get((self.video.quarter_turns, (self._step, what) if self._step else what), work)
 
     def _threads(self) -> int:
         held = (

@@ -4,7 +4,6 @@ After a cut, one odd frame can make a stranger pass for the chosen person, and f
 someone looks over seconds is much harder to mistake.
 """
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -64,7 +63,7 @@ def _cuts(backdrops: NDArray[np.float16]) -> NDArray[np.bool_]:
 def _looks_either_side(each_look: NDArray[np.float16]) -> tuple[Floats, Floats]:
     """Between each frame and the next: the median look of the few frames before, and of the few after."""
     padded = np.pad(each_look, ((EITHER_SIDE - 1,) * 2, (0, 0), (0, 0)), "edge")
-    usual = _median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
+    usual = looks.median(np.moveaxis(sliding_window_view(padded, EITHER_SIDE, axis=0), -1, 0))
     return usual[: len(each_look) - 1], usual[EITHER_SIDE:]
 
 
@@ -77,17 +76,12 @@ def _changes(before: Floats, after: Floats) -> NDArray[np.bool_]:
 def _usual_looks(track: Track, shot: NDArray[np.intp]) -> list[Floats]:
     seconds = track.times[shot[-1]] - track.times[shot[0]]
     parts = min(max(int(seconds / USUAL_OVER), 1), MOST_LOOKS)
-    return [_median(part) for part in np.array_split(track.looks[shot], parts)]
-
-
-def _median(values: NDArray[np.float16 | np.float64]) -> Floats:
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a patch that is never in the picture
-        return np.asarray(np.nanmedian(values, axis=0), np.float64)
+    return [looks.median(part) for part in np.array_split(track.looks[shot], parts)]
 
 
 def _is_same(a: Floats, b: Floats) -> bool:
     limbs = looks.difference(looks.of_limbs(a), b)
     from_behind = limbs < ASSOCIATION.look_alike  # hair can cover the whole trunk
-    shifted = a - _median((a - b)[looks.CLOTHES])
+    shifted = a - looks.median((a - b)[looks.CLOTHES])
     in_another_light = limbs < ASSOCIATION.same_look and looks.difference_as_lit(shifted, b) < ASSOCIATION.look_alike
     return looks.difference(a, b) < ASSOCIATION.same_look or from_behind or in_another_light
