@@ -1,56 +1,105 @@
-"""Which runs are one person's: by their clothes, their size, and where one run left off and the next began."""
+"""Which pieces of runs are one person's: by their clothes, and by where one left off and the next began."""
 
 import heapq
+import math
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.signal import find_peaks
 
 from coach.motion.motion import Floats
 from coach.video import looks
+from coach.video.everyone.cutting import pieces_of, usual_look
 from coach.video.everyone.following import Row
+from coach.video.pose_model import pair
 
 
 class Linking(NamedTuple):
     """Distances are in a body's sizes, and differences are those of `looks.py`."""
 
-    #: Each of these costs about 1: a difference between two usual looks, and a change of size by this share;
+    #: Each of these costs about 1: a difference between two usual looks, a change of size by this share,
     look: float = 5.0
     growth: float = 0.15
-    #: and a step of this length from one run to the next, with this much more for the root of each second between.
+    #: and the feet's being this much higher or lower in the picture, which says how far back someone stands;
+    floor: float = 0.2
+    #: and a step of this length from one piece to the next, with this much more for the root of each second between.
     step: float = 0.5
     wander: float = 0.5
-    #: Runs are not one person's if the costs add up to more. A cut can put anyone anywhere, so steps cost little.
-    dearest: float = 9.0
-    #: Seconds for which two runs of one person may overlap, while the model reads them twice.
+    #: Beyond about this, each of the last three grows slowly. They count for this share if the backdrop has changed.
+    easing: float = 5.0
+    after_cut: float = 0.35
+    #: Seconds for which someone unseen may have walked on; and squared seconds that keep a brief piece's velocity small.
+    longest_walk: float = 4.0
+    steadying: float = 0.05
+    #: Pieces are not one person's if the costs add up to more; or, for a short one, to more than the second.
+    dearest: float = 10.0
+    dearest_short: float = 5.0
+    #: Seconds for which two pieces of one person may overlap, while the model reads them twice.
     overlap: float = 0.3
-    #: Rows at each end of a run that say where it is.
-    end_rows: int = 8
-    #: A run may have passed to someone else where the look or the size of this many rows changes by this much.
-    change_rows: int = 30
-    changed_look: float = 11.0
-    changed_size: float = 0.3
-    #: A run has strayed wherever, over this many rows, its look is further than this from the person's usual one.
+    #: Seconds at each end of a piece that say where its person just then is, and where they keep to.
+    ends: tuple[float, ...] = (0.7, 2.0)
+    #: Pieces of fewer seconds are linked last, so that a muddled moment does not decide who is who.
+    short: float = 1.3
+    #: A piece has strayed wherever, over this many rows, its look is further than this from the person's usual one.
     stray_rows: int = 9
     stray_look: float = 18.0
 
 
 LINKING = Linking()
+_ANKLES = list(pair("ankle"))
+
+
+class _Place(NamedTuple):
+    """Where someone is for a while, in pixels."""
+
+    t: float
+    across: float
+    floor: float
+    size: float
+    #: Across, in a second.
+    velocity: float
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "_Place":
+        places = np.array([(t, body.region.x, body.picture[_ANKLES, 1].max(), looks.size(body)) for t, body, _ in rows])
+        times = places[:, 0] - places[:, 0].mean()
+        velocity = times @ places[:, 1] / (times @ times + LINKING.steadying)
+        t, across, floor, size = np.median(places, axis=0).tolist()
+        return cls(t, across, floor, size, float(velocity))
+
+    def cost(self, later: "_Place") -> float:
+        """Of someone's getting from here to there, by wandering or by walking on."""
+        size = math.sqrt(self.size * later.size)
+        seconds = abs(later.t - self.t)
+        step = later.across - self.across
+        walked = (self.velocity + later.velocity) / 2 * min(seconds, LINKING.longest_walk)
+        surprises = (
+            min(abs(step), abs(step - walked)) / size / (LINKING.step + LINKING.wander * math.sqrt(seconds)),
+            (later.floor - self.floor) / size / LINKING.floor,
+            math.log(later.size / self.size) / LINKING.growth,
+        )
+        return sum(LINKING.easing * math.log1p(surprise**2 / LINKING.easing) for surprise in surprises)
 
 
 class _End(NamedTuple):
+    """Where a piece begins or ends."""
+
     t: float
-    x: float
-    y: float
-    size: float
+    look: Floats
+    #: Over each of `Linking.ends`.
+    places: list[_Place]
 
     @classmethod
-    def of(cls, t: float, rows: Sequence[Row]) -> "_End":
-        x, y, size = np.median([(row.body.region.x, row.body.region.y, looks.size(row.body)) for row in rows], axis=0)
-        return cls(t, x, y, size)
+    def of(cls, row: Row, rows: Sequence[Row]) -> "_End":
+        around = ([one for one in rows if abs(one.t - row.t) <= seconds] for seconds in LINKING.ends)
+        return cls(row.t, row.look, list(map(_Place.of, around)))
+
+    def cost(self, later: "_End") -> float:
+        """Of someone's going on from this end at that one."""
+        cost = sum(map(_Place.cost, self.places, later.places)) / len(self.places)
+        return cost if looks.is_same_place(self.look, later.look) else LINKING.after_cut * cost
 
 
 class _Piece(NamedTuple):
@@ -58,9 +107,17 @@ class _Piece(NamedTuple):
     last: _End
     rows: Sequence[Row]
 
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "_Piece":
+        return cls(_End.of(rows[0], rows), _End.of(rows[-1], rows), rows)
+
+    @property
+    def is_short(self) -> bool:
+        return self.last.t - self.first.t < LINKING.short
+
 
 class _Person:
-    """Runs that have been found to be one person's."""
+    """Pieces that have been found to be one person's."""
 
     def __init__(self, pieces: list[_Piece]) -> None:
         self.pieces = pieces
@@ -68,53 +125,29 @@ class _Person:
 
     def cost(self, other: "_Person") -> float:
         """Of taking the two for one."""
-        cost = (looks.tempered_difference(self.look, other.look) / LINKING.look) ** 2
-        if cost > LINKING.dearest:
-            return np.inf
         pieces = [(piece, person) for person in (self, other) for piece in person.pieces]
         pieces.sort(key=lambda one: one[0].first.t)
-        joins = [(a.last, b.first) for (a, whose), (b, next_whose) in pairwise(pieces) if whose is not next_whose]
-        if any(last.t - first.t > LINKING.overlap for last, first in joins):
+        joins = [(a, b) for (a, whose), (b, next_whose) in pairwise(pieces) if whose is not next_whose]
+        if any(min(a.last.t, b.last.t) - b.first.t >= min(LINKING.overlap, b.last.t - b.first.t) for a, b in joins):
             return np.inf
-        return cost + float(np.mean([_join_cost(last, first) for last, first in joins]))
-
-
-def _join_cost(last: _End, first: _End) -> float:
-    reach = LINKING.step + LINKING.wander * np.sqrt(abs(first.t - last.t))
-    step = np.hypot(first.x - last.x, first.y - last.y) / np.sqrt(first.size * last.size) / reach
-    growth = np.log(first.size / last.size) / LINKING.growth
-    return float(1.5 * np.log1p(step**2) + 1.5 * np.log1p(growth**2))
-
-
-def usual_look(rows: Sequence[Row]) -> Floats:
-    """The median of a few hundred of their looks."""
-    return looks.median([row.look for row in rows[:: len(rows) // 200 + 1]])
-
-
-def _split(rows: Sequence[Row]) -> list[Sequence[Row]]:
-    """A run, parted wherever it may have passed to someone else. If it did not, linking joins it again."""
-    side, least = LINKING.change_rows, LINKING.end_rows
-    borders = np.arange(least, len(rows) - least + 1, 3)
-    each_look = np.ma.masked_invalid([row.look for row in rows])
-    sizes = np.log([looks.size(row.body) for row in rows])
-    changes = []
-    for border in borders:
-        before = slice(max(border - side, 0), border)
-        after = slice(border, border + side)
-        unlike = looks.tempered_difference(*(each_look[part].mean(axis=0).filled(np.nan) for part in (before, after)))
-        growth = sizes[before].mean() - sizes[after].mean()
-        changes.append(np.hypot(unlike / LINKING.changed_look, growth / LINKING.changed_size))
-    peaks, _ = find_peaks([0, *changes, 0], height=1, distance=side // 6)
-    return [rows[first:stop] for first, stop in pairwise([0, *borders[peaks - 1].tolist(), len(rows)])]
+        unlike = (looks.tempered_difference(self.look, other.look) / LINKING.look) ** 2
+        return unlike + sum(a.last.cost(b.first) for a, b in joins) / len(joins)
 
 
 def people_of(runs: Sequence[Sequence[Row]]) -> list[list[Row]]:
     """Each person's rows. The surest links are made first, and rule out those that would put someone in two places."""
-    people = {}
-    for index, rows in enumerate(part for run in runs for part in _split(run)):
-        first = _End.of(rows[0].t, rows[: LINKING.end_rows])
-        last = _End.of(rows[-1].t, rows[-LINKING.end_rows :])
-        people[index] = _Person([_Piece(first, last, rows)])
+    pieces = [_Piece.of(rows) for rows in pieces_of(runs)]
+    people = _linked([_Person([piece]) for piece in pieces if not piece.is_short])
+    for short in sorted((piece for piece in pieces if piece.is_short), key=lambda piece: -len(piece.rows)):
+        alone = _Person([short])
+        costs = [person.cost(alone) for person in people]
+        if min(costs, default=np.inf) < LINKING.dearest_short:
+            people[int(np.argmin(costs))].pieces.append(short)
+    return [_without_strays(person) for person in people]
+
+
+def _linked(unlinked: list[_Person]) -> list[_Person]:
+    people = dict(enumerate(unlinked))
     links = [(people[a].cost(people[b]), a, b) for a, b in combinations(people, 2)]
     heapq.heapify(links)
     newest = len(people)
@@ -127,13 +160,13 @@ def people_of(runs: Sequence[Sequence[Row]]) -> list[list[Row]]:
             heapq.heappush(links, (joined.cost(other), index, newest))
         people[newest] = joined
         newest += 1
-    return [_without_strays(person) for person in people.values()]
+    return list(people.values())
 
 
 def _without_strays(person: _Person) -> list[Row]:
-    kept = {}
+    kept: dict[float, Row] = {}
     for piece in person.pieces:
         unlike = np.array([looks.tempered_difference(person.look, row.look) for row in piece.rows])
         strayed = median_filter(unlike, LINKING.stray_rows, mode="nearest") > LINKING.stray_look
-        kept |= {row.t: row for row, stray in zip(piece.rows, strayed, strict=True) if not stray}
+        kept = {row.t: row for row, stray in zip(piece.rows, strayed, strict=True) if not stray} | kept
     return [kept[t] for t in sorted(kept)]

@@ -1,0 +1,96 @@
+"""Cutting runs wherever they may have passed to someone else. If they did not, `linking.py` joins them again."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from coach.motion.motion import Floats
+from coach.motion.runs import runs_of
+from coach.video import looks
+from coach.video.everyone.following import Row
+
+
+class Cutting(NamedTuple):
+    """Distances are in a body's sizes, and differences are those of `looks.py`."""
+
+    #: A run is cut where the mean look or size of this many rows changes by this much.
+    rows: int = 30
+    changed_look: float = 11.0
+    changed_size: float = 0.3
+    #: The fewest rows on either side of such a cut.
+    fewest_rows: int = 8
+    #: It is also cut around its meetings with anyone whose look is this near, and who is no more than this many
+    #: times larger or smaller. They meet while they are this far apart,
+    alike: float = 9.0
+    same_size: float = 1.5
+    meeting: float = 1.2
+    #: and for this many seconds before the other is found and after they are lost.
+    hidden: float = 1.0
+
+
+CUTTING = Cutting()
+
+
+def usual_look(rows: Sequence[Row]) -> Floats:
+    """The median of a few hundred of their looks."""
+    return looks.median([row.look for row in rows[:: len(rows) // 200 + 1]])
+
+
+class _Path(NamedTuple):
+    """A run's arrays."""
+
+    times: Floats
+    across: Floats
+    sizes: Floats
+    look: Floats
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "_Path":
+        times, across, sizes = np.array([(row.t, row.body.region.x, looks.size(row.body)) for row in rows]).T
+        return cls(times, across, sizes, usual_look(rows))
+
+
+def pieces_of(runs: Sequence[Sequence[Row]]) -> Iterator[Sequence[Row]]:
+    """Each is surely one person's."""
+    paths = [_Path.of(rows) for rows in runs]
+    meeting = [np.zeros(len(rows), bool) for rows in runs]
+    for a, b in combinations(range(len(runs)), 2):
+        if _could_be_confused(paths[a], paths[b]):
+            meeting[a] |= _meets(paths[a], paths[b])
+            meeting[b] |= _meets(paths[b], paths[a])
+    for rows, path, met in zip(runs, paths, meeting, strict=True):
+        borders = {0, len(rows), *_changes(rows, path), *(end for span in runs_of(met) for end in span)}
+        yield from (rows[first:stop] for first, stop in pairwise(sorted(borders)))
+
+
+def _could_be_confused(a: _Path, b: _Path) -> bool:
+    if max(a.times[0] - b.times[-1], b.times[0] - a.times[-1]) > CUTTING.hidden:
+        return False
+    growth = abs(np.log(np.median(a.sizes) / np.median(b.sizes)))
+    return bool(growth < np.log(CUTTING.same_size)) and looks.tempered_difference(a.look, b.look) < CUTTING.alike
+
+
+def _meets(own: _Path, other: _Path) -> Floats:
+    """For each of one run's rows."""
+    about = (other.times[0] - CUTTING.hidden < own.times) & (own.times < other.times[-1] + CUTTING.hidden)
+    apart = abs(own.across - np.interp(own.times, other.times, other.across))
+    return np.asarray(about & (apart < CUTTING.meeting * own.sizes))
+
+
+def _changes(rows: Sequence[Row], path: _Path) -> list[int]:
+    """The rows at which the look or the size changes for good."""
+    borders = np.arange(CUTTING.fewest_rows, len(rows) - CUTTING.fewest_rows + 1, 3)
+    each_look = np.array([row.look for row in rows])
+    each_look = np.where(np.isnan(each_look), path.look, each_look)
+    changes = []
+    for border in borders:
+        before = slice(max(border - CUTTING.rows, 0), border)
+        after = slice(border, border + CUTTING.rows)
+        unlike = looks.tempered_difference(each_look[before].mean(axis=0), each_look[after].mean(axis=0))
+        growth = np.log(path.sizes[before].mean() / path.sizes[after].mean())
+        changes.append(np.hypot(unlike / CUTTING.changed_look, growth / CUTTING.changed_size))
+    greatest = maximum_filter1d(np.array(changes, float), CUTTING.rows // 3)
+    return [int(border) for border in borders[np.maximum(greatest, 1) == changes]]
