@@ -183,6 +183,11 @@ class Practice:
         self._comparison.side.lap()
         return report
 
+    def earned(self) -> Ticks:
+        """The ticks of the take that were judged, each with what it earned."""
+        ticks = self._comparison.trail.ticks(lap=False)
+        return ticks[ticks["judged"]]
+
     def retrace(self, *, lap: bool = False) -> Danced:
         """The take so far, or since the last lap, on the side and the path that it turned out to have."""
         ticks, teacher = self._comparison.trail.ticks(lap=lap), self._comparison.judge.reference

@@ -33,7 +33,7 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     if not report.phrases or not qualities:
         return advice or [advice_on(say("advice.not_found"))]
     lacks = of_the_qualities(report, danced, qualities, filmed=filmed)
-    remarks = sorted(_merged(lacks, _worth_saying(report, danced), danced), key=lambda one: -one.gain)
+    remarks = sorted(_merged(lacks, worth_saying(report, danced), danced), key=lambda one: -one.gain)
     habits = [remark.advice for remark in remarks if remark.gain > TRIFLE]
     if report.flaws and not habits:
         habits = [remarks[0].advice if remarks else advice_on(say("advice.edges"))]
@@ -48,7 +48,7 @@ def advise(report: Report, danced: Danced, qualities: Qualities | None, *, filme
     return [*advice[: MOST_ADVICE - 1], cure]
 
 
-def _worth_saying(report: Report, danced: Danced) -> list[Fault]:
+def worth_saying(report: Report, danced: Danced) -> list[Fault]:
     """The plain faults, and those others that are surely the dancer's own and are not part of one.
 
     Walking in and walking off are left out.

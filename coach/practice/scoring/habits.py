@@ -88,7 +88,7 @@ def of_faults(habit: list[Fault], danced: Danced) -> Remark:
     """The longest shows it."""
     reference, fault = danced.teacher, max(habit, key=lambda fault: fault.end - fault.start)
     moment = best_moment(fault, danced)
-    phrase, remedy = reference.phrase_at(moment.position), _remedy(fault, habit)
+    phrase, remedy = reference.phrase_at(moment.position), remedy_for(fault, habit)
     if fault.correction and fault.kind == "wrong_limb":
         where = eight_of(reference, phrase, fault.correction.start)
     else:
@@ -105,7 +105,8 @@ def of_faults(habit: list[Fault], danced: Danced) -> Remark:
     return Remark(_COSTS[fault.kind] * seconds, advice)
 
 
-def _remedy(fault: Fault, habit: list[Fault]) -> Saying:
+def remedy_for(fault: Fault, habit: list[Fault]) -> Saying:
+    """What to do about a fault, which is one of a `habit`."""
     if fault.offset_ms is not None:
         return say("remedy.late" if fault.offset_ms > 0 else "remedy.early", ms=abs(round(fault.offset_ms, -1)))
     if fault.kind == "incomplete":

@@ -128,11 +128,15 @@ class Qualities:
         # Steps that repeat fit a beat later too, so the peak that is near the follower's lag is preferred.
         followed = np.median((self._danced.shown - self._danced.frames)[ticks])
         peak = int(np.clip((fits - 0.01 * abs(_LAGS - followed)).argmax(), 1, len(fits) - 2))
-        before, top, after = fits[peak - 1 : peak + 2]
-        if top < MEASURING.least_fit:
+        if fits[peak] < MEASURING.least_fit:
             return None
-        between = np.clip((before - after) / (2 * min(before - 2 * top + after, -1e-9)), -1, 1)
-        return float(_LAGS[peak] + between) / RATE
+        return float(_LAGS[peak] + between_ticks(fits, peak)) / RATE
+
+
+def between_ticks(fits: Floats, peak: int) -> float:
+    """How far from one of `fits` the top of a parabola through it and its neighbours is."""
+    before, top, after = fits[peak - 1 : peak + 2]
+    return float(np.clip((before - after) / (2 * min(before - 2 * top + after, -1e-9)), -1, 1))
 
 
 def _cosine(one: Floats, other: Floats) -> float:

@@ -118,6 +118,11 @@ def _grade(off: float) -> float:
     return 1 / (1 + off * off * off)
 
 
+def timing_grade(late: float) -> float:
+    """From 0 to 1, for being that many seconds late or early."""
+    return _grade(max(abs(late) - 1 / RATE, 0) / SCORING.late)
+
+
 def _beyond_doubt(chance: float) -> float:
     """Even a perfect copy has some chance of a fault, which should cost nothing."""
     return max(chance - SCORING.doubt, 0) / (1 - SCORING.doubt)
@@ -176,7 +181,7 @@ class Scorer:
         shape *= 1 - SCORING.wrong_limb * _beyond_doubt(reading.wrong_limb)
         reach = weight * _grade((1 - reading.size) / SCORING.missing)
         reach *= 1 - SCORING.small * _beyond_doubt(reading.small)
-        timing = 0.0 if late is None else _grade(max(abs(late) - 1 / RATE, 0) / SCORING.late)
+        timing = 0.0 if late is None else timing_grade(late)
         for sums in (self._total, self._phrases[self._reference.phrase_at(frame / RATE)]):
             sums.ticks += 1
             sums.weight += weight
