@@ -65,7 +65,9 @@ def film_of(source, target, copies, seconds):
 
     sound = read_sound(source, SOUND_RATE)
     moments = times[times < seconds].tolist()
-    write_mp4(target, ((t, picture_at(t)) for t in moments), None if sound is None else sound_from(sound, LEAD, SOUND_RATE))
+    write_mp4(
+        target, ((t, picture_at(t)) for t in moments), None if sound is None else sound_from(sound, LEAD, SOUND_RATE)
+    )
     return target
 
 

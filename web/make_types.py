@@ -7,7 +7,7 @@ import msgspec
 from msgspec import inspect
 
 from coach import messages, words
-from coach.api import classes, dances, homework, jobs, lessons, marking, notes, phone, reading, takes, tutorials
+from coach.api import classes, dances, groups, homework, jobs, lessons, marking, notes, phone, reading, takes, tutorials
 from coach.formats.layouts import LAYOUTS
 from coach.motion import body
 
@@ -54,7 +54,7 @@ def _interface(struct: type[msgspec.Struct]) -> str:
 
 def typescript() -> str:
     """The text of messages.ts."""
-    api = notes, tutorials, homework, classes, marking, phone, dances, reading, jobs, lessons, takes
+    api = notes, tutorials, homework, classes, marking, phone, dances, reading, jobs, lessons, takes, groups
     structs = [
         value
         for module in (messages, words, *api)
@@ -72,6 +72,8 @@ def typescript() -> str:
         "JOINTS": body.JOINTS,
         "LIMBS": body.LIMBS,
         "LONGEST_COMMENT": marking.LONGEST_COMMENT,
+        "CURVE_STEP": groups.CURVE_STEP,
+        "PLACE_STEP": groups.PLACE_STEP,
         "MOST_STROKES": marking.MOST_STROKES,
         "MOST_POINTS": marking.MOST_POINTS,
         "MEDIAPIPE_PAIRS": LAYOUTS["mediapipe"].pairs,

@@ -1,8 +1,10 @@
 """A group's film, and what was found in it. Times are the film's, and people are given by their numbers in it."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from coach.messages import Score, Seconds
 from coach.words import Saying
@@ -40,7 +42,7 @@ class ToClean(Tip, frozen=True):
     odd_one_out: bool = True
 
 
-class Standing(Struct, frozen=True, kw_only=True):
+class Placing(Struct, frozen=True, kw_only=True):
     """How one dancer did."""
 
     number: int
@@ -51,10 +53,21 @@ class Standing(Struct, frozen=True, kw_only=True):
     lag: Seconds | None
     #: Against the dance if there is one, or else against the middle. Someone who was mostly hidden has neither.
     score: Score | None
-    rank: int | None
+    rank: int | None = None
     tips: list[Tip]
     #: When they have a fault.
     off: list[Span]
+
+
+def ranked(placings: Iterable[Placing]) -> list[Placing]:
+    """From left to right, each with their rank among these. Scores that are shown alike share one."""
+    ordered = sorted(placings, key=lambda placing: placing.x)
+    scores = [round(placing.score) for placing in ordered if placing.score is not None]
+
+    def rank(own: float | None) -> int | None:
+        return None if own is None else 1 + sum(score > round(own) for score in scores)
+
+    return [replace(placing, rank=rank(placing.score)) for placing in ordered]
 
 
 class Findings(Struct, frozen=True, kw_only=True):
@@ -68,7 +81,7 @@ class Findings(Struct, frozen=True, kw_only=True):
     shape: list[Score | None] = []
     timing: list[Score | None] = []
     #: From left to right.
-    dancers: list[Standing] = []
+    dancers: list[Placing] = []
     #: The worst first.
     moments: list[ToClean] = []
     choreographed: list[Choreographed] = []
@@ -80,3 +93,71 @@ class Marked(Struct, frozen=True):
     #: Stretches that are not in unison, and found ones that were meant to be.
     not_in_unison: Annotated[tuple[Span, ...], Meta(max_length=200)] = ()
     in_unison: Annotated[tuple[Span, ...], Meta(max_length=200)] = ()
+
+
+class GroupEdit(Struct, frozen=True, omit_defaults=True):
+    """Changes to a group's film. What is left out stays as it is."""
+
+    name: str | None = None
+    #: Seconds since 1970.
+    filmed: Annotated[float, Meta(ge=0, le=32e9)] | None = None
+    #: By people's numbers. An empty name takes theirs away.
+    names: dict[int, str] = {}
+    dismissed: dict[int, bool] = {}
+    marked: Marked | None = None
+
+
+class DancersResult(Struct):
+    """How one of the library's dancers did in one film."""
+
+    name: str
+    #: False for a stand-in, who is only there to have a take.
+    is_named: bool
+    score: float | None
+
+
+class GroupSummary(Struct, kw_only=True):
+    """A group's film, as it is listed."""
+
+    id: str
+    #: Films with one name are one group's.
+    name: str = ""
+    #: Seconds since 1970.
+    filmed: float = 0.0
+    duration: float = 0.0
+    #: The seconds of it that have been followed so far, or null once all have.
+    followed: float | None = None
+    #: The name and the id of the dance that it is held against.
+    dance: str | None = None
+    dance_id: str | None = None
+    method: int = 0
+    together: float | None = None
+    dancers: int = 0
+    results: list[DancersResult] = []
+    #: Why it cannot be read. It then has nothing else but its id.
+    problem: str | None = None
+
+
+class PersonInFilm(Struct, kw_only=True):
+    """Someone who was followed."""
+
+    number: int
+    name: str | None
+    #: Who they may be, going by earlier films.
+    suggested: str | None
+    dismissed: bool
+    take: str | None
+    #: Each PLACE_STEP: their left, top, right and bottom as shares of the picture; and where they stand, in metres to
+    #: the camera's right and away from it. Null where that is not seen.
+    boxes: list[tuple[float, float, float, float] | None]
+    floor: list[tuple[float, float] | None]
+
+
+class GroupDetail(Struct, kw_only=True):
+    """All that a group's page shows."""
+
+    summary: GroupSummary
+    aspect: float
+    people: list[PersonInFilm]
+    findings: Findings
+    marked: Marked

@@ -44,6 +44,7 @@ class Sent(Struct):
     takes: int = 0
     films: int = 0
     lessons: int = 0
+    groups: int = 0
     #: Each thing that was asked for and is not in it, and why.
     left_out: list[str] = []
 
@@ -90,6 +91,8 @@ class Received(Struct):
     changes: list[Updated] = []
     takes: int = 0
     lessons: int = 0
+    #: Groups' films, which only a backup has.
+    groups: int = 0
     #: Takes that a teacher's marking has come for.
     marked: int = 0
     namesakes: list[Namesake] = []

@@ -10,21 +10,23 @@ from coach.messages import (
 )
 from coach.words import Saying
 
-JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing", "practice"]
+JobKind = Literal["dance", "take", "mend", "mend_take", "export", "showing", "practice", "group", "group_export"]
 
 
 class NewJob(Struct, omit_defaults=True, frozen=True):
     """Work on a video: to add it as a `dance`, or to one as another `showing`; to judge it as a `take`; to `mend` a
-    dance's tracking, or that of a take (`mend_take`); to `export` a take; or to make a dance's `practice` video.
+    dance's tracking, or that of a take (`mend_take`); to `export` a take; to make a dance's `practice` video; or to
+    judge everyone in it as a `group`, and export that.
     """
 
     kind: JobKind
-    #: For a dance, a showing or a take: the video, by its upload and its name there.
+    #: For a dance, a showing, a take or a group: the video, by its upload and its name there.
     upload: str = ""
     video: str = ""
-    #: For a dance, its name; for a take, the dancer's.
+    #: For a dance or a group, its name; for a take, the dancer's.
     name: str = ""
-    #: The take to export or mend; otherwise the dance that it is about. A job has its minted id.
+    #: The take or the group's film to export or mend; otherwise the dance that it is about, if any. A job has its
+    #: minted id.
     target: str = ""
     level: Level = "normal"
     #: The person to track. Times count from the start of the video.
@@ -42,9 +44,19 @@ class NewJob(Struct, omit_defaults=True, frozen=True):
         return self.kind in ("export", "mend_take")
 
     @property
+    def is_about_a_dance(self) -> bool:
+        """Whether `target` is a dance."""
+        return self.kind in ("take", "mend", "showing", "practice") or (self.kind == "group" and bool(self.target))
+
+    @property
+    def brings_a_video(self) -> bool:
+        """Whether it has an `upload`."""
+        return self.kind in ("dance", "take", "showing", "group")
+
+    @property
     def makes_a_video(self) -> bool:
         """Whether the job leaves a file to save."""
-        return self.kind in ("export", "practice")
+        return self.kind in ("export", "practice", "group_export")
 
 
 class Job(Struct, kw_only=True):
@@ -65,7 +77,7 @@ class Job(Struct, kw_only=True):
     duration: float = 0.0
     #: While `choosing`: a click on each of the people at one moment.
     people: list[Click] = []
-    #: The minted id of the dance or the take that has been made.
+    #: The minted id of the dance, the take or the group's film that has been made.
     result: str | None = None
     notes: list[str] = []
     #: Why it has failed, and what that is the English for.

@@ -9,6 +9,7 @@ from coach.cli import (
     bridge,
     convert,
     demo,
+    group,
     homework,
     inspect,
     lesson,
@@ -42,7 +43,7 @@ def coach() -> None:
     """A real-time dance practice coach. Start with `coach demo`."""
 
 
-for _module in (demo, serve, replay, bridge, score, lesson, inspect, convert, search, references, takes, pupils):
+for _module in (demo, serve, replay, bridge, score, group, lesson, inspect, convert, search, references, takes, pupils):
     coach.add_command(_module.command)
 coach.add_command(homework.export)
 coach.add_command(homework.receive)

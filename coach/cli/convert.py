@@ -66,13 +66,15 @@ def command(
             raise click.UsageError(f"{target}: a practice video's name must end in .mp4")
         if read_options(reading).stretch:
             raise click.UsageError("a practice video is of the whole dance; trim that in its editor")
-        _write_video(target, _practice_video(source, mirrored=mirror is not False), force=force)
-        return
-    if is_export:
+        write = _practice_video(source, mirrored=mirror is not False)
+    elif is_export:
         from coach.library.exports.of_take import export_video
 
         write = partial(export_video, open_library(), source, stretch=read_options(reading).stretch, clean=clean)
-        _write_video(target, write, force=force)
+    if practice or is_export:
+        check_overwrite(target, force=force)
+        write_video(target, write)
+        say(f"Wrote {target}.")
         return
     if kind not in (*WRITERS, "dance"):
         raise click.UsageError(
@@ -109,10 +111,9 @@ def _practice_video(handle: str, *, mirrored: bool) -> Write:
     return partial(write_practice_video, library, manifest, mirrored=mirrored)
 
 
-def _write_video(target: Path, write: Write, *, force: bool) -> None:
+def write_video(target: Path, write: Write) -> None:
+    """With a progress bar, and so that a failure leaves nothing."""
     from coach.library.folder import replacing, storing
 
-    check_overwrite(target, force=force)
     with storing(f"write {target.name}", target.parent), replacing(target) as scratch, progress_bar("Drawing") as tell:
         write(scratch, tell)
-    say(f"Wrote {target}.")

@@ -61,6 +61,7 @@ def export(
     for problem in sent.left_out:
         warn(f"left out {problem}")
     counts = {"dance": sent.dances, "take": sent.takes, "film": sent.films, "lesson": sent.lessons}
+    counts["group film"] = sent.groups
     held = ", ".join(_counted(count, thing) for thing, count in counts.items() if count)
     say(f"Wrote {out} ({out.stat().st_size / 1e6:.1f} MB): {held}.")
 
@@ -99,6 +100,8 @@ def _news_of(received: "Received") -> Iterator[str]:
             yield f"{update.id} keeps your own {in_words(update.kept)}. Its editor can change to the author's."
     if received.takes:
         yield f"Takes added: {received.takes}."
+    if received.groups:
+        yield f"Groups' films added: {received.groups}."
     if received.marked:
         yield f"Takes with new marking: {received.marked}."
     if received.waiting:

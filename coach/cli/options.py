@@ -40,6 +40,7 @@ data_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON and nothing else.")
 force_option = click.option("--force", is_flag=True, help="Replace the file if it is there already.")
+level_option = click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be.")
 url_option = click.option(
     "--url", default=DEFAULT_URL, show_default=True, envvar="COACH_URL", help="ws://HOST:PORT or mqtt://HOST:PORT."
 )
@@ -86,7 +87,7 @@ def practice_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--either-side", is_flag=True, default=None, help="Work out whether the dancer mirrors the teacher."
         ),
-        click.option("--level", type=click.Choice(["beginner", "normal", "strict"]), help="How exact to be."),
+        level_option,
     ]
     decorated: Callable[..., None] = ability_options(with_settings)
     for option in reversed(options):
@@ -124,6 +125,8 @@ def _person_in_video(whom: str) -> dict[str, Any]:
     text = f"{whom} in a video: at X,Y, as shares of the picture from its top left, at T seconds. Repeatable."
     return {"multiple": True, "callback": _clicks, "metavar": "X,Y,T", "help": text}
 
+
+people_option = click.option("--person-at", "people", **_person_in_video("One of the dancers"))
 
 _AXES = click.Choice(["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], case_sensitive=False)
 _LAYOUTS = "coco, coco_18, halpe, body_25, body_25b, h36m, smpl, kinect_v2, azure_kinect or mediapipe"

@@ -92,23 +92,27 @@ class Pairs:
             )
 
     def _open_teacher(self, danced: Manifest | None, person: str | None, fps: float | None) -> Teacher:
-        name = self._name
-        if manifest := _in_library(name, danced):
-            library = open_library()
-            return Teacher(library.dances.open(manifest), music_of(library, manifest))
-        try:
-            recording = read_source(name, replace(self._teachers, person=person, fps=fps), teacher=True)
-            if not is_video(name):
-                return Teacher(learn(recording, name), None, recording)
-            sound = sound_in(Path(name))
-            stretches = find_stretches(recording.dance, sound)
-            reference = learn(recording, name, as_beat(beats_of_dance(stretches, sound)), stretches)
-            return Teacher(reference, Music(Path(name), float(recording.motion.times[0])), recording)
-        except CoachError as error:
-            raise CoachError(error.saying.with_texts(_for_the_teacher)) from None
+        return open_teacher(self._name, replace(self._teachers, person=person, fps=fps), danced)
 
 
-def _in_library(name: str, danced: Manifest | None) -> Manifest | None:
+def open_teacher(name: str, options: ReadOptions, danced: Manifest | None = None) -> Teacher:
+    """The dance in the library or the file of this `name`. `danced` is as for `in_library`."""
+    if manifest := in_library(name, danced):
+        library = open_library()
+        return Teacher(library.dances.open(manifest), music_of(library, manifest))
+    try:
+        recording = read_source(name, options, teacher=True)
+        if not is_video(name):
+            return Teacher(learn(recording, name), None, recording)
+        sound = sound_in(Path(name))
+        stretches = find_stretches(recording.dance, sound)
+        reference = learn(recording, name, as_beat(beats_of_dance(stretches, sound)), stretches)
+        return Teacher(reference, Music(Path(name), float(recording.motion.times[0])), recording)
+    except CoachError as error:
+        raise CoachError(error.saying.with_texts(_for_the_teacher)) from None
+
+
+def in_library(name: str, danced: Manifest | None) -> Manifest | None:
     """The dance of this name. As a take was `danced` against it is preferred to how it is now."""
     if Path(name).is_file() or is_take(name):  # a folder is read only if no dance has its name
         return None

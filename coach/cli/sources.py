@@ -74,10 +74,10 @@ def danced_against(name: str) -> Manifest | None:
     return None
 
 
-def for_browsers(path: Path, folder: Path, quarter_turns: int = 0) -> Path:
+def for_browsers(path: Path, folder: Path, quarter_turns: int = 0, *, untagged: bool = False) -> Path:
     """A video or music that a page can play, turned anticlockwise: this file, or a conversion in `folder`."""
     with progress_bar(f"Converting {path.name}") as progress:
-        return playable(path, folder, progress, quarter_turns)
+        return playable(path, folder, progress, quarter_turns, untagged=untagged)
 
 
 def learn(

@@ -55,7 +55,7 @@ def command(context: click.Context, dancer: str | None, as_json: bool) -> None:
 
 @command.command("delete")
 @click.argument("take_ids", nargs=-1, metavar="[ID]...")
-@click.option("--dancer", metavar="NAME", help="Delete all of this dancer's takes and lessons.")
+@click.option("--dancer", metavar="NAME", help="Delete all of this dancer's takes, lessons and results in groups.")
 @click.option("--yes", is_flag=True, help="Do not ask first.")
 @data_option
 def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
@@ -63,6 +63,7 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
     if bool(take_ids) == bool(dancer):
         raise click.UsageError("give either the ids of takes, or --dancer NAME")
     library = open_library()
+    films = []
     if dancer is None:
         ids = list(dict.fromkeys(take_ids))
         library.delete_takes(ids)
@@ -70,7 +71,11 @@ def delete(take_ids: tuple[str, ...], dancer: str | None, yes: bool) -> None:
         if not (dancer_ids := library.dancers.ids_named(dancer)):
             raise click.ClickException(f"{dancer!r} has no takes")
         ids = library.takes.of(dancer_ids)
+        films = [group.name for group in library.groups.showing(dancer_ids).values()]
         if not yes:
             click.confirm(f"Delete {len(ids)} takes, and their lessons?", abort=True)
         library.delete_dancer(checked_name(dancer, "dancer"))
     say(f"Deleted {len(ids)} {'take' if len(ids) == 1 else 'takes'}.")
+    if films:
+        say(f"Their results in {', '.join(dict.fromkeys(films))} are gone too, but the group's film still shows them.")
+        say("Delete the film on the Groups page.")

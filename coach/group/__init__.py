@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coach.api.groups import CURVE_STEP, Findings, Marked, Span, Standing
+from coach.api.groups import CURVE_STEP, Findings, Marked, Placing, Span, ranked
 from coach.api.takes import Ability
 from coach.errors import CoachError
 from coach.formats.capture import Recording
@@ -40,7 +40,7 @@ class Entrant(NamedTuple):
     ability: Ability = Ability()
 
 
-class Piece(NamedTuple):
+class SetDance(NamedTuple):
     """A dance that the group is held against."""
 
     reference: Reference
@@ -55,8 +55,8 @@ class Examined(NamedTuple):
     takes: dict[int, Recording]
 
 
-def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, piece: Piece | None = None) -> Examined:
-    """A group of one has no middle, and so nothing is found unless there is a `piece`."""
+def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, dance: SetDance | None = None) -> Examined:
+    """A group of one has no middle, and so nothing is found unless there is a `dance`."""
     if not entrants:
         return Examined(Findings(method=METHOD), {})
     even = on_one_clock([entrant.motion for entrant in entrants])
@@ -67,34 +67,33 @@ def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, piece: Pi
     standards = Standards(fronts, marked) if len(entrants) > 1 else None
     by_the_middle = _against_the_middle(fronts, starts, standards) if standards else {}
     takes, judged = {}, by_the_middle
-    if piece:
+    if dance:
         for index, entrant in enumerate(entrants):
             left_out = standards.not_by_the_dance(index) if standards else list(marked.not_in_unison)
-            takes[index] = piece.as_take(entrant.motion, starts[index], left_out)
-        judged = {index: judge(piece.reference, take, frames) for index, take in takes.items()}
+            takes[index] = dance.as_take(entrant.motion, starts[index], left_out)
+        judged = {index: judge(dance.reference, take, frames) for index, take in takes.items()}
 
     def in_view(some: Mapping[int, Judged]) -> dict[int, Judged]:
         seen = {index for index in some if seen_in(even[index]).sum() >= LEAST_SEEN * anyone}
         return {index: one for index, one in some.items() if index in seen and one.report.judged}
 
-    ranked = in_view(judged)
+    in_sight = in_view(judged)
     dancers = []
     for index, entrant in enumerate(entrants):
-        own = ranked.get(index)
+        own = in_sight.get(index)
         lag = standards.lags[index] if standards else None
         tips = []
-        if own and piece:
+        if own and dance:
             tips = tips_by_the_dance(own)
         elif own and standards:
             tips = tips_by_the_middle(own, (lag or 0.0) - standards.entry(index))
         dancers.append(
-            Standing(
+            Placing(
                 number=entrant.number,
                 x=round(mean_x(even[index]), 3),
                 seen=round(float(seen_in(even[index]).mean()), 3),
                 lag=None if lag is None else round(lag, 3),
                 score=own.report.score if own else None,
-                rank=_rank(own, list(ranked.values())) if own else None,
                 tips=tips,
                 off=times_off(own) if own else [],
             )
@@ -105,8 +104,10 @@ def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, piece: Pi
         together=_mean(together) if len(together) > 1 else None,
         shape=_curve(together, [one.shape for one in together]),
         timing=_curve(together, [one.timing for one in together]),
-        dancers=sorted(dancers, key=lambda dancer: dancer.x),
-        moments=moments_to_clean({entrants[index].number: one for index, one in ranked.items()}, by_the_middle=not piece),
+        dancers=ranked(dancers),
+        moments=moments_to_clean(
+            {entrants[index].number: one for index, one in in_sight.items()}, by_the_middle=not dance
+        ),
         choreographed=standards.choreographed if standards else [],
     )
     return Examined(findings, {entrants[index].number: take for index, take in takes.items()})
@@ -126,11 +127,6 @@ def _against_the_middle(fronts: Sequence[Motion], starts: Sequence[Start], stand
         by_the_judge = judge(reference, Recording(motion, start), len(motion))
         judged[index] = by_the_judge._replace(late=late, slowness=standards.pace.slowness, wrong_side=wrong_side)
     return judged
-
-
-def _rank(own: Judged, ranked: Sequence[Judged]) -> int:
-    """Scores that are shown alike share a rank."""
-    return 1 + sum(round(other.report.score) > round(own.report.score) for other in ranked)
 
 
 def _mean(dancers: Sequence[Judged]) -> float:

@@ -51,6 +51,7 @@ def places_on_the_floor(motions: Sequence[Motion]) -> Floats:
 def _feet(motion: Motion) -> Floats:
     """(frames, 2) between their feet, and as low as the lower one."""
     ankles = picture_of(motion)[:, _ANKLES]
-    seen = ((motion.joints[:, _ANKLES, 3] >= SEEN) & (abs(ankles - 0.5) < 0.5).all(axis=2)).any(axis=1)
+    in_picture = (abs(ankles - 0.5) < 0.5).all(axis=2)
+    seen = np.asarray(((motion.joints[:, _ANKLES, 3] >= SEEN) & in_picture).any(axis=1))
     places = np.c_[ankles[..., 0].mean(axis=1), ankles[..., 1].max(axis=1)]
     return np.where(seen[:, None], smooth(bridge(places[:, None], seen[:, None])[:, 0], SMOOTHING * RATE), np.nan)

@@ -50,7 +50,7 @@ _ENDS = [JOINT[f"{side}_{joint}"] for side in ("left", "right") for joint in ("w
 _MOVING = [index for index, name in enumerate(JOINTS) if not name.endswith(("hip", "shoulder"))]
 
 
-class Movement(NamedTuple):
+class Velocities(NamedTuple):
     """One dancer's."""
 
     #: (frames, numbers) the velocities of their joints, which are 0 where those are not seen.
@@ -59,7 +59,7 @@ class Movement(NamedTuple):
     power: Floats
     seen: Floats
 
-    def products(self, other: "Movement") -> tuple[Floats, Floats, Floats]:
+    def products(self, other: "Velocities") -> tuple[Floats, Floats, Floats]:
         """Each (frames, lags), with the `other` that much earlier: the two velocities' product, and each one's power.
 
         A power counts only where both are seen.
@@ -68,12 +68,12 @@ class Movement(NamedTuple):
         both = np.einsum("fn,fnl->fl", self.velocities, theirs)
         return both, self.power[:, None] * _earlier(other.seen), self.seen[:, None] * _earlier(other.power)
 
-    def fits_lately(self, other: "Movement", seconds: float, step: int = 1) -> Floats:
+    def fits_lately(self, other: "Velocities", seconds: float, step: int = 1) -> Floats:
         """(moments, lags) the cosine between the two over windows of that many `seconds`, `step` frames apart."""
         both, own, theirs = (in_windows(product, seconds)[::step] for product in self.products(other))
         return np.asarray(both / np.sqrt(abs(own * theirs) + 1e-9))
 
-    def fits(self, other: "Movement") -> Floats:
+    def fits(self, other: "Velocities") -> Floats:
         """(lags,) the cosine between the two over the whole film."""
         both, own, theirs = (product.sum(axis=0) for product in self.products(other))
         return np.asarray(both / np.sqrt(own * theirs + 1e-12))
@@ -105,13 +105,13 @@ class Pace:
         #: How many times longer a lag must be to show as much as in an ordinary dance.
         self.slowness = min(max(COMPARING.ordinary / self.speed, 1), COMPARING.slowest)
 
-    def movement(self, motion: Motion) -> Movement:
+    def movement(self, motion: Motion) -> Velocities:
         """Of a motion that is seen from the front."""
         velocities, seen = _velocities(motion, self._smoothing)
         speeds = np.linalg.norm(velocities, axis=2, keepdims=True)
         velocities /= np.hypot(1, speeds / (COMPARING.fastest * self.speed))
         moving = velocities[:, _MOVING].reshape(len(motion), -1)
-        return Movement(moving, (moving**2).sum(axis=1), seen.any(axis=1).astype(np.float64))
+        return Velocities(moving, (moving**2).sum(axis=1), seen.max(axis=1))
 
 
 def _velocities(motion: Motion, smoothing: float) -> tuple[Floats, Floats]:
@@ -163,7 +163,7 @@ def lags_over_time(motion: Motion, standard: Motion, steady: float, pace: Pace) 
     lags, heights = np.array([best_lag(own, steady, pace.slowness) for own in fits]).T
     believed = (heights >= COMPARING.least_local_fit) & (abs(lags - steady) < COMPARING.longest / 3 * pace.slowness)
     lags = median_filter(np.where(believed, lags, steady), 5, mode="nearest")
-    return np.interp(np.arange(len(motion)), step * np.arange(len(lags)), lags)
+    return np.asarray(np.interp(np.arange(len(motion)), step * np.arange(len(lags)), lags))
 
 
 def _centred(lags: Floats, fits: Floats) -> list[float | None]:

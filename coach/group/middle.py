@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from coach.group.view import flat_of, in_a_picture
 from coach.motion.body import ALL_JOINTS, EXTRA_TABLE, JOINT, JOINT_TABLE
-from coach.motion.motion import Floats, Motion
+from coach.motion.motion import Floats, Motion, present
 from coach.motion.resample import bridge, sampled, smooth
 from coach.reference.reference import RATE
 
@@ -81,7 +81,7 @@ def _mean(bones: Floats, says: Floats) -> Floats:
 
 def _swing(bones: Floats) -> Floats:
     """(frames, joints, axes) `bones` less where they usually are at about that time."""
-    return bones - smooth(bridge(bones, np.isfinite(bones).all(axis=2)), SWING_SPAN * RATE)
+    return np.asarray(bones - smooth(bridge(bones, present(bones)), SWING_SPAN * RATE))
 
 
 def _gains(bones: Floats, middle: Floats, well_seen: NDArray[np.bool_]) -> Floats:
@@ -95,7 +95,7 @@ def _gains(bones: Floats, middle: Floats, well_seen: NDArray[np.bool_]) -> Float
     sizes = np.sort([size(own, seen) for own, seen in zip(bones, well_seen, strict=True)], axis=0)
     rank = (FULLER * np.maximum(np.isfinite(sizes).sum(axis=0) - 1, 0)).astype(int)
     fuller = np.take_along_axis(sizes, rank[None], axis=0)[0]
-    gains = fuller / (size(middle, np.isfinite(middle).all(axis=2)) + 1e-9)
+    gains = fuller / (size(middle, present(middle)) + 1e-9)
     return smooth(np.clip(np.nan_to_num(gains, nan=1), 1, MOST_GAIN), SWING_SPAN * RATE / 2)
 
 

@@ -57,7 +57,10 @@ class Standards:
         if 2 * sum(end - start for start, end in mirroring) <= self._duration:
             return [*self.left_out, *mirroring]
         borders = [0.0, *(t for span in mirroring for t in span), self._duration]
-        return [*self.left_out, *(span for span in zip(borders[::2], borders[1::2], strict=True) if span[1] - span[0] > 0.3)]
+        return [
+            *self.left_out,
+            *(span for span in zip(borders[::2], borders[1::2], strict=True) if span[1] - span[0] > 0.3),
+        ]
 
     def entry(self, dancer: int) -> float:
         """The seconds by which someone is meant to be behind the middle."""
@@ -70,7 +73,9 @@ class Standards:
 
     def _build(self, partner: int | None, other_side: tuple[Span, ...], entry: float) -> Reference:
         motion = self._middle if partner is None else self._in_time[partner]
-        changes = [t for one in self._found if one.other_side for t in _span(one.stretch) if 0 < t < self._duration - 0.3]
+        changes = [
+            t for one in self._found if one.other_side for t in _span(one.stretch) if 0 < t < self._duration - 0.3
+        ]
         unsure = [(t - CHANGING_SIDES, t + CHANGING_SIDES) for t in changes]
         return Reference(without(_flipped(delayed(motion, entry), other_side), [*self.left_out, *unsure]))
 
@@ -102,4 +107,6 @@ def _span(stretch: Choreographed) -> Span:
 
 def _is_within(stretch: Choreographed, spans: Sequence[Span]) -> bool:
     """Whether most of it is in one of them. Dismissing someone can move a found stretch a little."""
-    return any(2 * (min(end, stretch.end) - max(start, stretch.start)) > stretch.end - stretch.start for start, end in spans)
+    return any(
+        2 * (min(end, stretch.end) - max(start, stretch.start)) > stretch.end - stretch.start for start, end in spans
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coach.api.groups import Choreographed, Span
-from coach.group.lags import LAGS, Movement, Pace, in_windows
+from coach.group.lags import LAGS, Pace, Velocities, in_windows
 from coach.motion.motion import Floats, Motion
 from coach.motion.runs import runs_of
 from coach.reference.reference import RATE
@@ -33,7 +33,8 @@ class Choreography(NamedTuple):
     canon_fit: float = 0.65
     mirror_fit: float = 0.4
     better: float = 0.35
-    #: The least lag of a canon, times the dance's slowness: beside the two's steady lag, and for one that lasts all through the film.
+    #: The least lag of a canon, times the dance's slowness: beside the two's steady lag, and for one that
+    #: lasts all through the film.
     canon: float = 0.35
     steady_canon: float = 0.45
     #: In a duo it is this many times more, since nobody else shows that it is meant.
@@ -103,7 +104,8 @@ def on_the_wrong_side(motion: Motion, standard: Motion, pace: Pace) -> list[Span
     """The stretches in which one motion is the mirror image of the other."""
     near = abs(LAGS / RATE) <= 2 * CHOREOGRAPHY.slack * pace.slowness
     same, mirror = (
-        _fits(pace.movement(motion), pace.movement(side))[:, near].max(axis=1) for side in (standard, standard.mirrored())
+        _fits(pace.movement(motion), pace.movement(side))[:, near].max(axis=1)
+        for side in (standard, standard.mirrored())
     )
     wrong = mirror >= np.maximum(CHOREOGRAPHY.mirror_fit, same + CHOREOGRAPHY.better)
     return [_seconds(span, float(motion.times[-1])) for span in _lasting(wrong)]
@@ -113,11 +115,13 @@ def _in_windows(values: Floats) -> Floats:
     return in_windows(values, CHOREOGRAPHY.window)[::_STEP]
 
 
-def _fits(one: Movement, other: Movement) -> Floats:
+def _fits(one: Velocities, other: Velocities) -> Floats:
     return one.fits_lately(other, CHOREOGRAPHY.window, _STEP)
 
 
-def _compare(movements: Sequence[Movement], mirrored: Sequence[Movement], lags: Sequence[float], pace: Pace) -> _Pairs:
+def _compare(
+    movements: Sequence[Velocities], mirrored: Sequence[Velocities], lags: Sequence[float], pace: Pace
+) -> _Pairs:
     seen = np.array([_in_windows(movement.seen) > 0.7 for movement in movements]).T
     unison, mirror, canon = np.zeros((3, len(seen), len(movements), len(movements)))
     least = CHOREOGRAPHY.canon * pace.slowness * (CHOREOGRAPHY.duo if len(movements) == 2 else 1)
@@ -143,7 +147,7 @@ def _is_shared(related: Flags, seen: Flags) -> Flags:
     return np.asarray((left > 0) & (left >= CHOREOGRAPHY.pairs * among))
 
 
-def _solo(movements: Sequence[Movement]) -> Flags:
+def _solo(movements: Sequence[Velocities]) -> Flags:
     """(moments,) whether someone dances while at least half keep still."""
     seen = np.array([_in_windows(movement.seen) for movement in movements])
     power = np.array([_in_windows(movement.power) for movement in movements]) / np.maximum(seen, 1e-9)
@@ -160,7 +164,9 @@ def _lasting(flags: Flags) -> list[tuple[int, int]]:
     for first, stop in runs_of(~flags):
         if first and stop < len(flags) and (stop - first) * CHOREOGRAPHY.step <= CHOREOGRAPHY.longest_break:
             flags[first:stop] = True
-    return [(first, stop) for first, stop in runs_of(flags) if (stop - first) * CHOREOGRAPHY.step >= CHOREOGRAPHY.shortest]
+    return [
+        (first, stop) for first, stop in runs_of(flags) if (stop - first) * CHOREOGRAPHY.step >= CHOREOGRAPHY.shortest
+    ]
 
 
 def _seconds(span: tuple[int, int], duration: float, beyond: float = 0.0) -> Span:

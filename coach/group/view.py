@@ -26,6 +26,9 @@ MOST_TURN = 1.8
 MOST_TILT = 0.8
 #: Two people who are less than this share of the picture apart say nothing of the lens.
 LEAST_APART = 0.15
+#: Metres of room around someone's joints in their box, and the seconds either side over which that is steadied.
+BOX_ROOM = 0.14
+BOX_SPAN = 0.15
 
 _PELVIS, _NECK = JOINT["pelvis"], JOINT["neck"]
 _LEFTS = [JOINT["left_shoulder"], JOINT["left_hip"]]
@@ -52,6 +55,14 @@ def picture_of(motion: Motion) -> Floats:
 def mean_x(motion: Motion) -> float:
     """Their hips' mean share of the picture's width."""
     return float(np.clip(np.nanmean(picture_of(motion)[:, _PELVIS, 0]), 0, 1))
+
+
+def boxes_around(motion: Motion) -> Floats:
+    """(frames, 4) the left, top, right and bottom of an even `motion`, as shares of its picture. NaN where unseen."""
+    joints = picture_of(motion)[:, : len(JOINTS)]
+    room = BOX_ROOM * heights_a_metre(motion)[:, None] / (motion.aspect, 1)
+    corners = _bridged(np.c_[joints.min(axis=1) - room, joints.max(axis=1) + room], motion)
+    return np.where(seen_in(motion)[:, None], np.clip(smooth(corners, BOX_SPAN * RATE), 0, 1), np.nan)
 
 
 def heights_a_metre(motion: Motion) -> Floats:

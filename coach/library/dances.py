@@ -145,12 +145,12 @@ class Dances:
 
     def add(self, dance: Dance, files: Files) -> Manifest:
         """Keep a dance with its files. If the library has it already, that only mends the files."""
-        with self._keeping(files):
+        with self.keeping(files):
             return self._enter(dance)
 
     def add_unless_deleted(self, dance: Dance, files: Files) -> None:
         """As `add`, for another server's copy. A deletion may be under way, so that is checked under the lock."""
-        with suppress(NotFoundError), self._keeping(files):
+        with suppress(NotFoundError), self.keeping(files):
             if dance.revision <= self._deletions.dances().get(dance.id, -1):
                 raise NotFoundError(say("error.dance_deleted"))  # and so its files go again
             self.motions.check_present(dance.manifest.tracking.motion)
@@ -169,7 +169,7 @@ class Dances:
 
     def change(self, dance_id: str, change: Callable[[Dance], Dance], files: Files | None = None) -> Dance:
         """Keep what `change` makes of a dance as it is now, with the `files` that it then needs."""
-        with self._keeping(files or {}):
+        with self.keeping(files or {}):
             if (before := self.read(dance_id)) is None:
                 raise NotFoundError(say("error.dance_deleted"))
             after = stamped(before, change(before))
@@ -208,9 +208,9 @@ class Dances:
         return revision
 
     @contextmanager
-    def _keeping(self, files: Files) -> Iterator[None]:
+    def keeping(self, files: Files, what: str = "save the dance") -> Iterator[None]:
         """Hold the lock, with `files` in their places. If the block fails, those that were new go again."""
-        with storing("save the dance", self._folder), ExitStack() as stack:
+        with storing(what, self._folder), ExitStack() as stack:
             # A video takes long to copy, so that is done before the lock is taken.
             copies = {}
             for name, source in files.items():
@@ -221,7 +221,7 @@ class Dances:
                     shutil.copyfile(source, copy)
                 flush_to_disk(copy)
             sound = {self.file_path(name) for name in files if self.has_sound_file(name)}
-            stack.enter_context(locked("save the dance", self._folder))
+            stack.enter_context(locked(what, self._folder))
             new = [target for target in copies if not target.exists()]
             try:
                 for target, copy in copies.items():

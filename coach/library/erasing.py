@@ -14,6 +14,8 @@ class Erasure:
     #: A dancer's name, and a dance's id.
     dancer: str | None = None
     dance: str | None = None
+    #: Groups' films that are being deleted, or that have someone in them who is.
+    groups: Collection[str] = field(default_factory=tuple)
 
     def covers(self, job: Job) -> bool:
         """Whether a job holds a video of it, or a name."""
@@ -25,6 +27,10 @@ class Erasure:
                 return (job.result or asked.target) in self.takes
             case "take":
                 return job.result in self.takes or asked.name == self.dancer or asked.target == self.dance
+            case "group":
+                return job.result in self.groups or (asked.target == self.dance and job.stage != "done")
+            case "group_export":
+                return asked.target in self.groups
             case "mend" | "showing" | "practice":
                 return asked.target == self.dance
             case _:

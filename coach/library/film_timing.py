@@ -1,5 +1,6 @@
 """A filmed take on the clock of its dance's music, by the film's own sound."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product, starmap
 from pathlib import Path
@@ -75,7 +76,7 @@ def lined_up(take: Recording, film: Path, reference: Reference, music: Music | N
     if not heard:
         return at_own_pace("I can't hear the teacher's music in it")
     pieces = _as_danced(heard, take, reference, music)
-    return LinedUp(_on_the_clock(take, pieces, music), pieces, _how(pieces))
+    return LinedUp(on_the_clock(take, pieces, music.start), pieces, _how(pieces))
 
 
 def with_pieces(report: Report, pieces: list[MusicPiece]) -> Report:
@@ -108,7 +109,7 @@ def _as_danced(heard: list[Piece], take: Recording, reference: Reference, music:
         motion = take.motion[(piece.start <= times) & (times <= min(piece.end, piece.start + DECIDING))]
         if len(motion) < 2:
             return 0.0
-        timed = _on_the_clock(replace(take, motion=motion), [piece], music)
+        timed = on_the_clock(replace(take, motion=motion), [piece], music.start)
         report = run_take(practice_for(reference, timed.start, motion.sensor), timed.events())[1]
         return report.score * report.coverage
 
@@ -128,12 +129,25 @@ def _as_danced(heard: list[Piece], take: Recording, reference: Reference, music:
     return pieces
 
 
-def _on_the_clock(take: Recording, pieces: list[MusicPiece], music: Music) -> Recording:
-    """With a reading of the music's clock wherever a piece starts, and wherever the music stops."""
+def without_stretches(pieces: Sequence[MusicPiece], stretches: Sequence[tuple[float, float]]) -> list[MusicPiece]:
+    """As if the music had stopped in these `stretches` of the film."""
+    left = list(pieces)
+    for start, end in stretches:
+        before = (msgspec.structs.replace(piece, end=min(piece.end, start)) for piece in left)
+        after = (msgspec.structs.replace(piece, start=max(piece.start, end)) for piece in left)
+        left = [piece for piece in (*before, *after) if piece.end > piece.start]
+    return sorted(left, key=lambda piece: piece.start)
+
+
+def on_the_clock(take: Recording, pieces: list[MusicPiece], dance_starts: float) -> Recording:
+    """With a reading of the music's clock wherever a piece starts, and wherever the music stops.
+
+    The dance starts that many seconds into its music.
+    """
     first, last = take.motion.times[[0, -1]].tolist()
 
     def position(piece: MusicPiece, t: float) -> float:
-        return round(piece.offset + piece.rate * t - music.start, 4)
+        return round(piece.offset + piece.rate * t - dance_starts, 4)
 
     readings = {first: Clock(first, position(pieces[0], pieces[0].start), 0.0)}
     for piece in pieces:

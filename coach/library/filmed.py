@@ -2,6 +2,8 @@
 
 import shutil
 import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import msgspec
 
 from coach.errors import CoachError
 from coach.formats.capture import Recording
+from coach.formats.writers.jsonl import encode_event
 from coach.library import journals
 from coach.library.film_timing import lined_up, music_of, with_pieces
 from coach.library.folder import locked, replacing, storing
@@ -18,8 +21,8 @@ from coach.library.manifests import Manifest
 from coach.library.media import describe_media
 from coach.library.records import write_record
 from coach.library.takes import Take
-from coach.messages import Clock, PoseFrame, Start, encode
-from coach.practice.whole_take import practice_for, run_take
+from coach.messages import Clock, MusicPiece, PoseFrame, Start, encode
+from coach.practice.whole_take import run_take
 
 #: Seconds by which a mended take is later than its original, for a teacher who has both.
 MOMENT = 0.001
@@ -48,24 +51,28 @@ def add_take(
     start = library.dancers.ability_of(dancer).applied_to(start)
     take = replace(take, start=msgspec.structs.replace(start, layout=sent.layout, aspect=sent.aspect, filmed=True))
     take, pieces, how = lined_up(take, heard, reference, music)
-    practice = practice_for(reference, take.start, "camera")
-    report = with_pieces(run_take(practice, take.events())[1], pieces)
     stored = describe_media(film, 0.0)
-    dancer_id = library.dancers.meet(dancer)
-    started = round(time.time(), 3)
-    library.begin_take(
-        take_id, Take(dancer=dancer_id, dance=manifest, started=started, settings=take.start, film=stored)
+    record = Take(
+        dancer=library.dancers.meet(dancer),
+        dance=manifest,
+        started=round(time.time(), 3),
+        settings=take.start,
+        film=stored,
     )
-    try:
+    messages = (one for index, frame in enumerate(frames) for one in (*take.clock.get(index, ()), frame))
+    library.begin_take(take_id, record)
+    with _discarded_on_failure(library, take_id):
         with storing("save the film", library.folder), replacing(library.dances.file_path(stored.file)) as scratch:
             shutil.copyfile(film, scratch)
-        messages = (one for index, frame in enumerate(frames) for one in (*take.clock.get(index, ()), frame))
-        library.takes.append(take_id, [encode(message).decode() for message in messages])
-        library.takes.finish(take_id, Extent(len(frames), practice.seconds), report)
-    except BaseException:
-        library.discard_take(take_id)
-        raise
+        _record(library, take_id, map(encode, messages), pieces)
     return how
+
+
+def add_members_take(library: Library, take_id: str, record: Take, take: Recording, pieces: list[MusicPiece]) -> None:
+    """Keep the take of one member of a group, whose film keeps the video and the dance's files."""
+    library.takes.begin(take_id, record)
+    with _discarded_on_failure(library, take_id):
+        _record(library, take_id, map(encode_event, take.events()), pieces)
 
 
 def add_mended_take(library: Library, take_id: str, original: str, tracked: list[PoseFrame]) -> None:
@@ -82,14 +89,25 @@ def add_mended_take(library: Library, take_id: str, original: str, tracked: list
     ]
     messages = sorted([*kept, *tracked], key=lambda message: (message.t or 0.0, isinstance(message, PoseFrame)))
     library.takes.begin(take_id, msgspec.structs.replace(take, started=take.started + MOMENT, report=None, markings=()))
+    with _discarded_on_failure(library, take_id):
+        _record(library, take_id, map(encode, messages), take.report.music_pieces if take.report else [])
+
+
+@contextmanager
+def _discarded_on_failure(library: Library, take_id: str) -> Iterator[None]:
     try:
-        library.takes.append(take_id, [encode(message).decode() for message in messages])
-        recording, _, practice = library.replay(take_id)
-        report = with_pieces(run_take(practice, recording.events())[1], take.report.music_pieces if take.report else [])
-        library.takes.finish(take_id, Extent(len(recording.motion), practice.seconds), report)
+        yield
     except BaseException:
         library.discard_take(take_id)
         raise
+
+
+def _record(library: Library, take_id: str, messages: Iterable[bytes], pieces: list[MusicPiece]) -> None:
+    """Give a take that has begun its frames, and the report that they get as they were stored."""
+    library.takes.append(take_id, [message.decode() for message in messages])
+    recording, _, practice = library.replay(take_id)
+    report = with_pieces(run_take(practice, recording.events())[1], pieces)
+    library.takes.finish(take_id, Extent(len(recording.motion), practice.seconds), report)
 
 
 def replace_with_mended(library: Library, original: str, mended: str) -> None:

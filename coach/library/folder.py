@@ -30,7 +30,7 @@ BUSY_WAITS = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
 #: The mode of a folder that only its owner may open.
 PRIVATE = 0o700
 #: The folders in a data folder, with the files that records name before the records.
-FOLDERS = ("motions", "media", "dancers", "dances", "lessons", "takes", "deleted", "jobs", "links")
+FOLDERS = ("motions", "media", "dancers", "dances", "lessons", "takes", "groups", "deleted", "jobs", "links")
 #: A folder of files that are all to be moved into their places.
 COMMITTED = "arriving"
 

@@ -23,8 +23,8 @@ def new_job_id() -> str:
     return f"{time.time_ns() // 1000:x}{secrets.token_hex(3)}"
 
 
-def dance_id_of(job_id: str) -> str:
-    """The id of the dance that a job makes, which is the same if it is run again."""
+def minted_id_of(job_id: str) -> str:
+    """The id of the dance or the group's film that a job makes, which is the same if it is run again."""
     return derived_id("job", job_id)
 
 

@@ -1,6 +1,7 @@
 """The data folder as a whole."""
 
 import dataclasses
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -20,6 +21,7 @@ from coach.library.dances import Dances, Label
 from coach.library.deletions import Deletions
 from coach.library.erasing import Erasure
 from coach.library.folder import COMMITTED, FOLDERS, clear_scratch, locked, make_private, storing
+from coach.library.groups import Groups, Member
 from coach.library.jobs import Jobs
 from coach.library.journals import Extent
 from coach.library.layers import new_dance
@@ -34,6 +36,7 @@ from coach.motion.motion import Motion
 from coach.practice.practice import Practice
 from coach.practice.whole_take import practice_for, run_take
 from coach.reference.reference import Reference
+from coach.words import say
 
 VERSION = 2
 
@@ -46,7 +49,7 @@ class Identity(Struct, frozen=True):
 
 
 class Library:
-    """Dances, dancers, takes and lessons. Making one touches no file; `open` makes it ready."""
+    """Dances, dancers, takes, groups' films and lessons. Making one touches no file; `open` makes it ready."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -54,6 +57,7 @@ class Library:
         self.dancers = Dancers(folder)
         self.links = Links(folder, self.dancers)
         self.takes = Takes(folder)
+        self.groups = Groups(folder)
         self.lessons = Lessons(folder)
         self.jobs = Jobs(folder)
         self.deletions = Deletions(folder)
@@ -189,16 +193,38 @@ class Library:
             self._erase_traces(Erasure(take_ids))
 
     def delete_dancer(self, name: str) -> None:
-        """With their link, and all their takes and lessons. The lessons go only once the takes have."""
+        """With their link, their results in groups, and their takes and lessons. Lessons go only once takes have."""
         ids = self.dancers.ids_named(name)
         self.links.forget(ids)
-        self._erase_traces(Erasure(dancer=name))
+        self._erase_traces(Erasure(dancer=name, groups=self.groups.showing(ids).keys()))
+        self.groups.remove_dancers(ids)
         self.delete_takes(self.takes.of(ids))
         with locked("delete the dancer", self.folder):
             self.lessons.forget(dancers=ids)
             for dancer_id in ids:
                 self.dancers.remove(dancer_id)
                 self.deletions.add(dancer_id)
+
+    def delete_group(self, group_id: str) -> None:
+        """A group's film, with the takes that were made of it, which would keep its video."""
+        if not self.groups.path(group_id).exists():
+            raise NotFoundError(say("error.no_group"))
+        group = self.groups.sound(group_id)
+        members = group.members if group else ()
+        self.delete_takes([member.take for member in members if member.take and self.takes.exists(member.take)])
+        self.groups.delete(group_id)
+        self.deletions.add(group_id)
+        self.drop_stand_ins(members)
+        self._erase_traces(Erasure(groups=[group_id]))
+
+    def drop_stand_ins(self, members: Iterable[Member]) -> None:
+        """Delete the dancers who only stood in for these, if they have been left with nothing."""
+        roster, in_use = self.dancers.roster(), self.dancer_names()
+        for member in members:
+            dancer = roster.named(member.stand_in or "")
+            if dancer and dancer.name not in in_use and not dancer.role:
+                with locked("delete the dancer", self.folder):
+                    self.dancers.remove(dancer.id)
 
     def set_role(self, name: str, role: Role | None) -> None:
         """As `Dancers.set_role`. Only a pupil keeps a link, so that no link is out of the roster's sight."""
@@ -208,7 +234,9 @@ class Library:
 
     def move_take(self, take_id: str, name: str) -> None:
         """Make a take another dancer's. A video that was exported of it bears the old name, and so goes."""
-        self.takes.set_dancer(take_id, self.dancers.meet(name))
+        dancer_id = self.dancers.meet(name)
+        self.takes.set_dancer(take_id, dancer_id)
+        self.groups.follow_take(take_id, dancer_id)
         self._erase_traces(Erasure([take_id]))
 
     def discard_take(self, take_id: str) -> None:
@@ -217,8 +245,9 @@ class Library:
         self.sweep()
 
     def dancer_names(self) -> list[str]:
-        """Everyone who has a take or a lesson."""
+        """Everyone who has a take, a lesson or a place in a group's film."""
         ids = {key.dancer for key in self.takes.keys().values() if key} | {one.dancer for one in self.lessons.all()}
+        ids |= {one.dancer for group in self.groups.all().values() if group for one in group.members if one.dancer}
         roster = self.dancers.roster()
         return sorted({roster.person(dancer_id).name for dancer_id in ids})
 

@@ -35,7 +35,9 @@ def playable_video(
     return converted
 
 
-def playable(path: Path, folder: Path, progress: Progress = lambda _: None, quarter_turns: int = 0) -> Path:
+def playable(
+    path: Path, folder: Path, progress: Progress = lambda _: None, quarter_turns: int = 0, *, untagged: bool = False
+) -> Path:
     """The same for any music or video, which is turned anticlockwise. A conversion is kept in `folder`."""
     with naming(path.name):
         is_video = has_moving_picture(path)
@@ -43,7 +45,8 @@ def playable(path: Path, folder: Path, progress: Progress = lambda _: None, quar
         if is_video:
             from coach.video.decoding import Video
 
-            return playable_video(Video(path).turned(quarter_turns), converted.with_suffix(".mp4"), progress)
+            video = Video(path).turned(quarter_turns)
+            return playable_video(video, converted.with_suffix(".mp4"), progress, untagged=untagged)
         if music_plays_everywhere(path):
             return path
         converted = converted.with_suffix(".m4a")

@@ -1,10 +1,10 @@
-"""Deleting the motions and media that no dance and no take names."""
+"""Deleting the motions and media that no dance, take or group's film names."""
 
 import re
 from contextlib import suppress
 from pathlib import Path
 
-from coach.library import built, layers, takes
+from coach.library import built, groups, layers, takes
 from coach.library.records import ID_PATTERN
 from coach.video import cache
 
@@ -20,7 +20,7 @@ def sweep(folder: Path) -> list[Path]:
     """
     # Listed first: a take that begins during the sweep writes its record before its film.
     unneeded = [path for path in (*folder.glob("motions/*"), *folder.glob("media/*")) if _DIGEST.fullmatch(path.stem)]
-    for kind, known_version in (("dances", layers.VERSION), ("takes", takes.VERSION)):
+    for kind, known_version in (("dances", layers.VERSION), ("takes", takes.VERSION), ("groups", groups.VERSION)):
         for record in folder.glob(f"{kind}/*.json"):
             if not unneeded:
                 return []

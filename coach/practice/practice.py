@@ -186,7 +186,7 @@ class Practice:
     def earned(self) -> Ticks:
         """The ticks of the take that were judged, each with what it earned."""
         ticks = self._comparison.trail.ticks(lap=False)
-        return ticks[ticks["judged"]]
+        return ticks.compress(ticks["judged"])
 
     def retrace(self, *, lap: bool = False) -> Danced:
         """The take so far, or since the last lap, on the side and the path that it turned out to have."""

@@ -9,7 +9,7 @@ from coach.words import say
 LONGEST_NAME = 120
 
 
-def checked_name(name: str, of: Literal["dance", "dancer", "phrase"]) -> str:
+def checked_name(name: str, of: Literal["dance", "dancer", "phrase", "group"]) -> str:
     """`name` without spaces at its ends, in composed form. The error says what it is the name `of`."""
     whose = say(f"whose.{of}")
     name = unicodedata.normalize("NFC", name).strip()

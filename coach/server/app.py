@@ -17,6 +17,7 @@ from coach.server.live.studio import Studio
 from coach.server.phone.door import Door
 from coach.server.routes import camera, homework, jobs, learners, references, takes
 from coach.server.routes.classes import ClassRoutes
+from coach.server.routes.groups import GroupRoutes
 from coach.server.routes.http import answer, apologise, refuse, studio_of
 from coach.server.routes.uploads import EveryonesUploads
 
@@ -54,6 +55,7 @@ def routes_of(
         *jobs.ROUTES,
         *homework.ROUTES,
         *ClassRoutes(door, public_url).routes,
+        *GroupRoutes().routes,
         *door.routes,
         *camera.ROUTES,
         *learners.ROUTES,

@@ -9,12 +9,12 @@ from collections import Counter
 from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Literal
 
 import filelock
 from msgspec.structs import replace
 
-from coach.api.jobs import Job, NewJob
-from coach.api.reading import Click
+from coach.api.jobs import Job, JobKind, NewJob
 from coach.errors import CoachError, ConflictError, NotFoundError, naming
 from coach.library.adding import derived_id
 from coach.library.details import take_summary
@@ -38,6 +38,8 @@ MOST_JOBS = 50
 MOST_DONE = 20
 #: or after this many seconds, for which they are looked over this often.
 LIFETIME, EXPIRE_EVERY = 24 * 3600, 600
+#: What a job's name is the name of, where that is not a dance.
+_NAMES: dict[JobKind, Literal["dancer", "group"]] = {"take": "dancer", "group": "group"}
 
 
 class VideoJobs:
@@ -73,10 +75,10 @@ class VideoJobs:
         """
         if asked.is_about_a_take:
             await self._workers.read(self._library.takes.check_exists, asked.target)
-        elif asked.kind != "dance":
+        elif asked.is_about_a_dance:
             asked = replace(asked, target=(await self._references.manifest(asked.target)).id)
         if video:
-            asked = replace(asked, name=checked_name(asked.name, "dancer" if asked.kind == "take" else "dance"))
+            asked = replace(asked, name=checked_name(asked.name, _NAMES.get(asked.kind, "dance")))
             if not is_video(asked.video):
                 raise CoachError(say("error.not_a_video", name=asked.video))
         edition = await self._workers.read(self._edition_of, asked) if asked.makes_a_video else ""
@@ -109,13 +111,16 @@ class VideoJobs:
     def _edition_of(self, asked: NewJob) -> str:
         if asked.kind == "export":
             return derived_id(encode(take_summary(self._library, asked.target)))
+        if asked.kind == "group_export":
+            group, roster = self._library.groups.read(asked.target), self._library.dancers.roster()
+            return derived_id(encode(group), [member.name_in(roster) for member in group.members])
         return derived_id(encode(self._library.dances.find(asked.target)))
 
-    async def resume(self, job_id: str, clicks: tuple[Click, ...]) -> Job:
+    async def resume(self, job_id: str, how: Resumed) -> Job:
         """Go on with a job that has failed or is waiting for a person to be chosen."""
         if self.get(job_id).stage not in ("choosing", "failed"):
             raise ConflictError(say("error.job_running"))
-        await self._apply(job_id, Resumed(clicks))
+        await self._apply(job_id, how)
         await self._make_way()
         return self.get(job_id)
 
@@ -176,8 +181,8 @@ class VideoJobs:
         manifest = None
         ours, theirs = context.Pipe(duplex=False)
         with suppress(CoachError):
-            if not job.asked.is_about_a_take:
-                manifest = await self._references.find(job.result or job.asked.target)
+            if dance := (job.asked.target if job.asked.is_about_a_dance else is_second_pass(job) and job.result):
+                manifest = await self._references.find(dance)
         process = context.Process(target=_carry_out, args=(Order(job, self._library, manifest), theirs))
         starting = asyncio.ensure_future(asyncio.to_thread(process.start))
         try:

@@ -10,6 +10,7 @@ import "./styles/room.css";
 import "./styles/pages.css";
 import "./styles/review.css";
 import "./styles/class.css";
+import "./styles/groups.css";
 import "./styles/sheet.css";
 import { render } from "preact";
 import { ClassPage } from "./class/Class";
@@ -18,6 +19,8 @@ import { Find } from "./dashboard/Find";
 import { Progress } from "./dashboard/Progress";
 import { Review } from "./dashboard/Review";
 import { Takes } from "./dashboard/Takes";
+import { GroupFilm } from "./groups/GroupFilm";
+import { Groups } from "./groups/Groups";
 import { Home, WatchAnyone } from "./hud/Home";
 import { Watch } from "./hud/Watch";
 import { Editor } from "./library/Editor";
@@ -34,12 +37,19 @@ import { visit } from "./visit";
 const NAVIGATION = [
   ["library", tr("Dances")],
   ["dancers", tr("Live")],
+  ["groups", tr("Groups")],
   ["takes", tr("Takes")],
   ["progress", tr("Progress")],
 ];
 
 /** The entry of the menu that a page belongs to, where that is not Dances. */
-const SECTIONS: Record<string, string> = { dancers: "dancers", watch: "dancers", takes: "takes", progress: "progress" };
+const SECTIONS: Record<string, string> = {
+  dancers: "dancers",
+  watch: "dancers",
+  groups: "groups",
+  takes: "takes",
+  progress: "progress",
+};
 
 /** Beside the list of dances. The server would refuse all that any other page asks for. */
 const PUPILS_PAGES = ["rehearse", "sheet", "takes", "progress"];
@@ -55,6 +65,8 @@ function Page({ page, argument, query }: Route) {
       return <Sheet id={argument} query={query} />;
     case "class":
       return <ClassPage id={argument} />;
+    case "groups":
+      return argument ? <GroupFilm id={argument} /> : <Groups />;
     case "dancers":
       return <Dancers />;
     case "takes":
@@ -74,7 +86,7 @@ function App() {
   const route = useRoute();
   useObserved(access);
   const section = SECTIONS[route.page] ?? "library";
-  const entries = NAVIGATION.filter(([page]) => !visit.pupil || page !== "dancers");
+  const entries = NAVIGATION.filter(([page]) => !visit.pupil || page === "library" || PUPILS_PAGES.includes(page));
   return (
     <>
       <nav class="nav" aria-label={tr("Pages")}>

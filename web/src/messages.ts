@@ -342,6 +342,7 @@ export interface Sent {
   takes: number;
   films: number;
   lessons: number;
+  groups: number;
   left_out: Array<string>;
 }
 
@@ -375,6 +376,7 @@ export interface Received {
   changes: Array<Updated>;
   takes: number;
   lessons: number;
+  groups: number;
   marked: number;
   namesakes: Array<Namesake>;
   waiting: number;
@@ -644,7 +646,7 @@ export interface CameraDetection {
 }
 
 export interface NewJob {
-  kind: "dance" | "export" | "mend" | "mend_take" | "practice" | "showing" | "take";
+  kind: "dance" | "export" | "group" | "group_export" | "mend" | "mend_take" | "practice" | "showing" | "take";
   upload?: string;
   video?: string;
   name?: string;
@@ -856,6 +858,101 @@ export interface Found {
   started: number | null;
 }
 
+export interface Choreographed {
+  start: number;
+  end: number;
+  kind: "canon" | "marked" | "mirror" | "solo";
+}
+
+export interface Tip {
+  text: string;
+  saying: Saying;
+  start: number;
+  end: number;
+}
+
+export interface ToClean {
+  text: string;
+  saying: Saying;
+  start: number;
+  end: number;
+  dancer: number;
+  odd_one_out: boolean;
+}
+
+export interface Placing {
+  number: number;
+  x: number;
+  seen: number;
+  lag: number | null;
+  score: number | null;
+  rank: number | null;
+  tips: Array<Tip>;
+  off: Array<[number, number]>;
+}
+
+export interface Findings {
+  method: number;
+  together: number | null;
+  shape: Array<number | null>;
+  timing: Array<number | null>;
+  dancers: Array<Placing>;
+  moments: Array<ToClean>;
+  choreographed: Array<Choreographed>;
+}
+
+export interface Marked {
+  not_in_unison: Array<[number, number]>;
+  in_unison: Array<[number, number]>;
+}
+
+export interface GroupEdit {
+  name?: string | null;
+  filmed?: number | null;
+  names?: Record<string, string>;
+  dismissed?: Record<string, boolean>;
+  marked?: Marked | null;
+}
+
+export interface DancersResult {
+  name: string;
+  is_named: boolean;
+  score: number | null;
+}
+
+export interface GroupSummary {
+  id: string;
+  name: string;
+  filmed: number;
+  duration: number;
+  followed: number | null;
+  dance: string | null;
+  dance_id: string | null;
+  method: number;
+  together: number | null;
+  dancers: number;
+  results: Array<DancersResult>;
+  problem: string | null;
+}
+
+export interface PersonInFilm {
+  number: number;
+  name: string | null;
+  suggested: string | null;
+  dismissed: boolean;
+  take: string | null;
+  boxes: Array<[number, number, number, number] | null>;
+  floor: Array<[number, number] | null>;
+}
+
+export interface GroupDetail {
+  summary: GroupSummary;
+  aspect: number;
+  people: Array<PersonInFilm>;
+  findings: Findings;
+  marked: Marked;
+}
+
 export type Watched = TakeStatus | Report | Refusal | View | LessonTurn;
 
 export type Limb = "left_arm" | "left_leg" | "right_arm" | "right_leg" | "torso";
@@ -871,6 +968,10 @@ export const JOINTS = ["pelvis", "neck", "head", "left_shoulder", "left_elbow", 
 export const LIMBS = ["torso", "left_arm", "right_arm", "left_leg", "right_leg"] as const;
 
 export const LONGEST_COMMENT = 600 as const;
+
+export const CURVE_STEP = 0.5 as const;
+
+export const PLACE_STEP = 0.1 as const;
 
 export const MOST_STROKES = 50 as const;
 

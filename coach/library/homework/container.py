@@ -28,7 +28,7 @@ CONTENTS, SEAL = "contents.json", "contents.sha256"
 MOST_BYTES, MOST_MEMBERS = 64 * 1024**3, 200_000
 #: The names that a member may have, each with its most bytes. Nothing else is ever written, anywhere.
 MEMBERS = {
-    rf"(dances|dancers)/{records.ID_PATTERN}\.json": 16 * 1024**2,
+    rf"(dances|dancers|groups)/{records.ID_PATTERN}\.json": 16 * 1024**2,
     rf"lessons/{records.ID_PATTERN}-{records.ID_PATTERN}\.json": 16 * 1024**2,
     rf"takes/{takes.ID_PATTERN}\.json": 64 * 1024**2,
     rf"takes/{takes.ID_PATTERN}\.jsonl": 2 * 1024**3,

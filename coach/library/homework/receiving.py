@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from coach.api.homework import Namesake, Received
 from coach.errors import CoachError, naming
 from coach.library import built, lessons, marking
-from coach.library.dancers import Dancer
+from coach.library.dancers import Dancer, Roster
 from coach.library.dances import stamped
 from coach.library.folder import commit, locked, make_private, scratch_folder, storing
 from coach.library.homework import merging
@@ -56,18 +56,19 @@ class _Arrival:
         self._returning: list[str] = []
         self._needed: set[str] = set()
         self._slugs: list[str] = []
+        self._in_groups = {one.dancer for group in sent.groups.values() for one in group.members if one.dancer}
         self._now = round(time.time(), 3)
 
     def run(self) -> Received:
         library = self._library
-        was_empty = not (library.dances.labels() or library.takes.keys())
+        was_empty = not (library.dances.labels() or library.takes.keys() or library.groups.all())
         unsound = {name for name in self._sent.files if not library.dances.has_sound_file(name)}
         self._stage_takes()
         with locked("receive the file", library.folder):
             self._check_takes_unchanged()
             for dance in self._sent.dances:
                 self._stage_dance(dance)
-            self._stage_dancers()
+            self._stage_groups(self._stage_dancers())
             for name in self._needed & self._sent.files:
                 if name in unsound or not library.dances.file_path(name).exists():
                     self._sent.library.dances.file_path(name).replace(self._staged.dances.file_path(name))
@@ -179,11 +180,35 @@ class _Arrival:
                 self._received.restorable.append(f"the file's {merging.in_words(others)} for {own.manifest.name}")
         return dance
 
-    def _stage_dancers(self) -> None:
+    def _stage_groups(self, roster: Roster) -> None:
+        """Without anyone who has been deleted here. A film that is here keeps what has been said of it."""
+        library = self._library
+        for group_id, sent in self._sent.groups.items():
+            own = library.groups.sound(group_id)
+            if own is None and library.deletions.has(group_id) and not self._undeletes:
+                self._received.restorable.append(f"the film of {sent.name}, which was deleted here")
+                continue
+            present = [member for member in sent.members if member.dancer is None or member.dancer in roster.records]
+            if own is None or (own.followed is not None and sent.followed is None):
+                group = sent.with_members(present)
+            else:
+                numbers = {member.number for member in own.members}
+                returning = [one for one in present if one.number not in numbers and sent.followed is None]
+                placings = [one for one in sent.findings.dancers if one.number not in numbers]
+                group = own.with_members([*own.members, *returning], placings)
+            self._needed.update(group.files)
+            if group != own:
+                write_record(self._staged.groups.path(group_id), group)
+                self._returning.append(group_id)
+                self._received.groups += 1
+
+    def _stage_dancers(self) -> Roster:
+        """Returns the library's dancers as they will then be."""
         sent = self._sent
         introductions = Introductions(self._library.dancers.roster(), is_own_backup=self._is_own_backup)
         ids_of: dict[Dancer, set[str]] = {}
         wanted = {take.dancer for take in sent.takes.values()} | {whose.dancer for whose in sent.lessons}
+        wanted |= self._in_groups
         if self._is_own_backup:  # the roster also has pupils who have yet to dance
             wanted |= {dancer.id for dancer in sent.roster.records.values() if dancer.role}
         for dancer_id in wanted:
@@ -195,6 +220,7 @@ class _Arrival:
                     self._stage_lesson(whose)
         for dancer in introductions.changed.values():
             write_record(self._staged.dancers.path(dancer.id), dancer)
+        return introductions.roster
 
     def _introduce(self, introductions: Introductions, person: Dancer, ids: set[str]) -> bool:
         """Whether the person has a place in the library afterwards."""
@@ -211,7 +237,7 @@ class _Arrival:
             return False
         namesake = introductions.roster.named(person.name)
         brings_marks = any(one.marks for whose, one in self._sent.lessons.items() if whose.dancer in ids)
-        if namesake and not (brings_takes or brings_marks):  # they have only opened a lesson
+        if namesake and not (brings_takes or brings_marks or ids & self._in_groups):  # they have only opened a lesson
             return False
         idle = namesake if namesake and namesake.id not in introductions.changed and self._is_idle(namesake) else None
         listed = introductions.add(person, ids, idle)

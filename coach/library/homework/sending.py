@@ -113,7 +113,7 @@ class _Packing:
 
     def finish(self, target: Path, contents: Contents) -> Sent:
         """A file with nothing in it could only replace a better one."""
-        if not (self.sent.dances or self.sent.takes or self.sent.lessons):
+        if not (self.sent.dances or self.sent.takes or self.sent.lessons or self.sent.groups):
             raise CoachError(next(iter(self.sent.left_out), "there is nothing to save yet"))
         for name in container.write(target, contents, self.members):
             self.sent.left_out.append(f"{name}: it was deleted meanwhile")
@@ -140,6 +140,13 @@ class _Backup(_Packing):
                     self.add_take(take_id, take)
                     for name in take.files:
                         needed_by.setdefault(name, f"the take {take_id}")
+        for group_id, listed in library.groups.all().items():
+            with self.leaving_out(f"the film of {listed.name}" if listed else "a group's film"):
+                group = library.groups.read(group_id)
+                self.add_record(library.groups.path(group_id), group)
+                for name in group.files:
+                    needed_by.setdefault(name, f"the film of {group.name}")
+                self.sent.groups += 1
         self._add_dancers()
         for name, owner in needed_by.items():
             path = library.dances.file_path(name)
@@ -148,7 +155,7 @@ class _Backup(_Packing):
             else:
                 self.sent.left_out.append(f"{self.name_of(path)}, of {owner}: it is damaged or missing")
         for job in filter(None, map(library.jobs.read, library.jobs.ids())):
-            if job.asked.video and job.result is None:
+            if job.asked.video and (job.result is None or (job.asked.kind == "group" and job.stage != "done")):
                 self.sent.left_out.append(f"{job.asked.video}: it is still being worked on")
         return self.finish(target, Contents(backup=True, library=library.id, deleted=library.deletions.names()))
 

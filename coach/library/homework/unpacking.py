@@ -11,6 +11,7 @@ from coach.errors import CoachError, FormatError, NewerVersionError
 from coach.library import migration
 from coach.library.dancers import UNNAMED, Roster
 from coach.library.folder import flush_to_disk, make_private
+from coach.library.groups import GroupFilm
 from coach.library.homework import container
 from coach.library.homework.container import Contents
 from coach.library.layers import Dance
@@ -31,6 +32,7 @@ class Unpacked:
     dances: list[Dance] = field(default_factory=list)
     takes: dict[str, Take] = field(default_factory=dict)
     lessons: dict[Whose, Learning] = field(default_factory=dict)
+    groups: dict[str, GroupFilm] = field(default_factory=dict)
     files: set[str] = field(default_factory=set)
     #: Each thing that is not sound, and why.
     left_out: list[str] = field(default_factory=list)
@@ -49,7 +51,7 @@ def unpack(source: Path, folder: Path, own: Library) -> Unpacked:
     sent = Library(folder)
     unpacked = Unpacked(contents, sent, sent.dancers.roster(), left_out=[f"{name}: it is damaged" for name in damaged])
     _Checking(unpacked, own).run()
-    if not (unpacked.dances or unpacked.takes or unpacked.lessons) and unpacked.left_out:
+    if not (unpacked.dances or unpacked.takes or unpacked.lessons or unpacked.groups) and unpacked.left_out:
         raise FormatError(f"nothing in it can be used: {unpacked.left_out[0]}")
     return unpacked
 
@@ -74,6 +76,9 @@ class _Checking:
         for take_id in sorted(sent.takes.newest_first()):
             with self._leaving_out(f"the take {take_id}"):
                 unpacked.takes[take_id] = self._checked_take(take_id)
+        for group_id in sent.groups.all() if unpacked.contents.backup else ():
+            with self._leaving_out("a group's film"):
+                unpacked.groups[group_id] = sent.groups.read(group_id)
         for whose in sent.lessons.all():
             with self._leaving_out(f"what {unpacked.roster.person(whose.dancer).name} has learned of a dance"):
                 unpacked.lessons[whose] = sent.lessons.read(whose)

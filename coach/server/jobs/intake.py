@@ -1,4 +1,4 @@
-"""Jobs that take in an uploaded video: as a dance, as another showing of one, or as a take."""
+"""Jobs that take in an uploaded video: as a dance, as another showing of one, as a take, or as a group's film."""
 
 from contextlib import suppress
 from functools import partial
@@ -13,14 +13,16 @@ from coach.formats.video_import import WHOLE, VideoImport
 from coach.library import filmed
 from coach.library.adding import draft_of_video
 from coach.library.editing import with_found_stretches
-from coach.library.jobs import dance_id_of, take_id_of
+from coach.library.film_timing import music_of
+from coach.library.group_films import NewGroupFilm, judge_tracks, keep_group
+from coach.library.jobs import minted_id_of, take_id_of
 from coach.library.manifests import Manifest
 from coach.library.media import describe_media
 from coach.library.playing import playable_video
 from coach.messages import Start
 from coach.music.beats import sound_in
 from coach.reference.window import later
-from coach.server.jobs.job_events import Added, Event, Finished, FoundSeveral, Opened
+from coach.server.jobs.job_events import Added, Event, Finished, FoundSeveral, Opened, Previewed
 from coach.server.jobs.workbench import Workbench
 from coach.tutorial import danced, find_showings, find_stretches, is_tutorial
 from coach.tutorial.listening import FASTER, likely_dance
@@ -51,7 +53,7 @@ class Intake(Workbench):
         track = self._first_look(video) if long else video.track(self._asked.clicks)
         recording = self._recording(video, track)
         draft = draft_of_video(recording, self._asked.name, kept, self._asked.clicks)
-        manifest = msgspec.structs.replace(draft.manifest, id=dance_id_of(self._job.id))
+        manifest = msgspec.structs.replace(draft.manifest, id=minted_id_of(self._job.id))
         added = self._library.add_dance(draft._replace(manifest=manifest))
         if long:  # its gaps are only what has not been looked at yet
             return Added(added.id, [])
@@ -103,6 +105,25 @@ class Intake(Workbench):
         how = filmed.add_take(self._library, take_id, take, video.video.path, film, self._asked.name, start, manifest)
         return Finished(take_id, [how, *take.warnings])
 
+    def group(self) -> Event:
+        """Judge everyone in it. What has been found in its first seconds is kept, and shown, meanwhile."""
+        library, asked = self._library, self._asked
+        manifest = self._manifest() if asked.target else None
+        video, film = self._uploaded()
+        dance = (library.dances.open(manifest), music_of(library, manifest)) if manifest else None
+        new = NewGroupFilm(minted_id_of(self._job.id), asked.name, film, video.video.duration, asked.level, manifest)
+
+        def preview(tracks: list[Track]) -> None:
+            with suppress(FormatError):  # they have yet to come in
+                keep_group(library, new, judge_tracks(video, tracks, asked.level, dance), until=tracks[0].times[-1])
+                self._tell(Previewed(new.id))
+
+        followed = judge_tracks(
+            video, video.everyone(asked.clicks, preview), asked.level, dance, chosen=bool(asked.clicks)
+        )
+        keep_group(library, new, followed)
+        return Finished(new.id, [*filter(None, [followed.how]), *video.warnings])
+
     def _uploaded(self) -> tuple[VideoImport, Path]:
         """The job's video, and the file of it that browsers play."""
         video = self._open(self._library.jobs.video(self._job))
@@ -110,7 +131,8 @@ class Intake(Workbench):
         if by_pupil:
             _check_length(video.video.duration, self._manifest())
         converted = self._folder / "converted.mp4"
-        kept = playable_video(video.video, converted, partial(self._progress, "converting"), untagged=by_pupil)
+        untagged = by_pupil or (self._asked.kind == "group" and self._asked.is_about_a_dance)  # pupils see their takes
+        kept = playable_video(video.video, converted, partial(self._progress, "converting"), untagged=untagged)
         self._tell(Opened(kept.name, video.video.duration))
         return video, kept
 

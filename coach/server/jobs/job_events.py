@@ -37,6 +37,13 @@ class FoundSeveral:
 
 
 @dataclass(frozen=True)
+class Previewed:
+    """The first results of a group's film are in the library, and the work goes on."""
+
+    result: str
+
+
+@dataclass(frozen=True)
 class Added:
     """What it makes is in the library. A dance is yet to be tracked more exactly, or a mended take's original to go."""
 
@@ -62,12 +69,13 @@ class Failed:
 
 @dataclass(frozen=True)
 class Resumed:
-    """The user has asked for it to go on, perhaps with a person chosen."""
+    """The user has asked for it to go on: perhaps with a person chosen, or with everyone as a named `group`."""
 
     clicks: tuple[Click, ...]
+    group: str | None = None
 
 
-Event = Progressed | Opened | FoundSeveral | Added | Finished | Failed | Resumed
+Event = Progressed | Opened | FoundSeveral | Previewed | Added | Finished | Failed | Resumed
 
 
 def after(job: Job, event: Event) -> Job:
@@ -81,6 +89,8 @@ def after(job: Job, event: Event) -> Job:
             return replace(job, playable=event.playable, duration=event.duration)
         case FoundSeveral():
             return replace(job, stage="choosing", share=0.0, people=event.people)
+        case Previewed():
+            return replace(job, result=event.result)
         case Added():
             return replace(job, stage="waiting", share=0.0, result=event.result, notes=event.notes)
         case Finished():
@@ -91,6 +101,8 @@ def after(job: Job, event: Event) -> Job:
             return replace(job, stage="failed", problem=str(event.problem), problem_saying=event.problem)
         case Resumed():
             asked = replace(job.asked, clicks=event.clicks or job.asked.clicks)
+            if event.group:
+                asked = replace(asked, kind="group", name=event.group, clicks=())
             return replace(job, asked=asked, stage="waiting", share=0.0, problem=None, problem_saying=None)
         case _:
             assert_never(event)

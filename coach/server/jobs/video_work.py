@@ -8,6 +8,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from coach.errors import CoachError
+from coach.library.exports.of_group import export_group
 from coach.library.exports.of_practice import write_practice_video
 from coach.library.exports.of_take import export_video
 from coach.library.folder import replacing, storing
@@ -41,6 +42,8 @@ def _next_part(order: Order, tell: Callable[[Event], None]) -> Callable[[], Even
         "dance": intake.refine if order.job.result else intake.dance,
         "showing": intake.showing,
         "take": intake.take,
+        "group": intake.group,
+        "group_export": drawing.group,
         "mend": mending.mend,
         "mend_take": mending.mend_take,
         "export": drawing.export,
@@ -60,6 +63,9 @@ class _Drawing(Workbench):
         asked = self._asked
         write = partial(write_practice_video, self._library, self._manifest())
         return self._made_by(partial(write, language=asked.language, mirrored=asked.mirrored))
+
+    def group(self) -> Event:
+        return self._made_by(partial(export_group, self._library, self._asked.target, language=self._asked.language))
 
     def _made_by(self, write: Callable[[Path, Callable[[float], None]], None]) -> Event:
         with storing("write the video", self._folder), replacing(self._folder / MADE) as scratch:

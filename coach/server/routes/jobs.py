@@ -9,8 +9,10 @@ from starlette.routing import Route
 
 from coach.api.jobs import Job, NewJob
 from coach.api.reading import Click
-from coach.errors import CoachError, NotFoundError
+from coach.errors import CoachError, ConflictError, NotFoundError
 from coach.library.media import MEDIA_TYPES
+from coach.protocol.names import checked_name
+from coach.server.jobs.job_events import Resumed
 from coach.server.own_paths import saying_without_paths
 from coach.server.permissions import sees_job
 from coach.server.routes.http import TooLargeError, answer, body_of, plainly, studio_of
@@ -36,12 +38,12 @@ async def _add(request: Request) -> Response:
     whose = pupil.id if pupil else None
     await studio.recorder.flush()
     await studio.permissions.check_job(visitor_of(request), asked)
-    if asked.kind not in ("dance", "take", "showing"):
+    if not asked.brings_a_video:
         if pupil and not await studio.room_for(pupil):
             raise TooLargeError(say("error.pupil_full"))
         return answer(await studio.jobs.add(asked, None, whose), 201)
     try:
-        if asked.kind == "take" and not studio.recording:
+        if asked.kind in ("take", "group") and not studio.recording:
             raise CoachError(say("error.keeps_no_takes"))
         return answer(await studio.jobs.add(asked, await uploads.path(asked.upload, asked.video), whose), 201)
     finally:
@@ -50,7 +52,18 @@ async def _add(request: Request) -> Response:
 
 async def _resume(request: Request) -> Response:
     clicks = await body_of(request, list[Click])
-    return answer(await studio_of(request).jobs.resume(request.path_params["job"], tuple(clicks)))
+    return answer(await studio_of(request).jobs.resume(request.path_params["job"], Resumed(tuple(clicks))))
+
+
+async def _take_everyone(request: Request) -> Response:
+    studio = studio_of(request)
+    job = studio.jobs.get(request.path_params["job"])
+    if job.asked.kind not in ("dance", "take") or job.pupil or job.stage != "choosing":
+        raise ConflictError(say("error.job_running"))
+    if not studio.recording:
+        raise CoachError(say("error.keeps_no_takes"))
+    name = checked_name(await body_of(request, str), "group")
+    return answer(await studio.jobs.resume(job.id, Resumed((), name)))
 
 
 async def _remove(request: Request) -> Response:
@@ -62,7 +75,7 @@ async def _video(request: Request) -> Response:
     studio = studio_of(request)
     job = studio.jobs.get(request.path_params["job"])
     if job.stage == "done" and job.result:  # the library has it now, and someone may be in the middle of watching it
-        kept = "takes/{}/film" if job.asked.kind == "take" else "references/{}/media"
+        kept = {"take": "takes/{}/film", "group": "groups/{}/film"}.get(job.asked.kind, "references/{}/media")
         return RedirectResponse(f"/api/{kept.format(quote(job.result, safe=''))}")
     folder = studio.library.jobs.folder(job.id)
     path = job.playable and folder / job.playable
@@ -76,5 +89,6 @@ ROUTES = [
     Route("/api/jobs", _add, methods=["POST"]),
     Route("/api/jobs/{job}", _resume, methods=["POST"]),
     Route("/api/jobs/{job}", _remove, methods=["DELETE"]),
+    Route("/api/jobs/{job}/everyone", _take_everyone, methods=["POST"]),
     Route("/api/jobs/{job}/video", _video),
 ]

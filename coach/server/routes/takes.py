@@ -105,12 +105,19 @@ async def _dancer_and_takes(request: Request) -> tuple[str, list[str]]:
     return dancer, await studio.workers.read(lambda: library.takes.of(library.dancers.ids_named(dancer)))
 
 
+async def _groups_with(request: Request, dancer: str) -> list[str]:
+    library = studio_of(request).library
+    return await studio_of(request).workers.read(
+        lambda: list(library.groups.showing(library.dancers.ids_named(dancer)))
+    )
+
+
 async def _delete_dancer(request: Request) -> Response:
     studio = studio_of(request)
     dancer, _ = await _dancer_and_takes(request)
     await studio.jobs.erase(Erasure(dancer=dancer))  # first, so that none adds a take meanwhile
     _, take_ids = await _dancer_and_takes(request)
-    await erase(request, Erasure(take_ids, dancer))
+    await erase(request, Erasure(take_ids, dancer, groups=await _groups_with(request, dancer)))
     studio.recorder.abandon(take_ids)
     await studio.workers.disk(studio.library.delete_dancer, dancer)
     return Response(status_code=204)
@@ -129,7 +136,8 @@ async def _rename(request: Request) -> Response:
     dancer, take_ids = await _dancer_and_takes(request)
     if any(Erasure(dancer=dancer).covers(job) and job.stage != "done" for job in await studio.jobs.all()):
         raise ConflictError(say("error.film_pending", name=dancer))
-    await erase(request, Erasure(take_ids))  # their exported videos bear the old name
+    groups = await _groups_with(request, dancer)
+    await erase(request, Erasure(take_ids, groups=groups))  # their exported videos bear the old name
     await studio.workers.disk(studio.library.dancers.rename, dancer, name)
     studio.sittings.rename(dancer, name)
     return answer(NewDancer(name))

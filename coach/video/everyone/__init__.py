@@ -10,10 +10,10 @@ from coach.api.reading import Click
 from coach.errors import FormatError
 from coach.video import looks
 from coach.video.decoding import Video
-from coach.video.everyone.following import Row, Runs
+from coach.video.everyone.following import Glimpse, Runs
 from coach.video.everyone.linking import people_of
 from coach.video.everyone.searching import everyone_in
-from coach.video.everyone.sightings import Canvas, Crew
+from coach.video.everyone.sightings import Canvas, Searchers
 from coach.video.model import Body, Region
 from coach.video.people import CLICK_SIDES, ON_THE_BODY
 from coach.video.track import Track
@@ -53,13 +53,13 @@ def follow_everyone(
     if video.duration > LONGEST_FILM + 1:
         raise FormatError(say("error.video_long", minutes=LONGEST_FILM // 60))
     with ThreadPoolExecutor(min(cores() + 1, MOST_THREADS), "tracking") as pool:
-        crew = Crew(pool)
-        surveyed = [everyone_in(crew, video.picture_at(share * video.duration).image) for share in SURVEYED]
+        searchers = Searchers(pool)
+        surveyed = [everyone_in(searchers, video.picture_at(share * video.duration).image) for share in SURVEYED]
         known = [body for bodies in surveyed for body in bodies]
-        known += [body for click in clicks for body in _bodies_at(crew, video, click)]
+        known += [body for click in clicks for body in _bodies_at(searchers, video, click)]
         few = np.median([len(bodies) for bodies in surveyed]) <= FEW
         thinned = video.thinned(STEP / 2 if few else STEP)
-        runs = Runs(crew, video.picture_at(0).image.size, known)
+        runs = Runs(searchers, video.picture_at(0).image.size, known)
         times: list[float] = []
         preview_at = FIRST_RESULTS
         for t, image in _read_ahead(pool, thinned):
@@ -88,7 +88,7 @@ def pointed_at(tracks: Sequence[Track], click: Click, size: tuple[int, int]) -> 
         body = track.body(int(waits.argmin()))
         if body is None or waits.min() > AROUND_CLICK:
             return np.inf
-        return looks.distance_to(body, np.array([click.x, click.y]) * size) + waits.min() / AROUND_CLICK / 4
+        return looks.distance_to(body, np.array([click.x, click.y]) * size) + float(waits.min()) / AROUND_CLICK / 4
 
     nearest = min(tracks, key=distance, default=None)
     if nearest is None or distance(nearest) > ON_THE_BODY + 1 / 4:
@@ -96,11 +96,11 @@ def pointed_at(tracks: Sequence[Track], click: Click, size: tuple[int, int]) -> 
     return nearest
 
 
-def _bodies_at(crew: Crew, video: Video, click: Click) -> list[Body]:
+def _bodies_at(searchers: Searchers, video: Video, click: Click) -> list[Body]:
     canvas = Canvas(video.picture_at(click.t).image)
     width, height = canvas.image.size
     regions = [Region(click.x * width, click.y * height, share * height) for share in CLICK_SIDES]
-    return [one.body for one in crew.start(lambda finder: canvas.newcomers_in(regions, finder)).result()]
+    return [one.body for one in searchers.start(lambda finder: canvas.newcomers_in(regions, finder)).result()]
 
 
 def _read_ahead(pool: Executor, video: Video) -> Iterator[tuple[float, Image.Image]]:
@@ -112,7 +112,7 @@ def _read_ahead(pool: Executor, video: Video) -> Iterator[tuple[float, Image.Ima
         yield picture
 
 
-def _tracks(runs: list[list[Row]], times: list[float]) -> list[Track]:
+def _tracks(runs: list[list[Glimpse]], times: list[float]) -> list[Track]:
     nobody = Track.of((t, None, None) for t in times)
     people = [rows for rows in people_of(runs) if len(rows) >= LEAST_FOLLOWED / 4 * len(times)]
     return [Track.joined([nobody, Track.of(rows)]) for rows in people]

@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from coach.motion.motion import Floats
 from coach.motion.runs import runs_of
 from coach.video import looks
-from coach.video.everyone.following import Row
+from coach.video.everyone.following import Glimpse
 
 
 class Cutting(NamedTuple):
@@ -34,7 +34,7 @@ class Cutting(NamedTuple):
 CUTTING = Cutting()
 
 
-def usual_look(rows: Sequence[Row]) -> Floats:
+def usual_look(rows: Sequence[Glimpse]) -> Floats:
     """The median of a few hundred of their looks."""
     return looks.median([row.look for row in rows[:: len(rows) // 200 + 1]])
 
@@ -48,12 +48,12 @@ class _Path(NamedTuple):
     look: Floats
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "_Path":
+    def of(cls, rows: Sequence[Glimpse]) -> "_Path":
         times, across, sizes = np.array([(row.t, row.body.region.x, looks.size(row.body)) for row in rows]).T
         return cls(times, across, sizes, usual_look(rows))
 
 
-def pieces_of(runs: Sequence[Sequence[Row]]) -> Iterator[Sequence[Row]]:
+def pieces_of(runs: Sequence[Sequence[Glimpse]]) -> Iterator[Sequence[Glimpse]]:
     """Each is surely one person's."""
     paths = [_Path.of(rows) for rows in runs]
     meeting = [np.zeros(len(rows), bool) for rows in runs]
@@ -80,7 +80,7 @@ def _meets(own: _Path, other: _Path) -> Floats:
     return np.asarray(about & (apart < CUTTING.meeting * own.sizes))
 
 
-def _changes(rows: Sequence[Row], path: _Path) -> list[int]:
+def _changes(rows: Sequence[Glimpse], path: _Path) -> list[int]:
     """The rows at which the look or the size changes for good."""
     borders = np.arange(CUTTING.fewest_rows, len(rows) - CUTTING.fewest_rows + 1, 3)
     each_look = np.array([row.look for row in rows])

@@ -16,9 +16,10 @@ from scipy.optimize import linear_sum_assignment
 from coach.motion.motion import Floats
 from coach.video import looks
 from coach.video.everyone.searching import MOST_PLACES, Places, newcomers_in_tile, tiles_of
-from coach.video.everyone.sightings import Canvas, Crew, Sighting, front_to_back
+from coach.video.everyone.sightings import Canvas, Searchers, Sighting, front_to_back
 from coach.video.model import Body, Region
 from coach.video.people import Finder
+
 
 class Following(NamedTuple):
     """Distances are in a body's sizes, and differences are those of `looks.py`."""
@@ -55,7 +56,7 @@ class Following(NamedTuple):
 FOLLOWING = Following()
 
 
-class Row(NamedTuple):
+class Glimpse(NamedTuple):
     """Someone in one picture."""
 
     t: float
@@ -72,15 +73,15 @@ class Run:
 
     def __init__(self, t: float, sighting: Sighting) -> None:
         #: Up to their last clear sighting.
-        self.rows = [Row(t, sighting.body, sighting.look)]
-        self._doubtful: list[Row] = []
+        self.rows = [Glimpse(t, sighting.body, sighting.look)]
+        self._doubtful: list[Glimpse] = []
         self._look = sighting.look
         self._side = sighting.body.region.side
         #: Pixels a second across the picture.
         self._velocity = 0.0
 
     @property
-    def last(self) -> Row:
+    def last(self) -> Glimpse:
         """Their last sighting, clear or not."""
         return (self._doubtful or self.rows)[-1]
 
@@ -98,7 +99,7 @@ class Run:
         clear = self.rows[-1].body.region
         ahead = self._velocity * (t - self.last.t)
         region = Region(region.x + ahead, (region.y + clear.y) / 2, self._side, (region.angle + clear.angle) / 2)
-        return Body(picture + (ahead, 0), world, region)
+        return Body(picture + np.array([ahead, 0]), world, region)
 
     def cost(self, t: float, sighting: Sighting) -> float:
         """Of taking a sighting for theirs."""
@@ -116,7 +117,7 @@ class Run:
         region = sighting.body.region
         velocity = (region.x - self.last.body.region.x) / (t - self.last.t)
         self._velocity += FOLLOWING.velocity_share * (velocity - self._velocity)
-        self._doubtful.append(Row(t, sighting.body, sighting.look))
+        self._doubtful.append(Glimpse(t, sighting.body, sighting.look))
         if not sighting.is_clear:
             return
         self.rows += self._doubtful
@@ -130,9 +131,9 @@ class Run:
 class Runs:
     """Everyone's. Give it the pictures in order."""
 
-    def __init__(self, crew: Crew, size: tuple[int, int], known: Iterable[Body]) -> None:
+    def __init__(self, searchers: Searchers, size: tuple[int, int], known: Iterable[Body]) -> None:
         """The `known` bodies are from anywhere in the video, and show where to look."""
-        self._crew = crew
+        self._searchers = searchers
         self._tiles = cycle(tiles_of(size))
         self._next_tile_at = 0.0
         self._searching: Future[list[Sighting]] | None = None
@@ -142,7 +143,7 @@ class Runs:
         self._going: list[Run] = []
         self._ended: list[Run] = []
 
-    def so_far(self) -> list[list[Row]]:
+    def so_far(self) -> list[list[Glimpse]]:
         """The rows of each."""
         return [list(run.rows) for run in (*self._ended, *self._going) if not run.is_young]
 
@@ -151,9 +152,9 @@ class Runs:
         self._end_lost_runs(t)
         canvas = Canvas(image)
         for row in front_to_back([run.expected(t) for run in self._going]):
-            self._crew.find(canvas, [partial(_carried_on, canvas, self._going[index], t) for index in row])
+            self._searchers.find(canvas, [partial(_carried_on, canvas, self._going[index], t) for index in row])
         places = self._places.due(canvas, t, FOLLOWING.places if self._going else MOST_PLACES)
-        self._crew.find(canvas, [partial(canvas.newcomers_in, [region]) for region in places])
+        self._searchers.find(canvas, [partial(canvas.newcomers_in, [region]) for region in places])
         if t >= self._next_tile_at:
             self._search_next_tile(canvas, t)
         self._assign(t, canvas.found)
@@ -162,7 +163,7 @@ class Runs:
         """It goes on beside the next pictures, on a core that would otherwise wait."""
         for sighting in self._searching.result() if self._searching else ():
             self._places.add(sighting.body, t)
-        self._searching = self._crew.start(partial(newcomers_in_tile, canvas, next(self._tiles)))
+        self._searching = self._searchers.start(partial(newcomers_in_tile, canvas, next(self._tiles)))
         self._next_tile_at = t + FOLLOWING.tile_every
 
     def _end_lost_runs(self, t: float) -> None:
@@ -185,7 +186,9 @@ class Runs:
                 self._going[run].add(t, sightings[index])
                 taken.add(index)
         self._going = [run for run in self._going if run.last.t == t or not run.is_young]
-        self._going += [Run(t, sighting) for index, sighting in enumerate(sightings) if index not in taken and sighting.is_clear]
+        self._going += [
+            Run(t, sighting) for index, sighting in enumerate(sightings) if index not in taken and sighting.is_clear
+        ]
 
 
 def _carried_on(canvas: Canvas, run: Run, t: float, finder: Finder) -> list[Sighting]:
@@ -196,5 +199,3 @@ def _carried_on(canvas: Canvas, run: Run, t: float, finder: Finder) -> list[Sigh
         return [first]
     second = canvas.sighting_in(finder, expected.region, expected)
     return sorted(filter(None, (first, second)), key=lambda sighting: run.cost(t, sighting))[:1]
-
-

@@ -12,7 +12,7 @@ from scipy.ndimage import median_filter
 from coach.motion.motion import Floats
 from coach.video import looks
 from coach.video.everyone.cutting import pieces_of, usual_look
-from coach.video.everyone.following import Row
+from coach.video.everyone.following import Glimpse
 from coach.video.pose_model import pair
 
 
@@ -30,8 +30,9 @@ class Linking(NamedTuple):
     #: Beyond about this, each of the last three grows slowly. They count for this share if the backdrop has changed.
     easing: float = 5.0
     after_cut: float = 0.35
-    #: Seconds for which someone unseen may have walked on; and squared seconds that keep a brief piece's velocity small.
+    #: Seconds for which someone unseen may have walked on.
     longest_walk: float = 4.0
+    #: Squared seconds that keep the velocity of a brief piece small.
     steadying: float = 0.05
     #: Pieces are not one person's if the costs add up to more; or, for a short one, to more than the second.
     dearest: float = 10.0
@@ -62,7 +63,7 @@ class _Place(NamedTuple):
     velocity: float
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "_Place":
+    def of(cls, rows: Sequence[Glimpse]) -> "_Place":
         places = np.array([(t, body.region.x, body.picture[_ANKLES, 1].max(), looks.size(body)) for t, body, _ in rows])
         times = places[:, 0] - places[:, 0].mean()
         velocity = times @ places[:, 1] / (times @ times + LINKING.steadying)
@@ -92,7 +93,7 @@ class _End(NamedTuple):
     places: list[_Place]
 
     @classmethod
-    def of(cls, row: Row, rows: Sequence[Row]) -> "_End":
+    def of(cls, row: Glimpse, rows: Sequence[Glimpse]) -> "_End":
         around = ([one for one in rows if abs(one.t - row.t) <= seconds] for seconds in LINKING.ends)
         return cls(row.t, row.look, list(map(_Place.of, around)))
 
@@ -105,10 +106,10 @@ class _End(NamedTuple):
 class _Piece(NamedTuple):
     first: _End
     last: _End
-    rows: Sequence[Row]
+    rows: Sequence[Glimpse]
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "_Piece":
+    def of(cls, rows: Sequence[Glimpse]) -> "_Piece":
         return cls(_End.of(rows[0], rows), _End.of(rows[-1], rows), rows)
 
     @property
@@ -134,7 +135,7 @@ class _Person:
         return unlike + sum(a.last.cost(b.first) for a, b in joins) / len(joins)
 
 
-def people_of(runs: Sequence[Sequence[Row]]) -> list[list[Row]]:
+def people_of(runs: Sequence[Sequence[Glimpse]]) -> list[list[Glimpse]]:
     """Each person's rows. The surest links are made first, and rule out those that would put someone in two places."""
     pieces = [_Piece.of(rows) for rows in pieces_of(runs)]
     people = _linked([_Person([piece]) for piece in pieces if not piece.is_short])
@@ -163,8 +164,8 @@ def _linked(unlinked: list[_Person]) -> list[_Person]:
     return list(people.values())
 
 
-def _without_strays(person: _Person) -> list[Row]:
-    kept: dict[float, Row] = {}
+def _without_strays(person: _Person) -> list[Glimpse]:
+    kept: dict[float, Glimpse] = {}
     for piece in person.pieces:
         unlike = np.array([looks.tempered_difference(person.look, row.look) for row in piece.rows])
         strayed = median_filter(unlike, LINKING.stray_rows, mode="nearest") > LINKING.stray_look

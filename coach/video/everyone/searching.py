@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from coach.video import looks
-from coach.video.everyone.sightings import CLEAR_HIDDEN, NEWCOMER_LEAN, Canvas, Crew, Sighting
+from coach.video.everyone.sightings import CLEAR_HIDDEN, NEWCOMER_LEAN, Canvas, Searchers, Sighting
 from coach.video.model import Body, Region
 from coach.video.people import WORTH_A_LOOK, Finder
 
@@ -41,14 +41,16 @@ def newcomers_in_tile(canvas: Canvas, tile: Region, finder: Finder) -> list[Sigh
     """Those whose faces are left in a `tile`."""
     largest = LARGEST_IN_TILE * tile.side if tile.side < min(canvas.image.size) else np.inf
     regions = finder.detector.find(canvas.rest, tile, WORTH_A_LOOK)
-    return canvas.newcomers_in([one for one in regions if abs(one.angle) < NEWCOMER_LEAN and one.side < largest], finder)
+    return canvas.newcomers_in(
+        [one for one in regions if abs(one.angle) < NEWCOMER_LEAN and one.side < largest], finder
+    )
 
 
-def everyone_in(crew: Crew, image: Image.Image) -> list[Body]:
+def everyone_in(searchers: Searchers, image: Image.Image) -> list[Body]:
     """By looking in every tile. That takes as long as following five people for a second."""
     canvas = Canvas(image)
     for _, tiles in groupby(tiles_of(image.size), lambda tile: tile.side):
-        crew.find(canvas, [partial(newcomers_in_tile, canvas, tile) for tile in tiles])
+        searchers.find(canvas, [partial(newcomers_in_tile, canvas, tile) for tile in tiles])
     return [sighting.body for sighting in canvas.found]
 
 

@@ -122,7 +122,7 @@ class Canvas:
 Search = Callable[[Finder], list[Sighting]]
 
 
-class Crew:
+class Searchers:
     """Threads that search pictures."""
 
     def __init__(self, pool: Executor) -> None:

@@ -2,6 +2,8 @@ import { useRef } from "preact/hooks";
 import type uPlot from "uplot";
 import { get } from "../api";
 import { tr } from "../catalogue";
+import { useGroups } from "../groups/films";
+import { GroupProgress, seriesOf } from "../groups/GroupProgress";
 import type { Progress as Answer, Marks, Phrase, TakeKind } from "../messages";
 import { COLOURS } from "../stage/colours";
 import { useLoaded } from "../ui/hooks";
@@ -48,18 +50,20 @@ function nameOf(kind: TakeKind, phrases: Phrase[]): string {
   return [part ?? tr("Whole dance"), mode === "free" ? tr("own pace") : pace, level].join(" · ");
 }
 
-/** How one dancer's marks for one dance, and for each of its phrases, have changed over takes of one kind. */
+/** How one dancer's marks for one dance, and for each of its phrases, have changed over takes of one kind; and each group's. */
 export function Progress({ query }: { query: URLSearchParams }) {
   const path = `progress?${new URLSearchParams({ dancer: query.get("dancer") ?? "", dance: query.get("dance") ?? "" })}`;
   const { value, error } = useLoaded(() => get<Answer | null>(path), path);
   // The last answer stays until the next has come, so that the choices keep their focus.
   const kept = useRef(value);
   if (value !== undefined) kept.current = value;
+  const groups = seriesOf(useGroups().value ?? []).map((films) => <GroupProgress key={films[0].id} films={films} />);
   if (kept.current === undefined) return <Pending error={error} />;
   if (kept.current === null)
     return (
       <section class="page">
-        <NoTakes />
+        {groups.length > 0 ? <h1>{tr("Progress")}</h1> : <NoTakes />}
+        {groups}
       </section>
     );
 
@@ -131,6 +135,7 @@ export function Progress({ query }: { query: URLSearchParams }) {
         <PhraseProgress takes={recent} phrases={phrases} reference={dance.reference} />
       </section>
       <QualityOfTakes columns={recent.map(headingOf)} qualities={recent.map(({ quality }) => quality)} />
+      {groups}
     </section>
   );
 }

@@ -12,7 +12,7 @@ import { FRONT } from "../stage/scene";
 import { useAttempt, useKeys, useLoaded, useOwned } from "../ui/hooks";
 import { Pending, Problem, Select } from "../ui/parts";
 import { amend } from "../ui/route";
-import { ExportVideo } from "../videos/ExportVideo";
+import { ExportVideo, exportOf } from "../videos/ExportVideo";
 import { visit } from "../visit";
 import { clockTime, dateTime, OTHER_METHOD, shareDanced } from "../words";
 import { Distances } from "./Distances";
@@ -236,7 +236,7 @@ function Desk({ replay, query, reload }: { replay: Replay; query: URLSearchParam
           {other && <ScoreBars scores={other.review.report} />}
           {other && other.review.report.method !== report.method && <p class="note">{OTHER_METHOD}</p>}
           <div class="row">
-            {!(markings.own && !isEmpty(markings.own)) && <ExportVideo take={take} />}
+            {!(markings.own && !isEmpty(markings.own)) && <ExportVideo job={exportOf(take)} />}
             <a class="button" href={`/api/takes/${take.id}/take.jsonl`} download>
               {tr("Export take")}
             </a>

@@ -2,6 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import { get, remove, send } from "../api";
 import { tr } from "../catalogue";
 import { deleteFilmsOfDeletedTakes } from "../films/films";
+import { groupsWith, useGroups } from "../groups/films";
 import { isEmpty } from "../marking/useMarking";
 import type { NewDancer, TakeSummary } from "../messages";
 import { choose, settings } from "../settings";
@@ -41,7 +42,8 @@ export function Takes({ query }: { query: URLSearchParams }) {
   const [moving, setMoving] = useState<TakeSummary | "all" | null>(null);
   const [sending, setSending] = useState(false);
   const loaded = useTakes({ latest: `${shown + 1}`, ...(chosen && { dancer: chosen }) });
-  const [doomed, setDoomed] = useState<{ title: string; path: string } | null>(null);
+  const [doomed, setDoomed] = useState<{ title: string; path: string; groups?: string[] } | null>(null);
+  const films = useGroups();
   const [error, attempt] = useAttempt();
   // The last list stays until a longer one has come, so that the page keeps its place.
   const kept = useRef(loaded.value);
@@ -53,6 +55,7 @@ export function Takes({ query }: { query: URLSearchParams }) {
   const reload = () => {
     loaded.reload();
     dancers.reload();
+    films.reload();
     return deleteFilmsOfDeletedTakes();
   };
   const rename = async ([name]: string[]) => {
@@ -94,6 +97,7 @@ export function Takes({ query }: { query: URLSearchParams }) {
                   setDoomed({
                     title: tr("Delete {chosen}, with all their takes and lessons?", { chosen }),
                     path: `takes?dancer=${encodeURIComponent(chosen)}`,
+                    groups: groupsWith(chosen, films.value ?? []),
                   })
                 }
               >
@@ -210,7 +214,15 @@ export function Takes({ query }: { query: URLSearchParams }) {
           onClose={() => setDoomed(null)}
           onConfirm={() => attempt(() => remove(doomed.path).finally(reload))}
         >
-          {tr("This cannot be undone. Any film of it goes too, in this browser and on the server.")}
+          {tr("This cannot be undone. Any film of it goes too, in this browser and on the server.")}{" "}
+          {doomed.groups?.length
+            ? tr(
+                "Their results in {groups} go too, but the group's film still shows them. Delete that on the Groups page.",
+                {
+                  groups: doomed.groups.join(", "),
+                },
+              )
+            : null}
         </Confirm>
       )}
     </section>

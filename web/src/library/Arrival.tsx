@@ -25,7 +25,8 @@ const FIELDS: Record<string, string> = {
 export const fieldsInWords = (fields: string[]): string =>
   new Intl.ListFormat(language).format(new Set(fields.map((field) => FIELDS[field] ?? field)));
 
-function summaryOf({ added, changes, takes, waiting, lessons, marked, left_out, restorable }: Received): string {
+function summaryOf(received: Received): string {
+  const { added, changes, takes, groups, waiting, lessons, marked, left_out, restorable } = received;
   const said = [
     added.length && tr("Dances added: {count}.", { count: added.length }),
     ...changes.flatMap(({ name, changed, kept }) => [
@@ -33,6 +34,7 @@ function summaryOf({ added, changes, takes, waiting, lessons, marked, left_out, 
       kept.length && tr("{name} keeps your own {fields}.", { name, fields: fieldsInWords(kept) }),
     ]),
     takes && tr("Takes added: {takes}.", { takes }),
+    groups && tr("Groups' films added: {groups}.", { groups }),
     marked && tr("Takes with new marking: {marked}.", { marked }),
     waiting && tr("Takes that will be in a class once their dance is added: {waiting}.", { waiting }),
     lessons && tr("Lessons brought up to date: {lessons}.", { lessons }),

@@ -10,7 +10,7 @@ import { type Advice, type Comment, LONGEST_COMMENT, type Marking } from "../mes
 import { useAttempt } from "../ui/hooks";
 import { Action, Problem } from "../ui/parts";
 import { link } from "../ui/route";
-import { ExportVideo } from "../videos/ExportVideo";
+import { ExportVideo, exportOf } from "../videos/ExportVideo";
 import { clockTime } from "../words";
 import { Sketch } from "./Sketch";
 import { isEmpty, type Markings } from "./useMarking";
@@ -80,7 +80,7 @@ export function OwnMarking({ own, change, ...shown }: Shown & { own: Marking; ch
         <button type="button" disabled={!unsaved} onClick={save}>
           {tr("Keep the word")}
         </button>
-        {ready && <ExportVideo key={own.revision} take={take} />}
+        {ready && <ExportVideo key={own.revision} job={exportOf(take)} />}
         {ready && <Action onAct={() => attempt(saveFile)}>{tr("Save it for the pupil's own coach")}</Action>}
         {shown.replay.who && (
           <a class="button" href={link("class", take.dance)}>

@@ -3,15 +3,15 @@ import { tr } from "../catalogue";
 import type { Click, Job } from "../messages";
 import { whoIs } from "../settings";
 import { useAttempt } from "../ui/hooks";
-import { Dialog, Problem } from "../ui/parts";
+import { Action, Dialog, Problem } from "../ui/parts";
 import { link } from "../ui/route";
 import { visit } from "../visit";
 import { sentence } from "../words";
 import { JobProgress } from "./JobProgress";
-import { isWorking, problemOf, removeJob, resumeJob, videoOf } from "./jobs";
+import { isWorking, problemOf, removeJob, resumeJob, takeEveryone, videoOf } from "./jobs";
 import { clickOn, PersonPicker } from "./PersonPicker";
 
-/** A video that is on its way to being a dance or a take. */
+/** A video that is on its way to being a dance, a take or a group's film. */
 export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; onWatch?(title: string): void }) {
   const { asked, stage, playable, people } = job;
   const [picking, setPicking] = useState<boolean | null>(null);
@@ -30,7 +30,7 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
   };
   // A pupil is asked about their own film. Their teacher can answer, but is not interrupted.
   const asks = stage === "choosing" && (!job.pupil || visit.pupil);
-  const mayPick = playable && (stage === "choosing" || stage === "failed");
+  const mayPick = playable && asked.kind !== "group" && (stage === "choosing" || stage === "failed");
   return (
     <li class="card" data-stage={stage}>
       <h2>{title}</h2>
@@ -46,9 +46,14 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
             {tr("Review")}
           </a>
         )}
-        {stage === "done" && (asked.kind === "export" || asked.kind === "practice") && (
+        {stage === "done" && ["export", "practice", "group_export"].includes(asked.kind) && (
           <a class="button primary" href={videoOf(job)} download={`${asked.name || asked.target}.mp4`}>
             {tr("Save the video")}
+          </a>
+        )}
+        {job.result && asked.kind === "group" && (
+          <a class="button primary" href={link("groups", job.result)}>
+            {stage === "done" ? tr("See who is off") : tr("See the first results")}
           </a>
         )}
         {mayPick && (
@@ -82,6 +87,11 @@ export function JobCard({ job, reload, onWatch }: { job: Job; reload(): void; on
             onPick={(click) => resume([click])}
           />
           <div class="row end">
+            {stage === "choosing" && !job.pupil && asked.kind !== "showing" && (
+              <Action onAct={() => attempt(() => takeEveryone(job, tr("Our group")).then(reload))}>
+                {tr("Judge everyone")}
+              </Action>
+            )}
             <button type="button" onClick={() => setPicking(false)}>
               {tr("Later")}
             </button>

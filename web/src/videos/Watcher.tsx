@@ -3,7 +3,7 @@ import { tr } from "../catalogue";
 import { Dialog, Select } from "../ui/parts";
 import { clockTime } from "../words";
 
-const SPEEDS = [0.25, 0.5, 0.75, 1].map((speed) => [speed, `${speed * 100}%`] as const);
+export const SPEEDS = [0.25, 0.5, 0.75, 1].map((speed) => [speed, `${speed * 100}%`] as const);
 
 /** A video to watch, slow down and loop while it is being tracked. */
 export function Watcher({ title, src, onClose }: { title: string; src: string; onClose(): void }) {

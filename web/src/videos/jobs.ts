@@ -14,6 +14,9 @@ export const startJob = (job: NewJob): Promise<Job> => send("POST", "jobs", job)
 
 export const resumeJob = (job: Job, clicks: Click[] = []): Promise<Job> => send("POST", `jobs/${job.id}`, clicks);
 
+/** Goes on with everyone in its video, as the group of this name. */
+export const takeEveryone = (job: Job, group: string): Promise<Job> => send("POST", `jobs/${job.id}/everyone`, group);
+
 export const removeJob = (job: Job): Promise<unknown> => remove(`jobs/${job.id}`);
 
 export const videoOf = (job: Job): string => `/api/jobs/${job.id}/video?${job.playable}`;
@@ -31,4 +34,5 @@ const DOING: Partial<Record<Job["stage"], string>> = {
   exporting: tr("Making the video"),
 };
 
-export const doingOf = ({ stage }: Job): string => DOING[stage] ?? "";
+export const doingOf = ({ stage, asked }: Job): string =>
+  stage === "tracking" && asked.kind === "group" ? tr("Following everyone in it") : (DOING[stage] ?? "");
