@@ -17,6 +17,7 @@ from coach.video.decoding import Video
 from coach.video.tracking import cores
 from tests import programs
 from tests.browser import chromium
+from tests.crews import Copy, film_of, late
 from tests.rig import COACH, until
 
 
@@ -33,6 +34,17 @@ def run(bench: Bench) -> None:
     large = made(folder / "4k.mp4", "-t", "6", "-i", clip, "-vf", "scale=2160:3840", "-preset", "ultrafast")
     show("memory for importing 4K", imported(bench, large)[1], "MB", most=1000)
     _in_the_page(bench, clip)
+    _five_dancers(bench, videos / "cover_3.mp4")
+
+
+def _five_dancers(bench: Bench, source: Path) -> None:
+    """Whole commands, on copies of one dancer."""
+    folder = bench.new_folder()
+    one = film_of(source, folder / "one.mp4", [Copy()], 17)
+    five = film_of(source, folder / "five.mp4", [late(0.1 * place) for place in range(5)], 17)
+    alone, _ = imported(bench, one)
+    together, _ = _command(bench.new_folder(), "group", five)
+    show("following and judging five dancers, over only tracking one of them", together / alone, "×", most=3.5)
 
 
 def made(path: Path, *arguments: str | Path) -> Path:
@@ -53,8 +65,14 @@ def _bare(frames: int) -> float:
 
 def imported(bench: Bench, video: Path, *, as_dance: bool = False) -> tuple[float, float]:
     """Seconds for the whole command, and its most megabytes."""
-    folder, began, most = bench.new_folder(), time.perf_counter(), 0
+    folder = bench.new_folder()
     words = ("references", "add", video, "--data", folder) if as_dance else ("convert", video, folder / "out.jsonl")
+    return _command(folder, *words)
+
+
+def _command(folder: Path, *words: object) -> tuple[float, float]:
+    """The same for any command, with an empty cache in `folder`."""
+    began, most = time.perf_counter(), 0
     command = [*COACH, *words]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"COACH_CACHE": str(folder)})
     while process.poll() is None:

@@ -18,6 +18,7 @@ from coach.formats.writers.jsonl import write_jsonl
 from coach_replay.demo import dance, mistakes
 from coach_replay.demo.music import write_music
 from tests import programs
+from tests.crews import Copy, between, film_of, late
 from tests.rig import Broker, Process, Server, free_port
 
 settings.register_profile(
@@ -114,6 +115,13 @@ def ffmpeg(tmp_path):
 def solo(ffmpeg, real):
     """A second of a real dancer, which is quickly tracked."""
     return ffmpeg("solo.mp4", "-ss", 6, "-t", 1.25, "-i", real / "videos/stage_1.mov", "-vf", "fps=8,scale=270:480")
+
+
+@pytest.fixture(scope="session")
+def crew_film(real, tmp_path_factory):
+    """Three copies of one real dancer. The second does other steps from 3 to 6 s, and the third is 0.17 s late."""
+    target = tmp_path_factory.mktemp("crew") / "crew.mp4"
+    return film_of(real / "videos/stage_1.mov", target, [Copy(), between(3, 6, -8), late(1 / 6)], 10)
 
 
 @pytest.fixture

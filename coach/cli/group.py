@@ -157,7 +157,7 @@ def _describe(film: "MarkedFilm") -> None:
             called(one.number),
             f"{one.x:.2f}",
             f"{one.seen:.0%}",
-            None if one.lag is None else f"{round(1000 * one.lag, -1):+.0f} ms",
+            None if one.lag is None else f"{10 * round(100 * one.lag):+} ms",
             None if one.score is None else round(one.score),
             one.rank,
             one.tips[0].text if one.tips else "" if one.rank else "Not seen well enough to judge.",

@@ -19,7 +19,7 @@ from coach.group.moments import moments_to_clean, times_off
 from coach.group.standards import Standards
 from coach.group.tips import tips_by_the_dance, tips_by_the_middle
 from coach.group.unison import on_the_wrong_side
-from coach.group.view import from_the_front, mean_x, on_one_clock, seen_in
+from coach.group.view import from_the_front, mean_x, on_one_clock, seen_in, size_of
 from coach.messages import Level, Start
 from coach.motion.motion import Floats, Motion
 from coach.practice.scoring.scorer import METHOD
@@ -64,7 +64,7 @@ def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, dance: Se
     anyone = np.any([seen_in(motion) for motion in even], axis=0).sum()
     starts = [entrant.ability.applied_to(Start(mode="clock", level=level, filmed=True)) for entrant in entrants]
     fronts = from_the_front(even)
-    standards = Standards(fronts, marked) if len(entrants) > 1 else None
+    standards = Standards(fronts, list(map(size_of, even)), marked) if len(entrants) > 1 else None
     by_the_middle = _against_the_middle(fronts, starts, standards) if standards else {}
     takes, judged = {}, by_the_middle
     if dance:

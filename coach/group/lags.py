@@ -152,7 +152,7 @@ def steady_lags(motions: Sequence[Motion], pace: Pace) -> list[float | None]:
         return rough if fits[0, 1] >= COMPARING.least_fit else [None, None]
     in_time = [delayed(motion, -(lag or 0)) for motion, lag in zip(motions, rough, strict=True)]
     # Without their own part in it, or they would fit it whatever they did.
-    middles = (pace.movement(middle_of([one for one in in_time if one is not own], enlarged=False)) for own in in_time)
+    middles = (pace.movement(middle_of([one for one in in_time if one is not own])) for own in in_time)
     return _centred(*np.array([best_lag(own.fits(middle)) for own, middle in zip(movements, middles, strict=True)]).T)
 
 

@@ -16,7 +16,7 @@ from coach.motion.motion import Floats, Motion, present
 from coach.motion.resample import bridge, sampled, smooth
 from coach.reference.reference import RATE
 
-#: The confidence from which a bone counts for the median. Where nobody's has that, all do.
+#: The confidence from which a bone counts in full. Where most have less, as in a turn, the median's is enough.
 WELL_SEEN = 0.5
 #: Metres. A bone has half its say if it is this much further from the median than the others usually are.
 LEAST_OFF = 0.02
@@ -27,7 +27,7 @@ SWING_SPAN = 1.5
 JITTER = 0.06
 #: The middle swings as far as the dancer who is this share of the way from the least to the most; but no more than
 #: this many times as far as their mean does.
-FULLER = 0.75
+FULLER = 0.85
 MOST_GAIN = 2.0
 
 #: Each joint's parent, which comes before it. The pelvis is its own.
@@ -41,37 +41,47 @@ def delayed(motion: Motion, seconds: float) -> Motion:
     return later.remade(motion.times, lambda array: array)
 
 
-def middle_of(motions: Sequence[Motion], *, enlarged: bool = True) -> Motion:
-    """Of `motions` that are seen from the front, and whose lags have been taken out."""
+def middle_of(motions: Sequence[Motion], sizes: Sequence[float] | None = None) -> Motion:
+    """Of `motions` that are seen from the front, and whose lags have been taken out.
+
+    Those whose `sizes` in the film are larger are tracked better, and have more say. Without sizes it is not enlarged,
+    which is quicker, and will do for measuring lags.
+    """
     joints = np.array([motion.with_extra() for motion in motions])
     flat = np.array([flat_of(motion) for motion in motions])
     flat_bones = flat - flat[:, :, _PARENTS]
     flat_bones[:, :, _PELVIS] = flat[:, :, _PELVIS]
     confidence = np.minimum(joints[..., 3], joints[..., _PARENTS, 3])
-    says = _says(flat_bones, np.nan_to_num(confidence))
+    sure = _median(np.where(present(joints), joints[..., 3], np.nan))
+    says = _says(flat_bones, confidence, sizes or [1.0] * len(motions))
     middle = _mean(joints[..., :3] - joints[:, :, _PARENTS, :3], says)
     flat_middle = _mean(flat_bones, says)
-    if enlarged:
+    if sizes:
         more = _gains(flat_bones, flat_middle, confidence >= WELL_SEEN)[..., None] - 1
         middle += more * _swing(middle)
         flat_middle += more * _swing(flat_middle)
-    sure = np.nansum(says * joints[..., 3], axis=0)
-    return in_a_picture(motions[0].times, np.dstack([_joints(middle), sure]), _joints(flat_middle))
+    return in_a_picture(motions[0].times, np.dstack([_joints(middle), np.nan_to_num(sure)]), _joints(flat_middle))
 
 
-def _says(bones: Floats, confidence: Floats) -> Floats:
+def _says(bones: Floats, confidence: Floats, sizes: Sequence[float]) -> Floats:
     """(dancers, frames, joints) each one's share in each bone. NaN where nobody shows it.
 
     A plain median would jump from one dancer to another, and the jumps would pass for movement.
     """
-    well_seen = confidence >= np.where(confidence.max(axis=0) >= WELL_SEEN, WELL_SEEN, 0)
+    confidence = np.where(present(bones), confidence + 1e-3, np.nan)
+    seen = np.minimum(confidence / np.minimum(_median(confidence), WELL_SEEN), 1)
+    off = np.linalg.norm(bones - _median(np.where(seen[..., None] == 1, bones, np.nan)), axis=3)
+    usual = _median(np.where(seen == 1, off, np.nan)) + LEAST_OFF
+    says = np.nan_to_num(seen**2 / (1 + (off / usual) ** 4)) * np.reshape(sizes, (-1, 1, 1))
+    says = smooth(says.swapaxes(0, 1), STEADYING * RATE).swapaxes(0, 1) * np.isfinite(off)
+    total = says.sum(axis=0)
+    return np.asarray(says / np.where(total > 0, total, np.nan))
+
+
+def _median(values: Floats) -> Floats:
+    """Over the dancers who have one."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a bone that nobody shows
-        median = np.nanmedian(np.where(well_seen[..., None], bones, np.nan), axis=0)
-        off = np.linalg.norm(bones - median, axis=3)
-        usual = np.nanmedian(np.where(well_seen, off, np.nan), axis=0) + LEAST_OFF
-        says = np.nan_to_num((confidence + 1e-3) ** 2 / (1 + (off / usual) ** 4))
-        says = smooth(says.swapaxes(0, 1), STEADYING * RATE).swapaxes(0, 1) * np.isfinite(off)
-        return np.asarray(says / says.sum(axis=0))
+        return np.asarray(np.nanmedian(values, axis=0))
 
 
 def _mean(bones: Floats, says: Floats) -> Floats:

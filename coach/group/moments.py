@@ -12,7 +12,7 @@ from coach.group.standards import during
 from coach.group.tips import beside_the_others, lag_words, tip
 from coach.messages import Fault
 from coach.motion.motion import Floats
-from coach.motion.runs import runs_of
+from coach.motion.runs import runs_of, with_breaks_closed
 from coach.practice.diagnosis.corrections import correction_for
 from coach.practice.scoring.habits import remedy_for
 from coach.reference.reference import RATE
@@ -26,10 +26,12 @@ class Cleaning(NamedTuple):
     #: The shortest loop, and the longest.
     shortest: float = 2.0
     longest: float = 6.0
+    #: A shorter break does not end a time off.
+    longest_break: float = 1.0
     #: Someone is off, though no fault was named, while over this long they lose this much of shape or of timing,
     window: float = 1.5
     shape_loss: float = 0.45
-    timing_loss: float = 0.35
+    timing_loss: float = 0.25
     #: if this share of their dancing could be judged. Otherwise it is as likely the tracker's doing.
     clear: float = 0.75
     #: The share of the others' loss that is taken off theirs. They are the odd one out if the others lose under half.
@@ -56,7 +58,8 @@ def times_off(judged: Judged) -> list[Span]:
     off = _losing(judged)
     for span in (*((fault.start, fault.end) for fault in judged.faults), *judged.wrong_side):
         off[_frames(*span)] = True
-    return [(round(first / RATE, 2), round(stop / RATE, 2)) for first, stop in runs_of(off)]
+    runs = runs_of(with_breaks_closed(off, CLEANING.longest_break * RATE))
+    return [(round(first / RATE, 2), round(stop / RATE, 2)) for first, stop in runs]
 
 
 def moments_to_clean(dancers: Mapping[int, Judged], *, by_the_middle: bool) -> list[ToClean]:
@@ -88,8 +91,8 @@ def moments_to_clean(dancers: Mapping[int, Judged], *, by_the_middle: bool) -> l
         alone = len(dancers) > 2 and 2 * others_loss(lapse) < losses[lapse.dancer][lapse.frames].sum()
         if (is_in_a_worse(lapse) and not alone) or (lapse.dancer, words.key) in said:
             continue
-        if _is_timing(judged, lapse):  # one who is late all through needs to hear it once
-            said.add((lapse.dancer, words.key))
+        if _is_timing(judged, lapse) or (lapse.fault and lapse.fault.kind == "incomplete"):
+            said.add((lapse.dancer, words.key))  # a habit needs to be said once
         advice = tip(words, *_loop(lapse.frames, frames))
         moments.append(ToClean(advice.text, advice.saying, advice.start, advice.end, lapse.dancer, bool(alone)))
     return moments

@@ -20,7 +20,8 @@ CHANGING_SIDES = 0.6
 class Standards:
     """Of `motions` that are seen from the front. Dancers are given by their indices among those."""
 
-    def __init__(self, motions: Sequence[Motion], marked: Marked) -> None:
+    def __init__(self, motions: Sequence[Motion], sizes: Sequence[float], marked: Marked) -> None:
+        """Their `sizes` are those that they have in the film."""
         self.pace = pace = Pace(motions)
         self._duration = float(motions[0].times[-1])
         found = find_choreography(motions, steady_lags(motions, pace), pace)
@@ -28,7 +29,8 @@ class Standards:
         self._found += [Found(Choreographed(*span, "marked")) for span in marked.not_in_unison]
         #: The stretches in which nobody is judged.
         self.left_out = [_span(one.stretch) for one in self._found if one.stretch.kind != "mirror"]
-        alike = [_flipped(motion, self.other_side(index)) for index, motion in enumerate(motions)]
+        # Also where the halves were meant to be in unison, since the middle of the two would be neither's.
+        alike = [_flipped(motion, _other_side(index, found)) for index, motion in enumerate(motions)]
         #: Each one's seconds behind the middle.
         self.lags = steady_lags([without(motion, self.left_out) for motion in alike], pace)
         whole = Choreographed(0.0, round(self._duration, 2), "canon")
@@ -36,7 +38,7 @@ class Standards:
         if self.is_canon:
             self._found.append(Found(whole))
         self._in_time = [delayed(motion, -(lag or 0)) for motion, lag in zip(alike, self.lags, strict=True)]
-        self._middle = middle_of(self._in_time)
+        self._middle = middle_of(self._in_time, sizes)
         self._reference = cache(self._build)
 
     @property
@@ -46,7 +48,7 @@ class Standards:
 
     def other_side(self, dancer: int) -> tuple[Span, ...]:
         """The stretches in which someone is meant to mirror the rest."""
-        return tuple(_span(one.stretch) for one in self._found if dancer in one.other_side)
+        return _other_side(dancer, self._found)
 
     def not_by_the_dance(self, dancer: int) -> list[Span]:
         """The stretches in which someone is not meant to do what one teacher does.
@@ -99,6 +101,10 @@ def _flipped(motion: Motion, spans: Sequence[Span]) -> Motion:
     mirrored, flip = motion.mirrored(), during(motion.times, spans)[:, None, None]
     joints = np.where(flip, mirrored.with_extra(), motion.with_extra())
     return in_a_picture(motion.times, joints, np.where(flip, flat_of(mirrored), flat_of(motion)))
+
+
+def _other_side(dancer: int, found: Sequence[Found]) -> tuple[Span, ...]:
+    return tuple(_span(one.stretch) for one in found if dancer in one.other_side)
 
 
 def _span(stretch: Choreographed) -> Span:

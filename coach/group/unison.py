@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from coach.api.groups import Choreographed, Span
 from coach.group.lags import LAGS, Pace, Velocities, in_windows
 from coach.motion.motion import Floats, Motion
-from coach.motion.runs import runs_of
+from coach.motion.runs import runs_of, with_breaks_closed
 from coach.reference.reference import RATE
 
 Flags = NDArray[np.bool_]
@@ -160,13 +160,8 @@ def _solo(movements: Sequence[Velocities]) -> Flags:
 
 def _lasting(flags: Flags) -> list[tuple[int, int]]:
     """The first moment of each stretch, and the one after its last."""
-    flags = flags.copy()
-    for first, stop in runs_of(~flags):
-        if first and stop < len(flags) and (stop - first) * CHOREOGRAPHY.step <= CHOREOGRAPHY.longest_break:
-            flags[first:stop] = True
-    return [
-        (first, stop) for first, stop in runs_of(flags) if (stop - first) * CHOREOGRAPHY.step >= CHOREOGRAPHY.shortest
-    ]
+    runs = runs_of(with_breaks_closed(flags, CHOREOGRAPHY.longest_break / CHOREOGRAPHY.step))
+    return [(first, stop) for first, stop in runs if (stop - first) * CHOREOGRAPHY.step >= CHOREOGRAPHY.shortest]
 
 
 def _seconds(span: tuple[int, int], duration: float, beyond: float = 0.0) -> Span:

@@ -73,6 +73,11 @@ def heights_a_metre(motion: Motion) -> Floats:
     return smooth(_bridged(in_picture / in_metres, motion), SIZE_SPAN * RATE)
 
 
+def size_of(motion: Motion) -> float:
+    """The usual of those."""
+    return float(np.median(heights_a_metre(motion)))
+
+
 def from_the_front(motions: Sequence[Motion]) -> list[Motion]:
     """Of `motions` that are on one clock."""
     places = [mean_x(motion) for motion in motions]
@@ -123,10 +128,10 @@ def _from_the_front(motion: Motion, turn: float, tilt: float) -> Motion:
     for points in (flat, joints):
         tilted = (points[..., 0] + 1j * points[..., 1]) * upright
         points[..., 0], points[..., 1] = tilted.real, tilted.imag
-    # What is in front of someone at the side seems to be further out. Nothing else about their picture changes.
-    flat[..., 0] += joints[..., 2] * np.sin(turn * aside)
     turned = (joints[..., 0] + 1j * joints[..., 2]) * facing
     joints[..., 0], joints[..., 2] = turned.real, turned.imag
+    # What is in front of someone at the side seems to be further out. Nothing else about their picture changes.
+    flat[..., 0] += joints[..., 2] * np.tan(turn * np.clip(aside, -0.5, 0.5))
     return in_a_picture(motion.times, joints, flat + travel[:, None])
 
 

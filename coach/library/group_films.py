@@ -159,8 +159,10 @@ def _edited(library: Library, group: GroupFilm, edit: GroupEdit) -> GroupFilm:
         raise CoachError(say("error.stretch_outside"))
     name = group.name if edit.name is None else checked_name(edit.name, "group")
     given = {number: checked_name(one, "dancer") if one.strip() else None for number, one in edit.names.items()}
-    given |= {number: None for number, dismissed in edit.dismissed.items() if dismissed}
     roster = library.dancers.roster()
+    for number, dismissed in edit.dismissed.items():
+        if dismissed and not members[number].name_in(roster):
+            given.setdefault(number, None)  # they need no stand-in
     names = [*filter(None, given.values())]
     names += [roster.person(one.dancer).name for one in group.members if one.dancer and one.number not in given]
     for twice in (one for one in names if names.count(one) > 1):

@@ -9,7 +9,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from coach.api.groups import Findings, Marked, Placing, Share, ranked
+from coach.api.groups import Findings, Marked, Share, ranked
 from coach.errors import CoachError, NotFoundError, naming
 from coach.library.dancers import Roster
 from coach.library.folder import locked
@@ -81,13 +81,14 @@ class GroupFilm(Struct, frozen=True, kw_only=True):
         """The motions and media that it keeps from being deleted."""
         return [self.film.file, *(member.motion for member in self.members), *(self.dance.files if self.dance else ())]
 
-    def with_members(self, members: Collection[Member], placings: Collection[Placing] = ()) -> "GroupFilm":
-        """With the results of these alone, among which may be further `placings`. The group's own marks stay."""
+    def with_members(self, members: Collection[Member], findings: Findings | None = None) -> "GroupFilm":
+        """With the results of these alone, from its own or from other `findings`. The group's own marks stay."""
+        findings = findings or self.findings
         numbers = {member.number for member in members}
-        kept = [placing for placing in (*self.findings.dancers, *placings) if placing.number in numbers]
-        moments = [moment for moment in self.findings.moments if moment.dancer in numbers]
-        findings = replace(self.findings, dancers=ranked(kept), moments=moments)
-        return replace(self, members=tuple(sorted(members, key=lambda member: member.number)), findings=findings)
+        placings = ranked(placing for placing in findings.dancers if placing.number in numbers)
+        moments = [moment for moment in findings.moments if moment.dancer in numbers]
+        ordered = tuple(sorted(members, key=lambda member: member.number))
+        return replace(self, members=ordered, findings=replace(findings, dancers=placings, moments=moments))
 
 
 class Groups:

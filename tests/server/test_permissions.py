@@ -81,7 +81,7 @@ def school(tmp_path_factory, teacher):
 def ask(api, route, things):
     """The status and the body of the answer, with `things` named in the address."""
     method, path = route
-    names = {"upload": UPLOAD, "name": "a.mp4", "video": "a.mp4"} | things
+    names = {"upload": UPLOAD, "name": "a.mp4", "video": "a.mp4", "group": "0" * 32} | things
     address = re.sub(r"{(\w+)(:path)?}", lambda gap: quote(names[gap[1]]), path)
     address += f"?dancer={things['dancer']}" if "dancer" in things else ""
     if method != "SOCKET":

@@ -18,6 +18,7 @@ from coach.library import built, lessons, marking
 from coach.library.dancers import Dancer, Roster
 from coach.library.dances import stamped
 from coach.library.folder import commit, locked, make_private, scratch_folder, storing
+from coach.library.groups import GroupFilm, Member
 from coach.library.homework import merging
 from coach.library.homework.merging import Introductions, Trust
 from coach.library.homework.sending import files_named_in
@@ -194,8 +195,7 @@ class _Arrival:
             else:
                 numbers = {member.number for member in own.members}
                 returning = [one for one in present if one.number not in numbers and sent.followed is None]
-                placings = [one for one in sent.findings.dancers if one.number not in numbers]
-                group = own.with_members([*own.members, *returning], placings)
+                group = _with_returning(own, sent, returning)
             self._needed.update(group.files)
             if group != own:
                 write_record(self._staged.groups.path(group_id), group)
@@ -267,6 +267,15 @@ class _Arrival:
             write_record(self._staged.lessons.path(whose), learning)
         if learning.marks != own.marks:
             self._received.lessons += 1
+
+
+def _with_returning(own: GroupFilm, sent: GroupFilm, returning: list[Member]) -> GroupFilm:
+    """The library's film, with the results that the `sent` copy has for these people."""
+    numbers = {member.number for member in returning}
+    placings = [*own.findings.dancers, *(one for one in sent.findings.dancers if one.number in numbers)]
+    moments = [one for one in sent.findings.moments if one.dancer in numbers]
+    moments += own.findings.moments
+    return own.with_members([*own.members, *returning], replace(own.findings, dancers=placings, moments=moments))
 
 
 def _completed(own: Take, sent: Take, *, is_fuller: bool) -> Take:

@@ -115,7 +115,8 @@ class Intake(Workbench):
 
         def preview(tracks: list[Track]) -> None:
             with suppress(FormatError):  # they have yet to come in
-                keep_group(library, new, judge_tracks(video, tracks, asked.level, dance), until=tracks[0].times[-1])
+                so_far = judge_tracks(video, tracks, asked.level, dance)
+                keep_group(library, new, so_far, until=float(tracks[0].times[-1]))
                 self._tell(Previewed(new.id))
 
         followed = judge_tracks(

@@ -23,7 +23,7 @@ from coach.words import say
 #: Seconds. Each person's frames take 2 MB a minute, several times over.
 LONGEST_FILM = 10 * 60
 #: Shares of a video at which the whole picture is searched, before anyone is followed.
-SURVEYED = (0.85, 0.6, 0.35, 0.1)
+SURVEYED = (0.8, 0.5, 0.15)
 #: Seconds between the frames that are tracked, which gives 12 to 15 a second. Up to FEW people get twice as many.
 STEP = 0.08
 FEW = 2

@@ -1,14 +1,15 @@
 """Cutting runs wherever they may have passed to someone else. If they did not, `linking.py` joins them again."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from coach.motion.motion import Floats
-from coach.motion.runs import runs_of
+from coach.motion.runs import runs_of, with_breaks_closed
 from coach.video import looks
 from coach.video.everyone.following import Glimpse
 
@@ -29,6 +30,8 @@ class Cutting(NamedTuple):
     meeting: float = 1.2
     #: and for this many seconds before the other is found and after they are lost.
     hidden: float = 1.0
+    #: Meetings that are no more rows apart are one, or someone in a tight formation would be nothing but scraps.
+    rows_apart: int = 24
 
 
 CUTTING = Cutting()
@@ -62,7 +65,8 @@ def pieces_of(runs: Sequence[Sequence[Glimpse]]) -> Iterator[Sequence[Glimpse]]:
             meeting[a] |= _meets(paths[a], paths[b])
             meeting[b] |= _meets(paths[b], paths[a])
     for rows, path, met in zip(runs, paths, meeting, strict=True):
-        borders = {0, len(rows), *_changes(rows, path), *(end for span in runs_of(met) for end in span)}
+        meetings = runs_of(with_breaks_closed(met, CUTTING.rows_apart))
+        borders = {0, len(rows), *_changes(rows, path), *chain.from_iterable(meetings)}
         yield from (rows[first:stop] for first, stop in pairwise(sorted(borders)))
 
 
@@ -73,7 +77,7 @@ def _could_be_confused(a: _Path, b: _Path) -> bool:
     return bool(growth < np.log(CUTTING.same_size)) and looks.tempered_difference(a.look, b.look) < CUTTING.alike
 
 
-def _meets(own: _Path, other: _Path) -> Floats:
+def _meets(own: _Path, other: _Path) -> NDArray[np.bool_]:
     """For each of one run's rows."""
     about = (other.times[0] - CUTTING.hidden < own.times) & (own.times < other.times[-1] + CUTTING.hidden)
     apart = abs(own.across - np.interp(own.times, other.times, other.across))

@@ -50,7 +50,7 @@ class Following(NamedTuple):
     #: Empty places that are looked at in each picture.
     places: int = 2
     #: Seconds from one tile that is searched for faces to the next.
-    tile_every: float = 0.19
+    tile_every: float = 0.25
 
 
 FOLLOWING = Following()

@@ -113,8 +113,8 @@ class _Piece(NamedTuple):
         return cls(_End.of(rows[0], rows), _End.of(rows[-1], rows), rows)
 
     @property
-    def is_short(self) -> bool:
-        return self.last.t - self.first.t < LINKING.short
+    def seconds(self) -> float:
+        return self.last.t - self.first.t
 
 
 class _Person:
@@ -138,8 +138,10 @@ class _Person:
 def people_of(runs: Sequence[Sequence[Glimpse]]) -> list[list[Glimpse]]:
     """Each person's rows. The surest links are made first, and rule out those that would put someone in two places."""
     pieces = [_Piece.of(rows) for rows in pieces_of(runs)]
-    people = _linked([_Person([piece]) for piece in pieces if not piece.is_short])
-    for short in sorted((piece for piece in pieces if piece.is_short), key=lambda piece: -len(piece.rows)):
+    pieces.sort(key=lambda piece: -piece.seconds)
+    long = [piece for piece in pieces if piece.seconds >= min(LINKING.short, pieces[0].seconds / 2)]
+    people = _linked([_Person([piece]) for piece in long])
+    for short in pieces[len(long) :]:
         alone = _Person([short])
         costs = [person.cost(alone) for person in people]
         if min(costs, default=np.inf) < LINKING.dearest_short:

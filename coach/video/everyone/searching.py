@@ -24,7 +24,7 @@ SAME_PLACE = 0.5
 SAME_SIZE = 1.35
 #: Seconds after a look in vain before a place is looked at again: at first, and at most.
 FIRST_WAIT = 0.1
-LONGEST_WAIT = 1.5
+LONGEST_WAIT = 2.5
 #: The most places that are kept. Those that have been empty longest go.
 MOST_PLACES = 60
 
@@ -85,7 +85,7 @@ class Places:
             if canvas.share_covered(place.body) > CLEAR_HIDDEN:
                 continue
             place.due = t + place.wait
-            place.wait = min(1.5 * place.wait, LONGEST_WAIT)
+            place.wait = min(2 * place.wait, LONGEST_WAIT)
             regions.append(place.body.region._replace(angle=0.0))
         return regions
 

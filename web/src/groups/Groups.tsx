@@ -54,7 +54,7 @@ export function Groups() {
           />
         ))}
       </ul>
-      {dropped.length > 0 && (
+      {dropped.length > 0 && groups.value && (
         <AskGroup films={films} onAsked={(job) => intake.send(dropped, () => job)} onClose={() => setDropped([])} />
       )}
     </section>

@@ -49,7 +49,7 @@ export function Members({ group, playhead, edit }: { group: GroupDetail; playhea
           <li key={person.number} aria-label={calledOf(person)} data-dismissed={person.dismissed}>
             <b>{person.number}</b>
             <div class="row">
-              {edit && !person.dismissed && (
+              {edit && (
                 <Entry
                   bare
                   label={tr("Name of dancer {number}", { number: person.number })}

@@ -22,7 +22,7 @@ const pathOf = (marks: Array<number | null>): string =>
 export function Togetherness({ group: { summary, findings }, playhead }: { group: GroupDetail; playhead: Playhead }) {
   const { duration } = summary;
   const marks = [...findings.shape, ...findings.timing].filter((mark) => mark !== null);
-  const lowest = Math.min(10 * Math.floor(Math.min(...marks) / 10), 50);
+  const lowest = Math.min(10 * Math.floor(Math.min(...marks) / 10), 70);
   const across = (start: number, end: number) => ({
     left: `${(100 * start) / duration}%`,
     width: `${(100 * (Math.min(end, duration) - start)) / duration}%`,

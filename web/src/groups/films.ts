@@ -18,7 +18,7 @@ export const calledOf = ({ name, number }: PersonInFilm): string =>
   name ?? worded({ key: "group.dancer", args: { number } });
 
 /** Seconds. Less than this is within what a lag can be measured to. */
-const ON_TIME = 0.025;
+const ON_TIME = 0.045;
 
 export function lagWords(lag: number | null): string {
   if (lag === null) return "–";
