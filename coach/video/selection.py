@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageStat
 
 from coach.api.reading import Click
 from coach.errors import FormatError
@@ -22,6 +22,9 @@ MOMENTS = (0.5, 0.2, 0.8), (0.05, 0.35, 0.65, 0.95)
 BACKGROUND = 0.5
 #: Seconds before and after a click that are also tried, since the model can miss anyone in one frame.
 AROUND_CLICK = (0.0, 0.1, -0.1, 0.25, -0.25)
+#: Seconds at each end of a film in which it may fade, and the share of its light below which it has.
+LONGEST_FADE = 1.5
+FADED = 0.6
 
 
 class Scene(NamedTuple):
@@ -83,12 +86,23 @@ def detection_of(finder: Finder, video: Video, click: Click) -> tuple[Detection,
     """The person who was clicked on, and the scene that they were found in."""
     if click.t > video.duration + 1:
         raise FormatError(f"it ends at {video.duration:.1f} s, so nobody is in it at {click.t:g} s")
+    t = _out_of_a_fade(video, click.t)
     for shift in AROUND_CLICK:
-        scene = scene_at(finder, video, max(click.t + shift, 0))
+        scene = scene_at(finder, video, max(t + shift, 0))
         point = np.array([click.x, click.y]) * scene.size
         if person := finder.clicked(scene.image, point, scene.people):
             return Detection(scene.t, *person), scene
     raise FormatError(say("error.nobody_there", place=f"{click.x:.2f},{click.y:.2f}", seconds=f"{click.t:g}"))
+
+
+def _out_of_a_fade(video: Video, t: float) -> float:
+    """`t`, or a moment near it if the film fades in or out there. In the dark, anyone's clothes could be theirs."""
+    if min(t, video.duration - t) > LONGEST_FADE:
+        return t
+    inward = 1 if t < video.duration / 2 else -1
+    moments = [max(t + inward * share * LONGEST_FADE, 0) for share in (0, 0.25, 0.5, 0.75, 1)]
+    lights = [ImageStat.Stat(video.picture_at(moment, 64).image.convert("L")).mean[0] for moment in moments]
+    return next(moment for moment, light in zip(moments, lights, strict=True) if light >= FADED * max(lights))
 
 
 def leading_dancer(scenes: Sequence[Scene]) -> tuple[Detection, Scene]:

@@ -63,6 +63,17 @@ def test_of_two_people_dressed_alike_the_chosen_one_is_kept(real, ffmpeg, tmp_pa
     assert (track.seen.mean() > 0.9, np.nanmin(across(tracker, track)) > 0.5) == (True, True)
 
 
+def test_a_click_on_a_film_that_fades_in_from_black_finds_the_person_there(real, ffmpeg, tmp_path):
+    part = "trim=1:4,setpts=PTS-STARTPTS,fps=12,scale=360:640,setsar=1"
+    graph = f"[0]{part}[a];[1]{part}[b];[a][b]hstack,fade=in:d=1"
+    videos = real / "videos"
+    clip = ffmpeg("fade.mp4", "-i", videos / "stage_1.mov", "-i", videos / "cover_3.mp4", "-lavfi", graph, "-an")
+    tracker = Tracker(clip, tmp_path)
+    track = tracker.track((Click(0.25, 0.45, 0),))
+    assert track.seen[track.times > 1].mean() > 0.9
+    assert np.nanmax(across(tracker, track)) < 0.5
+
+
 def test_a_click_on_nobody_and_a_bad_click_are_refused(real, coach, tmp_path):
     arguments = ["convert", real / "videos/stage_2.mov", tmp_path / "a.jsonl", "--to", 1, "--person-at"]
     assert "can't make out anyone" in coach(*arguments, "0.98,0.02,0.5", status=1)
