@@ -55,6 +55,7 @@ def starts_at_zero(container: "InputContainer", streams: "Sequence[Stream]") -> 
     unseen = {stream.index for stream in streams}
     with suppress(av.FFmpegError):
         for packet in container.demux(*streams):
+            assert packet.stream is not None
             if packet.stream.index in unseen and packet.pts is not None:
                 unseen.remove(packet.stream.index)
                 if abs(packet.pts * packet.time_base) > NEAR_ZERO[packet.stream.type]:

@@ -63,6 +63,7 @@ def read_tracks(path: Path, rate: int = SAMPLE_RATE) -> list[Samples]:
         tracks = {stream.index: _Track(rate, origin_of(container), stamps) for stream in streams}
         with suppress(av.FFmpegError):
             for packet in container.demux(*streams) if streams else ():
+                assert packet.stream is not None
                 track = tracks[packet.stream.index]
                 with suppress(av.FFmpegError, ValueError):  # such as the tag between two MP3s that were joined
                     for frame in packet.decode():

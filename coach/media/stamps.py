@@ -62,7 +62,7 @@ def read_stamps(path: Path) -> Stamps:
         origin = origin_of(container)
         try:
             for packet in container.demux():
-                if not packet.size or not packet.time_base:
+                if not packet.size or not packet.time_base or packet.stream is None:
                     continue
                 tick, stream = float(packet.time_base), packet.stream
                 shown, decoded = (np.nan if at is None else at * tick - origin for at in (packet.pts, packet.dts))

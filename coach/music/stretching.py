@@ -42,7 +42,7 @@ def _steady_parts(times: NDArray[np.float64], positions: NDArray[np.float64]) ->
 
 def stretched(part: Samples, rate: int, speed: float) -> Samples:
     """Sound of `rate` samples a second, at another speed and its own pitch."""
-    import av
+    import av.filter
 
     if abs(speed - 1) * len(part) < 0.04 * rate or not 0.1 < speed < 10:
         return part
