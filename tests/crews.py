@@ -26,6 +26,8 @@ class Copy(NamedTuple):
     #: Places to the right of their own. Only a dancer in front of a white wall can leave their place.
     moved: Callable[[float], float] | None = None
     size: float = 1.0
+    #: What is added to that as they come nearer.
+    grown: Callable[[float], float] = lambda _: 0.0
 
 
 def late(seconds):
@@ -45,6 +47,32 @@ def mirrored(start, end):
     return Copy(mirrored=lambda t: start <= t < end)
 
 
+def walking(places, start, seconds):
+    """For `Copy.moved` and `Copy.grown`."""
+    return lambda t: places * np.clip((t - start) / seconds, 0, 1)
+
+
+def changing_places(start, seconds, sizes, lag):
+    """Two who cross, one behind the other."""
+    return [
+        Copy(moved=walking(1, start, seconds), size=sizes[0]),
+        late(lag)._replace(moved=walking(-1, start, seconds), size=sizes[1]),
+    ]
+
+
+def changing_rows(start, seconds, sizes, lag):
+    """Two who pass shoulder to shoulder, as one goes to the back and the other to the front."""
+
+    def inward(t):
+        return 0.33 * np.sin(np.pi * walking(1, start - 1, seconds + 2)(t))
+
+    growth = sizes[1] - sizes[0]
+    return [
+        Copy(moved=inward, size=sizes[0], grown=walking(growth, start, seconds)),
+        late(lag)._replace(moved=lambda t: -inward(t), size=sizes[1], grown=walking(-growth, start, seconds)),
+    ]
+
+
 def film_of(source, target, copies, seconds):
     """Write them side by side, with the source's sound. Returns `target`."""
     video = Video(source)
@@ -55,12 +83,14 @@ def film_of(source, target, copies, seconds):
 
     def picture_at(t):
         image = Image.new("RGB", (width * len(copies), HEIGHT), "white")
-        for place, copy in sorted(enumerate(copies), key=lambda one: one[1].size):
+        sizes = [copy.size + copy.grown(t) for copy in copies]
+        for place in np.argsort(sizes, kind="stable").tolist():
+            copy, size = copies[place], sizes[place]
             shown = pictures[abs(times - (LEAD + t - copy.behind(t)) % times[-1]).argmin()].image.convert("RGB")
-            shown = shown.resize((round(width * copy.size), round(HEIGHT * copy.size)))
+            shown = shown.resize((round(width * size), round(HEIGHT * size)))
             shown = ImageOps.mirror(shown) if copy.mirrored(t) else shown
-            left = (place + (copy.moved(t) if copy.moved else 0) + (1 - copy.size) / 2) * width
-            image.paste(shown, (round(left), round(HEIGHT * (1 - copy.size) / 2)), _off_the_wall(shown, copy))
+            left = (place + (copy.moved(t) if copy.moved else 0) + (1 - size) / 2) * width
+            image.paste(shown, (round(left), round(HEIGHT * (1 - size) / 2)), _off_the_wall(shown, copy))
         return image
 
     sound = read_sound(source, SOUND_RATE)

@@ -10,13 +10,14 @@ from benchmarks.figures import show
 from coach.api.groups import Findings, Span
 from coach.formats.video_import import VideoImport
 from coach.library.group_films import judge_tracks
-from tests.crews import Copy, between, film_of, late, mirrored, stopped
+from tests.crews import Copy, between, changing_places, changing_rows, film_of, late, mirrored, stopped
 
 SOURCES = ("videos/cover_1.mp4", "videos/cover_3.mp4", "videos/stage_1.mov", "tutorials/shirt.mp4")
 SECONDS = 12
 #: Seconds for which a fault lasts, and a stretch of choreography.
 FAULT = 3.0
 STRETCH = 4.0
+MEETINGS = 12
 
 
 def run(bench: Bench) -> None:
@@ -46,11 +47,35 @@ def run(bench: Bench) -> None:
         "films with a moment for someone who made no mistake": blamed,
     }.items():
         show(f"Copies: {what}", 100 * np.mean(cases), "%", note=f"of {len(cases)}")
+    meetings(bench, bench.recordings / "videos/stage_1.mov")
+
+
+def meetings(bench: Bench, source: Path) -> None:
+    """Two who are dressed alike cross, or change rows and keep to their own sides."""
+    random = np.random.default_rng(7)
+    for what, choreography, sides in (
+        ("cross", changing_places, [[False, True], [True, False]]),
+        ("change rows", changing_rows, [[False, False], [True, True]]),
+    ):
+        kept_apart = []
+        for _ in range(MEETINGS):
+            start = random.uniform(1.5, 5.5)
+            seconds = random.uniform(1.5, 4)
+            sizes = random.permutation([1, random.uniform(0.75, 0.95)])
+            video = _filmed(bench, source, choreography(start, seconds, sizes, random.uniform(0, 0.2)))
+            middle = video.video.picture_at(0).image.width / 2
+            ends = [(track.regions[track.seen, 0][[0, -1]] > middle).tolist() for track in video.everyone(())]
+            kept_apart.append(sorted(ends) == sides)
+        show(f"Copies: two who {what} are not swapped", 100 * np.mean(kept_apart), "%", note=f"of {MEETINGS}")
+
+
+def _filmed(bench: Bench, source: Path, copies: list[Copy]) -> VideoImport:
+    folder = bench.new_folder()
+    return VideoImport(film_of(source, folder / "crew.mp4", copies, SECONDS), folder, lambda *_: None)
 
 
 def _findings(bench: Bench, source: Path, copies: list[Copy]) -> Findings:
-    folder = bench.new_folder()
-    video = VideoImport(film_of(source, folder / "crew.mp4", copies, SECONDS), folder, lambda *_: None)
+    video = _filmed(bench, source, copies)
     return judge_tracks(video, video.everyone(()), "normal", None).examined.findings
 
 

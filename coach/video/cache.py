@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from coach.video.track import Track
 
 #: Part of every name. Raise it when the same video would now be tracked differently.
-VERSION = 4
+VERSION = 5
 #: Seconds for which a stretch, or a file that was converted for playing, is kept.
 LIFETIME = 7 * 24 * 3600
 #: Bytes from each end of a file, and from its middle, that stand for the whole.

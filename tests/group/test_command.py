@@ -11,7 +11,7 @@ from coach.video import cache
 from coach.video.decoding import Video
 from coach.video.panes import PEN
 from tests.conftest import stored
-from tests.crews import Copy, film_of
+from tests.crews import Copy, changing_places, changing_rows, film_of, walking
 
 
 def test_everyone_is_judged_against_the_middle_and_nothing_is_kept(coach, crew_film, data):
@@ -77,14 +77,24 @@ def test_mistakes_are_named(coach, crew_film, solo, waltz, tmp_path, data):
 
 
 def test_three_who_are_dressed_alike_cross_and_are_not_swapped(real, tmp_path):
-    def walking(places):
-        return lambda t: places * np.clip((t - 1.5) / 4, 0, 1)
-
-    copies = [Copy(moved=walking(2)), Copy(moved=walking(0), size=0.85), Copy(moved=walking(-2), size=0.72)]
+    copies = [Copy(moved=walking(places, 1.5, 4), size=size) for places, size in ((2, 1), (0, 0.85), (-2, 0.72))]
     film = film_of(real / "videos/stage_1.mov", tmp_path / "crossing.mp4", copies, 8)
     tracks = VideoImport(film, tmp_path, lambda *_: None).everyone(())
     paths = sorted((track.regions[track.seen, 0][[0, -1]] // 226).tolist() for track in tracks)
     assert paths == [[0, 2], [1, 1], [2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("copies", "paths"),
+    [
+        pytest.param(changing_places(3.5, 2.8, (0.9, 1), 0.16), [[0, 1], [1, 0]], id="the one in front stays in front"),
+        pytest.param(changing_rows(3.2, 2.7, (1, 0.78), 0.15), [[0, 0], [1, 1]], id="rows change, and nobody crosses"),
+    ],
+)
+def test_two_who_are_dressed_alike_meet_and_are_not_swapped(real, tmp_path, copies, paths):
+    film = film_of(real / "videos/stage_1.mov", tmp_path / "meeting.mp4", copies, 9)
+    tracks = VideoImport(film, tmp_path, lambda *_: None).everyone(())
+    assert sorted((track.regions[track.seen, 0][[0, -1]] // 226).tolist() for track in tracks) == paths
 
 
 @pytest.mark.slow

@@ -30,8 +30,16 @@ class Cutting(NamedTuple):
     meeting: float = 1.2
     #: and for this many seconds before the other is found and after they are lost.
     hidden: float = 1.0
+    #: A meeting is harmless unless, for this many seconds of it, they are this close or one of them is not seen.
+    muddle: float = 0.25
+    close: float = 0.5
+    #: Seconds from a run's nearest row at which its person is not seen.
+    unseen: float = 0.1
     #: Meetings that are no more rows apart are one, or someone in a tight formation would be nothing but scraps.
     rows_apart: int = 24
+    #: A meeting of fewer seconds is cut into scraps of this many rows, since it may have passed on at any moment.
+    longest_meeting: float = 5.0
+    scrap: int = 5
 
 
 CUTTING = Cutting()
@@ -55,19 +63,26 @@ class _Path(NamedTuple):
         times, across, sizes = np.array([(row.t, row.body.region.x, looks.size(row.body)) for row in rows]).T
         return cls(times, across, sizes, usual_look(rows))
 
+    def is_seen_at(self, times: Floats) -> NDArray[np.bool_]:
+        before, after = np.searchsorted(self.times, (times - CUTTING.unseen, times + CUTTING.unseen))
+        return np.asarray(before < after)
 
-def pieces_of(runs: Sequence[Sequence[Glimpse]]) -> Iterator[Sequence[Glimpse]]:
-    """Each is surely one person's."""
+
+def pieces_of(runs: Sequence[Sequence[Glimpse]]) -> Iterator[tuple[int, Sequence[Glimpse]]]:
+    """Each is surely one person's, and comes with the index of its run."""
     paths = [_Path.of(rows) for rows in runs]
     meeting = [np.zeros(len(rows), bool) for rows in runs]
     for a, b in combinations(range(len(runs)), 2):
         if _could_be_confused(paths[a], paths[b]):
             meeting[a] |= _meets(paths[a], paths[b])
             meeting[b] |= _meets(paths[b], paths[a])
-    for rows, path, met in zip(runs, paths, meeting, strict=True):
+    for run, (rows, path, met) in enumerate(zip(runs, paths, meeting, strict=True)):
         meetings = runs_of(with_breaks_closed(met, CUTTING.rows_apart))
         borders = {0, len(rows), *_changes(rows, path), *chain.from_iterable(meetings)}
-        yield from (rows[first:stop] for first, stop in pairwise(sorted(borders)))
+        for first, stop in meetings:
+            if path.times[stop - 1] - path.times[first] < CUTTING.longest_meeting:
+                borders.update(range(first, stop, CUTTING.scrap))
+        yield from ((run, rows[first:stop]) for first, stop in pairwise(sorted(borders)))
 
 
 def _could_be_confused(a: _Path, b: _Path) -> bool:
@@ -81,7 +96,20 @@ def _meets(own: _Path, other: _Path) -> NDArray[np.bool_]:
     """For each of one run's rows."""
     about = (other.times[0] - CUTTING.hidden < own.times) & (own.times < other.times[-1] + CUTTING.hidden)
     apart = abs(own.across - np.interp(own.times, other.times, other.across))
-    return np.asarray(about & (apart < CUTTING.meeting * own.sizes))
+    meeting = np.asarray(about & (apart < CUTTING.meeting * own.sizes))
+    for first, stop in runs_of(with_breaks_closed(meeting, CUTTING.rows_apart)):
+        if _muddled_seconds(own, other, own.times[first], own.times[stop - 1]) < CUTTING.muddle:
+            meeting[first:stop] = False
+    return meeting
+
+
+def _muddled_seconds(a: _Path, b: _Path, start: float, end: float) -> float:
+    """Of a meeting. Two who only pass shoulder to shoulder, as rows do when they change, have none."""
+    step = CUTTING.unseen / 2
+    times = np.arange(start - CUTTING.muddle, end + CUTTING.muddle, step)
+    apart = abs(np.interp(times, a.times, a.across) - np.interp(times, b.times, b.across))
+    close = apart < CUTTING.close * np.interp(times, a.times, a.sizes)
+    return step * int((close | ~a.is_seen_at(times) | ~b.is_seen_at(times)).sum())
 
 
 def _changes(rows: Sequence[Glimpse], path: _Path) -> list[int]:
