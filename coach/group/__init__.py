@@ -14,7 +14,7 @@ from coach.api.takes import Ability
 from coach.errors import CoachError
 from coach.formats.capture import Recording
 from coach.group.judged import Judged, judge
-from coach.group.lags import in_windows, lags_over_time
+from coach.group.lags import holds_of, in_windows, lags_over_time
 from coach.group.moments import moments_to_clean, times_off
 from coach.group.standards import Standards
 from coach.group.tips import tips_by_the_dance, tips_by_the_middle
@@ -123,9 +123,12 @@ def _against_the_middle(fronts: Sequence[Motion], starts: Sequence[Start], stand
             continue
         steady = (standards.lags[index] or 0.0) - standards.entry(index)
         late = lags_over_time(motion, reference.motion, steady, standards.pace)
-        wrong_side = on_the_wrong_side(motion, reference.motion, standards.pace)
-        by_the_judge = judge(reference, Recording(motion, start), len(motion))
-        judged[index] = by_the_judge._replace(late=late, slowness=standards.pace.slowness, wrong_side=wrong_side)
+        judged[index] = judge(reference, Recording(motion, start), len(motion))._replace(
+            late=late,
+            slowness=standards.pace.slowness,
+            wrong_side=on_the_wrong_side(motion, reference.motion, standards.pace),
+            holds=holds_of(reference.motion, standards.pace),
+        )
     return judged
 
 

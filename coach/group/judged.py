@@ -33,6 +33,8 @@ class Judged(NamedTuple):
     slowness: float = 1.0
     #: The stretches in which they dance the mirror image of what they should.
     wrong_side: Sequence[Span] = ()
+    #: Those in which the group holds a pose.
+    holds: Sequence[Span] = ()
 
     @property
     def timing(self) -> Floats:

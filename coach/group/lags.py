@@ -8,11 +8,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter, uniform_filter1d
 
+from coach.api.groups import Span
 from coach.group.middle import delayed, middle_of
 from coach.group.view import flat_of
 from coach.motion.body import JOINT, JOINTS
 from coach.motion.motion import Floats, Motion
 from coach.motion.resample import bridge, smooth
+from coach.motion.runs import runs_of
 from coach.practice.scoring.quality import between_ticks
 from coach.reference.reference import RATE
 
@@ -40,6 +42,9 @@ class Comparing(NamedTuple):
     #: A lag at one moment is measured over this long, times the dance's slowness, and must fit this well.
     window: float = 2.0
     least_local_fit: float = 0.55
+    #: A pose is held while, over this long, the speed is under this share of the usual.
+    hold: float = 1.0
+    holding: float = 0.5
 
 
 COMPARING = Comparing()
@@ -112,6 +117,13 @@ class Pace:
         velocities /= np.hypot(1, speeds / (COMPARING.fastest * self.speed))
         moving = velocities[:, _MOVING].reshape(len(motion), -1)
         return Velocities(moving, (moving**2).sum(axis=1), seen.max(axis=1))
+
+
+def holds_of(motion: Motion, pace: Pace) -> list[Span]:
+    """The stretches in which it hardly moves."""
+    speeds = np.sqrt(abs(in_windows(pace.movement(motion).power, COMPARING.hold)))
+    held = speeds < COMPARING.holding * np.percentile(speeds, 70)
+    return [(first / RATE, stop / RATE) for first, stop in runs_of(held)]
 
 
 def _velocities(motion: Motion, smoothing: float) -> tuple[Floats, Floats]:

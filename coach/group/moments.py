@@ -26,7 +26,8 @@ class Cleaning(NamedTuple):
     #: The shortest loop, and the longest.
     shortest: float = 2.0
     longest: float = 6.0
-    #: A shorter break does not end a time off.
+    #: A shorter loss is no time off, and a shorter break does not end one.
+    briefest: float = 0.5
     longest_break: float = 1.0
     #: Someone is off, though no fault was named, while over this long they lose this much of shape or of timing,
     window: float = 1.5
@@ -56,6 +57,9 @@ class _Lapse(NamedTuple):
 def times_off(judged: Judged) -> list[Span]:
     """When someone has a fault, or loses much."""
     off = _losing(judged)
+    for first, stop in runs_of(off):
+        if stop - first < CLEANING.briefest * RATE:
+            off[first:stop] = False
     for span in (*((fault.start, fault.end) for fault in judged.faults), *judged.wrong_side):
         off[_frames(*span)] = True
     runs = runs_of(with_breaks_closed(off, CLEANING.longest_break * RATE))
@@ -103,13 +107,14 @@ def _frames(start: float, end: float) -> slice:
 
 
 def _losing(judged: Judged) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
-    """(frames,) a held pose counts for little, so it is not enough."""
+    """(frames,) never in a held pose. There a small figure's jitter loses marks, so it takes a fault to be off."""
     weights = in_windows(judged.weights, CLEANING.window)
     shape, timing = (
         in_windows(judged.weights * (1 - marks), CLEANING.window) / np.maximum(weights, 0.5)
         for marks in (judged.shape, judged.timing)
     )
     losing = (shape >= CLEANING.shape_loss) | (timing >= CLEANING.timing_loss)
+    losing &= ~during(np.arange(len(losing)) / RATE, judged.holds)
     return losing & (judged.weights > 0) & (judged.report.judged_share >= CLEANING.clear)
 
 

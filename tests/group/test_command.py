@@ -110,3 +110,12 @@ def test_a_real_class_is_followed_to_its_back_row_and_standing_upright_does_not_
     red, teacher = (dancers[names.index(name)] for name in ("red", "teacher"))
     assert red["score"] < teacher["score"]
     assert "bigger" in red["tips"][0]["text"]
+
+
+@pytest.mark.slow
+def test_seven_in_white_are_followed_and_the_back_row_is_not_off_while_they_all_hold_a_pose(coach, real, ffmpeg):
+    dancers = coach("group", ffmpeg("white.mp4", "-t", 16, "-i", real / "groups/all_in_white.mp4"), "--json")["dancers"]
+    assert [dancer["x"] for dancer in dancers] == pytest.approx([0.17, 0.3, 0.41, 0.53, 0.62, 0.75, 0.86], abs=0.02)
+    assert [span for dancer in dancers for span in dancer["off"] if span[0] < 10 and span[1] > 8.5] == []
+    leader = dancers[3]
+    assert sum(dancer["lag"] > leader["lag"] for dancer in dancers) >= 4  # he leads this first rise and fall
