@@ -8,7 +8,7 @@ import numpy as np
 from coach.api.groups import Choreographed, Marked, Span
 from coach.group.lags import Pace, steady_lags
 from coach.group.middle import delayed, middle_of
-from coach.group.unison import Found, find_choreography, is_canon_throughout
+from coach.group.unison import FoundStretch, find_choreography, is_canon_throughout
 from coach.group.view import flat_of, in_a_picture
 from coach.motion.motion import ABSENT, Floats, Motion
 from coach.reference.reference import Reference
@@ -26,7 +26,7 @@ class Standards:
         self._duration = float(motions[0].times[-1])
         found = find_choreography(motions, steady_lags(motions, pace), pace)
         self._found = [one for one in found if not _is_within(one.stretch, marked.in_unison)]
-        self._found += [Found(Choreographed(*span, "marked")) for span in marked.not_in_unison]
+        self._found += [FoundStretch(Choreographed(*span, "marked")) for span in marked.not_in_unison]
         #: The stretches in which nobody is judged.
         self.left_out = [_span(one.stretch) for one in self._found if one.stretch.kind != "mirror"]
         # Also where the halves were meant to be in unison, since the middle of the two would be neither's.
@@ -36,7 +36,7 @@ class Standards:
         whole = Choreographed(0.0, round(self._duration, 2), "canon")
         self.is_canon = is_canon_throughout(self.lags, pace) and not _is_within(whole, marked.in_unison)
         if self.is_canon:
-            self._found.append(Found(whole))
+            self._found.append(FoundStretch(whole))
         self._in_time = [delayed(motion, -(lag or 0)) for motion, lag in zip(alike, self.lags, strict=True)]
         self._middle = middle_of(self._in_time, sizes)
         self._reference = cache(self._build)
@@ -103,7 +103,7 @@ def _flipped(motion: Motion, spans: Sequence[Span]) -> Motion:
     return in_a_picture(motion.times, joints, np.where(flip, flat_of(mirrored), flat_of(motion)))
 
 
-def _other_side(dancer: int, found: Sequence[Found]) -> tuple[Span, ...]:
+def _other_side(dancer: int, found: Sequence[FoundStretch]) -> tuple[Span, ...]:
     return tuple(_span(one.stretch) for one in found if dancer in one.other_side)
 
 

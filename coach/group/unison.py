@@ -54,7 +54,7 @@ CHOREOGRAPHY = Choreography()
 _STEP = round(CHOREOGRAPHY.step * RATE)
 
 
-class Found(NamedTuple):
+class FoundStretch(NamedTuple):
     """A stretch, and for one in mirror image the dancers who are on the other side."""
 
     stretch: Choreographed
@@ -78,7 +78,7 @@ def is_canon_throughout(lags: Sequence[float | None], pace: Pace) -> bool:
     return bool(_is_shared(apart[None] >= least, np.isfinite(apart)[None])[0])
 
 
-def find_choreography(motions: Sequence[Motion], lags: Sequence[float | None], pace: Pace) -> list[Found]:
+def find_choreography(motions: Sequence[Motion], lags: Sequence[float | None], pace: Pace) -> list[FoundStretch]:
     """In order. `lags` are the dancers' steady ones."""
     movements = [pace.movement(motion) for motion in motions]
     mirrored = [pace.movement(motion.mirrored()) for motion in motions]
@@ -94,9 +94,9 @@ def find_choreography(motions: Sequence[Motion], lags: Sequence[float | None], p
     kinds: dict[Literal["canon", "solo"], Flags] = {"canon": canon, "solo": _solo(movements)}
     for kind, flags in kinds.items():
         for span in _lasting(flags):
-            found.append(Found(Choreographed(*_seconds(span, duration, CHOREOGRAPHY.beyond), kind)))
+            found.append(FoundStretch(Choreographed(*_seconds(span, duration, CHOREOGRAPHY.beyond), kind)))
     for span, other_side in _halves(_lasting(mirror), pairs):
-        found.append(Found(Choreographed(*_seconds(span, duration), "mirror"), other_side))
+        found.append(FoundStretch(Choreographed(*_seconds(span, duration), "mirror"), other_side))
     return sorted(found, key=lambda one: one.stretch.start)
 
 

@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter
 from coach.video import looks
 from coach.video.everyone.cutting import pieces_of, usual_look
 from coach.video.everyone.following import Glimpse
-from coach.video.everyone.pieces import Piece, cost_of_changing_order
+from coach.video.everyone.pieces import RunPiece, cost_of_changing_order
 
 
 class Linking(NamedTuple):
@@ -37,8 +37,8 @@ LINKING = Linking()
 class _Parted(NamedTuple):
     """Someone's pieces in order: those that begin before some moment, and the rest."""
 
-    before: list[Piece]
-    after: list[Piece]
+    before: list[RunPiece]
+    after: list[RunPiece]
 
     def has_a_break_at(self, t: float) -> bool:
         return bool(self.before and self.after) and self.before[-1].last.t <= t + LINKING.overlap
@@ -47,7 +47,7 @@ class _Parted(NamedTuple):
 class _Person:
     """Pieces that have been found to be one person's."""
 
-    def __init__(self, pieces: list[Piece]) -> None:
+    def __init__(self, pieces: list[RunPiece]) -> None:
         self.pieces = pieces
         self.look = usual_look([row for piece in pieces for row in piece.rows])
 
@@ -68,7 +68,7 @@ class _Person:
 
 def people_of(runs: Sequence[Sequence[Glimpse]]) -> list[list[Glimpse]]:
     """Each person's rows. The surest links are made first, and rule out those that would put someone in two places."""
-    pieces = [Piece.of(run, rows) for run, rows in pieces_of(runs)]
+    pieces = [RunPiece.of(run, rows) for run, rows in pieces_of(runs)]
     pieces.sort(key=lambda piece: -piece.seconds)
     long = [piece for piece in pieces if piece.seconds >= min(LINKING.short, pieces[0].seconds / 2)]
     people = _linked([_Person([piece]) for piece in long])

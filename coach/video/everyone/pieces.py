@@ -107,17 +107,17 @@ class _End(NamedTuple):
         return cost if looks.is_same_place(self.look, later.look) else MOVING.after_cut * cost
 
 
-class Piece(NamedTuple):
+class RunPiece(NamedTuple):
     first: _End
     last: _End
     rows: Sequence[Glimpse]
     run: int
 
     @classmethod
-    def of(cls, run: int, rows: Sequence[Glimpse]) -> "Piece":
+    def of(cls, run: int, rows: Sequence[Glimpse]) -> "RunPiece":
         return cls(_End.of(rows[0], rows), _End.of(rows[-1], rows), rows, run)
 
-    def cost(self, later: "Piece") -> float:
+    def cost(self, later: "RunPiece") -> float:
         """Of someone's going on from this piece with that."""
         return self.last.cost(later.first) * (MOVING.unbroken if self.run == later.run else 1)
 
@@ -126,14 +126,14 @@ class Piece(NamedTuple):
         return self.last.t - self.first.t
 
 
-def cost_of_changing_order(before: tuple[Piece, Piece], after: tuple[Piece, Piece]) -> float:
+def cost_of_changing_order(before: tuple[RunPiece, RunPiece], after: tuple[RunPiece, RunPiece]) -> float:
     """Of two people's going on from one pair of pieces with the other. To cross, one must keep in front."""
     was = _leads(*before)[-MOVING.order_rows :]
     now = _leads(*after)[: MOVING.order_rows]
     return _eased(float(np.median(now) - np.median(was)) / MOVING.order) if was and now else 0.0
 
 
-def _leads(a: Piece, b: Piece) -> list[float]:
+def _leads(a: RunPiece, b: RunPiece) -> list[float]:
     """By how much the feet of the first are lower in the picture, at each moment at which both are seen."""
     others = {row.t: row.body for row in b.rows}
     both = ((row.body, others[row.t]) for row in a.rows if row.t in others)

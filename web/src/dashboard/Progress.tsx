@@ -8,7 +8,7 @@ import type { Progress as Answer, Marks, Phrase, TakeKind } from "../messages";
 import { COLOURS } from "../stage/colours";
 import { useLoaded } from "../ui/hooks";
 import { AXIS, Plot } from "../ui/Plot";
-import { Pending, Problem, Select } from "../ui/parts";
+import { Legend, Pending, Problem, Select } from "../ui/parts";
 import { amend, link } from "../ui/route";
 import { clockTime, LEVELS, leftOut, notSeen, OTHER_METHOD, phraseName } from "../words";
 import { Heat } from "./Heat";
@@ -114,13 +114,7 @@ export function Progress({ query }: { query: URLSearchParams }) {
                 })
               : tr("1 take · {score}", { score: scores[0] })}
           </h2>
-          <p class="row">
-            {LINES.map(({ mark, name, colour, sample }) => (
-              <span key={mark} style={{ color: colour }}>
-                {sample} {name}
-              </span>
-            ))}
-          </p>
+          <Legend lines={LINES} />
         </div>
         <p class="quiet">
           {nameOf(kind, phrases)}.

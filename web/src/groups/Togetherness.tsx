@@ -2,6 +2,7 @@ import { tr, worded } from "../catalogue";
 import { CURVE_STEP, type GroupDetail } from "../messages";
 import { COLOURS } from "../stage/colours";
 import { useObserved } from "../ui/hooks";
+import { Legend } from "../ui/parts";
 import { clockTime } from "../words";
 import type { Playhead } from "./playhead";
 
@@ -35,13 +36,7 @@ export function Togetherness({ group: { summary, findings }, playhead }: { group
             ? tr("Too little could be seen in unison to say how together they are")
             : tr("{score} of 100 together", { score: Math.round(findings.together) })}
         </h2>
-        <p class="row">
-          {LINES.map(({ mark, name, colour, sample }) => (
-            <span key={mark} style={{ color: colour }}>
-              {sample} {name}
-            </span>
-          ))}
-        </p>
+        <Legend lines={LINES} />
       </div>
       <div class="togetherness">
         {findings.choreographed.map(({ start, end, kind }) => (

@@ -160,3 +160,16 @@ export function Entry(props: {
     </label>
   );
 }
+
+/** Which line of a chart is which. */
+export function Legend({ lines }: { lines: readonly { name: string; colour: string; sample: string }[] }) {
+  return (
+    <p class="row">
+      {lines.map(({ name, colour, sample }) => (
+        <span key={name} style={{ color: colour }}>
+          {sample} {name}
+        </span>
+      ))}
+    </p>
+  );
+}
