@@ -54,6 +54,8 @@ class Placing(Struct, frozen=True, kw_only=True):
     #: Against the dance if there is one, or else against the middle. Someone who was mostly hidden has neither.
     score: Score | None
     rank: int | None = None
+    #: If so, they have a score but no rank. Half-hidden limbs are tracked badly, and would always put them last.
+    often_hidden: bool = False
     tips: list[Tip]
     #: When they have a fault.
     off: list[Span]
@@ -62,12 +64,9 @@ class Placing(Struct, frozen=True, kw_only=True):
 def ranked(placings: Iterable[Placing]) -> list[Placing]:
     """From left to right, each with their rank among these. Scores that are shown alike share one."""
     ordered = sorted(placings, key=lambda placing: placing.x)
-    scores = [round(placing.score) for placing in ordered if placing.score is not None]
-
-    def rank(own: float | None) -> int | None:
-        return None if own is None else 1 + sum(score > round(own) for score in scores)
-
-    return [replace(placing, rank=rank(placing.score)) for placing in ordered]
+    scores = {one.number: round(one.score) for one in ordered if one.score is not None and not one.often_hidden}
+    ranks = {number: 1 + sum(score > own for score in scores.values()) for number, own in scores.items()}
+    return [replace(placing, rank=ranks.get(placing.number)) for placing in ordered]
 
 
 class Findings(Struct, frozen=True, kw_only=True):

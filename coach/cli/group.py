@@ -160,7 +160,7 @@ def _describe(film: "MarkedFilm") -> None:
             None if one.lag is None else f"{10 * round(100 * one.lag):+} ms",
             None if one.score is None else round(one.score),
             one.rank,
-            one.tips[0].text if one.tips else "" if one.rank else "Not seen well enough to judge.",
+            "Not seen well enough to rank." if one.rank is None else next((tip.text for tip in one.tips), ""),
         ]
         for one in findings.dancers
     )

@@ -27,6 +27,8 @@ from coach.reference.reference import RATE, Reference
 
 #: Someone who is followed for less than this share of the time that anyone is was mostly hidden.
 LEAST_SEEN = 0.5
+#: Someone who could be judged for less than this share of what they were asked was often hidden.
+LEAST_JUDGED = 0.65
 #: Seconds over which a point of a curve is averaged; and the weight, of one dancer's, below which it has none.
 CURVE_SPAN = 1.0
 LEAST_WEIGHT = 0.01
@@ -94,6 +96,7 @@ def examine(entrants: Sequence[Entrant], marked: Marked, level: Level, dance: Se
                 seen=round(float(seen_in(even[index]).mean()), 3),
                 lag=None if lag is None else round(lag, 3),
                 score=own.report.score if own else None,
+                often_hidden=index in judged and judged[index].report.judged_share < LEAST_JUDGED,
                 tips=tips,
                 off=times_off(own) if own else [],
             )

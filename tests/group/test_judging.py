@@ -191,6 +191,13 @@ def test_someone_who_is_mostly_hidden_has_no_rank_and_is_not_blamed(copy):
     assert 1 not in [moment.dancer for moment in findings.moments]
 
 
+@pytest.mark.parametrize(("gone", "ranks"), [(11, [1, 1, 1]), (7.5, [1, None, 1])])
+def test_someone_who_is_often_hidden_has_a_score_but_no_rank(copy, gone, ranks):
+    findings = findings_of(copy(), hidden(copy(), gone < TIMES), copy())
+    assert findings.dancers[1].score > 95
+    assert [dancer.rank for dancer in findings.dancers] == ranks
+
+
 def test_a_limb_that_a_dancer_has_set_aside_is_no_fault(copy):
     one_armed = with_hanging(copy(), "left_elbow", "left_wrist", "left_fingers", below="left_shoulder")
     assert findings_of(copy(), one_armed, copy()).dancers[1].score < 85

@@ -887,6 +887,7 @@ export interface Placing {
   lag: number | null;
   score: number | null;
   rank: number | null;
+  often_hidden: boolean;
   tips: Array<Tip>;
   off: Array<[number, number]>;
 }

@@ -86,7 +86,7 @@ function Result({ group, person, playhead }: { group: GroupDetail; person: Perso
   return (
     <div class="stack">
       <p class="row">
-        {score === null ? (
+        {score === null || rank === null ? (
           <span class="quiet">
             {tr("No rank: too hidden or unclear, and followed for {share}% of the film", {
               share: Math.round(100 * seen),
