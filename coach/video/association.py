@@ -261,6 +261,7 @@ def _search(
         people = [person for region in regions if (person := finder.settled(image, region))]
         people = [person for person in people if gallery.is_surely_chosen(person.look)]
         people = [person for person in people if not is_fixture(person.body, gallery.fixtures)]
+        people = [person for person in people if not _is_doubtful(gallery, person)]
         if gallery.alike and recent:
             people = [person for person in people if _within_reach(recent, person.body, recent.t)]
         best = min(people, key=lambda person: gallery.from_chosen(person.look), default=None)
@@ -269,6 +270,12 @@ def _search(
             unsure = any(looks.difference(best.look, rival.look) < ASSOCIATION.look_alike for rival in rivals)
             return None if unsure else Detection(t, *best, best.look)
     return None
+
+
+def _is_doubtful(gallery: Gallery, person: Person) -> bool:
+    """While a face is hidden, the model can make an upside-down body out of a pair of legs."""
+    upside_down = np.cos(person.body.region.angle) < 0
+    return bool(upside_down and gallery.from_chosen(person.look) > ASSOCIATION.look_alike)
 
 
 def _upright(region: Region) -> Region:
