@@ -27,19 +27,30 @@ class Leaving:
         """Take the newest."""
         self._frames.append(frame)
 
+    @property
+    def knows_speed(self) -> bool:
+        """Whether it has had enough frames to tell how fast they move."""
+        return len(self._frames) == SPEED_FRAMES
+
     def at_the_edge(self) -> bool:
         """Where they were last seen. Without a picture to show otherwise, they were."""
-        if not self._frames:
-            return True
-        first, last = self._frames[0], self._frames[-1]
-        if first.picture is None or last.picture is None:
-            return True
-        size = np.array([last.aspect, 1.0])
-        shoulders = last.picture[_SHOULDERS] * size
-        chest = shoulders.mean(axis=0)
-        hips = last.picture[_HIPS].mean(axis=0) * size
-        # Someone who is filmed from the waist up may have no hips, and their shoulders then give their size.
-        trunk = np.fmax(np.linalg.norm(chest - hips), np.linalg.norm(shoulders[0] - shoulders[1]))
-        moved = np.nan_to_num(chest - first.picture[_SHOULDERS].mean(axis=0) * size)
-        places = np.array([chest, chest + moved * GOING_ON / max(last.t - first.t, 1e-3)])
-        return not np.minimum(places, size - places).min() > MARGIN * trunk
+        return not self._frames or _reaches_the_edge(self._frames[0], self._frames[-1])
+
+    def came_by_the_edge(self) -> bool:
+        """The same for where they were just before these frames."""
+        return not self._frames or _reaches_the_edge(self._frames[-1], self._frames[0])
+
+
+def _reaches_the_edge(first: Frame, last: Frame) -> bool:
+    """Whether they are there in the `last` frame, or get there by going on. The two may run backward in time."""
+    if first.picture is None or last.picture is None:
+        return True
+    size = np.array([last.aspect, 1.0])
+    shoulders = last.picture[_SHOULDERS] * size
+    chest = shoulders.mean(axis=0)
+    hips = last.picture[_HIPS].mean(axis=0) * size
+    # Someone who is filmed from the waist up may have no hips, and their shoulders then give their size.
+    trunk = np.fmax(np.linalg.norm(chest - hips), np.linalg.norm(shoulders[0] - shoulders[1]))
+    moved = np.nan_to_num(chest - first.picture[_SHOULDERS].mean(axis=0) * size)
+    places = np.array([chest, chest + moved * GOING_ON / max(abs(last.t - first.t), 1e-3)])
+    return not np.minimum(places, size - places).min() > MARGIN * trunk

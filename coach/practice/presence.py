@@ -28,7 +28,7 @@ class Presence:
         self._unseen_until = self._played_until = 0.0
         self._stalls_left = STALLS
         self._leaving = Leaving() if filmed else None
-        #: What played before a filmed dancer was first seen. Where they then are says whether they had been there.
+        #: What played before a filmed dancer was first seen. Where they come from says whether they had been there.
         self._before_seen: list[Played] = []
 
     def reach(self, before: float, time: float, origin: float) -> None:
@@ -53,8 +53,8 @@ class Presence:
             if self._music is None and LONGEST_UNSEEN < gap < math.inf and not self._leaving.at_the_edge():
                 self._scorer.count_lost(gap)
             self._leaving.add(frame)
-            if self._before_seen:
-                self._scorer.count_absence(self._absence(self._before_seen))
+            if self._before_seen and self._leaving.knows_speed:
+                self._scorer.count_absence(Absence(self._before_seen, lost=not self._leaving.came_by_the_edge()))
                 self._before_seen = []
         self.seen_at = self._unseen_until = time
 
