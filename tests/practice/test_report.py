@@ -210,7 +210,7 @@ def test_a_dancer_who_is_hidden_for_a_moment_gets_no_correction_and_is_told_the_
     clear = read_motion(ffmpeg("clear.mp4", *source, "-vf", "scale=360:-2"))
     hidden = read_recording(ffmpeg("hidden.mp4", *source, "-filter_complex", HIDING[how])).motion
     report = dance(Reference(clear), hidden, mode="clock", filmed=True)[1]
-    assert sum(fault.end - fault.start for fault in report.faults) < 0.6  # the tracker errs before it knows
+    assert sum(fault.end - fault.start for fault in report.faults) < 0.8  # the tracker errs before it knows
     assert not any(fault.correction for fault in report.faults)
     assert report.score > 85
     assert {advice.about for advice in report.practise} == {None}

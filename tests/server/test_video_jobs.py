@@ -114,15 +114,18 @@ def test_a_job_is_not_shown_as_done_before_its_record_says_so(start_server, walt
 
 
 def killed_at_every_transition(server, start_server, data):
-    """Kills the server whenever its one job changes anything on disk. Gives the one under which the job ended."""
+    """Kills the server whenever its one job gets further on disk. Gives the one under which the job ended."""
 
     def on_disk():
         (record,) = (json.loads(path.read_text()) for path in data.glob("jobs/*/job.json"))
-        made = [path.read_bytes() for path in (*data.glob("dances/*.json"), *data.glob("takes/*.json"))]
-        return record["stage"], record["duration"], sorted(made), list(data.glob("jobs/*/take.mp4"))
+        dances = sorted(path.read_bytes() for path in data.glob("dances/*.json"))
+        takes = sorted(data.glob("takes/*.json"))  # by name, since each run writes its take afresh
+        return record["stage"], record["duration"], dances, takes, list(data.glob("jobs/*/take.mp4"))
 
-    while (seen := on_disk())[0] not in ("done", "failed"):
-        until(lambda seen=seen: on_disk() != seen, timeout=120)
+    seen = []
+    while (state := on_disk())[0] not in ("done", "failed"):
+        seen.append(state)
+        until(lambda: on_disk() not in seen, timeout=120)
         server.kill()
         server = start_server()
     job_at(server, "done")

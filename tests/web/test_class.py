@@ -193,7 +193,8 @@ def test_a_practice_video_shows_its_progress_is_cancelled_and_is_saved(start_ser
 def test_the_menu_leads_with_dances_and_live_says_when_frames_stop(start_server, browse, suit, waltz, teacher):
     server = start_server("--reference", waltz)
     page = browse(server, "library")
-    expect(page.get_by_role("navigation").get_by_role("link")).to_have_text(["Dances", "Live", "Takes", "Progress"])
+    menu = page.get_by_role("navigation").get_by_role("link")
+    expect(menu).to_have_text(["Dances", "Live", "Groups", "Takes", "Progress"])
     page.get_by_role("link", name="Find a move").click()
     expect(button(page, "Dance a move")).to_be_visible()
     dancer = suit(server, teacher)

@@ -21,7 +21,7 @@ HIDE = """(hidden) => {
 }"""
 #: What a phone's camera does when it is turned on its side.
 TURN = (
-    "() => document.querySelector('video').srcObject.getVideoTracks()[0].applyConstraints({ width: 200, height: 150 })"
+    "() => document.querySelector('video').srcObject.getVideoTracks()[0].applyConstraints({ width: 400, height: 380 })"
 )
 
 
@@ -57,9 +57,8 @@ class Wifi:
 
 @pytest.mark.slow
 def test_a_phone_films_a_lesson_which_pauses_for_it_and_goes_on(start_server, browse, ffmpeg, real, waltz):
-    film = ffmpeg(
-        "camera.mjpeg", "-ss", 6, "-t", 4, "-i", real / "videos/stage_1.mov", "-vf", "scale=270:480", "-q:v", 4
-    )
+    nearly_square = "scale=216:384,pad=400:420:-1:-1:white"  # so that she is still whole once TURN has cropped it
+    film = ffmpeg("camera.mjpeg", "-ss", 6, "-t", 4, "-i", real / "videos/stage_1.mov", "-vf", nearly_square, "-q:v", 4)
     server = start_server("--reference", waltz, "--phone-host", "127.0.0.1")
     laptop = browse(server, "rehearse/waltz?learn=1", size=(800, 500), bridge="nobody", handsFree=False)
     forwarded, filmed, received = {}, {}, []
