@@ -42,9 +42,10 @@ class Comparing(NamedTuple):
     #: A lag at one moment is measured over this long, times the dance's slowness, and must fit this well.
     window: float = 2.0
     least_local_fit: float = 0.55
-    #: A pose is held while, over this long, the speed is under this share of the usual.
+    #: A pose is held while, over this long, the speed is under this share of that at this percentile.
     hold: float = 1.0
     holding: float = 0.5
+    usual_percentile: float = 70
 
 
 COMPARING = Comparing()
@@ -122,7 +123,7 @@ class Pace:
 def holds_of(motion: Motion, pace: Pace) -> list[Span]:
     """The stretches in which it hardly moves."""
     speeds = np.sqrt(abs(in_windows(pace.movement(motion).power, COMPARING.hold)))
-    held = speeds < COMPARING.holding * np.percentile(speeds, 70)
+    held = speeds < COMPARING.holding * np.percentile(speeds, COMPARING.usual_percentile)
     return [(first / RATE, stop / RATE) for first, stop in runs_of(held)]
 
 

@@ -37,8 +37,8 @@ class Leaving:
         return not self._frames or _reaches_the_edge(self._frames[0], self._frames[-1])
 
     def came_by_the_edge(self) -> bool:
-        """The same for where they were just before these frames."""
-        return not self._frames or _reaches_the_edge(self._frames[-1], self._frames[0])
+        """The same for where they were just before these frames. Ask once it `knows_speed`."""
+        return _reaches_the_edge(self._frames[-1], self._frames[0])
 
 
 def _reaches_the_edge(first: Frame, last: Frame) -> bool:
