@@ -68,7 +68,8 @@ def test_each_command_runs(page, files, opened, coach, start_server, start_progr
         for word in words[2:]:
             if re.search(r"\.(dance|coach)$", word):
                 Path(word).unlink(missing_ok=True)
-        assert str(coach(*words, *(["--yes"] if "delete" in words else []))).strip(), line
+        printed = coach(*words, *(["--yes"] if "delete" in words else []))
+        assert printed if "--json" in words else printed.strip(), line
 
 
 @pytest.mark.parametrize("name", ["waltz.mp3", "teacher.mp4"])

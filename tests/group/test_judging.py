@@ -126,6 +126,17 @@ def test_one_dancers_fault_is_the_worst_moment_and_nobody_else_is_blamed(copy, f
     assert findings.choreographed == []
 
 
+def test_a_wrong_arm_is_still_named_while_the_group_holds_a_pose(source, copy):
+    wrists = source.points[:, JOINT["left_wrist"], 1] - source.points[:, JOINT["pelvis"], 1]
+    arm_is_up = source.times[np.nanargmax(wrists)]
+    held = copy(1.5 + TIMES - arm_is_up - (TIMES - np.clip(TIMES, 5, 9)))
+    hanging = with_hanging(held, "left_elbow", "left_wrist", "left_fingers", below="left_shoulder")
+    moment = findings_of(held, spliced(held, hanging), held, held).moments[0]
+    assert moment.dancer == 1
+    assert 5 < (moment.start + moment.end) / 2 < 9
+    assert "left arm" in moment.text.lower()
+
+
 def test_a_duo_has_no_odd_one_out(copy):
     findings = findings_of(copy(), spliced(copy(), copy(5)))
     assert covers(findings.moments[0], 5, 9)
